@@ -1,0 +1,92 @@
+//! Random numbers that are the same on every platform.
+
+use rand_xoshiro::Xoroshiro128PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+/// Mixes `words` into `seed` with the SplitMix64 finaliser. The order of the words matters.
+#[inline]
+pub fn hash(seed: u64, words: &[u64]) -> u64 {
+    let mix = |value: u64| {
+        let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        value ^ (value >> 31)
+    };
+    words.iter().fold(mix(seed), |state, word| mix(state ^ word))
+}
+
+/// An independent stream of random numbers (xoroshiro128++), named by a seed and a label.
+///
+/// The draws are written out here, on `libm`, because the usual distribution crates switch to the platform's `log`
+/// when any other crate in the build turns on their `std` feature.
+#[derive(Clone, Debug)]
+pub struct Stream(Xoroshiro128PlusPlus);
+
+impl Stream {
+    /// The stream for a label, such as a purpose and a node.
+    pub fn new(seed: u64, label: &[u64]) -> Self {
+        Self(Xoroshiro128PlusPlus::seed_from_u64(hash(seed, label)))
+    }
+
+    /// Uniform in `[0, 1)`.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// Uniform in `[low, high)`.
+    #[inline]
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.unit()
+    }
+
+    /// Uniform in `0..count`, or 0 if `count` is 0.
+    #[inline]
+    pub fn below(&mut self, count: u64) -> u64 {
+        ((u128::from(self.0.next_u64()) * u128::from(count)) >> 64) as u64
+    }
+
+    /// Exponential with the given mean.
+    pub fn exponential(&mut self, mean: f64) -> f64 {
+        -mean * libm::log(1.0 - self.unit())
+    }
+
+    /// Normal with mean 0 and deviation 1 (Box and Muller).
+    pub fn normal(&mut self) -> f64 {
+        self.exponential(2.0).sqrt() * libm::cos(std::f64::consts::TAU * self.unit())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn moments(mut draw: impl FnMut(&mut Stream) -> f64) -> (f64, f64) {
+        let mut stream = Stream::new(7, &[1]);
+        let draws: Vec<f64> = (0..200_000).map(|_| draw(&mut stream)).collect();
+        let mean = draws.iter().sum::<f64>() / 2e5;
+        (mean, draws.iter().map(|x| (x - mean) * (x - mean)).sum::<f64>() / 2e5)
+    }
+
+    #[test]
+    fn draws_have_the_right_mean_and_variance() {
+        let cases = [
+            (moments(|s| s.between(1.0, 3.0)), (2.0, 1.0 / 3.0)),
+            (moments(|s| s.below(4) as f64), (1.5, 1.25)),
+            (moments(|s| s.exponential(0.5)), (0.5, 0.25)),
+            (moments(Stream::normal), (0.0, 1.0)),
+        ];
+        for (got, want) in cases {
+            assert!((got.0 - want.0).abs() < 0.01 && (got.1 - want.1).abs() < 0.015, "{got:?} against {want:?}");
+        }
+    }
+
+    #[test]
+    fn the_seed_and_each_word_of_the_label_matter() {
+        let first = |seed, label: &[u64]| Stream::new(seed, label).below(u64::MAX);
+        assert_eq!(first(1, &[2, 3]), first(1, &[2, 3]));
+        for other in [first(2, &[1, 3]), first(1, &[3, 2]), first(1, &[2, 3, 0])] {
+            assert_ne!(first(1, &[2, 3]), other);
+        }
+    }
+}

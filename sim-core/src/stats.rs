@@ -1,0 +1,93 @@
+//! Statistics in bounded memory.
+
+use std::collections::BTreeMap;
+
+use crate::Time;
+
+/// The leading bits of a duration that name its bucket.
+const PRECISION: u32 = 10;
+
+/// A sample of durations, with an exact mean and quantiles that are right to 0.1%.
+///
+/// Everything is kept in integers, so the order in which values are added changes nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Durations {
+    count: u64,
+    total_nanos: u128,
+    /// Counts, by the middle of each bucket.
+    buckets: BTreeMap<u64, u64>,
+}
+
+impl Durations {
+    /// Adds one value.
+    pub fn add(&mut self, value: Time) {
+        let nanos = value.as_nanos();
+        let spare_bits = (u64::BITS - nanos.leading_zeros()).saturating_sub(PRECISION);
+        let middle = (nanos >> spare_bits << spare_bits) | ((1 << spare_bits) >> 1);
+        *self.buckets.entry(middle).or_default() += 1;
+        self.count += 1;
+        self.total_nanos += u128::from(nanos);
+    }
+
+    /// Adds every value of another sample.
+    pub fn merge(&mut self, other: &Self) {
+        self.count += other.count;
+        self.total_nanos += other.total_nanos;
+        for (middle, count) in &other.buckets {
+            *self.buckets.entry(*middle).or_default() += count;
+        }
+    }
+
+    /// The mean in seconds, unless the sample is empty.
+    pub fn mean_secs(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.total_nanos as f64 / self.count as f64 / 1e9)
+    }
+
+    /// The least value, in seconds, that at least `percent` of the sample does not exceed.
+    pub fn percentile_secs(&self, percent: u8) -> Option<f64> {
+        let rank = (self.count * u64::from(percent)).div_ceil(100);
+        let mut seen = 0;
+        self.buckets.iter().find_map(|(middle, count)| {
+            seen += count;
+            (seen >= rank).then(|| Time::from_nanos(*middle).as_secs_f64())
+        })
+    }
+}
+
+/// Jain's index: 1 when all shares are equal, and `1/n` when one of `n` has everything. None if all are zero.
+pub fn jain_fairness(shares: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let (count, sum, squares) = shares.into_iter().fold((0.0, 0.0, 0.0), |(n, s, q), x| (n + 1.0, s + x, q + x * x));
+    (squares > 0.0).then(|| sum * sum / (count * squares))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_are_within_a_thousandth() {
+        let (mut odd, mut all) = (Durations::default(), Durations::default());
+        for millis in 1..=1000 {
+            if millis % 2 == 1 { &mut odd } else { &mut all }.add(Time::from_millis(millis));
+        }
+        all.merge(&odd);
+        assert_eq!(all.mean_secs(), Some(0.5005));
+        for percent in [1, 50, 95, 100] {
+            let ratio = all.percentile_secs(percent).unwrap() / (f64::from(percent) / 100.0);
+            assert!((ratio - 1.0).abs() < 0.001, "{percent}: {ratio}");
+        }
+    }
+
+    #[test]
+    fn an_empty_sample_has_no_figures() {
+        assert_eq!(Durations::default().mean_secs(), None);
+        assert_eq!(Durations::default().percentile_secs(50), None);
+        assert_eq!(jain_fairness([0.0, 0.0]), None);
+    }
+
+    #[test]
+    fn fairness_runs_from_one_over_n_to_one() {
+        assert_eq!(jain_fairness([3.0; 4]), Some(1.0));
+        assert_eq!(jain_fairness([3.0, 0.0, 0.0, 0.0]), Some(0.25));
+    }
+}

@@ -1,0 +1,127 @@
+//! Messages that point into a file.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use codespan_reporting::diagnostic::{Diagnostic, Label, Severity};
+use codespan_reporting::files::SimpleFile;
+use codespan_reporting::term::{self, Chars, Config};
+
+/// More messages than this are counted, and not shown.
+pub(super) const MOST_SHOWN: usize = 10;
+/// A longer line is named, and not quoted.
+const LONGEST_QUOTE: usize = 400;
+
+/// A file, or one argument, under the name that messages give it.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub(super) name: String,
+    pub(super) text: String,
+}
+
+impl Source {
+    /// The text gets a last newline, so that a comment on the last line is complete.
+    pub(super) fn new(name: impl Into<String>, mut text: String) -> Arc<Self> {
+        if !text.ends_with('\n') {
+            text.push('\n');
+        }
+        Arc::new(Self { name: name.into(), text })
+    }
+
+    /// Where a slice of the text lies.
+    pub(super) fn span_of(&self, part: &str) -> Range<usize> {
+        let start = part.as_ptr().addr() - self.text.as_ptr().addr();
+        start..start + part.len()
+    }
+
+    pub(super) fn place(self: &Arc<Self>, span: Range<usize>) -> Place {
+        Place { source: Arc::clone(self), span }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Place {
+    source: Arc<Source>,
+    span: Range<usize>,
+}
+
+/// A message, and where it applies if that is known.
+#[derive(Clone, Debug)]
+pub(super) struct Message {
+    pub(super) text: String,
+    pub(super) place: Option<Place>,
+}
+
+impl Place {
+    pub(super) fn message(self, text: impl Into<String>) -> Message {
+        Message { text: text.into(), place: Some(self) }
+    }
+}
+
+impl Message {
+    pub(super) fn unplaced(text: impl Into<String>) -> Self {
+        Self { text: text.into(), place: None }
+    }
+
+    fn render(&self, severity: Severity) -> String {
+        let word = if severity == Severity::Error { "error" } else { "warning" };
+        let Some(Place { source, span }) = &self.place else { return format!("{word}: {}", self.text) };
+        let text = &source.text;
+        let start = text.floor_char_boundary(span.start.min(text.len() - 1));
+        let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
+        let line_end = start + text[start..].find('\n').unwrap_or_default();
+        let label = Label::primary((), start..span.end.clamp(start, line_end));
+        let diagnostic = Diagnostic::new(severity).with_message(&self.text).with_labels(vec![label]);
+        let config = Config { chars: Chars::ascii(), ..Config::default() };
+        let quoted = (line_end - line_start <= LONGEST_QUOTE)
+            .then(|| term::emit_into_string(&config, &SimpleFile::new(&source.name, text), &diagnostic).ok());
+        quoted.flatten().unwrap_or_else(|| {
+            let (line, column) = (text[..start].matches('\n').count() + 1, text[line_start..start].chars().count() + 1);
+            format!("{word}: {}\n  --> {}:{line}:{column}", self.text, source.name)
+        })
+    }
+}
+
+/// The messages as they are shown. A file's control characters never reach the terminal.
+fn render_all(messages: &[Message], severity: Severity) -> Vec<String> {
+    let printable = |text: String| text.trim_end().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    let mut shown: Vec<String> =
+        messages.iter().take(MOST_SHOWN).map(|message| printable(message.render(severity))).collect();
+    if messages.len() > MOST_SHOWN {
+        shown.push(format!("… and {} more", messages.len() - MOST_SHOWN));
+    }
+    shown
+}
+
+pub(super) fn render_warnings(messages: &[Message]) -> Vec<String> {
+    render_all(messages, Severity::Warning)
+}
+
+/// Bad input. It is displayed with the file, the line and the cause.
+#[derive(Clone, Debug)]
+pub struct InputError(pub(super) Vec<Message>);
+
+impl From<Message> for InputError {
+    fn from(message: Message) -> Self {
+        Self(vec![message])
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&render_all(&self.0, Severity::Error).join("\n\n"))
+    }
+}
+
+impl std::error::Error for InputError {}
+
+/// The end of a message about an unknown word: the nearest valid one, or else all of them.
+pub(super) fn suggest(unknown: &str, valid: &[&str]) -> String {
+    let unknown: String = unknown.chars().take(64).flat_map(char::to_lowercase).collect();
+    let scored = valid.iter().map(|word| (strsim::jaro_winkler(&unknown, &word.to_lowercase()), word));
+    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((score, word)) if score > 0.8 => format!("did you mean `{word}`?"),
+        _ => format!("expected one of `{}`", valid.join("`, `")),
+    }
+}

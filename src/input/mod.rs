@@ -1,0 +1,182 @@
+//! From files and flags to a checked scenario.
+
+mod diagnostic;
+mod ns2;
+mod origins;
+mod ron;
+mod text;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use wireless::scenario::{Invalid, Routing, Traffic};
+use wireless::{Engine, Scenario, Simulation};
+
+pub use self::diagnostic::InputError;
+use self::diagnostic::{Message, Source, render_warnings, suggest};
+use self::ns2::Role;
+use self::origins::Origins;
+pub use self::ron::scenario_to_ron;
+use crate::builtins;
+
+/// Where a scenario comes from, and what to change in it. These are the flags that every command shares.
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
+#[non_exhaustive]
+pub struct Inputs {
+    /// A scenario file, or the name of a built-in scenario
+    pub scenario: Option<PathBuf>,
+    /// Take the nodes and their movement from an ns-2 movement file
+    #[arg(long, value_name = "FILE")]
+    pub movement: Option<PathBuf>,
+    /// Take the flows from an ns-2 cbrgen file
+    #[arg(long, value_name = "FILE")]
+    pub traffic: Option<PathBuf>,
+    /// The routing protocol: aodv or none
+    #[arg(long, value_name = "PROTOCOL")]
+    pub routing: Option<String>,
+    /// Simulated time, in seconds
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub duration: Option<f64>,
+    /// The source of all randomness
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Change any field, as in mac.rts=Never or traffic.0.size=1000. It may be repeated, and is applied last
+    #[arg(long, value_name = "PATH=VALUE")]
+    pub set: Vec<String>,
+}
+
+/// A scenario that is being put together.
+#[derive(Default)]
+struct Draft {
+    scenario: Scenario,
+    origins: Origins,
+    warnings: Vec<Message>,
+}
+
+/// A scenario that has passed its checks.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// With the files and flags merged in.
+    pub scenario: Scenario,
+    /// What is legal but probably unmeant, ready to show.
+    pub warnings: Vec<String>,
+    origins: Origins,
+}
+
+impl Loaded {
+    /// A run at time 0. It can still fail where the scenario asks for flows that its nodes' positions do not allow.
+    pub fn into_simulation(self, engine: Engine) -> Result<Simulation, InputError> {
+        Simulation::with_engine(self.scenario, engine).map_err(|invalid| explain(&invalid, &self.origins))
+    }
+}
+
+/// Reads and checks a scenario's RON. Errors call it `name`.
+pub fn parse_scenario(name: &str, text: &str) -> Result<Scenario, InputError> {
+    let mut draft = Draft::default();
+    draft.scenario = ron::read(&Source::new(name, text.to_owned()), &mut draft.origins)?;
+    draft.finish().map(|loaded| loaded.scenario)
+}
+
+impl Inputs {
+    /// A scenario file or a built-in scenario, with nothing changed.
+    pub fn of(scenario: impl Into<PathBuf>) -> Self {
+        Self { scenario: Some(scenario.into()), ..Self::default() }
+    }
+
+    /// Reads the files, applies the changes and checks the result.
+    pub fn load(&self) -> Result<Loaded, InputError> {
+        let mut draft = Draft::default();
+        match (&self.scenario, &self.movement) {
+            (Some(path), _) => draft.scenario = ron::read(&scenario_source(path)?, &mut draft.origins)?,
+            (None, Some(path)) => {
+                draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+            }
+            (None, None) if self.sets("nodes") => {}
+            (None, None) => {
+                let text = "there are no nodes: give a scenario, or --movement FILE. `airhop list` shows the built-in scenarios";
+                return Err(Message::unplaced(text).into());
+            }
+        }
+        self.read_ns2_files(&mut draft)?;
+
+        let keeps_routing =
+            |name: &&String| name.eq_ignore_ascii_case("aodv") && matches!(draft.scenario.routing, Routing::Aodv(_));
+        let flags = [
+            self.routing
+                .as_ref()
+                .filter(|name| !keeps_routing(name))
+                .map(|name| ("--routing", format!("routing={name}"))),
+            self.duration.map(|seconds| ("--duration", format!("duration={seconds:?}"))),
+            self.seed.map(|seed| ("--seed", format!("seed={seed}"))),
+        ];
+        for (flag, setting) in
+            flags.into_iter().flatten().chain(self.set.iter().map(|setting| ("--set", setting.clone())))
+        {
+            ron::set::apply(&mut draft.scenario, &Source::new(flag, setting), &mut draft.origins)?;
+        }
+        draft.finish()
+    }
+
+    fn sets(&self, field: &str) -> bool {
+        self.set.iter().any(|setting| setting.split('=').next().is_some_and(|path| path.trim() == field))
+    }
+
+    fn read_ns2_files(&self, draft: &mut Draft) -> Result<(), Message> {
+        let files = match (&self.movement, &self.traffic) {
+            (Some(movement), Some(traffic)) if movement == traffic => [Some((movement, Role::Both)), None],
+            (movement, traffic) => [
+                movement.as_ref().map(|path| (path, Role::Movement)),
+                traffic.as_ref().map(|path| (path, Role::Traffic)),
+            ],
+        };
+        for (path, role) in files.into_iter().flatten() {
+            ns2::read(&text::read(path)?, role, draft)?;
+        }
+        if self.scenario.is_none() && self.movement.is_some() {
+            let last_move;
+            (draft.scenario.area, last_move) = ns2::extent(draft);
+            let starts = draft
+                .scenario
+                .traffic
+                .iter()
+                .map(|traffic| if let Traffic::Cbr(flow) = traffic { flow.start.high } else { 0.0 });
+            let seconds = last_move.max(starts.fold(0.0, f64::max) + draft.scenario.duration).ceil().min(1e9);
+            draft.scenario.duration = seconds;
+            if self.duration.is_none() && !self.sets("duration") && self.traffic.is_some() {
+                draft.warnings.push(Message::unplaced(format!(
+                    "no --duration is given, so the run lasts {seconds} s, to cover the files"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Draft {
+    fn finish(mut self) -> Result<Loaded, InputError> {
+        let doubts = self.scenario.check().map_err(|invalid| explain(&invalid, &self.origins))?;
+        self.warnings.extend(self.origins.explain_all(&doubts));
+        Ok(Loaded { scenario: self.scenario, warnings: render_warnings(&self.warnings), origins: self.origins })
+    }
+}
+
+fn explain(invalid: &Invalid, origins: &Origins) -> InputError {
+    InputError(origins.explain_all(&invalid.problems))
+}
+
+/// A file of that name, or else the built-in scenario.
+fn scenario_source(path: &Path) -> Result<Arc<Source>, Message> {
+    let name = path.to_string_lossy();
+    match builtins().iter().find(|builtin| builtin.name == name) {
+        Some(builtin) if !path.is_file() => Ok(Source::new(builtin.name, builtin.text.to_owned())),
+        None if !path.exists() && !name.contains(['/', '\\', '.']) => {
+            let names: Vec<&str> = builtins().iter().map(|builtin| builtin.name).collect();
+            Err(Message::unplaced(format!(
+                "there is no file or built-in scenario called `{name}`; {}",
+                suggest(&name, &names)
+            )))
+        }
+        _ => text::read(path),
+    }
+}

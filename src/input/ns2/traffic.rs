@@ -1,0 +1,213 @@
+//! From cbrgen's agents and applications to flows.
+
+use std::collections::HashMap;
+
+use wireless::scenario::{Flow, Traffic};
+
+use super::tcl::{Fault, fault, number, quantity};
+
+/// A value, and the word that it was read from.
+type Written<'a, T> = (T, &'a str);
+
+#[derive(Default)]
+struct Agent<'a> {
+    node: Option<Written<'a, u32>>,
+    peer: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Pace {
+    Interval(f64),
+    BitsPerSecond(f64),
+}
+
+/// An `Application/Traffic/CBR`.
+struct Application<'a> {
+    made_at: &'a str,
+    agent: Option<usize>,
+    size: Written<'a, u32>,
+    pace: Written<'a, Pace>,
+    is_random: bool,
+    most_packets: Option<u64>,
+    /// When it is started (true) and stopped.
+    switches: Vec<Written<'a, (f64, bool)>>,
+}
+
+#[derive(Clone, Copy)]
+enum Object {
+    Agent(usize),
+    Application(usize),
+}
+
+/// A flow, and the word behind each of its fields.
+pub(super) struct WrittenFlow<'a> {
+    pub(super) traffic: Traffic,
+    pub(super) fields: [(&'static str, &'a str); 6],
+}
+
+/// The objects that a file makes, by the variables that hold them.
+#[derive(Default)]
+pub(super) struct Objects<'a> {
+    variables: HashMap<&'a str, Object>,
+    agents: Vec<Agent<'a>>,
+    applications: Vec<Application<'a>>,
+}
+
+impl<'a> Objects<'a> {
+    pub(super) fn create(&mut self, variable: &'a str, class: &'a str, statement: &'a str) -> Result<(), Fault<'a>> {
+        let object = match class {
+            "Agent/UDP" | "Agent/Null" | "Agent/LossMonitor" => {
+                self.agents.push(Agent::default());
+                Object::Agent(self.agents.len() - 1)
+            }
+            "Application/Traffic/CBR" => {
+                self.applications.push(Application {
+                    made_at: statement,
+                    agent: None,
+                    size: (210, statement),
+                    pace: (Pace::BitsPerSecond(448e3), statement),
+                    is_random: false,
+                    most_packets: None,
+                    switches: Vec::new(),
+                });
+                Object::Application(self.applications.len() - 1)
+            }
+            _ => return fault(class, format!("`{class}` is not modelled: only CBR over UDP is")),
+        };
+        self.variables.insert(variable, object);
+        Ok(())
+    }
+
+    pub(super) fn attach_to_node(&mut self, node: Written<'a, u32>, agent: &'a str) -> Result<(), Fault<'a>> {
+        let agent = self.agent(agent)?;
+        self.agents[agent].node = Some(node);
+        Ok(())
+    }
+
+    pub(super) fn connect(&mut self, one: &'a str, other: &'a str) -> Result<(), Fault<'a>> {
+        let (one, other) = (self.agent(one)?, self.agent(other)?);
+        (self.agents[one].peer, self.agents[other].peer) = (Some(other), Some(one));
+        Ok(())
+    }
+
+    pub(super) fn attach_to_agent(&mut self, application: &'a str, agent: &'a str) -> Result<(), Fault<'a>> {
+        self.application(application)?.agent = Some(self.agent(agent)?);
+        Ok(())
+    }
+
+    pub(super) fn switch(&mut self, application: &'a str, time: Written<'a, f64>, on: bool) -> Result<(), Fault<'a>> {
+        self.application(application)?.switches.push(((time.0, on), time.1));
+        Ok(())
+    }
+
+    pub(super) fn set(&mut self, object: &'a str, key: &'a str, value: &'a str) -> Result<(), Fault<'a>> {
+        if let Object::Agent(_) = self.object(object)? {
+            // Labels for traces, and the size above which ns-2's UDP would split a packet.
+            let is_harmless = matches!(key, "class_" | "fid_" | "packetSize_");
+            return if is_harmless { Ok(()) } else { fault(key, format!("an agent's `{key}` is not modelled")) };
+        }
+        let whole = |most: f64| match number(value, key, 0.0, most)? {
+            number if number.fract() == 0.0 => Ok(number as u64),
+            _ => fault(value, format!("{key} must be a whole number")),
+        };
+        let application = self.application(object)?;
+        match key {
+            "packetSize_" | "packet_size_" => application.size = (whole(1e9)? as u32, value),
+            "maxpkts_" => application.most_packets = Some(whole(1e18)?),
+            "random_" => application.is_random = if let Ok(truth) = value.parse() { truth } else { whole(1e9)? != 0 },
+            "interval_" => {
+                application.pace =
+                    (Pace::Interval(quantity(value, key, &[("ms", 1e-3), ("us", 1e-6), ("s", 1.0)])?), value)
+            }
+            "rate_" => application.pace = (Pace::BitsPerSecond(rate(value)?), value),
+            "type_" => {}
+            _ => {
+                return fault(
+                    key,
+                    "unknown setting; a CBR source has packetSize_, interval_, rate_, random_ and maxpkts_",
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// A flow for each time that a source is started. `warn` hears of those that never are.
+    pub(super) fn flows(&self, mut warn: impl FnMut(&'a str, &str)) -> Result<Vec<WrittenFlow<'a>>, Fault<'a>> {
+        let mut flows = Vec::new();
+        for application in &self.applications {
+            let at = application.made_at;
+            let Some(agent) = application.agent.map(|agent| &self.agents[agent]) else {
+                return fault(at, "this source is never attached to an agent");
+            };
+            let Some(peer) = agent.peer else { return fault(at, "this source's agent is never connected to a sink") };
+            let (Some(from), Some(to)) = (agent.node, self.agents[peer].node) else {
+                return fault(at, "this source's agent, or its sink, is never attached to a node");
+            };
+            let mut switches = application.switches.clone();
+            switches.sort_by(|((a, _), _), ((b, _), _)| a.total_cmp(b));
+            switches.dedup_by_key(|((_, on), _)| *on);
+            let before = flows.len();
+            for (index, &((start, _), started_at)) in switches.iter().enumerate().filter(|(_, ((_, on), _))| *on) {
+                let mut flow = Flow::between(from.0, to.0);
+                flow.size = application.size.0;
+                flow.interval = Some(match application.pace.0 {
+                    Pace::Interval(seconds) => seconds,
+                    Pace::BitsPerSecond(rate) => 8.0 * f64::from(flow.size) / rate,
+                });
+                flow.jitter = if application.is_random { 0.5 } else { 0.0 };
+                flow.packets = application.most_packets;
+                flow.start = start.into();
+                flow.stop = switches.get(index + 1).map(|((stop, _), _)| *stop);
+                let (size, pace) = (application.size.1, application.pace.1);
+                let fields = [
+                    ("", at),
+                    (".from", from.1),
+                    (".to", to.1),
+                    (".size", size),
+                    (".interval", pace),
+                    (".start", started_at),
+                ];
+                flows.push(WrittenFlow { traffic: Traffic::Cbr(flow), fields });
+            }
+            match flows.len() - before {
+                0 => warn(at, "this source is never started"),
+                2.. if application.most_packets.is_some() => {
+                    warn(at, "this source is started again, and maxpkts_ counts afresh each time")
+                }
+                _ => {}
+            }
+        }
+        Ok(flows)
+    }
+
+    fn object(&self, word: &'a str) -> Result<Object, Fault<'a>> {
+        match word.strip_prefix('$').and_then(|name| self.variables.get(name)) {
+            Some(object) => Ok(*object),
+            None => fault(word, format!("`{word}` is not a node, nor an agent or source made earlier in this file")),
+        }
+    }
+
+    fn agent(&self, word: &'a str) -> Result<usize, Fault<'a>> {
+        match self.object(word)? {
+            Object::Agent(index) => Ok(index),
+            Object::Application(_) => fault(word, format!("`{word}` is a source, where an agent is needed")),
+        }
+    }
+
+    fn application(&mut self, word: &'a str) -> Result<&mut Application<'a>, Fault<'a>> {
+        match self.object(word)? {
+            Object::Application(index) => Ok(&mut self.applications[index]),
+            Object::Agent(_) => fault(word, format!("`{word}` is an agent, where a source is needed")),
+        }
+    }
+}
+
+/// Bits a second, from `64000`, `64kb`, `1Mb` or `8kB`.
+fn rate(word: &str) -> Result<f64, Fault<'_>> {
+    let (number, bits) =
+        word.strip_suffix('B').map_or((word.strip_suffix('b').unwrap_or(word), 1.0), |number| (number, 8.0));
+    match bits * quantity(number, "rate_", &[("k", 1e3), ("m", 1e6), ("g", 1e9)])? {
+        rate if rate > 0.0 => Ok(rate),
+        _ => fault(word, "rate_ must be above 0"),
+    }
+}

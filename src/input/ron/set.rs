@@ -1,0 +1,103 @@
+//! Changes one field of a scenario, named by a dotted path.
+
+use std::mem::take;
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::Deserialize;
+use wireless::Scenario;
+
+use super::tree::{self, Body, Fault, Field, Node, Value};
+use super::typed::Reader;
+use super::{placed, scenario_to_ron};
+use crate::input::diagnostic::{Message, Source};
+use crate::input::origins::Origins;
+
+/// Applies `PATH=VALUE`, which is the whole of `source`.
+pub(in crate::input) fn apply(
+    scenario: &mut Scenario,
+    source: &Arc<Source>,
+    origins: &mut Origins,
+) -> Result<(), Message> {
+    let whole = source.span_of(source.text.trim_end());
+    let Some((path, value)) = source.text.split_once('=') else {
+        return Err(source.place(whole).message("expected PATH=VALUE, such as mac.rts=Never"));
+    };
+    let path = path.trim();
+    let value = tree::parse(value, source).map_err(|fault| placed(fault, source))?;
+
+    // The lists can be very long, so those that the path leaves alone do not go through text.
+    let mut small = Scenario::default();
+    std::mem::swap(&mut small, scenario);
+    let first = path.split('.').next().unwrap_or_default();
+    let nodes = (first != "nodes").then(|| take(&mut small.nodes));
+    let traffic = (first != "traffic").then(|| take(&mut small.traffic));
+    let commands = (first != "commands").then(|| take(&mut small.commands));
+    let written = Source::new("", scenario_to_ron(&small));
+    let mut root = tree::parse(&written.text, &written).expect("what is written can be read");
+    respan(&mut root, &source.span_of(path));
+
+    let (mut node, mut steps) = (&mut root, Vec::new());
+    for key in path.split('.') {
+        let step;
+        (node, step) = child(node, key, source.span_of(key)).map_err(|fault| placed(fault, source))?;
+        steps.push(step);
+    }
+    *node = value;
+    *scenario = Scenario::deserialize(Reader::new(&root, "")).map_err(|fault| placed(fault, source))?;
+    scenario.nodes = nodes.unwrap_or_else(|| take(&mut scenario.nodes));
+    scenario.traffic = traffic.unwrap_or_else(|| take(&mut scenario.traffic));
+    scenario.commands = commands.unwrap_or_else(|| take(&mut scenario.commands));
+    origins.add_override(steps.join("."), source.place(whole));
+    Ok(())
+}
+
+/// Whatever goes wrong in the old tree is now the path's doing.
+fn respan(node: &mut Node, span: &Range<usize>) {
+    node.span = span.clone();
+    match &mut node.value {
+        Value::List(items) | Value::Compound(_, Body::Items(items)) => {
+            items.iter_mut().for_each(|item| respan(item, span))
+        }
+        Value::Compound(_, Body::Fields(fields)) => fields.iter_mut().for_each(|field| respan(&mut field.node, span)),
+        _ => {}
+    }
+}
+
+/// The node one step further in, and that step as problems name it. A missing field is made.
+fn child<'a>(node: &'a mut Node, key: &str, span: Range<usize>) -> Result<(&'a mut Node, String), Fault> {
+    let fault = |message: String| Fault { message, span: Some(span.clone()) };
+    // `Waypoints([…])` and `StartFlow(Cbr(…))` only wrap what the path means.
+    if matches!(&node.value, Value::Compound(Some(_), Body::Items(items)) if items.len() == 1) {
+        let Value::Compound(_, Body::Items(items)) = &mut node.value else { unreachable!("it was just matched") };
+        return child(&mut items[0], key, span);
+    }
+    if let Value::Compound(_, body @ Body::Items(_)) = &mut node.value
+        && matches!(body, Body::Items(items) if items.is_empty())
+    {
+        *body = Body::Fields(Vec::new());
+    }
+    match &mut node.value {
+        Value::Compound(_, Body::Fields(fields)) => {
+            let index = fields.iter().position(|field| field.key == key).unwrap_or_else(|| {
+                let node = Node { value: Value::Compound(None, Body::Items(Vec::new())), span: span.clone() };
+                fields.push(Field { key: key.to_owned(), key_span: span.clone(), node });
+                fields.len() - 1
+            });
+            Ok((&mut fields[index].node, key.to_owned()))
+        }
+        Value::List(items) | Value::Compound(_, Body::Items(items)) => {
+            let index = key.parse().ok().or_else(|| items.iter().position(|item| is_named(item, key)));
+            match index.filter(|index| *index < items.len()) {
+                Some(index) => Ok((&mut items[index], index.to_string())),
+                None => Err(fault(format!("there is no entry `{key}` in a list of {}, numbered from 0", items.len()))),
+            }
+        }
+        _ => Err(fault(format!("there is no `{key}` inside a plain value"))),
+    }
+}
+
+fn is_named(item: &Node, name: &str) -> bool {
+    let Value::Compound(_, Body::Fields(fields)) = &item.value else { return false };
+    fields.iter().any(|field| field.key == "name" && matches!(&field.node.value, Value::Text(text) if text == name))
+}

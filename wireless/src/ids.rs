@@ -1,0 +1,61 @@
+//! The numbers of nodes, flows and packets, and the random streams that they own.
+
+use sim_core::Stream;
+
+/// A node's place in its scenario, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    /// The address of every node in range.
+    pub(crate) const BROADCAST: Self = Self(u32::MAX);
+
+    /// For indexing a list of nodes.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A flow's place in the report, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FlowId(pub u32);
+
+impl FlowId {
+    /// For indexing a list of flows.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An application packet. Every copy of it has the same id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct PacketId {
+    /// The flow that made it.
+    pub flow: FlowId,
+    /// Its place in that flow, from 0.
+    pub number: u64,
+}
+
+/// What a random stream is for. The numbers are part of every result.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Mobility = 1,
+    Pairs = 2,
+    Traffic = 3,
+    Backoff = 4,
+    Routing = 5,
+    Shadowing = 6,
+}
+
+impl Purpose {
+    /// The stream that belongs to one node, flow or traffic entry.
+    pub(crate) fn stream(self, seed: u64, owner: u32) -> Stream {
+        Stream::new(seed, &[self as u64, owner.into()])
+    }
+}
+
+/// A map for look-ups. Whoever iterates over one must not depend on the order.
+pub(crate) type LookupMap<K, V> = hashbrown::HashMap<K, V, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,104 @@
+//! Physical and virtual carrier sense at one radio (IEEE 802.11-2016, §10.3.2).
+
+use sim_core::Time;
+
+use super::timing::{DIFS, EIFS, Timing};
+use super::{Frame, FrameKind};
+use crate::NodeId;
+
+/// What a radio made of a signal that it sensed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Heard {
+    Decoded,
+    /// It tried to receive the frame, and failed.
+    Garbled,
+    /// It was transmitting or off, so it never tried.
+    Missed,
+}
+
+/// An RTS's reservation, before it is known whether anything follows the RTS.
+#[derive(Clone, Copy, Debug)]
+struct Provisional {
+    since: Time,
+    lapses: Time,
+    until: Time,
+}
+
+/// The state of the medium, as far as the signals reported so far tell it.
+///
+/// Signals are noticed in order of time. Each may be finished at any point after it is noticed, up to the moment
+/// when it ends, and may be noticed again before that: the state comes out the same.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Carrier {
+    busy_until: Time,
+    nav_until: Time,
+    provisional: Option<Provisional>,
+    /// The end of the last frame that the radio tried to receive, and whether it was decoded.
+    last_reception: Option<(Time, bool)>,
+}
+
+impl Carrier {
+    /// A radio that comes on at `now`, and must listen for DIFS.
+    pub(super) fn starting(now: Time) -> Self {
+        Self { busy_until: now, ..Self::default() }
+    }
+
+    #[inline]
+    pub(super) fn notice(&mut self, noticed: Time, leaves: Time) {
+        self.busy_until = self.busy_until.max(leaves);
+        if let Some(rts) = self.provisional.take_if(|rts| noticed > rts.since) {
+            self.nav_until = self.nav_until.max(if noticed <= rts.lapses { rts.until } else { rts.lapses });
+        }
+    }
+
+    #[inline]
+    pub(super) fn finish(&mut self, node: NodeId, frame: &Frame, left: Time, heard: Heard, timing: &Timing) {
+        if heard == Heard::Missed {
+            return;
+        }
+        self.last_reception = self.last_reception.max(Some((left, heard == Heard::Decoded)));
+        if heard == Heard::Decoded && frame.receiver != node {
+            let until = left + frame.reservation;
+            if frame.kind == FrameKind::Rts {
+                self.provisional = Some(Provisional { since: left, lapses: left + timing.nav_timeout, until });
+            } else {
+                self.nav_until = self.nav_until.max(until);
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn busy_until(&self) -> Time {
+        self.busy_until
+    }
+
+    /// When the NAV ends, if no more signals come.
+    #[inline]
+    pub(super) fn nav_end(&self) -> Time {
+        self.provisional.map_or(self.nav_until, |rts| self.nav_until.max(rts.lapses))
+    }
+
+    /// When the medium will have been idle for DIFS, if no more signals come.
+    #[inline]
+    pub(super) fn difs_end(&self) -> Time {
+        match self.busy_until.max(self.nav_end()) {
+            Time::ZERO => Time::ZERO,
+            idle_from => idle_from + DIFS,
+        }
+    }
+
+    /// EIFS runs from the end of a garbled frame whatever the NAV, and a good frame cuts it short (§10.3.2.3.7).
+    #[inline]
+    pub(super) fn eifs_end(&self) -> Time {
+        match self.last_reception {
+            Some((ended, false)) => ended + EIFS,
+            _ => Time::ZERO,
+        }
+    }
+
+    /// When the radio may send or count slots, if no more signals come.
+    #[inline]
+    pub(super) fn free_at(&self) -> Time {
+        self.difs_end().max(self.eifs_end())
+    }
+}

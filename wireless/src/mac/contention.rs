@@ -1,0 +1,86 @@
+//! Backoff (IEEE 802.11-2016, §10.3.4.3), counted from the times at which the medium became busy and idle.
+
+use sim_core::Time;
+
+use super::Frame;
+use super::carrier::{Carrier, Heard};
+use super::timing::{DIFS, SLOT, Timing};
+use crate::NodeId;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Backoff {
+    pub(super) slots: u32,
+    pub(super) not_before: Time,
+}
+
+/// The part of a MAC that the medium drives: carrier sense, and the backoff that it freezes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Contention {
+    pub(super) carrier: Carrier,
+    pub(super) backoff: Option<Backoff>,
+    /// The lazy engine has reported all that bears on this state up to here.
+    pub(crate) known_until: Time,
+}
+
+impl Contention {
+    /// A signal, or the radio's own transmission, makes the medium busy.
+    #[inline]
+    pub(crate) fn notice(&mut self, noticed: Time, leaves: Time) {
+        if let Some(backoff) = &mut self.backoff {
+            let idle = noticed - self.carrier.free_at().max(backoff.not_before);
+            if idle > SLOT * backoff.slots.into() {
+                self.backoff = None;
+            } else {
+                backoff.slots -= (idle.as_nanos() / SLOT.as_nanos()) as u32;
+            }
+        }
+        self.carrier.notice(noticed, leaves);
+    }
+
+    /// A signal that `node` noticed has ended.
+    #[inline]
+    pub(crate) fn finish(&mut self, node: NodeId, frame: &Frame, left: Time, heard: Heard, timing: &Timing) {
+        self.carrier.finish(node, frame, left, heard, timing);
+    }
+
+    /// When the running backoff was set to begin.
+    #[inline]
+    pub(crate) fn counting_since(&self) -> Option<Time> {
+        self.backoff.map(|backoff| backoff.not_before)
+    }
+
+    /// When the backoff ends, if no more signals come.
+    #[inline]
+    pub(super) fn expiry(&self) -> Time {
+        self.expiry_from(self.carrier.free_at())
+    }
+
+    /// A time before which the backoff cannot end, whatever came after `known_until`.
+    ///
+    /// Signals only put it off, except that a good frame cuts EIFS short. Such a frame may be on the air already;
+    /// if none has been noticed, it began less than a slot ago.
+    #[inline]
+    pub(super) fn earliest_expiry(&self, timing: &Timing) -> Time {
+        let mut free_at = self.carrier.difs_end();
+        if self.carrier.busy_until() <= self.known_until {
+            let soonest_relief = self.known_until + timing.response_airtime - SLOT + DIFS;
+            free_at = free_at.max(self.carrier.eifs_end().min(soonest_relief));
+        }
+        self.expiry_from(free_at)
+    }
+
+    #[inline]
+    fn expiry_from(&self, free_at: Time) -> Time {
+        self.backoff.map_or(Time::NEVER, |backoff| free_at.max(backoff.not_before) + SLOT * backoff.slots.into())
+    }
+
+    /// Ends the backoff if it has run out, and tells whether it did.
+    #[inline]
+    pub(super) fn expire(&mut self, now: Time) -> bool {
+        let expired = self.expiry() <= now;
+        if expired {
+            self.backoff = None;
+        }
+        expired
+    }
+}

@@ -1,0 +1,54 @@
+//! 802.11 frames.
+
+use sim_core::Time;
+
+use crate::{FlowId, NodeId};
+
+/// The type of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FrameKind {
+    /// Request to send.
+    Rts,
+    /// Clear to send.
+    Cts,
+    /// It carries a packet, from an application or from routing.
+    Data,
+    /// Acknowledgement.
+    Ack,
+}
+
+/// A frame's header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Its type.
+    pub kind: FrameKind,
+    /// Who transmits it.
+    pub sender: NodeId,
+    pub(crate) receiver: NodeId,
+    /// Its length, from the MAC header to the FCS.
+    pub bytes: u16,
+    /// The Duration field: how long after this frame the medium is reserved.
+    pub reservation: Time,
+    /// The sender's count of data frames. It is wider than the 12 bits on the air, so it never repeats by chance.
+    pub sequence: u32,
+    /// Whether this data frame has been sent before.
+    pub retry: bool,
+    /// The flow whose packet this exchange carries. It is not on the air, and serves the figures alone.
+    pub flow: Option<FlowId>,
+}
+
+impl Frame {
+    /// Whom it is for, unless it is a broadcast.
+    #[inline]
+    pub fn receiver(&self) -> Option<NodeId> {
+        Some(self.receiver).filter(|receiver| *receiver != NodeId::BROADCAST)
+    }
+
+    /// Whether it is a CTS or an ACK.
+    #[inline]
+    pub(crate) fn is_response(&self) -> bool {
+        matches!(self.kind, FrameKind::Cts | FrameKind::Ack)
+    }
+}

@@ -1,0 +1,143 @@
+//! The default engine: a frame is written down once, and a node reads what it missed only when it must decide something.
+
+use std::cell::{Cell, RefCell};
+
+use sim_core::Time;
+
+use super::history::{History, Record};
+use super::neighbours::Neighbours;
+use super::{Addressee, Transmission, World};
+use crate::NodeId;
+use crate::mac::Contention;
+use crate::radio::Signal;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lazy {
+    history: History,
+    neighbours: Neighbours,
+    wake_ups: Cell<u64>,
+    /// Room to work in.
+    signals: RefCell<Vec<Signal>>,
+    overlapping: Vec<Transmission>,
+}
+
+impl Lazy {
+    pub(super) fn new(world: &World) -> Self {
+        Self {
+            history: History::new(world),
+            neighbours: Neighbours::new(world),
+            wake_ups: Cell::new(0),
+            signals: RefCell::default(),
+            overlapping: Vec::new(),
+        }
+    }
+
+    /// Wake-ups, cache hits and cache rebuilds.
+    pub(super) fn counters(&self) -> (u64, u64, u64) {
+        (self.wake_ups.get(), self.neighbours.hits, self.neighbours.rebuilds)
+    }
+
+    #[inline]
+    pub(super) fn start(&mut self, transmission: &Transmission, world: &World, addressees: &mut Vec<Addressee>) {
+        self.history.push(transmission, world);
+        let addressee = |node: NodeId| Addressee::new(node, world.signal(transmission, node).watts);
+        if let Some(receiver) = transmission.frame.receiver() {
+            return addressees.push(addressee(receiver));
+        }
+        let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
+        let in_range = |addressee: &Addressee| addressee.watts >= world.channel.levels.decodable;
+        addressees.extend(candidates.iter().copied().map(addressee).filter(in_range));
+    }
+
+    #[inline]
+    pub(super) fn judge(&mut self, transmission: &Transmission, world: &World, addressees: &mut [Addressee]) {
+        let (channel, origin) = (&world.channel, transmission.origin);
+        let now = transmission.end + channel.propagation_delay;
+        let records = self.history.near(now, || origin);
+        let first = since(records, |record| record.gone_by > transmission.start);
+        let might_overlap = |other: &&Transmission| {
+            other.end + channel.propagation_delay > transmission.start && other.start < now && !other.is(transmission)
+        };
+        self.overlapping.clear();
+        self.overlapping.extend(records[first..].iter().map(|record| &record.transmission).filter(might_overlap));
+
+        let others = self.signals.get_mut();
+        for addressee in addressees {
+            let (node, wanted) = (addressee.node, world.remote_signal(transmission, addressee.watts));
+            others.clear();
+            let signals = self.overlapping.iter().map(|other| world.signal(other, node));
+            others.extend(signals.filter(|other| world.disturbs(other, &wanted)));
+            addressee.outcome = world.outcome(node, &wanted, others);
+        }
+    }
+
+    pub(super) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
+        self.history.note_jump(now);
+        self.neighbours.note_jump(node, now, world);
+    }
+
+    /// Replays to a node the signals that it has not yet been told of, from the first that still bears on it.
+    pub(super) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
+        let known_until = std::mem::replace(&mut contention.known_until, now);
+        let counting_since = contention.counting_since();
+        self.wake_ups.set(self.wake_ups.get() + u64::from(counting_since.is_none()));
+        let matters_from = counting_since.map_or(now, |since| since.min(now));
+        let records = self.history.near(now, || world.tracks.position(node, now));
+        let first = since(records, |record| record.gone_by > known_until && record.forgotten_by > matters_from);
+
+        for (place, record) in records.iter().enumerate().skip(first) {
+            let transmission = &record.transmission;
+            let is_old_news = transmission.end + world.channel.propagation_delay <= known_until;
+            if is_old_news || (record.forgotten_by <= now && contention.counting_since().is_none()) {
+                continue;
+            }
+            let signal = world.signal(transmission, node);
+            let Some(noticed) = world.noticed(&signal).filter(|noticed| *noticed <= now) else { continue };
+            contention.notice(noticed, signal.leaves);
+            if signal.leaves <= now && !signal.is_own() {
+                let others = &mut *self.signals.borrow_mut();
+                collect_disturbing(records, place, &signal, node, world, others);
+                contention.finish(
+                    node,
+                    &transmission.frame,
+                    signal.leaves,
+                    world.heard(node, &signal, others),
+                    &world.timing,
+                );
+            }
+        }
+    }
+}
+
+/// The place from which all records are `recent`.
+#[inline]
+fn since(records: &[Record], recent: impl Fn(&Record) -> bool) -> usize {
+    records.iter().rposition(|record| !recent(record)).map_or(0, |last_old| last_old + 1)
+}
+
+/// The signals that disturb `wanted`, which is `records[place]` at `node`.
+#[inline]
+fn collect_disturbing(
+    records: &[Record],
+    place: usize,
+    wanted: &Signal,
+    node: NodeId,
+    world: &World,
+    others: &mut Vec<Signal>,
+) {
+    others.clear();
+    // A frame that is too weak is lost anyway. All that matters then is whether the radio itself was transmitting.
+    let is_decodable = wanted.watts >= world.channel.levels.decodable;
+    let first = since(&records[..place], |record| record.gone_by > wanted.arrives);
+    for (index, Record { transmission, .. }) in records.iter().enumerate().skip(first) {
+        if transmission.start >= wanted.leaves {
+            break;
+        }
+        if index != place && (is_decodable || transmission.frame.sender == node) {
+            let other = world.signal(transmission, node);
+            if world.disturbs(&other, wanted) {
+                others.push(other);
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The air. What a radio hears is a function of the recent transmissions, which two engines compute in two ways.
+
+mod eager;
+mod history;
+mod lazy;
+mod neighbours;
+mod world;
+
+use sim_core::Time;
+
+use self::eager::Eager;
+use self::lazy::Lazy;
+pub use self::world::Transmission;
+pub(crate) use self::world::World;
+use crate::mac::Contention;
+use crate::{NodeId, Outcome};
+
+/// How a run is computed. It never changes the result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// A frame costs nothing at nodes that it is not for.
+    #[default]
+    Lazy,
+    /// The plain reference: every frame is offered to every node.
+    Eager,
+}
+
+/// A node that a frame is for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Addressee {
+    pub(crate) node: NodeId,
+    pub(crate) watts: f64,
+    /// Set when the frame ends.
+    pub(crate) outcome: Outcome,
+}
+
+impl Addressee {
+    #[inline]
+    fn new(node: NodeId, watts: f64) -> Self {
+        Self { node, watts, outcome: Outcome::TooWeak }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a simulation holds one")]
+pub(crate) enum Medium {
+    Lazy(Lazy),
+    Eager(Eager),
+}
+
+impl Medium {
+    pub(crate) fn new(engine: Engine, world: &World) -> Self {
+        match engine {
+            Engine::Lazy => Self::Lazy(Lazy::new(world)),
+            Engine::Eager => Self::Eager(Eager::default()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn engine(&self) -> Engine {
+        match self {
+            Self::Lazy(_) => Engine::Lazy,
+            Self::Eager(_) => Engine::Eager,
+        }
+    }
+
+    /// Puts a frame on the air, and lists its addressees in order.
+    #[inline]
+    pub(crate) fn start(&mut self, transmission: &Transmission, world: &World, addressees: &mut Vec<Addressee>) {
+        match self {
+            Self::Lazy(lazy) => lazy.start(transmission, world, addressees),
+            Self::Eager(eager) => eager.start(transmission, world, addressees),
+        }
+    }
+
+    /// Sets the outcome at each addressee of a frame that ends now.
+    #[inline]
+    pub(crate) fn judge(&mut self, transmission: &Transmission, world: &World, addressees: &mut [Addressee]) {
+        match self {
+            Self::Lazy(lazy) => lazy.judge(transmission, world, addressees),
+            Self::Eager(eager) => eager.judge(transmission, world, addressees),
+        }
+    }
+
+    /// Brings a node's carrier sense up to `now`. Under the eager engine it always is.
+    #[inline]
+    pub(crate) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
+        if let Self::Lazy(lazy) = self {
+            lazy.catch_up(node, contention, now, world);
+        }
+    }
+
+    pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
+        if let Self::Lazy(lazy) = self {
+            lazy.note_jump(node, now, world);
+        }
+    }
+
+    /// Wake-ups, cache hits and cache rebuilds.
+    pub(crate) fn counters(&self) -> (u64, u64, u64) {
+        match self {
+            Self::Lazy(lazy) => lazy.counters(),
+            Self::Eager(_) => (0, 0, 0),
+        }
+    }
+}

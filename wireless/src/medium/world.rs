@@ -1,0 +1,111 @@
+//! What each radio makes of a transmission. Both engines ask these same questions.
+
+use std::sync::Arc;
+
+use sim_core::Time;
+
+use crate::mac::{Heard, Timing};
+use crate::mobility::Tracks;
+use crate::radio::{Channel, Signal};
+use crate::scenario::Scenario;
+use crate::{Frame, NodeId, Outcome, Point};
+
+/// A frame on the air.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Transmission {
+    /// Its header.
+    pub frame: Frame,
+    /// When the sender starts. With the sender, this tells it from every other.
+    pub start: Time,
+    /// When the sender stops.
+    pub end: Time,
+    /// Where the sender is at the start.
+    pub origin: Point,
+}
+
+impl Transmission {
+    #[inline]
+    pub(super) fn is(&self, other: &Self) -> bool {
+        self.start == other.start && self.frame.sender == other.frame.sender
+    }
+}
+
+/// The physical facts: the radio, where nodes are, and which are on.
+#[derive(Clone, Debug)]
+pub(crate) struct World {
+    pub(crate) channel: Arc<Channel>,
+    pub(crate) timing: Timing,
+    pub(crate) tracks: Tracks,
+    /// Never, for a radio that is off.
+    pub(crate) on_since: Vec<Time>,
+}
+
+impl World {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let tracks = Tracks::new(scenario);
+        Self {
+            channel: Arc::new(Channel::new(scenario)),
+            timing: Timing::new(&scenario.mac),
+            on_since: vec![Time::ZERO; tracks.nodes().len()],
+            tracks,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_on(&self, node: NodeId) -> bool {
+        self.on_since[node.index()] != Time::NEVER
+    }
+
+    /// The transmission as it is at another node, with a power that is already known.
+    #[inline]
+    pub(super) fn remote_signal(&self, transmission: &Transmission, watts: f64) -> Signal {
+        let delay = self.channel.propagation_delay;
+        Signal { arrives: transmission.start + delay, leaves: transmission.end + delay, watts }
+    }
+
+    /// The transmission as it is at `node`, which may be its sender.
+    #[inline]
+    pub(crate) fn signal(&self, transmission: &Transmission, node: NodeId) -> Signal {
+        let Transmission { frame, start, end, origin } = *transmission;
+        if frame.sender == node {
+            return Signal { arrives: start, leaves: end, watts: f64::INFINITY };
+        }
+        let watts =
+            self.channel.received_watts((frame.sender, origin), (node, self.tracks.position(node, start)), start);
+        self.remote_signal(transmission, watts)
+    }
+
+    /// When a signal makes the medium busy, if it is strong enough to.
+    #[inline]
+    pub(super) fn noticed(&self, signal: &Signal) -> Option<Time> {
+        let delay = if signal.is_own() { Time::ZERO } else { self.channel.cca_time };
+        (signal.watts >= self.channel.levels.sense).then(|| signal.arrives + delay)
+    }
+
+    #[inline]
+    pub(super) fn disturbs(&self, other: &Signal, wanted: &Signal) -> bool {
+        other.watts >= self.channel.levels.floor && other.overlaps(wanted)
+    }
+
+    /// `others` are the signals that disturb `wanted`, in order of transmission.
+    #[inline]
+    pub(super) fn outcome(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Outcome {
+        if self.on_since[node.index()] > wanted.arrives {
+            Outcome::RadioOff
+        } else {
+            self.channel.judge(wanted, others)
+        }
+    }
+
+    /// The same, as far as carrier sense is concerned.
+    #[inline]
+    pub(super) fn heard(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Heard {
+        match self.outcome(node, wanted, others) {
+            Outcome::Decoded => Heard::Decoded,
+            Outcome::RadioOff => Heard::Missed,
+            _ if others.iter().any(Signal::is_own) => Heard::Missed,
+            _ => Heard::Garbled,
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Follows every copy of every packet to its fate, counts frames, and keeps the digest.
+
+use std::collections::BTreeMap;
+
+use sim_core::{Durations, Time, hash};
+
+use crate::observation::Log;
+use crate::{Datagram, DropReason, Event, FlowId, NodeId, PacketStep, Transmission};
+
+/// A packet of which some copy is alive. A lost ACK makes a second copy, and a frame on the air holds one too.
+#[derive(Clone, Copy, Debug)]
+struct Account {
+    flow: FlowId,
+    copies: u32,
+    measured: bool,
+    delivered: bool,
+    /// Of the copies dropped so far, the one that got furthest: its hops, where, and why.
+    furthest_drop: Option<(u8, NodeId, DropReason)>,
+}
+
+/// What became of the packets that one flow, or all flows, made after the warm-up.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tally {
+    pub(super) sent: u64,
+    pub(super) delivered: u64,
+    pub(super) dropped: BTreeMap<DropReason, u64>,
+    pub(super) delivered_bytes: u64,
+    pub(super) hops: u64,
+    pub(super) delays: Durations,
+    pub(super) collisions: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Ledger {
+    pub(super) warmup: Time,
+    pub(super) flows: Vec<Tally>,
+    pub(super) frames: u64,
+    pub(super) collisions: u64,
+    pub(super) routing_packets: u64,
+    /// A sum of hashes, so the order of its terms does not matter.
+    pub(super) digest: u64,
+    accounts: Vec<Account>,
+    free_accounts: Vec<u32>,
+}
+
+impl Ledger {
+    pub(crate) fn new(warmup: Time) -> Self {
+        Self { warmup, ..Self::default() }
+    }
+
+    pub(crate) fn add_flow(&mut self) {
+        self.flows.push(Tally::default());
+    }
+
+    #[inline]
+    pub(crate) fn count_frame(&mut self, Transmission { frame, start, .. }: &Transmission) {
+        self.frames += 1;
+        let ends = u64::from(frame.sender.0) << 32 | u64::from(frame.receiver.0);
+        self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
+    }
+
+    pub(crate) fn count_collision(&mut self, transmission: &Transmission) {
+        if transmission.start >= self.warmup {
+            self.collisions += 1;
+            if let Some(flow) = transmission.frame.flow {
+                self.flows[flow.index()].collisions += 1;
+            }
+        }
+    }
+
+    pub(crate) fn count_routing_packet(&mut self, now: Time) {
+        self.routing_packets += u64::from(now >= self.warmup);
+    }
+
+    /// Opens an account with one copy, and gives its number.
+    pub(crate) fn open(&mut self, flow: FlowId, now: Time) -> u32 {
+        let account = Account { flow, copies: 1, measured: now >= self.warmup, delivered: false, furthest_drop: None };
+        self.flows[flow.index()].sent += u64::from(account.measured);
+        let number = self.free_accounts.pop().unwrap_or(self.accounts.len() as u32);
+        match self.accounts.get_mut(number as usize) {
+            Some(free) => *free = account,
+            None => self.accounts.push(account),
+        }
+        number
+    }
+
+    #[inline]
+    pub(crate) fn copy(&mut self, datagram: &Datagram) {
+        self.accounts[datagram.account as usize].copies += 1;
+    }
+
+    pub(crate) fn deliver(&mut self, datagram: &Datagram, log: &mut Log) {
+        let account = &mut self.accounts[datagram.account as usize];
+        if !std::mem::replace(&mut account.delivered, true) {
+            if account.measured {
+                let tally = &mut self.flows[account.flow.index()];
+                tally.delivered += 1;
+                tally.delivered_bytes += u64::from(datagram.payload_bytes);
+                tally.hops += u64::from(datagram.hops);
+                tally.delays.add(log.now - datagram.created);
+            }
+            self.absorb_fate(datagram, 0, log.now);
+            log.emit(|| Event::Packet { node: datagram.destination, datagram: *datagram, step: PacketStep::Delivered });
+        }
+        self.release(datagram, log);
+    }
+
+    pub(crate) fn drop_copy(&mut self, datagram: &Datagram, node: NodeId, reason: DropReason, log: &mut Log) {
+        let furthest = &mut self.accounts[datagram.account as usize].furthest_drop;
+        if furthest.is_none_or(|(hops, ..)| datagram.hops >= hops) {
+            *furthest = Some((datagram.hops, node, reason));
+        }
+        log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Dropped(reason) });
+        self.release(datagram, log);
+    }
+
+    /// One copy is gone.
+    #[inline]
+    pub(crate) fn release(&mut self, datagram: &Datagram, log: &mut Log) {
+        let account = &mut self.accounts[datagram.account as usize];
+        account.copies -= 1;
+        if account.copies > 0 {
+            return;
+        }
+        self.free_accounts.push(datagram.account);
+        if !account.delivered {
+            let (_, node, reason) = account.furthest_drop.expect("a copy is handed on, delivered or dropped");
+            if account.measured {
+                *self.flows[account.flow.index()].dropped.entry(reason).or_default() += 1;
+            }
+            self.absorb_fate(datagram, 1 + reason as u64, log.now);
+            log.emit(|| Event::PacketLost { packet: datagram.id, node, reason });
+        }
+    }
+
+    /// The undelivered packets of each flow that still have a copy alive.
+    pub(super) fn in_flight(&self) -> Vec<u64> {
+        let mut counts = vec![0; self.flows.len()];
+        for account in
+            self.accounts.iter().filter(|account| account.copies > 0 && account.measured && !account.delivered)
+        {
+            counts[account.flow.index()] += 1;
+        }
+        counts
+    }
+
+    #[cfg(test)]
+    pub(crate) fn live_copies(&self) -> usize {
+        self.accounts.iter().map(|account| account.copies as usize).sum()
+    }
+
+    fn absorb_fate(&mut self, datagram: &Datagram, fate: u64, now: Time) {
+        self.absorb(hash(fate, &[now.as_nanos(), datagram.id.flow.0.into(), datagram.id.number]));
+    }
+
+    #[inline]
+    fn absorb(&mut self, term: u64) {
+        self.digest = self.digest.wrapping_add(term);
+    }
+}

@@ -1,0 +1,56 @@
+//! One straight stretch of a node's path.
+
+use sim_core::Time;
+
+use crate::Point;
+
+/// A model's trips last at least this long, so that no scenario can make endless legs in finite time.
+const SHORTEST_TRIP: Time = Time::from_millis(1);
+
+/// Motion at a constant velocity during `from..until`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leg {
+    pub(super) from: Time,
+    pub(super) until: Time,
+    origin: Point,
+    metres_per_nanosecond: Point,
+}
+
+impl Leg {
+    pub(super) fn stay(from: Time, until: Time, at: Point) -> Self {
+        Self { from, until, origin: at, metres_per_nanosecond: Point::default() }
+    }
+
+    pub(super) fn between(from: Time, until: Time, origin: Point, target: Point) -> Self {
+        let nanos = (until - from).as_nanos().max(1) as f64;
+        let velocity = Point { x: (target.x - origin.x) / nanos, y: (target.y - origin.y) / nanos };
+        Self { from, until, origin, metres_per_nanosecond: velocity }
+    }
+
+    /// A trip that is never faster than `speed`.
+    pub(super) fn trip(from: Time, origin: Point, target: Point, speed: f64) -> Self {
+        let until =
+            from + (Time::from_secs_f64(origin.distance(target) / speed) + Time::from_nanos(1)).max(SHORTEST_TRIP);
+        if speed == 0.0 || until == Time::NEVER {
+            return Self::stay(from, Time::NEVER, origin);
+        }
+        Self::between(from, until, origin, target)
+    }
+
+    #[inline]
+    pub(super) fn covers(&self, time: Time) -> bool {
+        self.from <= time && time < self.until
+    }
+
+    #[inline]
+    pub(super) fn position(&self, time: Time) -> Point {
+        // Through i64, which the processor converts in one instruction.
+        let nanos = time.as_nanos().wrapping_sub(self.from.as_nanos()) as i64 as f64;
+        let velocity = self.metres_per_nanosecond;
+        Point { x: self.origin.x + velocity.x * nanos, y: self.origin.y + velocity.y * nanos }
+    }
+
+    pub(super) fn speed(&self) -> f64 {
+        self.metres_per_nanosecond.distance(Point::default()) * 1e9
+    }
+}

@@ -1,0 +1,160 @@
+//! What can be seen of a run. Both engines give the same stream, and listening changes nothing.
+
+use sim_core::Time;
+
+use crate::{Datagram, DropReason, NodeId, Outcome, Packet, PacketId, Point, Transmission};
+
+/// Something that happened.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Observation {
+    /// When.
+    pub time: Time,
+    /// What.
+    pub event: Event,
+}
+
+/// The kinds of [`Observation`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// A node began to transmit.
+    #[non_exhaustive]
+    FrameStarted {
+        /// The frame, and its time and place.
+        transmission: Transmission,
+        /// What a data frame carries.
+        packet: Option<Packet>,
+    },
+    /// A frame finished arriving.
+    #[non_exhaustive]
+    FrameEnded {
+        /// The frame, and its time and place.
+        transmission: Transmission,
+        /// What became of it at each addressee. Those of a broadcast are the radios where it is strong enough.
+        outcomes: Vec<(NodeId, Outcome)>,
+    },
+    /// A node's MAC changed state.
+    #[non_exhaustive]
+    Mac {
+        /// Where.
+        node: NodeId,
+        /// How.
+        change: MacChange,
+    },
+    /// A route was made, changed or lost. One that simply times out is not reported.
+    #[non_exhaustive]
+    Route {
+        /// Whose route.
+        node: NodeId,
+        /// Where it leads.
+        destination: NodeId,
+        /// `None` if it was lost.
+        next_hop: Option<NodeId>,
+        /// Its length.
+        hops: u8,
+    },
+    /// One copy of an application packet took a step.
+    #[non_exhaustive]
+    Packet {
+        /// Where.
+        node: NodeId,
+        /// The copy.
+        datagram: Datagram,
+        /// The step.
+        step: PacketStep,
+    },
+    /// The last copy of an undelivered packet is gone. Each packet has this fate, or is delivered, at most once.
+    #[non_exhaustive]
+    PacketLost {
+        /// Which packet.
+        packet: PacketId,
+        /// Where the copy that got furthest was dropped.
+        node: NodeId,
+        /// Why that copy was dropped.
+        reason: DropReason,
+    },
+    /// A radio was switched.
+    #[non_exhaustive]
+    Switched {
+        /// Whose.
+        node: NodeId,
+        /// Whether it is now on.
+        on: bool,
+    },
+    /// A node is suddenly elsewhere.
+    #[non_exhaustive]
+    Jumped {
+        /// Which node.
+        node: NodeId,
+        /// Where it is now.
+        to: Point,
+    },
+}
+
+/// A change in a node's MAC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MacChange {
+    /// It drew a backoff.
+    #[non_exhaustive]
+    Backoff {
+        /// The idle slots to count down.
+        slots: u32,
+        /// The most that it could have drawn.
+        contention_window: u32,
+        /// No slot counts before this.
+        not_before: Time,
+    },
+    /// It got no CTS.
+    NoCts,
+    /// It got no ACK.
+    NoAck,
+    /// It reached a retry limit.
+    GaveUp,
+    /// It left an RTS unanswered, because its NAV was set.
+    CtsWithheld,
+    /// It acknowledged and discarded a data frame that it already had.
+    Duplicate,
+}
+
+/// A step in the journey of one copy of a packet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PacketStep {
+    /// The application made it.
+    Created,
+    /// It waits for a route.
+    Buffered,
+    /// It was handed to the MAC, for this next hop.
+    Queued(NodeId),
+    /// It arrived over the air.
+    Received,
+    /// It is the first copy to reach the application.
+    Delivered,
+    /// It was dropped. Another copy may live on.
+    Dropped(DropReason),
+}
+
+/// The clock, and the observations that are not yet handed out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Log {
+    pub(crate) now: Time,
+    pub(crate) listening: bool,
+    pub(crate) pending: Vec<Observation>,
+}
+
+impl Log {
+    /// `event` is called only if someone listens.
+    #[inline]
+    pub(crate) fn emit(&mut self, event: impl FnOnce() -> Event) {
+        if self.listening {
+            self.push(event());
+        }
+    }
+
+    #[cold]
+    fn push(&mut self, event: Event) {
+        self.pending.push(Observation { time: self.now, event });
+    }
+}

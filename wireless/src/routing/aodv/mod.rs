@@ -1,0 +1,193 @@
+//! Ad hoc on-demand distance vector routing (RFC 3561). This file holds the state, and forwards data.
+
+mod discovery;
+mod limits;
+mod links;
+mod maintenance;
+mod message;
+mod parameters;
+mod replies;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use sim_core::{Stream, Time};
+
+use self::discovery::Discovery;
+use self::limits::{RateLimit, SeenRequests};
+use self::links::Links;
+pub use self::message::{AodvMessage, RouteError, RouteReply, RouteRequest};
+pub(crate) use self::parameters::Parameters;
+use self::table::Table;
+use super::{Action, Context};
+use crate::{Datagram, DropReason, NodeId, Packet};
+
+/// AODV at one node.
+#[derive(Clone, Debug)]
+pub(crate) struct Aodv {
+    node: NodeId,
+    parameters: Arc<Parameters>,
+    sequence: u32,
+    request_id: u32,
+    table: Table,
+    seen: SeenRequests,
+    links: Links,
+    discoveries: Vec<Discovery>,
+    /// Packets that wait for a route, each with the time at which it is given up.
+    buffer: VecDeque<(Time, Datagram)>,
+    /// Broadcasts that wait out their jitter.
+    delayed: Vec<(Time, AodvMessage)>,
+    request_limit: RateLimit,
+    error_limit: RateLimit,
+    /// Nothing is due before this.
+    deadline: Time,
+    stream: Stream,
+}
+
+impl Aodv {
+    pub(super) fn new(node: NodeId, parameters: Arc<Parameters>, stream: Stream) -> Self {
+        Self {
+            node,
+            sequence: 0,
+            request_id: 0,
+            table: Table::new(node, parameters.delete_period),
+            parameters,
+            seen: SeenRequests::default(),
+            links: Links::default(),
+            discoveries: Vec::new(),
+            buffer: VecDeque::new(),
+            delayed: Vec::new(),
+            request_limit: RateLimit::default(),
+            error_limit: RateLimit::default(),
+            deadline: Time::NEVER,
+            stream,
+        }
+    }
+
+    #[inline]
+    pub(super) fn deadline(&self) -> Time {
+        self.deadline
+    }
+
+    pub(super) fn uses_link_feedback(&self) -> bool {
+        self.parameters.settings.link_feedback
+    }
+
+    pub(super) fn buffered(&self) -> impl Iterator<Item = &Datagram> {
+        self.buffer.iter().map(|(_, datagram)| datagram)
+    }
+
+    pub(super) fn on_timer(&mut self, cx: &mut Context) {
+        while let Some(place) = self.delayed.iter().position(|(due, _)| *due <= cx.now) {
+            self.links.last_broadcast = Some(cx.now);
+            cx.actions.push(Action::Send(NodeId::BROADCAST, Packet::Aodv(self.delayed.remove(place).1)));
+        }
+        self.on_discovery_timer(cx);
+        if self.links.deadline() <= cx.now {
+            self.on_link_timer(cx);
+        }
+        self.deadline = (self.delayed.iter().map(|(due, _)| *due))
+            .chain(self.discoveries.iter().map(|discovery| discovery.due))
+            .chain(self.buffer.front().map(|(expires, _)| *expires))
+            .fold(self.links.deadline(), Time::min);
+    }
+
+    #[inline]
+    pub(super) fn receive(&mut self, from: NodeId, packet: &Packet, cx: &mut Context) {
+        self.links.note_heard(from, cx.now + self.parameters.hello_lifetime);
+        match packet {
+            Packet::Data(datagram) => return self.on_data(from, *datagram, cx),
+            Packet::Aodv(AodvMessage::Request(request)) => self.on_request(from, request, cx),
+            Packet::Aodv(AodvMessage::Reply(reply)) => self.on_reply(from, reply, cx),
+            Packet::Aodv(AodvMessage::Error(error)) => self.on_error(from, error, cx),
+            Packet::Aodv(AodvMessage::Hello(hello)) => self.on_hello(from, hello, cx),
+            Packet::Aodv(AodvMessage::ReplyAck) => self.links.note_ack(from),
+        }
+        if !self.discoveries.is_empty() {
+            self.finish_discoveries(cx);
+        }
+    }
+
+    fn on_data(&mut self, from: NodeId, datagram: Datagram, cx: &mut Context) {
+        // §6.2: data keeps the way back alive. Only a route that it really came along, though: another may be long dead.
+        for behind in [from, datagram.source] {
+            match self.table.get(behind, cx.now) {
+                Some(route) if !route.active => route.keep_until(cx.now + self.parameters.delete_period),
+                Some(route) if route.next_hop == from => {
+                    route.keep_until(cx.now + self.parameters.active_route_timeout)
+                }
+                _ => {}
+            }
+        }
+        if datagram.destination == self.node {
+            cx.actions.push(Action::Deliver(datagram));
+            if self.parameters.settings.hello {
+                self.join_active_route(None, cx);
+            }
+        } else if datagram.hops >= self.parameters.most_hops {
+            cx.actions.push(Action::Drop(datagram, DropReason::TtlExpired));
+        } else {
+            self.route(datagram, Some(from), cx);
+        }
+    }
+
+    /// Sends a packet on, holds it, or drops it. `from` is the neighbour that it has just come from, if any.
+    pub(super) fn route(&mut self, datagram: Datagram, from: Option<NodeId>, cx: &mut Context) {
+        let used_until = cx.now + self.parameters.active_route_timeout;
+        if let Some(route) = self.table.active(datagram.destination, cx.now) {
+            route.keep_until(used_until);
+            let next_hop = route.next_hop;
+            if let Some(link) = self.table.active(next_hop, cx.now).filter(|link| link.next_hop == next_hop) {
+                link.keep_until(used_until);
+            }
+            cx.actions.push(Action::Send(next_hop, Packet::Data(datagram)));
+            if self.parameters.settings.hello {
+                self.join_active_route(Some(next_hop), cx);
+            }
+        } else if datagram.source == self.node || self.is_repairing(datagram.destination) {
+            self.await_route(datagram, cx);
+        } else {
+            self.on_unroutable(datagram, from, cx);
+        }
+    }
+
+    /// Only the radio goes off. The node keeps its sequence numbers, so it need not wait as after a reboot (§6.13).
+    pub(super) fn switch_off(&mut self, cx: &mut Context) {
+        cx.actions.extend(self.buffered().map(|datagram| Action::Drop(*datagram, DropReason::NodeOff)));
+        self.table.break_links(|_| true, cx);
+        self.buffer.clear();
+        self.discoveries.clear();
+        self.delayed.clear();
+        self.links = Links::default();
+        self.deadline = Time::NEVER;
+    }
+
+    fn unicast(&mut self, neighbour: NodeId, message: AodvMessage, cx: &mut Context) {
+        cx.actions.push(Action::Send(neighbour, Packet::Aodv(message)));
+    }
+
+    /// Broadcasts after a jitter, without which all who heard one frame would answer it at once. Tells when.
+    fn broadcast(&mut self, message: AodvMessage, cx: &mut Context) -> Time {
+        let due = cx.now + self.draw_jitter();
+        self.delayed.reserve_exact(1);
+        self.delayed.push((due, message));
+        self.wake_by(due);
+        due
+    }
+
+    fn draw_jitter(&mut self) -> Time {
+        Time::from_nanos(self.stream.below(self.parameters.jitter.as_nanos()))
+    }
+
+    /// A second, stretched so that jitter cannot squeeze one message too many into it.
+    fn rate_window(&self) -> Time {
+        Time::from_secs(1) + self.parameters.jitter
+    }
+
+    fn wake_by(&mut self, time: Time) {
+        self.deadline = self.deadline.min(time);
+    }
+}

@@ -1,0 +1,203 @@
+//! The route table (RFC 3561 §6.2). Lifetimes need no timers: an entry is brought up to date when it is looked at.
+//!
+//! Routes cannot loop because a node never goes back on what it has told others: once a route that it could have
+//! advertised is lost, it accepts only a newer one.
+
+use sim_core::Time;
+use smallvec::SmallVec;
+
+use super::message::{is_newer, newest};
+use crate::ids::LookupMap;
+use crate::routing::Context;
+use crate::{Event, NodeId};
+
+#[derive(Clone, Debug)]
+pub(super) struct Route {
+    pub(super) next_hop: NodeId,
+    pub(super) hops: u8,
+    pub(super) active: bool,
+    /// The newest that is known of the destination.
+    pub(super) sequence: Option<u32>,
+    /// The RFC's valid-sequence-number flag: `sequence` came with this route, so the route may be given to others.
+    pub(super) vouched: bool,
+    /// When an active route expires, or when an invalid one is deleted (§6.11).
+    pub(super) lifetime: Time,
+    pub(super) precursors: SmallVec<[NodeId; 4]>,
+    /// What this destination was last sent a reply about, since its latest request.
+    pub(super) answered_about: Option<NodeId>,
+}
+
+impl Route {
+    fn unknown(destination: NodeId) -> Self {
+        Self {
+            next_hop: destination,
+            hops: 0,
+            active: false,
+            sequence: None,
+            vouched: false,
+            lifetime: Time::ZERO,
+            precursors: SmallVec::new(),
+            answered_about: None,
+        }
+    }
+
+    pub(super) fn add_precursor(&mut self, neighbour: NodeId) {
+        if !self.precursors.contains(&neighbour) {
+            self.precursors.push(neighbour);
+        }
+    }
+
+    #[inline]
+    pub(super) fn keep_until(&mut self, time: Time) {
+        self.lifetime = self.lifetime.max(time);
+    }
+
+    #[inline]
+    pub(super) fn is_active(&self, now: Time) -> bool {
+        self.active && now < self.lifetime
+    }
+
+    /// §6.1: a lost or expired route moves on to the next sequence number.
+    fn invalidate(&mut self, deleted_at: Time) {
+        if self.vouched {
+            self.sequence = self.sequence.map(|sequence| sequence.wrapping_add(1));
+        }
+        (self.active, self.vouched, self.lifetime) = (false, false, deleted_at);
+    }
+
+    /// Lets time pass, and tells whether the entry still exists.
+    #[inline]
+    fn age(&mut self, now: Time, delete_period: Time) -> bool {
+        if self.active && now >= self.lifetime {
+            self.invalidate(self.lifetime + delete_period);
+            self.precursors.clear();
+        }
+        now < self.lifetime
+    }
+}
+
+/// A route that a message tells of.
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    pub(super) destination: NodeId,
+    pub(super) sequence: u32,
+    pub(super) next_hop: NodeId,
+    pub(super) hops: u8,
+    pub(super) expires: Time,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Table {
+    node: NodeId,
+    delete_period: Time,
+    routes: LookupMap<NodeId, Route>,
+}
+
+impl Table {
+    pub(super) fn new(node: NodeId, delete_period: Time) -> Self {
+        Self { node, delete_period, routes: LookupMap::default() }
+    }
+
+    /// The entry, whether active or invalid.
+    #[inline]
+    pub(super) fn get(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
+        let route = self.routes.get_mut(&destination)?;
+        route.age(now, self.delete_period).then_some(route)
+    }
+
+    #[inline]
+    pub(super) fn active(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
+        self.routes.get_mut(&destination).filter(|route| route.is_active(now))
+    }
+
+    /// Makes or keeps the one-hop route to a node that was just heard, with no news of its sequence number (§6.5, §6.7).
+    #[inline]
+    pub(super) fn add_neighbour(&mut self, neighbour: NodeId, expires: Time, cx: &mut Context) -> &mut Route {
+        let node = self.node;
+        let route = self.entry(neighbour, cx.now);
+        install(route, node, neighbour, (neighbour, 1), expires, cx);
+        route
+    }
+
+    /// Takes the route if it is better than the one held (§6.2, §6.7). Gives the entry, and whether it was taken.
+    #[inline]
+    pub(super) fn offer(&mut self, offer: Offer, cx: &mut Context) -> (&mut Route, bool) {
+        let node = self.node;
+        let route = self.entry(offer.destination, cx.now);
+        let is_better = route.sequence.is_none_or(|held| {
+            is_newer(offer.sequence, held) || (offer.sequence == held && (!route.vouched || offer.hops < route.hops))
+        });
+        if is_better {
+            install(route, node, offer.destination, (offer.next_hop, offer.hops), offer.expires, cx);
+            (route.sequence, route.vouched) = (Some(offer.sequence), true);
+        }
+        (route, is_better)
+    }
+
+    /// Invalidates the active route, if it goes through `next_hop` (§6.11). Its precursors stay, to be told.
+    pub(super) fn break_route(
+        &mut self,
+        destination: NodeId,
+        next_hop: NodeId,
+        reported: Option<u32>,
+        cx: &mut Context,
+    ) -> bool {
+        let (node, deleted_at) = (self.node, cx.now + self.delete_period);
+        let Some(route) = self.active(destination, cx.now).filter(|route| route.next_hop == next_hop) else {
+            return false;
+        };
+        route.invalidate(deleted_at);
+        // Simply copying the number from an error, as §6.11 has it, could turn it back, which §6.1 forbids.
+        route.sequence = newest(route.sequence, reported);
+        cx.log.emit(|| Event::Route { node, destination, next_hop: None, hops: route.hops });
+        true
+    }
+
+    /// Invalidates every active route whose next hop is lost, and gives their destinations in order.
+    pub(super) fn break_links(&mut self, is_lost: impl Fn(NodeId) -> bool, cx: &mut Context) -> Vec<NodeId> {
+        let broken = self.routes.iter().filter(|(_, route)| route.is_active(cx.now) && is_lost(route.next_hop));
+        let mut broken: Vec<(NodeId, NodeId)> =
+            broken.map(|(destination, route)| (*destination, route.next_hop)).collect();
+        broken.sort_unstable();
+        for &(destination, next_hop) in &broken {
+            self.break_route(destination, next_hop, None, cx);
+        }
+        broken.into_iter().map(|(destination, _)| destination).collect()
+    }
+
+    #[inline]
+    fn entry(&mut self, destination: NodeId, now: Time) -> &mut Route {
+        let delete_period = self.delete_period;
+        if self.routes.len() == self.routes.capacity() {
+            self.make_room(now);
+        }
+        let route = self.routes.entry(destination).or_insert_with(|| Route::unknown(destination));
+        if !route.age(now, delete_period) {
+            *route = Route::unknown(destination);
+        }
+        route
+    }
+
+    #[cold]
+    fn make_room(&mut self, now: Time) {
+        self.routes.retain(|_, route| route.age(now, self.delete_period));
+        self.routes.reserve(self.routes.len() / 4 + 1);
+    }
+}
+
+#[inline]
+fn install(
+    route: &mut Route,
+    node: NodeId,
+    destination: NodeId,
+    (next_hop, hops): (NodeId, u8),
+    expires: Time,
+    cx: &mut Context,
+) {
+    if !route.active || (route.next_hop, route.hops) != (next_hop, hops) {
+        cx.log.emit(|| Event::Route { node, destination, next_hop: Some(next_hop), hops });
+    }
+    // An invalid entry's lifetime is the time of its deletion, and says nothing of the new route.
+    route.lifetime = if route.active { route.lifetime.max(expires) } else { expires };
+    (route.active, route.next_hop, route.hops) = (true, next_hop, hops);
+}

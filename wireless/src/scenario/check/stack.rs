@@ -1,0 +1,181 @@
+//! Checks of the radio, the MAC and routing.
+
+use super::Checker;
+use crate::mac::{SIFS, SLOT};
+use crate::radio::{Levels, PathLoss, dbm};
+use crate::routing::AodvParameters;
+use crate::scenario::{Aodv, Mac, Power, Propagation, Radio, Routing, Threshold, Wall};
+
+impl Checker {
+    pub(super) fn radio(&mut self, radio: &Radio) {
+        let errors = self.errors.len();
+        self.inside("propagation", |checker| checker.propagation(radio.propagation));
+        self.threshold("range", radio.range);
+        self.threshold("sense_range", radio.sense_range);
+        if let Some(floor) = radio.interference_range {
+            self.threshold("interference_range", floor);
+        }
+        self.power("power", radio.power);
+        self.between("frequency_mhz", radio.frequency_mhz, 1.0, 300_000.0);
+        self.between("antenna_height", radio.antenna_height, 0.01, 10_000.0);
+        self.between("antenna_gain_db", radio.antenna_gain_db, -60.0, 60.0);
+        self.between("system_loss_db", radio.system_loss_db, 0.0, 100.0);
+        self.between("noise_dbm", radio.noise_dbm, -300.0, 0.0);
+        // At 0 dB, one radio could decode two frames at once.
+        self.between("capture_db", radio.capture_db, 0.01, 100.0);
+        if self.errors.len() == errors {
+            self.levels(Levels::new(radio, &PathLoss::new(radio)));
+        }
+        let slot = SLOT.as_secs_f64();
+        let delay_passes = self.between("propagation_delay", radio.propagation_delay, 1e-9, SIFS.as_secs_f64() / 2.0);
+        if self.between("cca_time", radio.cca_time, 1e-9, slot)
+            && delay_passes
+            && radio.propagation_delay + radio.cca_time > slot - 1e-9
+        {
+            self.error("cca_time", "together with propagation_delay, it must be less than a slot of 20 µs (0.00002)");
+        }
+    }
+
+    fn levels(&mut self, levels: Levels) {
+        let (receive, sense, floor) = (dbm(levels.receive), dbm(levels.sense), dbm(levels.floor));
+        if levels.sense > levels.receive {
+            let message = format!(
+                "the sense range must be at least the receive range (`range`): \
+                 a radio cannot decode at {receive:.1} dBm what it senses only from {sense:.1} dBm"
+            );
+            self.error("sense_range", message);
+        }
+        if levels.floor > levels.sense {
+            let message =
+                format!("it must reach at least as far as `sense_range`, but {floor:.1} dBm is above {sense:.1} dBm");
+            self.error("interference_range", message);
+        }
+        let needed = levels.noise * levels.capture_ratio;
+        if levels.receive < needed {
+            let message = format!(
+                "frames will not reach this far: it is {receive:.1} dBm, and noise_dbm and capture_db call for {:.1} dBm",
+                dbm(needed)
+            );
+            self.warn("range", message);
+        }
+    }
+
+    fn propagation(&mut self, propagation: Propagation) {
+        match propagation {
+            Propagation::TwoRay => {}
+            Propagation::FreeSpace(model) => {
+                self.between("exponent", model.exponent, 1.0, 10.0);
+            }
+            Propagation::Shadowing(model) => {
+                self.between("exponent", model.exponent, 1.0, 10.0);
+                self.between("deviation_db", model.deviation_db, 0.0, 50.0);
+                self.length("reference_distance", model.reference_distance);
+                self.between("clip", model.clip, 0.0, 10.0);
+                if let Some(seconds) = model.coherence_time {
+                    self.period("coherence_time", seconds);
+                }
+            }
+        }
+    }
+
+    fn threshold(&mut self, field: &str, threshold: Threshold) {
+        match threshold {
+            Threshold::Metres(metres) if metres < 0.0 => {
+                self.error(field, format!("a distance must be above 0; for a power, write Dbm({metres})"));
+            }
+            Threshold::Metres(metres) => _ = self.length(field, metres),
+            Threshold::Dbm(level) => _ = self.between(field, level, -300.0, 90.0),
+        }
+    }
+
+    pub(super) fn power(&mut self, field: &str, power: Power) {
+        match power {
+            Power::Watts(watts) => self.between(field, watts, 1e-12, 1e6),
+            Power::Dbm(level) => self.between(field, level, -90.0, 90.0),
+        };
+    }
+
+    pub(super) fn wall(&mut self, wall: &Wall) {
+        if self.point("from", wall.from) & self.point("to", wall.to) && wall.from == wall.to {
+            self.error("to", "the wall ends where it starts");
+        }
+        self.between("loss_db", wall.loss_db, 0.0, 1000.0);
+    }
+
+    pub(super) fn mac(&mut self, mac: &Mac) {
+        let mut is_rate = |field: &str, rate: f64| {
+            let known = [1.0, 2.0, 5.5, 11.0].contains(&rate);
+            if !known {
+                self.error(field, format!("must be 1, 2, 5.5 or 11, not {rate}"));
+            }
+            known
+        };
+        if is_rate("data_rate_mbps", mac.data_rate_mbps) & is_rate("basic_rate_mbps", mac.basic_rate_mbps)
+            && mac.basic_rate_mbps > mac.data_rate_mbps
+        {
+            self.error("basic_rate_mbps", format!("must not be above data_rate_mbps, {}", mac.data_rate_mbps));
+        }
+        if self.between("cw_min", mac.cw_min, 0.0, 65_535.0) & self.between("cw_max", mac.cw_max, 0.0, 65_535.0)
+            && mac.cw_min > mac.cw_max
+        {
+            self.error("cw_min", format!("must not be above cw_max, {}", mac.cw_max));
+        }
+        self.between("short_retry_limit", mac.short_retry_limit, 1.0, 255.0);
+        self.between("long_retry_limit", mac.long_retry_limit, 1.0, 255.0);
+        self.between("queue", mac.queue, 1.0, 1e6);
+    }
+
+    pub(super) fn routing(&mut self, routing: &Routing) {
+        match routing {
+            Routing::None => {}
+            Routing::Aodv(aodv) => self.aodv(aodv),
+        }
+    }
+
+    fn aodv(&mut self, aodv: &Aodv) {
+        let errors = self.errors.len();
+        let times = [
+            ("buffer_timeout", Some(aodv.buffer_timeout)),
+            ("active_route_timeout", aodv.active_route_timeout),
+            ("blacklist_timeout", aodv.blacklist_timeout),
+            ("delete_period", aodv.delete_period),
+            ("hello_interval", Some(aodv.hello_interval)),
+            ("my_route_timeout", aodv.my_route_timeout),
+            ("net_traversal_time", aodv.net_traversal_time),
+            ("next_hop_wait", aodv.next_hop_wait),
+            ("node_traversal_time", Some(aodv.node_traversal_time)),
+            ("path_discovery_time", aodv.path_discovery_time),
+        ];
+        for (field, seconds) in times {
+            if let Some(seconds) = seconds {
+                self.between(field, seconds, 1e-3, 1e6);
+            }
+        }
+        self.between("jitter", aodv.jitter, 0.0, 10.0);
+        self.between("buffer", aodv.buffer, 1.0, 1e6);
+        self.between("allowed_hello_loss", aodv.allowed_hello_loss, 1.0, 255.0);
+        self.between("net_diameter", aodv.net_diameter, 1.0, 255.0);
+        self.between("rerr_ratelimit", aodv.rerr_ratelimit, 1.0, 1e6);
+        self.between("rreq_ratelimit", aodv.rreq_ratelimit, 1.0, 1e6);
+        self.between("rreq_retries", aodv.rreq_retries, 0.0, 30.0);
+        self.between("ttl_start", aodv.ttl_start, 1.0, 255.0);
+        self.between("ttl_increment", aodv.ttl_increment, 1.0, 255.0);
+        if self.errors.len() > errors {
+            return;
+        }
+        let derived = AodvParameters::new(aodv);
+        if aodv.hello && derived.active_route_timeout <= derived.hello_lifetime {
+            let message = "active_route_timeout must be longer than allowed_hello_loss × hello_interval (RFC 3561 §10)";
+            self.error("hello_interval", message);
+        }
+        if aodv.hello && aodv.jitter * 4.0 > aodv.hello_interval {
+            self.error("hello_interval", format!("must be at least four times jitter, which is {}", aodv.jitter));
+        }
+        if derived.delete_period < derived.active_route_timeout.max(derived.my_route_timeout) {
+            self.warn("delete_period", "routes can loop when they are forgotten sooner than they time out");
+        }
+        if !aodv.hello && !aodv.link_feedback {
+            self.warn("link_feedback", "with neither link_feedback nor hello, no broken link is ever noticed");
+        }
+    }
+}

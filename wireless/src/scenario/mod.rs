@@ -1,0 +1,86 @@
+//! What to simulate, as plain data. `docs/scenario.md` describes the same fields as they are typed in a file.
+//!
+//! Lengths are metres and times are seconds, unless a field's name says otherwise. Every type has a default: start
+//! from it and set fields.
+
+mod check;
+mod command;
+mod mac;
+mod names;
+mod nodes;
+mod radio;
+mod routing;
+mod traffic;
+mod values;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use check::check_command;
+pub use check::{Invalid, Problem};
+pub use command::{Action, Command};
+pub use mac::{Mac, Rts};
+pub(crate) use names::Names;
+pub use nodes::{Grid, Group, Line, Manhattan, Mobility, Placement, RandomWaypoint, Ring};
+pub use radio::{Capture, FreeSpace, Propagation, Radio, Shadowing, Wall};
+pub use routing::{Aodv, Routing};
+pub use traffic::{Flow, Traffic};
+pub use values::{NodeRef, Power, Spread, Threshold};
+
+/// The newest scenario format that this version reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// A network, its traffic and a seed. It defines exactly one history.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The format version.
+    pub version: u32,
+    /// A short name for reports.
+    pub title: String,
+    /// A sentence on what it shows.
+    pub description: String,
+    /// Simulated time.
+    pub duration: f64,
+    /// Packets made before this time are left out of the figures.
+    pub warmup: f64,
+    /// The source of all randomness.
+    pub seed: u64,
+    /// The width and height within which nodes are placed at random and roam, from the origin.
+    pub area: (f64, f64),
+    /// The radio that every node has.
+    pub radio: Radio,
+    /// The 802.11 settings.
+    pub mac: Mac,
+    /// The routing protocol.
+    pub routing: Routing,
+    /// Obstacles to radio.
+    pub walls: Vec<Wall>,
+    /// The nodes, numbered from 0 in this order.
+    pub nodes: Vec<Group>,
+    /// The flows.
+    pub traffic: Vec<Traffic>,
+    /// What is done to the running network.
+    pub commands: Vec<Command>,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            version: FORMAT_VERSION,
+            title: String::new(),
+            description: String::new(),
+            duration: 60.0,
+            warmup: 0.0,
+            seed: 1,
+            area: (1000.0, 1000.0),
+            radio: Radio::default(),
+            mac: Mac::default(),
+            routing: Routing::default(),
+            walls: Vec::new(),
+            nodes: Vec::new(),
+            traffic: Vec::new(),
+            commands: Vec::new(),
+        }
+    }
+}

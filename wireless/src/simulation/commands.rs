@@ -1,0 +1,107 @@
+//! What is done to the network from outside: flows, commands and jumps.
+
+use sim_core::Time;
+
+use super::Simulation;
+use super::agenda::Due;
+use crate::scenario::{Action, Command, Invalid, check_command};
+use crate::traffic::{Source, planner};
+use crate::{DropReason, Event, NodeId, Packet};
+
+impl Simulation {
+    /// Does something to the running network, at the next whole microsecond.
+    ///
+    /// The command also joins [`Self::scenario`], so a new run of that scenario has this same history.
+    pub fn command(&mut self, action: Action) -> Result<(), Invalid> {
+        let micros = self.now().as_nanos() / 1_000 + 1;
+        let command = Command::new(micros as f64 / 1e6, action);
+        check_command(&command, &self.names)?;
+        let at = Time::from_secs_f64(command.at);
+        if let Some(traffic) = command.traffic() {
+            let planned = planner(&self.scenario, &self.names).plan(&traffic, at, self.sources.len() as u32);
+            self.add_flows(planned.map_err(|message| Invalid::at("action".into(), message))?);
+        }
+        self.agenda.add(at, Due::Command, (self.scenario.commands.len() + self.added_commands.len()) as u32, 0);
+        self.added_commands.push(command);
+        Ok(())
+    }
+
+    /// Puts the scenario's flows, commands and first jump on the agenda.
+    pub(super) fn schedule_scenario(&mut self) -> Result<(), Invalid> {
+        let (scenario, names) = (self.scenario.clone(), self.names.clone());
+        let planner = planner(&scenario, &names);
+        for (index, traffic) in scenario.traffic.iter().enumerate() {
+            let planned = planner.plan(traffic, Time::ZERO, self.sources.len() as u32);
+            self.add_flows(planned.map_err(|message| Invalid::at(format!("traffic.{index}"), message))?);
+        }
+        for (index, command) in (0..).zip(&scenario.commands) {
+            let at = Time::from_secs_f64(command.at);
+            self.agenda.add(at, Due::Command, index, 0);
+            if let Some(traffic) = command.traffic() {
+                let planned = planner.plan(&traffic, at, self.sources.len() as u32);
+                self.add_flows(planned.map_err(|message| Invalid::at(format!("commands.{index}"), message))?);
+            }
+        }
+        self.schedule_jump(0);
+        Ok(())
+    }
+
+    fn add_flows(&mut self, sources: Vec<Source>) {
+        for source in sources {
+            self.agenda.add(source.first_packet, Due::Packet, self.sources.len() as u32, 0);
+            self.sources.push(source);
+            self.ledger.add_flow();
+        }
+    }
+
+    pub(super) fn on_command(&mut self, index: usize) {
+        let written = &self.scenario.commands;
+        let command = written.get(index).unwrap_or_else(|| &self.added_commands[index - written.len()]);
+        let nodes = |reference| self.names.find(reference).expect("commands are checked").map(NodeId);
+        match &command.action {
+            &Action::Move { ref node, to } => {
+                for node in nodes(node) {
+                    self.world.tracks.put(node, self.log.now, to.into());
+                    self.note_jump(node);
+                }
+            }
+            Action::SwitchOff(node) => nodes(node).for_each(|node| self.switch(node, false)),
+            Action::SwitchOn(node) => nodes(node).for_each(|node| self.switch(node, true)),
+            // Their flows are on the agenda already.
+            Action::Send { .. } | Action::StartFlow(_) => {}
+        }
+    }
+
+    fn switch(&mut self, node: NodeId, on: bool) {
+        if self.world.is_on(node) == on {
+            return;
+        }
+        let now = self.log.now;
+        self.world.on_since[node.index()] = if on { now } else { Time::NEVER };
+        self.log.emit(|| Event::Switched { node, on });
+        let held = self.stations.get(node).mac.reset(now, &self.world.timing);
+        for datagram in held.iter().filter_map(Packet::datagram) {
+            self.drop_packet(node, datagram, DropReason::NodeOff);
+        }
+        self.with_router(node, |station, cx| station.router.switch_off(cx));
+        self.offer(node);
+        self.set_mac_timer(node);
+    }
+
+    pub(super) fn on_jump(&mut self, index: usize) {
+        self.note_jump(self.world.tracks.jumps[index].1);
+        self.schedule_jump(index + 1);
+    }
+
+    fn schedule_jump(&mut self, index: usize) {
+        if let Some((time, _)) = self.world.tracks.jumps.get(index) {
+            self.agenda.add(*time, Due::Jump, index as u32, 0);
+        }
+    }
+
+    fn note_jump(&mut self, node: NodeId) {
+        let now = self.log.now;
+        self.medium.note_jump(node, now, &self.world);
+        self.log.emit(|| Event::Jumped { node, to: self.world.tracks.position(node, now) });
+    }
+}

@@ -1,0 +1,171 @@
+//! Between the MACs and the medium: frames start, end and are answered.
+
+use sim_core::Time;
+
+use super::Simulation;
+use super::agenda::Due;
+use crate::mac::{self, Contention, Dcf, Outgoing, Reaction};
+use crate::medium::{Addressee, Medium};
+use crate::{Engine, Event, FrameKind, NodeId, Outcome, Packet, Transmission};
+
+/// A frame that has not finished arriving.
+#[derive(Clone, Debug)]
+struct Flight {
+    transmission: Transmission,
+    packet: Option<Packet>,
+    addressees: Vec<Addressee>,
+}
+
+/// The frames on the air. Places are used again, with the room in their lists.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Flights {
+    all: Vec<Flight>,
+    free: Vec<u32>,
+}
+
+impl Flights {
+    #[inline]
+    fn add(&mut self, transmission: Transmission, packet: Option<Packet>) -> (u32, &mut Flight) {
+        let place = self.free.pop().unwrap_or_else(|| {
+            self.all.push(Flight { transmission, packet: None, addressees: Vec::new() });
+            self.all.len() as u32 - 1
+        });
+        let flight = &mut self.all[place as usize];
+        (flight.transmission, flight.packet) = (transmission, packet);
+        flight.addressees.clear();
+        (place, flight)
+    }
+
+    #[cfg(test)]
+    pub(super) fn packets(&self) -> impl Iterator<Item = &Packet> {
+        self.all.iter().filter_map(|flight| flight.packet.as_ref())
+    }
+}
+
+/// A node's MAC, and what it needs beside an input.
+macro_rules! mac_with_context {
+    ($simulation:ident, $node:ident) => {{
+        let (medium, world, now) = (&$simulation.medium, &$simulation.world, $simulation.log.now);
+        let sense = move |contention: &mut Contention| medium.catch_up($node, contention, now, world);
+        let mac: &mut Dcf = &mut $simulation.stations.get($node).mac;
+        (mac, mac::Context { timing: &world.timing, log: &mut $simulation.log, sense })
+    }};
+}
+
+impl Simulation {
+    /// Hands a packet to a node's MAC. If its queue is full, one is given back.
+    #[inline]
+    pub(super) fn enqueue(&mut self, node: NodeId, next_hop: NodeId, packet: Packet) -> Option<Packet> {
+        let (mac, mut cx) = mac_with_context!(self, node);
+        let refused = mac.enqueue(next_hop, packet, &mut cx);
+        self.set_mac_timer(node);
+        refused
+    }
+
+    #[inline]
+    pub(super) fn on_mac_timer(&mut self, node: NodeId) {
+        let timer = &mut self.stations.get(node).mac_timer;
+        if *timer == self.log.now {
+            *timer = Time::NEVER;
+            let (mac, mut cx) = mac_with_context!(self, node);
+            let reaction = mac.on_timer(&mut cx);
+            self.react(node, reaction);
+        }
+    }
+
+    #[inline]
+    fn react(&mut self, node: NodeId, reaction: Reaction) {
+        match reaction {
+            Reaction::Nothing => {}
+            Reaction::Transmit(outgoing) => self.start_frame(outgoing),
+            Reaction::Finish { succeeded } => {
+                let finished = self.stations.get(node).mac.take_finished(succeeded);
+                self.on_mac_finished(node, finished);
+            }
+        }
+        self.set_mac_timer(node);
+    }
+
+    #[inline]
+    pub(super) fn set_mac_timer(&mut self, node: NodeId) {
+        let station = self.stations.get(node);
+        let time = match self.medium.engine() {
+            Engine::Lazy => station.mac.lazy_deadline(&self.world.timing),
+            Engine::Eager => station.mac.deadline(),
+        };
+        self.agenda.set_timer(&mut station.mac_timer, time.max(self.log.now), Due::MacTimer, node.0);
+    }
+
+    fn start_frame(&mut self, Outgoing { frame, airtime }: Outgoing) {
+        let (now, sender) = (self.log.now, frame.sender);
+        let transmission =
+            Transmission { frame, start: now, end: now + airtime, origin: self.world.tracks.position(sender, now) };
+        let packet =
+            if frame.kind == FrameKind::Data { self.stations.get(sender).mac.current_packet().cloned() } else { None };
+        if let Some(Packet::Data(datagram)) = &packet {
+            self.ledger.copy(datagram);
+        }
+        self.ledger.count_frame(&transmission);
+        self.log.emit(|| Event::FrameStarted { transmission, packet: packet.clone() });
+
+        let (place, flight) = self.flights.add(transmission, packet);
+        self.medium.start(&transmission, &self.world, &mut flight.addressees);
+        let channel = &self.world.channel;
+        let is_audible_response = frame.is_response() && flight.addressees[0].watts >= channel.levels.decodable;
+        let gone = transmission.end + channel.propagation_delay;
+        self.agenda.add(gone, Due::FrameEnd, sender.0, place);
+        if self.medium.engine() == Engine::Eager {
+            self.agenda.add(now + channel.propagation_delay + channel.cca_time, Due::Offer, sender.0, 0);
+            self.agenda.add(gone, Due::Offer, sender.0, 0);
+            self.offer(sender);
+        }
+        if is_audible_response {
+            self.stations.get(frame.receiver).mac.on_response_start();
+            self.set_mac_timer(frame.receiver);
+        }
+    }
+
+    /// Under the eager engine, tells a node what is on the air now.
+    pub(super) fn offer(&mut self, node: NodeId) {
+        if let Medium::Eager(eager) = &self.medium {
+            eager.offer(node, &mut self.stations.get(node).mac.contention, self.log.now, &self.world);
+            self.set_mac_timer(node);
+        }
+    }
+
+    pub(super) fn on_frame_end(&mut self, place: u32) {
+        let flight = &mut self.flights.all[place as usize];
+        let (transmission, packet) = (flight.transmission, flight.packet.take());
+        let mut addressees = std::mem::take(&mut flight.addressees);
+        self.medium.judge(&transmission, &self.world, &mut addressees);
+        self.log.emit(|| Event::FrameEnded {
+            transmission,
+            outcomes: addressees.iter().map(|addressee| (addressee.node, addressee.outcome)).collect(),
+        });
+        if addressees.iter().any(|addressee| addressee.outcome.is_collision()) {
+            self.ledger.count_collision(&transmission);
+        }
+
+        let frame = &transmission.frame;
+        for &Addressee { node, outcome, .. } in &addressees {
+            let mut is_new = outcome == Outcome::Decoded;
+            if is_new && frame.receiver().is_some() {
+                let (mac, mut cx) = mac_with_context!(self, node);
+                let reaction;
+                (reaction, is_new) = mac.on_frame(frame, &mut cx);
+                self.react(node, reaction);
+            } else if frame.is_response() {
+                let reaction = self.stations.get(node).mac.on_response_lost(&self.world.timing, &mut self.log);
+                self.react(node, reaction);
+            }
+            if is_new && let Some(packet) = &packet {
+                self.on_packet_received(node, frame.sender, packet);
+            }
+        }
+        if let Some(Packet::Data(datagram)) = &packet {
+            self.ledger.release(datagram, &mut self.log);
+        }
+        self.flights.all[place as usize].addressees = addressees;
+        self.flights.free.push(place);
+    }
+}

@@ -1,0 +1,184 @@
+//! A running network: the event loop, and what callers can ask of it.
+
+mod agenda;
+mod commands;
+mod link;
+mod network;
+mod station;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use sim_core::Time;
+
+use self::agenda::{Agenda, Due};
+use self::link::Flights;
+use self::station::Stations;
+use crate::medium::{Medium, World};
+use crate::metrics::Ledger;
+use crate::observation::Log;
+use crate::routing::Action;
+use crate::scenario::{Command, Invalid, Names, Scenario};
+use crate::traffic::Source;
+use crate::{Effort, Engine, FlowId, NodeId, Observation, Point, Report};
+
+/// One run of a scenario.
+///
+/// How it is stepped, observed or cloned never changes its history. A clone is a snapshot that can run on by itself.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    scenario: Arc<Scenario>,
+    added_commands: Vec<Command>,
+    names: Arc<Names>,
+    end: Time,
+    agenda: Agenda,
+    events: u64,
+    world: World,
+    medium: Medium,
+    flights: Flights,
+    stations: Stations,
+    sources: Vec<Source>,
+    ledger: Ledger,
+    log: Log,
+    /// What a router has just asked for. Empty between events.
+    actions: Vec<Action>,
+}
+
+impl Simulation {
+    /// A run at time 0, on the default engine.
+    pub fn new(scenario: Scenario) -> Result<Self, Invalid> {
+        Self::with_engine(scenario, Engine::default())
+    }
+
+    /// A run at time 0.
+    pub fn with_engine(scenario: Scenario, engine: Engine) -> Result<Self, Invalid> {
+        scenario.check()?;
+        let (names, world) = (Names::new(&scenario.nodes), World::new(&scenario));
+        let mut simulation = Self {
+            added_commands: Vec::new(),
+            end: Time::from_secs_f64(scenario.duration),
+            agenda: Agenda::default(),
+            events: 0,
+            medium: Medium::new(engine, &world),
+            world,
+            flights: Flights::default(),
+            stations: Stations::new(&scenario, names.count()),
+            sources: Vec::new(),
+            ledger: Ledger::new(Time::from_secs_f64(scenario.warmup)),
+            log: Log::default(),
+            actions: Vec::new(),
+            names: Arc::new(names),
+            scenario: Arc::new(scenario),
+        };
+        simulation.schedule_scenario()?;
+        Ok(simulation)
+    }
+
+    /// How far the run has got.
+    pub fn now(&self) -> Time {
+        self.log.now
+    }
+
+    /// The scenario's duration.
+    pub fn end(&self) -> Time {
+        self.end
+    }
+
+    /// Whether the run has reached its end.
+    pub fn is_finished(&self) -> bool {
+        self.now() >= self.end
+    }
+
+    /// Runs to the end, and gives the results.
+    pub fn run(&mut self) -> Report {
+        self.run_until(self.end);
+        self.report()
+    }
+
+    /// Runs all that happens before `time`, or before the end if that is sooner.
+    pub fn run_until(&mut self, time: Time) {
+        self.advance(time, u64::MAX);
+    }
+
+    /// The same, but stops after at most `events` events, so that a caller can stay responsive.
+    /// Tells whether there is more to do before `time`.
+    pub fn advance(&mut self, time: Time, events: u64) -> bool {
+        let limit = time.min(self.end);
+        for _ in 0..events {
+            if !self.next_event(limit) {
+                self.log.now = self.log.now.max(limit);
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Runs one event, and tells whether there was one.
+    pub fn step(&mut self) -> bool {
+        self.advance(self.end, 1)
+    }
+
+    /// Starts or stops keeping observations. They cost nothing while this is off, as it is at first.
+    pub fn observe(&mut self, on: bool) {
+        self.log.listening = on;
+    }
+
+    /// Hands out the observations made since the last call, in order. They take memory until then.
+    pub fn observations(&mut self) -> impl Iterator<Item = Observation> {
+        self.log.pending.drain(..)
+    }
+
+    /// The results so far.
+    pub fn report(&self) -> Report {
+        let ends = self.sources.iter().map(|source| (self.name(source.from), self.name(source.to)));
+        self.ledger.report(self.now(), !self.is_finished(), ends)
+    }
+
+    /// The work done so far.
+    pub fn effort(&self) -> Effort {
+        let (wake_ups, cache_hits, cache_rebuilds) = self.medium.counters();
+        Effort { engine: self.medium.engine(), events: self.events, wake_ups, cache_hits, cache_rebuilds }
+    }
+
+    /// The scenario, with the commands given since the start.
+    pub fn scenario(&self) -> Scenario {
+        let mut scenario = Scenario::clone(&self.scenario);
+        scenario.commands.extend_from_slice(&self.added_commands);
+        scenario
+    }
+
+    /// Every node, in order.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+        self.world.tracks.nodes()
+    }
+
+    /// A node's name, or else its number.
+    pub fn name(&self, node: NodeId) -> String {
+        self.names.label(node)
+    }
+
+    /// Where a node is now. Panics if there is no such node.
+    pub fn position(&self, node: NodeId) -> Point {
+        self.world.tracks.position(node, self.now())
+    }
+
+    #[inline]
+    fn next_event(&mut self, limit: Time) -> bool {
+        let Some((due, key)) = self.agenda.pop_before(limit) else { return false };
+        debug_assert!(key.time() >= self.log.now);
+        self.log.now = key.time();
+        self.events += 1;
+        let subject = key.subject();
+        match due {
+            Due::Offer => self.nodes().for_each(|node| self.offer(node)),
+            Due::Jump => self.on_jump(subject as usize),
+            Due::Command => self.on_command(subject as usize),
+            Due::FrameEnd => self.on_frame_end(key.tag()),
+            Due::MacTimer => self.on_mac_timer(NodeId(subject)),
+            Due::RoutingTimer => self.on_routing_timer(NodeId(subject)),
+            Due::Packet => self.on_packet_due(FlowId(subject)),
+        }
+        true
+    }
+}

@@ -1,0 +1,161 @@
+//! UDP sources: who sends to whom, and when.
+
+use std::cell::LazyCell;
+use std::ops::Range;
+
+use sim_core::{Stream, Time};
+
+use crate::geometry::PointIndex;
+use crate::ids::Purpose;
+use crate::mobility::Tracks;
+use crate::scenario::{Names, NodeRef, Scenario, Traffic};
+use crate::{NodeId, Point};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Spacing {
+    Constant { interval: f64, jitter: f64 },
+    Poisson { mean: f64 },
+    Saturated,
+}
+
+/// One flow's application.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub(crate) from: NodeId,
+    pub(crate) to: NodeId,
+    pub(crate) payload_bytes: u16,
+    pub(crate) first_packet: Time,
+    spacing: Spacing,
+    stop: Time,
+    made: u64,
+    most: u64,
+    stream: Stream,
+}
+
+impl Source {
+    /// The number of the packet to make now, unless the flow is over.
+    pub(crate) fn make(&mut self, now: Time) -> Option<u64> {
+        (now < self.stop && self.made < self.most).then(|| {
+            self.made += 1;
+            self.made - 1
+        })
+    }
+
+    /// The time to the next packet. A saturated flow waits for its last one to leave instead.
+    pub(crate) fn gap(&mut self) -> Option<Time> {
+        match self.spacing {
+            Spacing::Constant { interval, jitter } => Some(interval * self.stream.between(1.0 - jitter, 1.0 + jitter)),
+            Spacing::Poisson { mean } => Some(self.stream.exponential(mean)),
+            Spacing::Saturated => None,
+        }
+        .map(Time::from_secs_f64)
+    }
+
+    pub(crate) fn is_saturated(&self) -> bool {
+        self.spacing == Spacing::Saturated
+    }
+}
+
+/// Turns checked traffic entries into flows.
+pub(crate) struct Planner<'a, F> {
+    seed: u64,
+    names: &'a Names,
+    /// Where the nodes start. Only `within` needs it.
+    starts: LazyCell<(Vec<Point>, PointIndex), F>,
+}
+
+pub(crate) fn planner<'a>(
+    scenario: &'a Scenario,
+    names: &'a Names,
+) -> Planner<'a, impl FnOnce() -> (Vec<Point>, PointIndex)> {
+    let starts = LazyCell::new(|| {
+        let tracks = Tracks::new(scenario);
+        let points: Vec<Point> = tracks.nodes().map(|node| tracks.position(node, Time::ZERO)).collect();
+        let index = PointIndex::new(points.iter().copied());
+        (points, index)
+    });
+    Planner { seed: scenario.seed, names, starts }
+}
+
+impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
+    /// The flows of one entry, which start no sooner than `not_before`. `first_flow` is the number of the first.
+    pub(crate) fn plan(&self, traffic: &Traffic, not_before: Time, first_flow: u32) -> Result<Vec<Source>, String> {
+        let flow = traffic.flow();
+        let spacing = match traffic {
+            Traffic::Cbr(_) => Spacing::Constant { interval: flow.mean_gap(), jitter: flow.jitter },
+            Traffic::Poisson(_) => Spacing::Poisson { mean: flow.mean_gap() },
+            Traffic::Saturated(_) => Spacing::Saturated,
+        };
+        let pairs = self.pairs(traffic, &mut Purpose::Pairs.stream(self.seed, first_flow))?;
+        let are_several = pairs.len() > 1;
+        let source = |(number, (from, to)): (u32, (NodeId, NodeId))| {
+            let mut stream = Purpose::Traffic.stream(self.seed, number);
+            let start = Time::from_secs_f64(flow.start.draw(&mut stream)).max(not_before);
+            let phase = match spacing {
+                Spacing::Constant { interval, .. } if are_several => stream.between(0.0, interval),
+                Spacing::Poisson { mean } => stream.exponential(mean),
+                _ => 0.0,
+            };
+            Source {
+                from,
+                to,
+                payload_bytes: flow.size as u16,
+                first_packet: start + Time::from_secs_f64(phase),
+                spacing,
+                stop: flow.stop.map_or(Time::NEVER, Time::from_secs_f64),
+                made: 0,
+                most: flow.packets.unwrap_or(u64::MAX),
+                stream,
+            }
+        };
+        Ok((first_flow..).zip(pairs).map(source).collect())
+    }
+
+    fn pairs(&self, traffic: &Traffic, stream: &mut Stream) -> Result<Vec<(NodeId, NodeId)>, String> {
+        let flow = traffic.flow();
+        let nodes = |end: &Option<NodeRef>| end.as_ref().map_or(Ok(0..self.names.count()), |end| self.names.find(end));
+        let (sources, destinations) = (nodes(&flow.from)?, nodes(&flow.to)?);
+        let partner = |from: u32, stream: &mut Stream| {
+            self.partner(from, destinations.clone(), flow.within, stream).map(|to| (NodeId(from), NodeId(to)))
+        };
+        let none_found = || match flow.within {
+            Some(metres) => format!("no source starts within {metres} m of a destination"),
+            None => "there is no destination but the source itself".to_owned(),
+        };
+        if flow.from.is_some() && flow.pairs.is_none() {
+            let pairs: Vec<_> = sources.filter_map(|from| partner(from, stream)).collect();
+            return if pairs.is_empty() { Err(none_found()) } else { Ok(pairs) };
+        }
+        // Sources are dealt like cards, and the pack is used again only when it has run out.
+        let (mut pack, mut dealt, mut pairs): (Vec<u32>, usize, Vec<_>) = (sources.collect(), 0, Vec::new());
+        while pairs.len() < flow.pairs.unwrap_or(1) as usize {
+            if pack.is_empty() {
+                return Err(none_found());
+            }
+            dealt %= pack.len();
+            let drawn = dealt + stream.below((pack.len() - dealt) as u64) as usize;
+            pack.swap(dealt, drawn);
+            match partner(pack[dealt], stream) {
+                Some(pair) => {
+                    pairs.push(pair);
+                    dealt += 1;
+                }
+                None => _ = pack.swap_remove(dealt),
+            }
+        }
+        Ok(pairs)
+    }
+
+    fn partner(&self, from: u32, among: Range<u32>, within: Option<f64>, stream: &mut Stream) -> Option<u32> {
+        let Some(metres) = within else {
+            let choices = among.len() - usize::from(among.contains(&from));
+            let drawn = among.start + stream.below(choices as u64) as u32;
+            return (choices > 0).then_some(drawn + u32::from(among.contains(&from) && drawn >= from));
+        };
+        let (points, index) = &*self.starts;
+        let mut near: Vec<u32> =
+            index.within(points[from as usize], metres).filter(|to| *to != from && among.contains(to)).collect();
+        near.sort_unstable();
+        near.get(stream.below(near.len() as u64) as usize).copied()
+    }
+}
