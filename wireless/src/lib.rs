@@ -37,8 +37,6 @@ mod radio;
 mod routing;
 pub mod scenario;
 mod simulation;
-#[cfg(test)]
-mod testing;
 mod traffic;
 
 pub use geometry::Point;

@@ -20,6 +20,7 @@ pub(crate) enum Heard {
 #[derive(Clone, Copy, Debug)]
 struct Provisional {
     since: Time,
+    confirm_by: Time,
     lapses: Time,
     until: Time,
 }
@@ -33,8 +34,8 @@ pub(crate) struct Carrier {
     busy_until: Time,
     nav_until: Time,
     provisional: Option<Provisional>,
-    /// The end of the last frame that the radio tried to receive, and whether it was decoded.
-    last_reception: Option<(Time, bool)>,
+    last_decoded: Time,
+    last_garbled: Time,
 }
 
 impl Carrier {
@@ -47,20 +48,22 @@ impl Carrier {
     pub(super) fn notice(&mut self, noticed: Time, leaves: Time) {
         self.busy_until = self.busy_until.max(leaves);
         if let Some(rts) = self.provisional.take_if(|rts| noticed > rts.since) {
-            self.nav_until = self.nav_until.max(if noticed <= rts.lapses { rts.until } else { rts.lapses });
+            self.nav_until = self.nav_until.max(if noticed <= rts.confirm_by { rts.until } else { rts.lapses });
         }
     }
 
     #[inline]
     pub(super) fn finish(&mut self, node: NodeId, frame: &Frame, left: Time, heard: Heard, timing: &Timing) {
-        if heard == Heard::Missed {
-            return;
+        match heard {
+            Heard::Decoded => self.last_decoded = self.last_decoded.max(left),
+            Heard::Garbled => self.last_garbled = self.last_garbled.max(left),
+            Heard::Missed => {}
         }
-        self.last_reception = self.last_reception.max(Some((left, heard == Heard::Decoded)));
         if heard == Heard::Decoded && frame.receiver != node {
             let until = left + frame.reservation;
             if frame.kind == FrameKind::Rts {
-                self.provisional = Some(Provisional { since: left, lapses: left + timing.nav_timeout, until });
+                let (confirm_by, lapses) = (left + timing.nav_grace, left + timing.nav_timeout);
+                self.provisional = Some(Provisional { since: left, confirm_by, lapses, until });
             } else {
                 self.nav_until = self.nav_until.max(until);
             }
@@ -90,10 +93,7 @@ impl Carrier {
     /// EIFS runs from the end of a garbled frame whatever the NAV, and a good frame cuts it short (§10.3.2.3.7).
     #[inline]
     pub(super) fn eifs_end(&self) -> Time {
-        match self.last_reception {
-            Some((ended, false)) => ended + EIFS,
-            _ => Time::ZERO,
-        }
+        if self.last_garbled > self.last_decoded { self.last_garbled + EIFS } else { Time::ZERO }
     }
 
     /// When the radio may send or count slots, if no more signals come.

@@ -26,7 +26,9 @@ impl Contention {
     /// A signal, or the radio's own transmission, makes the medium busy.
     #[inline]
     pub(crate) fn notice(&mut self, noticed: Time, leaves: Time) {
-        if let Some(backoff) = &mut self.backoff {
+        if let Some(backoff) = &mut self.backoff
+            && noticed > self.carrier.busy_until() + DIFS
+        {
             let idle = noticed - self.carrier.free_at().max(backoff.not_before);
             if idle > SLOT * backoff.slots.into() {
                 self.backoff = None;
@@ -58,7 +60,8 @@ impl Contention {
     /// A time before which the backoff cannot end, whatever came after `known_until`.
     ///
     /// Signals only put it off, except that a good frame cuts EIFS short. Such a frame may be on the air already;
-    /// if none has been noticed, it began less than a slot ago.
+    /// if none has been noticed, it began less than a slot ago. No frame frees the medium sooner than an ACK does:
+    /// a fast data frame can be shorter, but its own ACK follows it.
     #[inline]
     pub(super) fn earliest_expiry(&self, timing: &Timing) -> Time {
         let mut free_at = self.carrier.difs_end();

@@ -210,6 +210,12 @@ impl Dcf {
         (reaction, is_new)
     }
 
+    /// Whom this node is about to send a CTS or an ACK.
+    #[inline]
+    pub(crate) fn owes_response_to(&self) -> Option<NodeId> {
+        self.response.as_ref().map(|(_, frame)| frame.receiver)
+    }
+
     /// The packet in service.
     pub(crate) fn current_packet(&self) -> Option<&Packet> {
         self.exchange.as_ref().map(|exchange| &exchange.packet)

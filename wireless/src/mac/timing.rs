@@ -3,7 +3,7 @@
 use sim_core::Time;
 
 use crate::Packet;
-use crate::scenario::{Mac, Rts};
+use crate::scenario::{Mac, Rts, Scenario};
 
 pub(crate) const SLOT: Time = Time::from_micros(20);
 pub(crate) const SIFS: Time = Time::from_micros(10);
@@ -27,23 +27,28 @@ const FRAMING_BYTES: u16 = 8 + 24 + 4;
 pub(crate) struct Timing {
     pub(super) settings: Mac,
     pub(super) rts_airtime: Time,
-    /// Of a CTS or an ACK, the shortest frames.
+    /// Of a CTS or an ACK.
     pub(super) response_airtime: Time,
     /// How long after an RTS its reservation lapses, if nothing follows it (§10.3.2.4).
     pub(super) nav_timeout: Time,
+    /// How soon after the RTS a signal must be noticed, for its preamble to be over by then.
+    pub(super) nav_grace: Time,
     data_half_mbps: u32,
     basic_half_mbps: u32,
 }
 
 impl Timing {
-    pub(crate) fn new(settings: &Mac) -> Self {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let settings = &scenario.mac;
         let basic_half_mbps = (settings.basic_rate_mbps * 2.0) as u32;
         let response_airtime = airtime(RESPONSE_BYTES, basic_half_mbps);
+        let nav_timeout = SIFS * 2 + response_airtime + PREAMBLE + SLOT * 2;
         Self {
             settings: settings.clone(),
             rts_airtime: airtime(RTS_BYTES, basic_half_mbps),
             response_airtime,
-            nav_timeout: SIFS * 2 + response_airtime + PREAMBLE + SLOT * 2,
+            nav_timeout,
+            nav_grace: nav_timeout - PREAMBLE + Time::from_secs_f64(scenario.radio.cca_time),
             data_half_mbps: (settings.data_rate_mbps * 2.0) as u32,
             basic_half_mbps,
         }

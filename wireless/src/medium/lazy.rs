@@ -8,13 +8,15 @@ use super::history::{History, Record};
 use super::neighbours::Neighbours;
 use super::{Addressee, Transmission, World};
 use crate::NodeId;
-use crate::mac::Contention;
+use crate::mac::{Contention, Heard};
 use crate::radio::Signal;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lazy {
     history: History,
     neighbours: Neighbours,
+    /// When each node's latest transmission ends.
+    last_sent_until: Vec<Time>,
     wake_ups: Cell<u64>,
     /// Room to work in.
     signals: RefCell<Vec<Signal>>,
@@ -26,6 +28,7 @@ impl Lazy {
         Self {
             history: History::new(world),
             neighbours: Neighbours::new(world),
+            last_sent_until: vec![Time::ZERO; world.on_since.len()],
             wake_ups: Cell::new(0),
             signals: RefCell::default(),
             overlapping: Vec::new(),
@@ -40,6 +43,7 @@ impl Lazy {
     #[inline]
     pub(super) fn start(&mut self, transmission: &Transmission, world: &World, addressees: &mut Vec<Addressee>) {
         self.history.push(transmission, world);
+        self.last_sent_until[transmission.frame.sender.index()] = transmission.end;
         let addressee = |node: NodeId| Addressee::new(node, world.signal(transmission, node).watts);
         if let Some(receiver) = transmission.frame.receiver() {
             return addressees.push(addressee(receiver));
@@ -64,9 +68,7 @@ impl Lazy {
         let others = self.signals.get_mut();
         for addressee in addressees {
             let (node, wanted) = (addressee.node, world.remote_signal(transmission, addressee.watts));
-            others.clear();
-            let signals = self.overlapping.iter().map(|other| world.signal(other, node));
-            others.extend(signals.filter(|other| world.disturbs(other, &wanted)));
+            collect_disturbing(self.overlapping.iter(), &wanted, node, world, others);
             addressee.outcome = world.outcome(node, &wanted, others);
         }
     }
@@ -84,28 +86,38 @@ impl Lazy {
         let matters_from = counting_since.map_or(now, |since| since.min(now));
         let records = self.history.near(now, || world.tracks.position(node, now));
         let first = since(records, |record| record.gone_by > known_until && record.forgotten_by > matters_from);
+        let old_news = known_until - world.channel.propagation_delay;
+        // Until then, the node's own transmission or its being off may have kept it from listening.
+        let deaf_until = self.last_sent_until[node.index()].max(world.on_since[node.index()]);
 
-        for (place, record) in records.iter().enumerate().skip(first) {
-            let transmission = &record.transmission;
-            let is_old_news = transmission.end + world.channel.propagation_delay <= known_until;
-            if is_old_news || (record.forgotten_by <= now && contention.counting_since().is_none()) {
+        for place in first..records.len() {
+            let Record { transmission, forgotten_by, .. } = &records[place];
+            if transmission.end <= old_news || (*forgotten_by <= now && contention.counting_since().is_none()) {
                 continue;
             }
-            let signal = world.signal(transmission, node);
+            let Some(signal) = world.nearby_signal(transmission, node) else { continue };
             let Some(noticed) = world.noticed(&signal).filter(|noticed| *noticed <= now) else { continue };
             contention.notice(noticed, signal.leaves);
             if signal.leaves <= now && !signal.is_own() {
-                let others = &mut *self.signals.borrow_mut();
-                collect_disturbing(records, place, &signal, node, world, others);
-                contention.finish(
-                    node,
-                    &transmission.frame,
-                    signal.leaves,
-                    world.heard(node, &signal, others),
-                    &world.timing,
-                );
+                let heard = if signal.watts < world.channel.levels.decodable && signal.arrives >= deaf_until {
+                    Heard::Garbled
+                } else {
+                    self.heard(records, place, &signal, node, world)
+                };
+                contention.finish(node, &transmission.frame, signal.leaves, heard, &world.timing);
             }
         }
+    }
+
+    /// What `node` made of `wanted`, which is `records[place]`.
+    #[inline]
+    fn heard(&self, records: &[Record], place: usize, wanted: &Signal, node: NodeId, world: &World) -> Heard {
+        let (earlier, later) = (&records[..place], &records[place + 1..]);
+        let earlier = &earlier[since(earlier, |record| record.gone_by > wanted.arrives)..];
+        let later = later.iter().take_while(|record| record.transmission.start < wanted.leaves);
+        let others = &mut *self.signals.borrow_mut();
+        collect_disturbing(earlier.iter().chain(later).map(|record| &record.transmission), wanted, node, world, others);
+        world.heard(node, wanted, others)
     }
 }
 
@@ -115,29 +127,21 @@ fn since(records: &[Record], recent: impl Fn(&Record) -> bool) -> usize {
     records.iter().rposition(|record| !recent(record)).map_or(0, |last_old| last_old + 1)
 }
 
-/// The signals that disturb `wanted`, which is `records[place]` at `node`.
-#[inline]
-fn collect_disturbing(
-    records: &[Record],
-    place: usize,
+/// Fills `others` with the signals of those `candidates` that disturb `wanted` at `node`.
+#[inline(always)]
+fn collect_disturbing<'a>(
+    candidates: impl Iterator<Item = &'a Transmission>,
     wanted: &Signal,
     node: NodeId,
     world: &World,
     others: &mut Vec<Signal>,
 ) {
     others.clear();
-    // A frame that is too weak is lost anyway. All that matters then is whether the radio itself was transmitting.
-    let is_decodable = wanted.watts >= world.channel.levels.decodable;
-    let first = since(&records[..place], |record| record.gone_by > wanted.arrives);
-    for (index, Record { transmission, .. }) in records.iter().enumerate().skip(first) {
-        if transmission.start >= wanted.leaves {
-            break;
-        }
-        if index != place && (is_decodable || transmission.frame.sender == node) {
-            let other = world.signal(transmission, node);
-            if world.disturbs(&other, wanted) {
-                others.push(other);
-            }
+    for candidate in candidates {
+        if candidate.end >= wanted.arrives - world.channel.propagation_delay
+            && let Some(other) = world.nearby_signal(candidate, node).filter(|other| world.disturbs(other, wanted))
+        {
+            others.push(other);
         }
     }
 }

@@ -46,7 +46,7 @@ impl World {
         let tracks = Tracks::new(scenario);
         Self {
             channel: Arc::new(Channel::new(scenario)),
-            timing: Timing::new(&scenario.mac),
+            timing: Timing::new(scenario),
             on_since: vec![Time::ZERO; tracks.nodes().len()],
             tracks,
         }
@@ -67,13 +67,26 @@ impl World {
     /// The transmission as it is at `node`, which may be its sender.
     #[inline]
     pub(crate) fn signal(&self, transmission: &Transmission, node: NodeId) -> Signal {
-        let Transmission { frame, start, end, origin } = *transmission;
-        if frame.sender == node {
+        self.signal_at(transmission, node, self.tracks.position(node, transmission.start))
+    }
+
+    /// The same, unless distance alone puts it below the interference floor.
+    #[inline(always)]
+    pub(super) fn nearby_signal(&self, transmission: &Transmission, node: NodeId) -> Option<Signal> {
+        let (place, reach) = (self.tracks.position(node, transmission.start), self.channel.reach);
+        if place.distance_squared(transmission.origin) > reach * reach {
+            return None;
+        }
+        Some(self.signal_at(transmission, node, place))
+    }
+
+    #[inline(always)]
+    fn signal_at(&self, transmission: &Transmission, node: NodeId, place: Point) -> Signal {
+        let Transmission { frame: Frame { sender, .. }, start, end, origin } = *transmission;
+        if sender == node {
             return Signal { arrives: start, leaves: end, watts: f64::INFINITY };
         }
-        let watts =
-            self.channel.received_watts((frame.sender, origin), (node, self.tracks.position(node, start)), start);
-        self.remote_signal(transmission, watts)
+        self.remote_signal(transmission, self.channel.received_watts((sender, origin), (node, place), start))
     }
 
     /// When a signal makes the medium busy, if it is strong enough to.

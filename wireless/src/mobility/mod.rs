@@ -105,7 +105,7 @@ impl Tracks {
         (0..self.current.len() as u32).map(NodeId)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn position(&self, node: NodeId, time: Time) -> Point {
         let leg = self.current[node.index()].get();
         if leg.covers(time) { leg.position(time) } else { self.other_leg(node, time).position(time) }

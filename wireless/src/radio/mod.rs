@@ -112,19 +112,21 @@ impl Channel {
     }
 
     /// The power at `receiver` of a frame that `sender` starts at `time`. Each node comes with its position then.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn received_watts(&self, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
         let mut gain = self.path_loss.gain(sender.1.distance_squared(receiver.1));
-        if let Some(model) = &self.shadowing {
-            gain = (gain * self.shadow(model, sender.0, receiver.0, time)).min(1.0);
-        }
-        if let Some(walls) = &self.walls {
-            gain *= walls.gain(sender.1, receiver.1);
+        if self.shadowing.is_some() || self.walls.is_some() {
+            gain = self.obstructed(gain, sender, receiver, time);
         }
         self.transmit_watts[sender.0.index()] * gain
     }
 
     #[inline(never)]
+    fn obstructed(&self, gain: f64, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
+        let shadow = self.shadowing.as_ref().map_or(1.0, |model| self.shadow(model, sender.0, receiver.0, time));
+        (gain * shadow).min(1.0) * self.walls.as_ref().map_or(1.0, |walls| walls.gain(sender.1, receiver.1))
+    }
+
     fn shadow(&self, model: &Shadowing, one: NodeId, other: NodeId, time: Time) -> f64 {
         let period =
             model.coherence_time.map_or(0, |seconds| time.as_nanos() / Time::from_secs_f64(seconds).as_nanos());

@@ -30,10 +30,11 @@ impl PathLoss {
     }
 
     /// Received over transmitted power, at most 1.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn gain(&self, distance_squared: f64) -> f64 {
         let gain = if self.exponent == 4.0 {
-            self.unit_gain * distance_squared.min(self.break_squared) / (distance_squared * distance_squared)
+            let nearer = if distance_squared < self.break_squared { distance_squared } else { self.break_squared };
+            self.unit_gain * nearer / (distance_squared * distance_squared)
         } else if self.exponent == 2.0 || distance_squared <= self.break_squared {
             self.unit_gain / distance_squared
         } else {

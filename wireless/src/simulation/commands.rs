@@ -79,6 +79,9 @@ impl Simulation {
         let now = self.log.now;
         self.world.on_since[node.index()] = if on { now } else { Time::NEVER };
         self.log.emit(|| Event::Switched { node, on });
+        if let Some(waiting) = self.stations.get(node).mac.owes_response_to() {
+            self.set_mac_timer(waiting);
+        }
         let held = self.stations.get(node).mac.reset(now, &self.world.timing);
         for datagram in held.iter().filter_map(Packet::datagram) {
             self.drop_packet(node, datagram, DropReason::NodeOff);

@@ -77,7 +77,13 @@ impl Simulation {
     fn react(&mut self, node: NodeId, reaction: Reaction) {
         match reaction {
             Reaction::Nothing => {}
-            Reaction::Transmit(outgoing) => self.start_frame(outgoing),
+            Reaction::Transmit(outgoing) => {
+                self.start_frame(outgoing);
+                if outgoing.frame.receiver().is_some() && !outgoing.frame.is_response() {
+                    // Its timeout waits for the end of the frame, when it is known whether a response is coming.
+                    return;
+                }
+            }
             Reaction::Finish { succeeded } => {
                 let finished = self.stations.get(node).mac.take_finished(succeeded);
                 self.on_mac_finished(node, finished);
@@ -111,7 +117,7 @@ impl Simulation {
         let (place, flight) = self.flights.add(transmission, packet);
         self.medium.start(&transmission, &self.world, &mut flight.addressees);
         let channel = &self.world.channel;
-        let is_audible_response = frame.is_response() && flight.addressees[0].watts >= channel.levels.decodable;
+        let is_audible = flight.addressees.first().is_some_and(|addressee| addressee.watts >= channel.levels.decodable);
         let gone = transmission.end + channel.propagation_delay;
         self.agenda.add(gone, Due::FrameEnd, sender.0, place);
         if self.medium.engine() == Engine::Eager {
@@ -119,8 +125,10 @@ impl Simulation {
             self.agenda.add(gone, Due::Offer, sender.0, 0);
             self.offer(sender);
         }
-        if is_audible_response {
-            self.stations.get(frame.receiver).mac.on_response_start();
+        if frame.is_response() {
+            if is_audible {
+                self.stations.get(frame.receiver).mac.on_response_start();
+            }
             self.set_mac_timer(frame.receiver);
         }
     }
@@ -161,6 +169,12 @@ impl Simulation {
             if is_new && let Some(packet) = &packet {
                 self.on_packet_received(node, frame.sender, packet);
             }
+        }
+        // Most timeouts would be cancelled a SIFS later. Whoever owes the response sets this timer instead.
+        if let Some(receiver) = frame.receiver().filter(|_| !frame.is_response())
+            && self.stations.get(receiver).mac.owes_response_to() != Some(frame.sender)
+        {
+            self.set_mac_timer(frame.sender);
         }
         if let Some(Packet::Data(datagram)) = &packet {
             self.ledger.release(datagram, &mut self.log);

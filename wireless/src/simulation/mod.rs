@@ -163,6 +163,12 @@ impl Simulation {
         self.world.tracks.position(node, self.now())
     }
 
+    /// Makes a node's next backoffs last these numbers of slots.
+    #[cfg(test)]
+    pub(crate) fn force_draws(&mut self, node: NodeId, slots: &[u32]) {
+        self.stations.get(node).mac.forced_draws.extend(slots);
+    }
+
     #[inline]
     fn next_event(&mut self, limit: Time) -> bool {
         let Some((due, key)) = self.agenda.pop_before(limit) else { return false };

@@ -31,9 +31,14 @@ impl Stations {
         Self {
             stations: vec![None; count as usize],
             protocol: Protocol::new(&scenario.routing),
-            timing: Timing::new(&scenario.mac),
+            timing: Timing::new(scenario),
             seed: scenario.seed,
         }
+    }
+
+    #[cfg(test)]
+    pub(super) fn existing(&self) -> impl Iterator<Item = &Station> {
+        self.stations.iter().flatten().map(|station| &**station)
     }
 
     #[inline]

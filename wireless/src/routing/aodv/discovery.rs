@@ -63,7 +63,9 @@ impl Aodv {
                 parameters.ring_traversal_time(discovery.ttl)
             } else {
                 discovery.floods += 1;
-                parameters.net_traversal_time * (1 << (discovery.floods - 1))
+                // No packet would outlive a longer wait.
+                let longest = parameters.buffer_timeout.max(parameters.net_traversal_time);
+                (parameters.net_traversal_time * (1 << (discovery.floods - 1))).min(longest)
             };
             let known = self.table.get(discovery.destination, cx.now).and_then(|route| {
                 // §6.4: an entry that awaits a reply is not deleted.
@@ -101,6 +103,9 @@ impl Aodv {
         {
             let mut discovery = self.discoveries.remove(place);
             let settings = &self.parameters.settings;
+            if discovery.repairing.is_none() && self.buffered().all(|held| held.destination != discovery.destination) {
+                continue;
+            }
             if !discovery.sent {
                 self.request(discovery, cx);
             } else if discovery.repairing.is_some() {

@@ -38,13 +38,12 @@ impl Aodv {
         }
     }
 
-    /// §6.11, case (ii). `from` gave this relay a packet for which it has no route.
-    pub(super) fn on_unroutable(&mut self, datagram: Datagram, from: Option<NodeId>, cx: &mut Context) {
-        cx.actions.push(Action::Drop(datagram, DropReason::NoRoute));
-        if let Some(route) = self.table.get(datagram.destination, cx.now) {
+    /// §6.11, case (ii). `from` counts on a route that this relay does not have.
+    pub(super) fn report_no_route(&mut self, destination: NodeId, from: Option<NodeId>, cx: &mut Context) {
+        if let Some(route) = self.table.get(destination, cx.now) {
             route.keep_until(cx.now + self.parameters.delete_period);
         }
-        self.report_lost(&[datagram.destination], from, cx);
+        self.report_lost(&[destination], from, cx);
     }
 
     /// §6.11, case (iii), and the N flag of §6.12.

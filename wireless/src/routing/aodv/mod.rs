@@ -150,7 +150,8 @@ impl Aodv {
         } else if datagram.source == self.node || self.is_repairing(datagram.destination) {
             self.await_route(datagram, cx);
         } else {
-            self.on_unroutable(datagram, from, cx);
+            cx.actions.push(Action::Drop(datagram, DropReason::NoRoute));
+            self.report_no_route(datagram.destination, from, cx);
         }
     }
 

@@ -9,17 +9,19 @@ pub(crate) struct Parameters {
     pub(crate) active_route_timeout: Time,
     pub(crate) delete_period: Time,
     pub(crate) hello_lifetime: Time,
-    pub(crate) my_route_timeout: Time,
+    /// The longest that a neighbour can keep an unused route through this node.
+    pub(crate) longest_lifetime: Time,
+    pub(super) my_route_timeout: Time,
     pub(super) settings: scenario::Aodv,
     pub(super) blacklist_timeout: Time,
     pub(super) buffer_timeout: Time,
     pub(super) hello_interval: Time,
     pub(super) jitter: Time,
     pub(super) max_repair_ttl: u8,
-    pub(super) net_traversal_time: Time,
+    pub(crate) net_traversal_time: Time,
     pub(super) next_hop_wait: Time,
-    pub(super) node_traversal_time: Time,
-    pub(super) path_discovery_time: Time,
+    pub(crate) node_traversal_time: Time,
+    pub(crate) path_discovery_time: Time,
     /// The IP TTL of data.
     pub(super) most_hops: u8,
 }
@@ -37,11 +39,15 @@ impl Parameters {
             Some(span) => u64::from(span / settings.ttl_increment) + 1,
             None => 0,
         };
+        let my_route_timeout = given_or(settings.my_route_timeout, active_route_timeout * 2);
+        let longest_lifetime = active_route_timeout.max(my_route_timeout).max(net_traversal_time * 2);
+        let usual_delete_period = (active_route_timeout.max(hello_interval) * 5).max(longest_lifetime);
         Self {
             active_route_timeout,
-            delete_period: given_or(settings.delete_period, active_route_timeout.max(hello_interval) * 5),
+            longest_lifetime,
+            delete_period: given_or(settings.delete_period, usual_delete_period),
             hello_lifetime: hello_interval * settings.allowed_hello_loss.into(),
-            my_route_timeout: given_or(settings.my_route_timeout, active_route_timeout * 2),
+            my_route_timeout,
             settings: settings.clone(),
             blacklist_timeout: given_or(
                 settings.blacklist_timeout,

@@ -41,6 +41,8 @@ impl Aodv {
         if destination == self.node {
             // §6.1 and §6.6.1.
             self.sequence = newest(Some(self.sequence), request.destination_sequence).unwrap_or(self.sequence);
+            // Whoever asks the destination itself distrusts the relays' routes, so the answer must outrank them.
+            self.sequence = self.sequence.wrapping_add(request.destination_only.into());
             let reply = RouteReply::new(destination, self.sequence, 0, originator, parameters.my_route_timeout);
             return self.send_reply(reply, cx);
         }
@@ -92,14 +94,14 @@ impl Aodv {
         let Some(held) = route.sequence.filter(|_| route.vouched && originator != self.node) else { return };
         let (onward, reply) =
             (route.next_hop, RouteReply::new(destination, held, route.hops, originator, route.lifetime - cx.now));
-        // §6.7 passes on only a reply that changed the table. Then a relay that already has the route would swallow
-        // every reply to a destination-only request. So the first one goes on regardless, with the relay's own route.
-        let is_needed = self
-            .table
-            .active(originator, cx.now)
-            .is_some_and(|back| back.next_hop != onward && (was_taken || back.answered_about != Some(destination)));
-        if is_needed {
-            self.send_reply(reply, cx);
+        // §6.7 passes on only a reply that changed the table. Then a relay that has just found the same destination
+        // for another source would swallow this one's reply. So the first goes on regardless, with the relay's own route.
+        match self.table.active(originator, cx.now) {
+            Some(back) if back.next_hop != onward && (was_taken || back.answered_about != Some(destination)) => {
+                self.send_reply(reply, cx);
+            }
+            Some(_) => {}
+            None => self.report_no_route(originator, Some(from), cx),
         }
     }
 

@@ -146,6 +146,10 @@ impl Table {
         let Some(route) = self.active(destination, cx.now).filter(|route| route.next_hop == next_hop) else {
             return false;
         };
+        if route.vouched && route.sequence.zip(reported).is_some_and(|(held, reported)| is_newer(held, reported)) {
+            // §6.1: an error that a later reply has overtaken is stale.
+            return false;
+        }
         route.invalidate(deleted_at);
         // Simply copying the number from an error, as §6.11 has it, could turn it back, which §6.1 forbids.
         route.sequence = newest(route.sequence, reported);

@@ -30,9 +30,12 @@ impl Checker {
         let delay_passes = self.between("propagation_delay", radio.propagation_delay, 1e-9, SIFS.as_secs_f64() / 2.0);
         if self.between("cca_time", radio.cca_time, 1e-9, slot)
             && delay_passes
-            && radio.propagation_delay + radio.cca_time > slot - 1e-9
+            && 2.0 * radio.propagation_delay + radio.cca_time > slot - 1e-9
         {
-            self.error("cca_time", "together with propagation_delay, it must be less than a slot of 20 µs (0.00002)");
+            self.error(
+                "cca_time",
+                "together with twice propagation_delay, it must be less than a slot of 20 µs (0.00002)",
+            );
         }
     }
 
@@ -171,8 +174,21 @@ impl Checker {
         if aodv.hello && aodv.jitter * 4.0 > aodv.hello_interval {
             self.error("hello_interval", format!("must be at least four times jitter, which is {}", aodv.jitter));
         }
-        if derived.delete_period < derived.active_route_timeout.max(derived.my_route_timeout) {
+        if derived.delete_period < derived.longest_lifetime {
             self.warn("delete_period", "routes can loop when they are forgotten sooner than they time out");
+        }
+        if derived.net_traversal_time <= derived.node_traversal_time * aodv.net_diameter.into() {
+            let message = "must be longer than net_diameter × node_traversal_time, or far nodes could not reply";
+            self.error("net_traversal_time", message);
+        }
+        if derived.path_discovery_time < derived.net_traversal_time {
+            self.warn("path_discovery_time", "below net_traversal_time, a late copy of a request floods again");
+        }
+        if aodv.jitter > aodv.node_traversal_time {
+            self.warn("jitter", "above node_traversal_time, searches give up before their replies can arrive");
+        }
+        if aodv.local_repair && !aodv.link_feedback {
+            self.warn("local_repair", "only a break that the MAC reports is repaired, so this needs link_feedback");
         }
         if !aodv.hello && !aodv.link_feedback {
             self.warn("link_feedback", "with neither link_feedback nor hello, no broken link is ever noticed");

@@ -1,0 +1,109 @@
+//! One scenario and seed give one history, however it is computed.
+
+mod random_scenario;
+
+use proptest::prelude::*;
+
+use self::random_scenario::random_scenario;
+use super::*;
+use crate::scenario::{Action, Flow, Routing, Traffic};
+use crate::{Event, Packet, PacketStep};
+
+fn observed(scenario: &Scenario, engine: Engine) -> (Simulation, Vec<Observation>) {
+    let mut simulation = Simulation::with_engine(scenario.clone(), engine).unwrap();
+    simulation.observe(true);
+    simulation.run();
+    let seen = simulation.observations().collect();
+    (simulation, seen)
+}
+
+/// The ledger balances, and agrees with the observations and with what the nodes really hold.
+fn audit(simulation: &Simulation, seen: &[Observation]) {
+    let report = simulation.report();
+    for packets in report.flows.iter().map(|flow| &flow.packets).chain([&report.totals.packets]) {
+        assert_eq!(packets.sent, packets.delivered + packets.in_flight + packets.dropped.values().sum::<u64>());
+    }
+    let queued = simulation.stations.existing().flat_map(|station| station.mac.packets());
+    let buffered = simulation.stations.existing().flat_map(|station| station.router.buffered());
+    let held = queued.chain(simulation.flights.packets()).filter_map(Packet::datagram).count() + buffered.count();
+    assert_eq!(held, simulation.ledger.live_copies());
+
+    let mut fates: Vec<_> = (seen.iter())
+        .filter_map(|seen| match seen.event {
+            Event::PacketLost { packet, .. } => Some(packet),
+            Event::Packet { datagram, step: PacketStep::Delivered, .. } => Some(datagram.id),
+            _ => None,
+        })
+        .collect();
+    fates.sort_unstable();
+    assert!(fates.windows(2).all(|pair| pair[0] != pair[1]), "a packet has two fates");
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
+    let rng_seed = prop::test_runner::RngSeed::Fixed(1);
+    ProptestConfig { cases, rng_seed, max_shrink_iters: 0, failure_persistence: None, ..ProptestConfig::default() }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn lazy_equals_eager(seed: u64) {
+        let scenario = random_scenario(seed);
+        let ((lazy, lazy_seen), (eager, eager_seen)) = (observed(&scenario, Engine::Lazy), observed(&scenario, Engine::Eager));
+        prop_assert_eq!(lazy_seen.iter().zip(&eager_seen).find(|(a, b)| a != b), None);
+        prop_assert_eq!(lazy.report(), eager.report());
+        audit(&lazy, &lazy_seen);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn stepping_watching_and_cloning_change_nothing(seed: u64) {
+        let mut simulation = Simulation::new(random_scenario(seed)).unwrap();
+        let plain = simulation.clone().run();
+        for round in 0..40 {
+            simulation.observe(round % 2 == 0);
+            simulation.run_until(Time::from_millis(round * 47));
+            (0..round).for_each(|_| _ = simulation.step());
+            simulation.nodes().for_each(|node| _ = simulation.position(node));
+            simulation = simulation.clone();
+        }
+        prop_assert_eq!(std::thread::spawn(move || simulation.run()).join().unwrap(), plain);
+    }
+
+    #[test]
+    fn commands_given_while_running_replay_from_the_scenario(seed: u64) {
+        let mut live = Simulation::new(random_scenario(seed)).unwrap();
+        let actions = [
+            Action::Move { node: 0.into(), to: (120.0, 40.0) },
+            Action::SwitchOff(1.into()),
+            Action::StartFlow(Traffic::Poisson(Flow { pairs: Some(2), ..Flow::default() })),
+            Action::SwitchOn(1.into()),
+            Action::Send { from: 1.into(), to: 0.into(), size: 99 },
+        ];
+        for (round, action) in (1..).zip(actions) {
+            live.advance(Time::from_millis(round * 300), 2000);
+            live.command(action).unwrap();
+        }
+        prop_assert!(live.command(Action::SwitchOff(999.into())).is_err());
+        prop_assert_eq!(live.run(), Simulation::new(live.scenario()).unwrap().run());
+    }
+
+    #[test]
+    fn routing_leaves_movement_and_offered_traffic_untouched(seed: u64) {
+        let offered = |routing| {
+            let (simulation, seen) = observed(&Scenario { routing, ..random_scenario(seed) }, Engine::Lazy);
+            let made = seen.into_iter().filter_map(|seen| match seen.event {
+                Event::Packet { datagram, step: PacketStep::Created, .. } => Some((seen.time, datagram.id)),
+                _ => None,
+            });
+            let made: Vec<_> = made.filter(|(_, id)| !simulation.sources[id.flow.index()].is_saturated()).collect();
+            (made, simulation.nodes().map(|node| simulation.position(node)).collect::<Vec<_>>())
+        };
+        prop_assert_eq!(offered(Routing::None), offered(Routing::default()));
+    }
+}
