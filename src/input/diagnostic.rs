@@ -119,7 +119,10 @@ impl std::error::Error for InputError {}
 /// The end of a message about an unknown word: the nearest valid one, or else all of them.
 pub(super) fn suggest(unknown: &str, valid: &[&str]) -> String {
     let unknown: String = unknown.chars().take(64).flat_map(char::to_lowercase).collect();
-    let scored = valid.iter().map(|word| (strsim::jaro_winkler(&unknown, &word.to_lowercase()), word));
+    let likeness = |word: String| {
+        strsim::jaro_winkler(&unknown, &word).max(if strsim::osa_distance(&unknown, &word) == 1 { 0.95 } else { 0.0 })
+    };
+    let scored = valid.iter().map(|word| (likeness(word.to_lowercase()), word));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((score, word)) if score > 0.8 => format!("did you mean `{word}`?"),
         _ => format!("expected one of `{}`", valid.join("`, `")),

@@ -68,6 +68,9 @@ fn read<'a, T: Deserialize<'a>>(text: &'a str, source: &Source) -> Result<T, Fau
         let message = match error.code {
             ron::Error::ExceededRecursionLimit => "the brackets are nested too deeply".to_owned(),
             ron::Error::ExpectedStringEnd => "a quotation mark is never closed".to_owned(),
+            _ if after.starts_with(['\u{a0}', '“', '”']) => {
+                "this is a word processor's no-break space or curly quote; type a plain one".to_owned()
+            }
             _ if is_at_end => "the text ends too soon: a value or a closing bracket is missing".to_owned(),
             ron::Error::ExpectedComma | ron::Error::ExpectedStructLikeEnd | ron::Error::ExpectedArrayEnd => {
                 "expected a comma or a closing bracket before this; a setting is written `key: value`".to_owned()

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 /// A routing protocol.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "a scenario holds one")]
 pub enum Routing {
     /// Every packet is sent straight to its destination, in one hop.
     None,

@@ -1,0 +1,43 @@
+//! Every built-in scenario is also a fingerprint of the models.
+
+use airhop::wireless::Simulation;
+use airhop::{builtins, parse_scenario, scenario_to_ron};
+
+use crate::support::Folder;
+
+#[test]
+fn digests_and_headline_figures() {
+    let line = |builtin: &airhop::Builtin| {
+        let report = Simulation::new(builtin.scenario()).unwrap().run();
+        let (packets, frames) = (&report.totals.packets, report.totals.frames);
+        format!(
+            "{}: {}, {} of {} delivered, {frames} frames\n",
+            builtin.name, report.digest, packets.delivered, packets.sent
+        )
+    };
+    insta::assert_snapshot!(builtins().iter().map(line).collect::<String>());
+}
+
+#[test]
+fn each_is_listed_checks_cleanly_and_survives_being_written() {
+    let folder = Folder::new();
+    let list = folder.succeed("list");
+    for builtin in builtins() {
+        let scenario = builtin.scenario();
+        assert!(list.contains(builtin.name) && !scenario.title.is_empty() && !scenario.description.is_empty());
+        assert_eq!(folder.airhop(&format!("check {}", builtin.name)).errors, "");
+        assert_eq!(parse_scenario("written", &scenario_to_ron(&scenario)).unwrap(), scenario);
+    }
+}
+
+#[test]
+fn the_manuals_scenarios_run() {
+    let pages = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap();
+    let pages = pages.filter_map(|page| std::fs::read_to_string(page.unwrap().path()).ok());
+    let text: String = pages.chain([include_str!("../../README.md").to_owned()]).collect();
+    let examples: Vec<&str> = text.split("```ron").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        assert!(crate::support::run(example).totals.packets.delivered > 0, "{example}");
+    }
+}

@@ -1,0 +1,62 @@
+//! Running the program in a folder of its own.
+
+use airhop::wireless::{Report, Simulation};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub(crate) struct Folder(TempDir);
+
+pub(crate) struct Output {
+    pub(crate) status: i32,
+    pub(crate) out: String,
+    pub(crate) errors: String,
+}
+
+impl Folder {
+    pub(crate) fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub(crate) fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.0.path().join(name), content).unwrap();
+        self
+    }
+
+    /// Arguments are split at spaces.
+    pub(crate) fn airhop(&self, arguments: &str) -> Output {
+        let mut command = assert_cmd::cargo::cargo_bin_cmd!("airhop");
+        let output = command.current_dir(self.0.path()).args(arguments.split_whitespace()).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Output { status: output.status.code().unwrap(), out: text(output.stdout), errors: text(output.stderr) }
+    }
+
+    pub(crate) fn succeed(&self, arguments: &str) -> String {
+        let output = self.airhop(arguments);
+        assert_eq!(output.status, 0, "{}", output.errors);
+        output.out
+    }
+
+    pub(crate) fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.succeed(&format!("run --json {arguments}"))).unwrap()
+    }
+
+    /// The command must exit with 2, print no results, and say each of `words`.
+    #[track_caller]
+    pub(crate) fn refuse(&self, arguments: &str, words: &[&str]) {
+        let output = self.airhop(arguments);
+        assert_eq!((output.status, output.out.as_str()), (2, ""), "{}", output.errors);
+        assert!(words.iter().all(|word| output.errors.contains(word)), "wanted {words:?} in:\n{}", output.errors);
+    }
+}
+
+pub(crate) fn simulation(ron: &str) -> Simulation {
+    Simulation::new(airhop::parse_scenario("test", ron).unwrap_or_else(|error| panic!("{error}"))).unwrap()
+}
+
+/// Runs a scenario, and checks that its packets are all accounted for.
+pub(crate) fn run(ron: &str) -> Report {
+    let report = simulation(ron).run();
+    let packets = &report.totals.packets;
+    assert_eq!(packets.sent, packets.delivered + packets.in_flight + packets.dropped.values().sum::<u64>());
+    report
+}
