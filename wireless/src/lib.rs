@@ -27,6 +27,7 @@
 
 mod geometry;
 mod ids;
+pub mod inspect;
 mod mac;
 mod medium;
 mod metrics;

@@ -23,7 +23,7 @@ pub enum Event {
     FrameStarted {
         /// The frame, and its time and place.
         transmission: Transmission,
-        /// What a data frame carries.
+        /// What a data frame carries, or what an RTS asks to send.
         packet: Option<Packet>,
     },
     /// A frame finished arriving.

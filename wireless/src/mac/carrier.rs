@@ -81,6 +81,11 @@ impl Carrier {
         self.provisional.map_or(self.nav_until, |rts| self.nav_until.max(rts.lapses))
     }
 
+    /// When the NAV ends as the radio reckons at `now`, which is before it learns that an RTS came to nothing.
+    pub(super) fn expected_nav_end(&self, now: Time) -> Time {
+        self.provisional.filter(|rts| now < rts.lapses).map_or(self.nav_end(), |rts| self.nav_until.max(rts.until))
+    }
+
     /// When the medium will have been idle for DIFS, if no more signals come.
     #[inline]
     pub(super) fn difs_end(&self) -> Time {

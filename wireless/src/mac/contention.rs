@@ -23,6 +23,11 @@ pub(crate) struct Contention {
 }
 
 impl Contention {
+    /// The state of a radio that comes on at `now`.
+    pub(crate) fn starting(now: Time) -> Self {
+        Self { carrier: Carrier::starting(now), backoff: None, known_until: now }
+    }
+
     /// A signal, or the radio's own transmission, makes the medium busy.
     #[inline]
     pub(crate) fn notice(&mut self, noticed: Time, leaves: Time) {
@@ -79,7 +84,7 @@ impl Contention {
 
     /// Ends the backoff if it has run out, and tells whether it did.
     #[inline]
-    pub(super) fn expire(&mut self, now: Time) -> bool {
+    pub(crate) fn expire(&mut self, now: Time) -> bool {
         let expired = self.expiry() <= now;
         if expired {
             self.backoff = None;

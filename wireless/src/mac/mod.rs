@@ -5,13 +5,13 @@ mod contention;
 mod exchange;
 mod frame;
 mod queue;
+mod status;
 #[cfg(test)]
 mod tests;
 mod timing;
 
 use sim_core::{Stream, Time};
 
-use self::carrier::Carrier;
 pub(crate) use self::carrier::Heard;
 use self::contention::Backoff;
 pub(crate) use self::contention::Contention;
@@ -241,7 +241,7 @@ impl Dcf {
     /// Forgets the medium and all that is under way, and gives back every packet.
     pub(crate) fn reset(&mut self, now: Time, timing: &Timing) -> Vec<Packet> {
         let packets = self.packets().cloned().collect();
-        self.contention = Contention { carrier: Carrier::starting(now), backoff: None, known_until: now };
+        self.contention = Contention::starting(now);
         self.contention_window = timing.settings.cw_min;
         (self.stage, self.stage_ends) = (Stage::Contending, Time::NEVER);
         (self.response, self.exchange, self.queue) = (None, None, Queue::default());

@@ -322,7 +322,7 @@ fn a_routing_packet_overtakes_data_and_pushes_it_out_of_a_full_queue() {
         (0..4).fold(script.send(0, 0, 1), |script, index| script.send(100_000 + index, 0, 1)).send(100_010, 0, 2).run();
     let sent =
         run.seen.iter().filter(|seen| seen.time >= Time::from_millis(100)).filter_map(|seen| match &seen.event {
-            Event::FrameStarted { transmission, packet: Some(_) } => {
+            Event::FrameStarted { transmission, .. } if transmission.frame.kind == Data => {
                 Some((transmission.frame.receiver(), transmission.end - transmission.start))
             }
             _ => None,

@@ -51,6 +51,10 @@ impl Eager {
         }
     }
 
+    pub(super) fn recent(&self) -> impl Iterator<Item = &Transmission> {
+        self.0.iter().map(|(transmission, _)| transmission)
+    }
+
     fn disturbing(&self, transmission: &Transmission, wanted: &Signal, node: NodeId, world: &World) -> Vec<Signal> {
         let others = self.0.iter().filter(|(other, _)| !other.is(transmission));
         others.map(|(_, signals)| signals[node.index()]).filter(|other| world.disturbs(other, wanted)).collect()

@@ -78,11 +78,27 @@ impl Lazy {
         self.neighbours.note_jump(node, now, world);
     }
 
+    pub(super) fn cached_neighbours(&self, node: NodeId, now: Time) -> Option<(&[NodeId], Time)> {
+        self.neighbours.cached(node).filter(|(_, expires)| now < *expires)
+    }
+
+    /// Every transmission that can overlap, at `node`, one that is on the air now.
+    pub(super) fn around(&self, node: NodeId, now: Time, world: &World) -> impl Iterator<Item = &Transmission> {
+        let records = self.history.near(now, || world.tracks.position(node, now));
+        let on_air = &records[since(records, |record| record.gone_by > now)..];
+        let oldest = on_air.first().map_or(Time::NEVER, |record| record.transmission.start);
+        records[since(records, |record| record.gone_by > oldest)..].iter().map(|record| &record.transmission)
+    }
+
+    #[inline]
+    pub(super) fn count_wake_up(&self, contention: &Contention) {
+        self.wake_ups.set(self.wake_ups.get() + u64::from(contention.counting_since().is_none()));
+    }
+
     /// Replays to a node the signals that it has not yet been told of, from the first that still bears on it.
     pub(super) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
         let known_until = std::mem::replace(&mut contention.known_until, now);
         let counting_since = contention.counting_since();
-        self.wake_ups.set(self.wake_ups.get() + u64::from(counting_since.is_none()));
         let matters_from = counting_since.map_or(now, |since| since.min(now));
         let records = self.history.near(now, || world.tracks.position(node, now));
         let first = since(records, |record| record.gone_by > known_until && record.forgotten_by > matters_from);

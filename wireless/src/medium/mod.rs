@@ -7,12 +7,14 @@ mod neighbours;
 mod world;
 
 use sim_core::Time;
+use smallvec::SmallVec;
 
 use self::eager::Eager;
 use self::lazy::Lazy;
 pub use self::world::Transmission;
 pub(crate) use self::world::World;
 use crate::mac::Contention;
+use crate::radio::Signal;
 use crate::{NodeId, Outcome};
 
 /// How a run is computed. It never changes the result.
@@ -88,8 +90,30 @@ impl Medium {
     #[inline]
     pub(crate) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
         if let Self::Lazy(lazy) = self {
+            lazy.count_wake_up(contention);
             lazy.catch_up(node, contention, now, world);
         }
+    }
+
+    /// A node's carrier sense as it would be if it woke now.
+    pub(crate) fn peek(&self, node: NodeId, mut contention: Contention, now: Time, world: &World) -> Contention {
+        if let Self::Lazy(lazy) = self {
+            lazy.catch_up(node, &mut contention, now, world);
+        }
+        contention
+    }
+
+    /// The signals at `node` that are on the air now or overlap one that is, and maybe some more.
+    pub(crate) fn signals_around(&self, node: NodeId, now: Time, world: &World) -> SmallVec<[Signal; 8]> {
+        let signal = |transmission: &Transmission| world.nearby_signal(transmission, node);
+        match self {
+            Self::Lazy(lazy) => lazy.around(node, now, world).filter_map(signal).collect(),
+            Self::Eager(eager) => eager.recent().filter_map(signal).collect(),
+        }
+    }
+
+    pub(crate) fn cached_neighbours(&self, node: NodeId, now: Time) -> Option<(&[NodeId], Time)> {
+        if let Self::Lazy(lazy) = self { lazy.cached_neighbours(node, now) } else { None }
     }
 
     pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {

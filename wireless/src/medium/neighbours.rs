@@ -68,6 +68,11 @@ impl Neighbours {
         &self.caches[node.index()].candidates
     }
 
+    /// The node's list as it stands, and when it expires.
+    pub(super) fn cached(&self, node: NodeId) -> Option<(&[NodeId], Time)> {
+        self.caches.get(node.index()).map(|cache| (&*cache.candidates, cache.expires))
+    }
+
     /// Voids the lists that the jump may have made incomplete: the node's own, and those around its new place.
     pub(super) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
         let Some(census) = &mut self.census else { return };

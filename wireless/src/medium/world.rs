@@ -26,7 +26,7 @@ pub struct Transmission {
 
 impl Transmission {
     #[inline]
-    pub(super) fn is(&self, other: &Self) -> bool {
+    pub(crate) fn is(&self, other: &Self) -> bool {
         self.start == other.start && self.frame.sender == other.frame.sender
     }
 }
@@ -39,6 +39,8 @@ pub(crate) struct World {
     pub(crate) tracks: Tracks,
     /// Never, for a radio that is off.
     pub(crate) on_since: Vec<Time>,
+    /// Each time that a radio was switched, and whether on.
+    pub(crate) switches: Vec<(Time, NodeId, bool)>,
 }
 
 impl World {
@@ -48,6 +50,7 @@ impl World {
             channel: Arc::new(Channel::new(scenario)),
             timing: Timing::new(scenario),
             on_since: vec![Time::ZERO; tracks.nodes().len()],
+            switches: Vec::new(),
             tracks,
         }
     }
@@ -91,19 +94,19 @@ impl World {
 
     /// When a signal makes the medium busy, if it is strong enough to.
     #[inline]
-    pub(super) fn noticed(&self, signal: &Signal) -> Option<Time> {
+    pub(crate) fn noticed(&self, signal: &Signal) -> Option<Time> {
         let delay = if signal.is_own() { Time::ZERO } else { self.channel.cca_time };
         (signal.watts >= self.channel.levels.sense).then(|| signal.arrives + delay)
     }
 
     #[inline]
-    pub(super) fn disturbs(&self, other: &Signal, wanted: &Signal) -> bool {
+    pub(crate) fn disturbs(&self, other: &Signal, wanted: &Signal) -> bool {
         other.watts >= self.channel.levels.floor && other.overlaps(wanted)
     }
 
     /// `others` are the signals that disturb `wanted`, in order of transmission.
     #[inline]
-    pub(super) fn outcome(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Outcome {
+    pub(crate) fn outcome(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Outcome {
         if self.on_since[node.index()] > wanted.arrives {
             Outcome::RadioOff
         } else {
@@ -114,11 +117,18 @@ impl World {
     /// The same, as far as carrier sense is concerned.
     #[inline]
     pub(super) fn heard(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Heard {
-        match self.outcome(node, wanted, others) {
-            Outcome::Decoded => Heard::Decoded,
-            Outcome::RadioOff => Heard::Missed,
-            _ if others.iter().any(Signal::is_own) => Heard::Missed,
-            _ => Heard::Garbled,
+        Heard::of(self.outcome(node, wanted, others), others)
+    }
+}
+
+impl Heard {
+    #[inline]
+    pub(crate) fn of(outcome: Outcome, others: &[Signal]) -> Self {
+        match outcome {
+            Outcome::Decoded => Self::Decoded,
+            Outcome::RadioOff => Self::Missed,
+            _ if others.iter().any(Signal::is_own) => Self::Missed,
+            _ => Self::Garbled,
         }
     }
 }

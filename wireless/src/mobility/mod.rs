@@ -9,6 +9,7 @@ mod tests;
 mod waypoints;
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use sim_core::Time;
@@ -22,7 +23,7 @@ use crate::scenario::{Mobility, Scenario};
 use crate::{NodeId, Point};
 
 /// How far behind the latest question about a node another may be.
-pub(crate) const MEMORY: Time = Time::from_secs(1);
+pub(crate) const MEMORY: Time = Time::from_secs(30);
 
 /// What makes a node's next leg.
 #[derive(Clone, Debug)]
@@ -38,7 +39,7 @@ enum Model {
 struct Track {
     model: Model,
     /// The legs that ended within [`MEMORY`], in order.
-    past: Vec<Leg>,
+    past: VecDeque<Leg>,
 }
 
 /// The paths of all nodes. The cells are caches: no question changes the answer to another.
@@ -95,7 +96,7 @@ impl Tracks {
                 include(area.into());
             }
             current.push(Cell::new(first));
-            tracks.push(RefCell::new(Track { model, past: Vec::new() }));
+            tracks.push(RefCell::new(Track { model, past: VecDeque::new() }));
         }
         jumps.sort_unstable();
         Self { current, tracks, jumps: jumps.into(), top_speed, bounds: (low, high) }
@@ -126,7 +127,8 @@ impl Tracks {
         let track = &mut *self.tracks[node.index()].borrow_mut();
         let mut leg = self.current[node.index()].get();
         if time < leg.from {
-            return *track.past.iter().rfind(|leg| leg.covers(time)).expect("no question is older than MEMORY");
+            let found = track.past.get(track.past.partition_point(|leg| leg.until <= time));
+            return *found.filter(|leg| leg.covers(time)).expect("no question is older than MEMORY");
         }
         while time >= leg.until && leg.until < Time::NEVER {
             track.remember(leg, time);
@@ -147,7 +149,7 @@ impl Track {
         let stale = self.past.partition_point(|old| old.until + MEMORY < now);
         self.past.drain(..stale);
         if leg.from < leg.until && leg.until + MEMORY >= now {
-            self.past.push(leg);
+            self.past.push_back(leg);
         }
     }
 }

@@ -10,7 +10,7 @@ use sim_core::{Stream, Time};
 
 pub(crate) use self::path_loss::PathLoss;
 pub use self::reception::Outcome;
-pub(crate) use self::reception::Signal;
+pub(crate) use self::reception::{Signal, peak_interference};
 use self::walls::Walls;
 use crate::ids::Purpose;
 use crate::scenario::{Capture, Power, Propagation, Radio, Scenario, Shadowing, Threshold};
@@ -109,6 +109,11 @@ impl Channel {
             transmit_watts,
             seed: scenario.seed,
         }
+    }
+
+    /// The distance at which a node's mean power, in the open, has fallen to `level`.
+    pub(crate) fn mean_range(&self, node: NodeId, level: f64) -> f64 {
+        self.path_loss.distance(level / self.transmit_watts[node.index()])
     }
 
     /// The power at `receiver` of a frame that `sender` starts at `time`. Each node comes with its position then.

@@ -9,6 +9,7 @@ use sim_core::{Stream, Time};
 use self::aodv::Aodv;
 pub(crate) use self::aodv::Parameters as AodvParameters;
 pub use self::aodv::{AodvMessage, RouteError, RouteReply, RouteRequest};
+use crate::inspect::Table;
 use crate::observation::Log;
 use crate::scenario::Routing;
 use crate::{Datagram, DropReason, NodeId, Packet};
@@ -112,8 +113,22 @@ impl Router {
         }
     }
 
+    /// Where this node would send a packet for `destination` now.
+    pub(crate) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
+        match self {
+            Self::Direct => Some(destination),
+            Self::Aodv(aodv) => aodv.next_hop(destination, now),
+        }
+    }
+
+    pub(crate) fn table(&self, now: Time) -> Table {
+        match self {
+            Self::Direct => Table::default(),
+            Self::Aodv(aodv) => aodv.table(now),
+        }
+    }
+
     /// The packets that wait for a route.
-    #[cfg(test)]
     pub(crate) fn buffered(&self) -> Vec<Datagram> {
         match self {
             Self::Direct => Vec::new(),

@@ -12,7 +12,7 @@ impl Simulation {
     /// Does something to the running network, at the next whole microsecond.
     ///
     /// The command also joins [`Self::scenario`], so a new run of that scenario has this same history.
-    pub fn command(&mut self, action: Action) -> Result<(), Invalid> {
+    pub fn command(&mut self, action: Action) -> Result<Command, Invalid> {
         let micros = self.now().as_nanos() / 1_000 + 1;
         let command = Command::new(micros as f64 / 1e6, action);
         check_command(&command, &self.names)?;
@@ -22,8 +22,8 @@ impl Simulation {
             self.add_flows(planned.map_err(|message| Invalid::at("action".into(), message))?);
         }
         self.agenda.add(at, Due::Command, (self.scenario.commands.len() + self.added_commands.len()) as u32, 0);
-        self.added_commands.push(command);
-        Ok(())
+        self.added_commands.push(command.clone());
+        Ok(command)
     }
 
     /// Puts the scenario's flows, commands and first jump on the agenda.
@@ -78,6 +78,7 @@ impl Simulation {
         }
         let now = self.log.now;
         self.world.on_since[node.index()] = if on { now } else { Time::NEVER };
+        self.world.switches.push((now, node, on));
         self.log.emit(|| Event::Switched { node, on });
         if let Some(waiting) = self.stations.get(node).mac.owes_response_to() {
             self.set_mac_timer(waiting);

@@ -112,7 +112,10 @@ impl Simulation {
             self.ledger.copy(datagram);
         }
         self.ledger.count_frame(&transmission);
-        self.log.emit(|| Event::FrameStarted { transmission, packet: packet.clone() });
+        self.log.emit(|| {
+            let packet = self.stations.get(sender).mac.current_packet().filter(|_| !frame.is_response()).cloned();
+            Event::FrameStarted { transmission, packet }
+        });
 
         let (place, flight) = self.flights.add(transmission, packet);
         self.medium.start(&transmission, &self.world, &mut flight.addressees);

@@ -2,6 +2,8 @@
 
 mod agenda;
 mod commands;
+mod hindsight;
+mod inspection;
 mod link;
 mod network;
 mod station;

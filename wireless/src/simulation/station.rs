@@ -36,6 +36,11 @@ impl Stations {
         }
     }
 
+    /// The node's state, if it has ever needed any.
+    pub(super) fn peek(&self, node: NodeId) -> Option<&Station> {
+        self.stations[node.index()].as_deref()
+    }
+
     #[cfg(test)]
     pub(super) fn existing(&self) -> impl Iterator<Item = &Station> {
         self.stations.iter().flatten().map(|station| &**station)

@@ -23,7 +23,7 @@ pub use self::message::{AodvMessage, RouteError, RouteReply, RouteRequest};
 pub(crate) use self::parameters::Parameters;
 use self::table::Table;
 use super::{Action, Context};
-use crate::{Datagram, DropReason, NodeId, Packet};
+use crate::{Datagram, DropReason, NodeId, Packet, inspect};
 
 /// AODV at one node.
 #[derive(Clone, Debug)]
@@ -78,6 +78,14 @@ impl Aodv {
 
     pub(super) fn buffered(&self) -> impl Iterator<Item = &Datagram> {
         self.buffer.iter().map(|(_, datagram)| datagram)
+    }
+
+    pub(super) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
+        self.table.next_hop(destination, now)
+    }
+
+    pub(super) fn table(&self, now: Time) -> inspect::Table {
+        self.table.describe(now)
     }
 
     pub(super) fn on_timer(&mut self, cx: &mut Context) {

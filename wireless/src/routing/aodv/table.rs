@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::message::{is_newer, newest};
 use crate::ids::LookupMap;
+use crate::inspect::{self, Cell};
 use crate::routing::Context;
 use crate::{Event, NodeId};
 
@@ -167,6 +168,29 @@ impl Table {
             self.break_route(destination, next_hop, None, cx);
         }
         broken.into_iter().map(|(destination, _)| destination).collect()
+    }
+
+    pub(super) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
+        self.routes.get(&destination).filter(|route| route.is_active(now)).map(|route| route.next_hop)
+    }
+
+    /// The entries as they stand, the active ones first.
+    pub(super) fn describe(&self, now: Time) -> inspect::Table {
+        let mut routes: Vec<(NodeId, Route)> = self.routes.iter().map(|(node, route)| (*node, route.clone())).collect();
+        routes.retain_mut(|(_, route)| route.age(now, self.delete_period));
+        routes.sort_by_key(|(destination, route)| (!route.active, *destination));
+        let row = |(destination, route): (NodeId, Route)| {
+            let left = (route.lifetime - now).as_secs_f64();
+            vec![
+                Cell::Node(destination),
+                Cell::Node(route.next_hop),
+                Cell::Text(route.hops.to_string()),
+                Cell::Text(route.sequence.map_or("-".to_owned(), |sequence| sequence.to_string())),
+                Cell::Text(if route.active { format!("{left:.1} s") } else { "invalid".to_owned() }),
+            ]
+        };
+        let columns = ["to", "via", "hops", "sequence", "valid for"].map(str::to_owned).into();
+        inspect::Table { columns, rows: routes.into_iter().map(row).collect() }
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! One scenario and seed give one history, however it is computed.
 
+mod inspection;
 mod random_scenario;
 
 use proptest::prelude::*;
@@ -69,7 +70,7 @@ proptest! {
             simulation.observe(round % 2 == 0);
             simulation.run_until(Time::from_millis(round * 47));
             (0..round).for_each(|_| _ = simulation.step());
-            simulation.nodes().for_each(|node| _ = simulation.position(node));
+            simulation.nodes().for_each(|node| _ = (simulation.position(node), simulation.status(node)));
             simulation = simulation.clone();
         }
         prop_assert_eq!(std::thread::spawn(move || simulation.run()).join().unwrap(), plain);

@@ -1,0 +1,149 @@
+//! Questions about the present. Each panics if it is given a node or a flow that does not exist.
+
+use sim_core::Time;
+use smallvec::SmallVec;
+
+use super::Simulation;
+use crate::geometry::PointIndex;
+use crate::inspect::{HINDSIGHT, Link, RadioState, Ranges, Status, Table};
+use crate::mac::Dcf;
+use crate::radio::{Signal, dbm};
+use crate::routing::Router;
+use crate::scenario::{NodeRef, Routing};
+use crate::{Datagram, FlowId, NodeId, Outcome, Packet, Point};
+
+impl Simulation {
+    /// The state of a node's radio and MAC.
+    pub fn status(&self, node: NodeId) -> Status {
+        let mac = self.stations.peek(node).map(|station| &station.mac);
+        let contention =
+            self.medium.peek(node, mac.map(|mac| mac.contention).unwrap_or_default(), self.now(), &self.world);
+        Dcf::status(mac, contention, self.radio_state(node), self.now(), &self.world.timing)
+    }
+
+    fn radio_state(&self, node: NodeId) -> RadioState {
+        let (now, world) = (self.now(), &self.world);
+        if !world.is_on(node) {
+            return RadioState::Off;
+        }
+        let signals = self.medium.signals_around(node, now, world);
+        let mut state = RadioState::Idle;
+        for (place, signal) in signals.iter().enumerate() {
+            if signal.leaves <= now || world.noticed(signal).is_none_or(|noticed| noticed > now) {
+                continue;
+            } else if signal.is_own() {
+                return RadioState::Transmitting;
+            }
+            let disturbs = |(index, other): &(usize, &Signal)| {
+                *index != place && other.arrives <= now && world.disturbs(other, signal)
+            };
+            let others: SmallVec<[Signal; 8]> =
+                signals.iter().enumerate().filter(disturbs).map(|(_, other)| *other).collect();
+            state = match (world.outcome(node, signal, &others), state) {
+                (Outcome::Decoded, _) | (_, RadioState::Receiving) => RadioState::Receiving,
+                (outcome, _) if outcome.is_collision() => RadioState::Collision,
+                (_, RadioState::Idle) => RadioState::Sensing,
+                _ => state,
+            };
+        }
+        state
+    }
+
+    /// The packets in a node's MAC, in the order in which they will leave.
+    pub fn queue(&self, node: NodeId) -> impl Iterator<Item = &Packet> {
+        self.stations.peek(node).into_iter().flat_map(|station| station.mac.packets())
+    }
+
+    /// The packets that wait at a node for a route.
+    pub fn awaiting_route(&self, node: NodeId) -> Vec<Datagram> {
+        self.router(node).map(Router::buffered).unwrap_or_default()
+    }
+
+    /// What a node's routing protocol knows.
+    pub fn routing_table(&self, node: NodeId) -> Table {
+        self.router(node).map(|router| router.table(self.now())).unwrap_or_default()
+    }
+
+    /// Every flow, with its source and destination.
+    pub fn flows(&self) -> impl ExactSizeIterator<Item = (FlowId, NodeId, NodeId)> {
+        self.sources.iter().enumerate().map(|(flow, source)| (FlowId(flow as u32), source.from, source.to))
+    }
+
+    /// The nodes that a flow's next packet would pass, from its source. It ends early where a node has no route.
+    pub fn route(&self, flow: FlowId) -> Vec<NodeId> {
+        let source = &self.sources[flow.index()];
+        if self.scenario.routing == Routing::None {
+            return vec![source.from, source.to];
+        }
+        let next = |node: &NodeId| self.router(*node).filter(|_| *node != source.to)?.next_hop(source.to, self.now());
+        std::iter::successors(Some(source.from), next).take(usize::from(u8::MAX)).collect()
+    }
+
+    /// How a scenario or a command refers to a node.
+    pub fn reference(&self, node: NodeId) -> NodeRef {
+        let name = self.name(node);
+        name.parse().map_or(NodeRef::Name(name), NodeRef::Number)
+    }
+
+    /// Where a node was, unless that is in the future or beyond [`HINDSIGHT`].
+    pub fn past_position(&self, node: NodeId, time: Time) -> Option<Point> {
+        (self.now() - HINDSIGHT..=self.now()).contains(&time).then(|| self.world.tracks.position(node, time))
+    }
+
+    /// The lowest and the highest corner of where the scenario's nodes start and roam.
+    pub fn bounds(&self) -> (Point, Point) {
+        self.world.tracks.bounds
+    }
+
+    /// How far a node's frames carry.
+    pub fn ranges(&self, node: NodeId) -> Ranges {
+        let channel = &self.world.channel;
+        Ranges {
+            receive: channel.mean_range(node, channel.levels.decodable),
+            sense: channel.mean_range(node, channel.levels.sense),
+        }
+    }
+
+    /// How a frame that `from` began now would reach `to`.
+    pub fn link(&self, from: NodeId, to: NodeId) -> Link {
+        self.link_of(self.world.channel.received_watts(
+            (from, self.position(from)),
+            (to, self.position(to)),
+            self.now(),
+        ))
+    }
+
+    pub(super) fn link_of(&self, watts: f64) -> Link {
+        let levels = &self.world.channel.levels;
+        Link { power_dbm: dbm(watts), sensed: watts >= levels.sense, decodable: watts >= levels.decodable }
+    }
+
+    /// Every sender and receiver, both switched on, between which a frame could be decoded now. They come in order.
+    pub fn links(&self) -> Vec<(NodeId, NodeId)> {
+        let (world, mut links) = (&self.world, Vec::new());
+        let index = PointIndex::new(self.nodes().map(|node| self.position(node)));
+        for from in self.nodes().filter(|node| world.is_on(*node)) {
+            let sender = (from, self.position(from));
+            let decodes = |to: &NodeId| {
+                *to != from
+                    && world.is_on(*to)
+                    && world.channel.received_watts(sender, (*to, self.position(*to)), self.now())
+                        >= world.channel.levels.decodable
+            };
+            links.extend(
+                index.within(sender.1, world.channel.decode_reach).map(NodeId).filter(decodes).map(|to| (from, to)),
+            );
+        }
+        links.sort_unstable();
+        links
+    }
+
+    /// The lazy engine's list of those who might decode a node's broadcasts, and when it expires, if it has one.
+    pub fn cached_neighbours(&self, node: NodeId) -> Option<(&[NodeId], Time)> {
+        self.medium.cached_neighbours(node, self.now())
+    }
+
+    fn router(&self, node: NodeId) -> Option<&Router> {
+        self.stations.peek(node).map(|station| &station.router)
+    }
+}
