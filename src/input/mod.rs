@@ -84,6 +84,23 @@ impl Inputs {
         Self { scenario: Some(scenario.into()), ..Self::default() }
     }
 
+    /// Adds a file by what it holds. A scenario starts afresh, and an ns-2 movement or traffic file joins the rest.
+    pub fn add_file(&mut self, path: impl Into<PathBuf>) {
+        let path = path.into();
+        // A file that cannot be read is taken for a scenario, and loading it says why.
+        let source = text::read(&path).ok();
+        let commands = source.iter().flat_map(|source| source.text.lines()).map(str::trim_start);
+        let mut commands = commands.filter(|line| line.starts_with('$') || line.starts_with("set "));
+        match commands.clone().next() {
+            None => *self = Self::of(path),
+            Some(_) if commands.any(|line| line.contains("Agent/") || line.contains("create-connection")) => {
+                self.traffic = Some(path)
+            }
+            // Other nodes make another network, to which only a traffic file still applies.
+            Some(_) => *self = Self { movement: Some(path), traffic: self.traffic.take(), ..Self::default() },
+        }
+    }
+
     /// Reads the files, applies the changes and checks the result.
     pub fn load(&self) -> Result<Loaded, InputError> {
         let mut draft = Draft::default();

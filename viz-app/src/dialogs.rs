@@ -1,0 +1,114 @@
+//! What stands in front of the window until it is answered.
+
+use std::path::PathBuf;
+
+use egui::{Align2, Context, Id, Modal, RichText, ScrollArea, Ui};
+use egui_file_dialog::{DialogState, FileDialog};
+
+use crate::panels::help;
+use crate::pictures::GifPlan;
+use crate::scene::Scene;
+
+/// What a file is being chosen for.
+#[derive(Clone, Copy)]
+pub(crate) enum Errand {
+    Open,
+    Save,
+    Png,
+    Gif(GifPlan),
+}
+
+/// What would lose the user's unsaved commands.
+pub(crate) enum Leaving {
+    For(Box<(Scene, airhop::Inputs)>),
+    Quit,
+}
+
+pub(crate) enum Dialog {
+    /// A heading, and text that may quote a file.
+    Message(&'static str, String),
+    Help,
+    Gif(GifPlan),
+    File(Errand, Box<FileDialog>),
+    Discard(Leaving),
+}
+
+pub(crate) enum Answer {
+    Dismissed,
+    /// The dialog's main button.
+    Confirmed,
+    SaveFirst,
+    Chose(Errand, PathBuf),
+}
+
+impl Dialog {
+    pub(crate) fn file(errand: Errand, folder: PathBuf) -> Self {
+        let (title, name) = match errand {
+            Errand::Open => ("Open a scenario, or an ns-2 movement or traffic file", ""),
+            Errand::Save => ("Save the scenario", "scenario.ron"),
+            Errand::Png => ("Save a picture", "airhop.png"),
+            Errand::Gif(_) => ("Save the GIF", "airhop.gif"),
+        };
+        let mut dialog = FileDialog::new()
+            .title(title)
+            .default_file_name(name)
+            .initial_directory(folder)
+            .anchor(Align2::CENTER_CENTER, [0.0, 0.0]);
+        if matches!(errand, Errand::Open) {
+            dialog.pick_file()
+        } else {
+            dialog.save_file()
+        }
+        Self::File(errand, Box::new(dialog))
+    }
+
+    pub(crate) fn show(&mut self, context: &Context, scene: Option<&Scene>) -> Option<Answer> {
+        if let Self::File(errand, dialog) = self {
+            dialog.update(context);
+            let is_dismissed = !matches!(dialog.state(), DialogState::Open);
+            return dialog
+                .take_picked()
+                .map(|path| Answer::Chose(*errand, path))
+                .or(is_dismissed.then_some(Answer::Dismissed));
+        }
+        let frame = egui::Frame::popup(&context.global_style()).inner_margin(16);
+        let modal =
+            Modal::new(Id::new(std::mem::discriminant(self))).frame(frame).show(context, |ui| self.contents(ui, scene));
+        let is_dismissed = modal.should_close();
+        modal.inner.or(is_dismissed.then_some(Answer::Dismissed))
+    }
+
+    fn contents(&mut self, ui: &mut Ui, scene: Option<&Scene>) -> Option<Answer> {
+        let room = ui.ctx().content_rect().size() - egui::vec2(80.0, 160.0);
+        ui.set_max_width(room.x.min(if matches!(self, Self::Help | Self::Message(..)) { 940.0 } else { 420.0 }));
+        let mut buttons = vec![("Close", Answer::Dismissed)];
+        match (self, scene) {
+            (Self::Message(heading, text), _) => {
+                ui.heading(*heading);
+                ScrollArea::vertical()
+                    .max_height(room.y)
+                    .show(ui, |ui| ui.add(egui::Label::new(RichText::new(&*text).monospace()).selectable(true)));
+            }
+            (Self::Help, _) => help::show(ui),
+            (Self::Gif(plan), Some(scene)) => {
+                buttons = Vec::from_iter(plan.edit(ui, &scene.session).then_some(("Record", Answer::Confirmed)));
+                buttons.push(("Cancel", Answer::Dismissed));
+            }
+            (Self::Discard(_), _) => {
+                ui.heading("Save what you did?");
+                ui.label("You have moved or switched nodes, or started flows, and no file holds that yet.");
+                buttons = vec![
+                    ("Save first", Answer::SaveFirst),
+                    ("Discard", Answer::Confirmed),
+                    ("Cancel", Answer::Dismissed),
+                ];
+            }
+            _ => {}
+        }
+        ui.add_space(8.0);
+        ui.horizontal(|ui| {
+            buttons.into_iter().filter(|(text, _)| ui.button(*text).clicked()).last().map(|(_, answer)| answer)
+        })
+        .inner
+    }
+}

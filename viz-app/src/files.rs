@@ -1,0 +1,17 @@
+//! Writing files so that a failure never spoils one that is there.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// Writes beside `path`, and renames. The error names the file.
+pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
+    let attempt = || -> io::Result<()> {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let file = tempfile::Builder::new().make_in(folder, |temporary| std::fs::File::create_new(temporary))?;
+        let mut out = BufWriter::new(file.as_file());
+        write(&mut out)?;
+        out.into_inner()?.sync_all()?;
+        file.persist(path).map(drop).map_err(|error| error.error)
+    };
+    attempt().map_err(|error| format!("cannot write {}: {}", path.display(), error.kind()))
+}

@@ -1,0 +1,135 @@
+//! What became of a frame at a radio, in plain words.
+
+use wireless::inspect::{Overlap, Reception};
+use wireless::{FrameKind, NodeId, Outcome, Time, Transmission};
+
+use crate::session::Session;
+use crate::words::{self, duration, figure, length};
+
+/// The sender of the frame that did most to spoil `air` at an addressee.
+pub(crate) fn culprit(session: &Session, air: &Transmission) -> Option<NodeId> {
+    let victim = air.frame.receiver().or_else(|| {
+        session
+            .recording
+            .collisions
+            .since(air.end)
+            .take(200)
+            .find(|(_, (_, lost))| lost == air)
+            .map(|(_, (node, _))| *node)
+    })?;
+    let reception = session.simulation().reception(air, victim, &session.recording.around(air))?;
+    blamed(air, &reception).map(|other| other.transmission.frame.sender)
+}
+
+fn blamed<'a>(air: &Transmission, reception: &'a Reception) -> Option<&'a Overlap> {
+    let mut overlaps = reception.overlaps.iter();
+    match reception.outcome {
+        Outcome::MediumBusy => overlaps.find(|other| other.link.sensed && other.transmission.start < air.start),
+        outcome => overlaps.next().filter(|_| outcome.is_collision()),
+    }
+}
+
+pub(super) fn tell(session: &Session, air: &Transmission, node: NodeId, reception: &Reception) -> String {
+    let (simulation, needed) = (session.simulation(), figure(session.scenario.radio.capture_db));
+    let (here, is_over) = (words::node(simulation, node), air.end <= session.now());
+    let sinr = figure(reception.sinr_db);
+    let strength = format!("{} away, {} dBm", length(reception.distance), figure(reception.link.power_dbm));
+    let Some(other) = blamed(air, reception) else {
+        return match reception.outcome {
+            Outcome::Decoded => {
+                let is_addressee = air.frame.receiver().is_none_or(|receiver| receiver == node);
+                let verb = match (is_addressee, is_over) {
+                    (true, true) => "Received by",
+                    (true, false) => "Being received by",
+                    (false, true) => "Overheard by",
+                    (false, false) => "Being overheard by",
+                };
+                let mut text = format!("{verb} {here}: {strength}.");
+                if let Some(other) = reception.overlaps.first() {
+                    text += &format!(
+                        " {} overlapped it, but SINR stayed at {sinr} dB ({needed} needed).",
+                        owned(session, &other.transmission, true)
+                    );
+                }
+                if !is_addressee && air.frame.reservation > Time::ZERO {
+                    text += &format!(" That sets its NAV for {}.", duration(air.frame.reservation));
+                }
+                text
+            }
+            Outcome::RadioOff => format!("Missed by {here}: its radio was off."),
+            _ if reception.link.sensed => {
+                format!("Only sensed by {here}: {}.", shortfall(session, air, reception.distance, false))
+            }
+            _ => format!("Not heard by {here}: {}.", shortfall(session, air, reception.distance, true)),
+        };
+    };
+    let theirs = &other.transmission;
+    let cause = match reception.outcome {
+        Outcome::Transmitting => format!(
+            "it was sending its own {} for {} of it, and a radio cannot listen while it sends",
+            label(session, theirs),
+            duration(other.duration)
+        ),
+        Outcome::MediumBusy => format!(
+            "it arrived while {} was on the air there, and the radio keeps to the first signal. They overlapped for {}",
+            owned(session, theirs, false),
+            duration(other.duration)
+        ),
+        _ => {
+            let more = match reception.overlaps.len() {
+                ..=1 => String::new(),
+                count => format!(", with {} more", words::count(count as u64 - 1)),
+            };
+            format!(
+                "{} overlapped it for {}{more}, and SINR fell to {sinr} dB ({needed} needed)",
+                owned(session, theirs, false),
+                duration(other.duration)
+            )
+        }
+    };
+    format!("Lost at {here}: {cause}. {}", why_both_sent(session, air, theirs))
+}
+
+/// Why carrier sense did not keep the later of two frames off the air.
+fn why_both_sent(session: &Session, one: &Transmission, other: &Transmission) -> String {
+    let simulation = session.simulation();
+    let (first, second) = if one.start <= other.start { (one, other) } else { (other, one) };
+    let (early, late) =
+        (words::node(simulation, first.frame.sender), words::node_first(simulation, second.frame.sender));
+    let Some(heard) = simulation.reception(first, second.frame.sender, []) else { return String::new() };
+    if !heard.link.sensed {
+        format!("{late} could not sense {early}: {}.", shortfall(session, first, heard.distance, true))
+    } else if second.start < session.noticed(first) {
+        format!("{late} and {early} began in the same slot, before either could notice the other.")
+    } else if second.frame.kind == FrameKind::Data {
+        format!("{late} had just got its CTS, and data follows a CTS without listening first.")
+    } else {
+        format!("{late} was answering a frame, and its {} goes out without listening first.", label(session, second))
+    }
+}
+
+/// Why a frame was too weak to sense, or to decode, at a distance.
+fn shortfall(session: &Session, air: &Transmission, distance: f64, to_sense: bool) -> String {
+    let ranges = session.simulation().ranges(air.frame.sender);
+    let (kind, range) = if to_sense { ("sense", ranges.sense) } else { ("receive", ranges.receive) };
+    if distance > range {
+        return format!("{} apart, {kind} range {}", length(distance), length(range));
+    }
+    let is_shadowed = matches!(session.scenario.radio.propagation, wireless::scenario::Propagation::Shadowing(_));
+    let obstacle = match (session.scenario.walls.is_empty(), is_shadowed) {
+        (true, _) => "shadowing weakens",
+        (false, false) => "walls weaken",
+        (false, true) => "walls or shadowing weaken",
+    };
+    format!("only {} apart, but {obstacle} the signal", length(distance))
+}
+
+fn label(session: &Session, air: &Transmission) -> &'static str {
+    session.recording.find(air).map_or("frame", |sent| sent.label())
+}
+
+/// `C's DATA`.
+fn owned(session: &Session, air: &Transmission, starts_sentence: bool) -> String {
+    let name = if starts_sentence { words::node_first } else { words::node };
+    format!("{}'s {}", name(session.simulation(), air.frame.sender), label(session, air))
+}

@@ -1,0 +1,163 @@
+//! A frame: its fate at each radio, and its headers.
+
+use egui::{RichText, Ui};
+use wireless::inspect::Reception;
+use wireless::{AodvMessage, FrameKind, NodeId, Outcome, Packet, Simulation, Transmission};
+
+use super::{Page, facts, fate, section};
+use crate::scene::Scene;
+use crate::session::recording::{Sent, packet_label};
+use crate::theme::Palette;
+use crate::words;
+
+/// In a crowd, only so many radios are listed under each heading.
+const MOST_RADIOS: usize = 40;
+
+pub(super) fn actions(ui: &mut Ui, scene: &mut Scene, air: &Transmission) {
+    let session = &mut scene.session;
+    let label = session.recording.find(air).map_or("Frame", Sent::label);
+    ui.horizontal_wrapped(|ui| {
+        ui.heading(format!("{label} {}", words::ends(session.simulation(), air.frame.sender, air.frame.receiver())));
+        if !(air.start..air.end).contains(&session.now())
+            && ui.button("Go to it").on_hover_text("Go to the moment when it began").clicked()
+        {
+            session.playback.playing = false;
+            session.seek(session.noticed(air));
+        }
+    });
+}
+
+pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
+    let (session, simulation) = (page.session, page.session.simulation());
+    ui.weak(format!("Sent at {}, for {}", words::clock(air.start), words::duration(air.end - air.start)));
+    let Some(sent) =
+        session.recording.find(air).filter(|_| simulation.past_position(air.frame.sender, air.start).is_some())
+    else {
+        ui.label(if air.start >= session.now() {
+            "It has not been sent yet."
+        } else {
+            "It is too long ago to ask about from here."
+        });
+        return;
+    };
+    let around = session.recording.around(air);
+    let is_addressee = |node: NodeId, reception: &Reception| {
+        air.frame.receiver().map_or(reception.link.decodable, |receiver| receiver == node)
+    };
+    let is_small = simulation.nodes().len() <= 8;
+    let in_reach = |node: &NodeId| {
+        is_small
+            || air.frame.receiver() == Some(*node)
+            || simulation.reception(air, *node, []).is_some_and(|heard| heard.link.sensed)
+    };
+    let mut radios: Vec<(NodeId, Reception)> = simulation
+        .nodes()
+        .filter(in_reach)
+        .filter_map(|node| Some((node, simulation.reception(air, node, &around)?)))
+        .collect();
+    radios.sort_by(|(_, a), (_, b)| {
+        (b.outcome.is_collision().cmp(&a.outcome.is_collision())).then(a.distance.total_cmp(&b.distance))
+    });
+    let (addressees, others): (Vec<_>, Vec<_>) =
+        radios.into_iter().partition(|(node, reception)| is_addressee(*node, reception));
+
+    let tell_all = |ui: &mut Ui, radios: &[(NodeId, Reception)]| {
+        for (node, reception) in radios.iter().take(MOST_RADIOS) {
+            let palette = Palette::of(ui);
+            let colour = match reception.outcome {
+                Outcome::Decoded => palette.receiving,
+                outcome if outcome.is_collision() => palette.collision,
+                _ if reception.link.sensed => palette.sensing,
+                _ => palette.weak,
+            };
+            let frame = egui::Frame::new().inner_margin(egui::Margin { left: 9, top: 2, bottom: 2, right: 0 });
+            let card = frame.show(ui, |ui| ui.label(fate::tell(session, air, *node, reception))).response.rect;
+            ui.painter().rect_filled(card.with_max_x(card.left() + 3.0), 1, colour);
+        }
+        if radios.len() > MOST_RADIOS {
+            ui.weak(format!("and {} more, further away", radios.len() - MOST_RADIOS));
+        }
+    };
+    section(ui, "At its addressees", true, |ui| {
+        if addressees.is_empty() {
+            ui.label("No radio was in range.");
+        }
+        tell_all(ui, &addressees);
+    });
+    if !others.is_empty() {
+        section(ui, "At other radios", is_small, |ui| tell_all(ui, &others));
+    }
+    section(ui, "Headers", true, |ui| {
+        facts(ui, "mac header", mac_header(simulation, sent));
+        if let Some(packet) = sent.packet.as_ref().filter(|_| air.frame.kind == FrameKind::Data) {
+            ui.separator();
+            facts(ui, "packet header", packet_header(simulation, packet));
+        }
+        match &sent.packet {
+            Some(Packet::Data(datagram)) => {
+                _ = ui.horizontal(|ui| {
+                    ui.weak("Follow");
+                    page.packet_link(ui, datagram);
+                })
+            }
+            Some(packet) if air.frame.kind != FrameKind::Data => {
+                _ = ui.label(RichText::new(format!("Its exchange carries a {}.", packet_label(packet))).weak())
+            }
+            _ => {}
+        }
+    });
+}
+
+fn mac_header(simulation: &Simulation, sent: &Sent) -> Vec<(&'static str, String)> {
+    let frame = sent.air.frame;
+    let mut rows = vec![
+        ("Transmitter", simulation.name(frame.sender)),
+        ("Receiver", frame.receiver().map_or("broadcast".to_owned(), |to| simulation.name(to))),
+        ("Length", words::counted(frame.bytes.into(), "byte")),
+        ("Duration", format!("reserves {} more", words::duration(frame.reservation))),
+    ];
+    if frame.kind == FrameKind::Data {
+        rows.push(("Sequence", format!("{}{}", frame.sequence % 4096, if frame.retry { ", a retry" } else { "" })));
+    }
+    rows
+}
+
+fn packet_header(simulation: &Simulation, packet: &Packet) -> Vec<(&'static str, String)> {
+    let numbered = |node: NodeId, sequence: Option<u32>| {
+        format!(
+            "{}, sequence {}",
+            simulation.name(node),
+            sequence.map_or("unknown".to_owned(), |number| number.to_string())
+        )
+    };
+    let flags = |flags: &[(bool, &str)]| {
+        let set: Vec<&str> = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, name)| *name).collect();
+        ("Flags", if set.is_empty() { "none".to_owned() } else { set.join(", ") })
+    };
+    match packet {
+        Packet::Data(datagram) => vec![
+            ("IP", words::ends(simulation, datagram.source, Some(datagram.destination))),
+            ("Hops so far", datagram.hops.to_string()),
+            ("UDP payload", words::counted(datagram.payload_bytes.into(), "byte")),
+        ],
+        Packet::Aodv(AodvMessage::Request(request)) => vec![
+            ("Route request", format!("number {}", request.id)),
+            ("Originator", numbered(request.originator, Some(request.originator_sequence))),
+            ("Destination", numbered(request.destination, request.destination_sequence)),
+            ("Hops", format!("{} so far, TTL {}", request.hops, request.ttl)),
+            flags(&[(request.gratuitous, "gratuitous reply"), (request.destination_only, "destination only")]),
+        ],
+        Packet::Aodv(AodvMessage::Reply(reply) | AodvMessage::Hello(reply)) => vec![
+            ("Route to", numbered(reply.destination, Some(reply.destination_sequence))),
+            ("For", simulation.name(reply.originator)),
+            ("Hops", reply.hops.to_string()),
+            ("Lifetime", words::duration(reply.lifetime)),
+            flags(&[(reply.wants_ack, "acknowledge")]),
+        ],
+        Packet::Aodv(AodvMessage::Error(error)) => {
+            let lost = error.unreachable.iter().map(|(node, sequence)| ("Unreachable", numbered(*node, *sequence)));
+            lost.chain([flags(&[(error.no_delete, "no delete")])]).collect()
+        }
+        other => vec![("Message", packet_label(other).to_owned())],
+    }
+}

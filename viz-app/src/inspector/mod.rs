@@ -1,0 +1,107 @@
+//! The inspector: all about the selected node, frame or packet, or else about the run.
+
+mod fate;
+mod frame;
+mod node;
+mod overview;
+mod packet;
+
+use egui::{Grid, RichText, Ui};
+use wireless::{Datagram, NodeId};
+
+pub(crate) use self::fate::culprit;
+use crate::scene::{Scene, Selection};
+use crate::session::Session;
+use crate::session::recording::Sent;
+use crate::theme::Palette;
+use crate::words;
+
+/// A page that is being written, and what was clicked on it.
+struct Page<'a> {
+    session: &'a Session,
+    chosen: Option<Selection>,
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+    if scene.selection != Selection::Nothing && ui.link("‹ The whole run").on_hover_text("Esc").clicked() {
+        scene.select(Selection::Nothing);
+    }
+    match scene.selection {
+        Selection::Node(node) => node::actions(ui, scene, node),
+        Selection::Frame(air) => frame::actions(ui, scene, &air),
+        Selection::Nothing | Selection::Packet(_) => {}
+    }
+    let mut page = Page { session: &scene.session, chosen: None };
+    match scene.selection {
+        Selection::Nothing => overview::show(ui, &mut page),
+        Selection::Node(node) => node::show(ui, &mut page, node),
+        Selection::Frame(air) => frame::show(ui, &mut page, &air),
+        Selection::Packet(datagram) => packet::show(ui, &mut page, &datagram),
+    }
+    if let Some(chosen) = page.chosen {
+        scene.select(chosen);
+    }
+}
+
+impl Page<'_> {
+    /// It acts on the press, since a live list may have moved on by the release.
+    fn link(&mut self, ui: &mut Ui, text: impl Into<egui::WidgetText>, target: Selection) {
+        let response = ui.link(text);
+        if response.clicked()
+            || (response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_pressed()))
+        {
+            self.chosen = Some(target);
+        }
+    }
+
+    fn node_link(&mut self, ui: &mut Ui, node: NodeId) {
+        self.link(ui, self.session.simulation().name(node), Selection::Node(node));
+    }
+
+    fn packet_link(&mut self, ui: &mut Ui, datagram: &Datagram) {
+        self.link(ui, packet_name(datagram), Selection::Packet(*datagram));
+    }
+
+    /// A frame on each line, with how long ago it began.
+    fn frame_list<'s>(&mut self, ui: &mut Ui, frames: impl Iterator<Item = &'s Sent>) {
+        let (session, palette) = (self.session, Palette::of(ui));
+        Grid::new("frames").striped(true).show(ui, |ui| {
+            for sent in frames {
+                let header = sent.air.frame;
+                let ends = words::ends(session.simulation(), header.sender, header.receiver());
+                self.link(ui, format!("{} {ends}", sent.label()), Selection::Frame(sent.air));
+                let is_lost =
+                    || session.recording.collisions.since(sent.air.end).take(200).any(|(_, (_, air))| *air == sent.air);
+                if sent.air.end > session.now() {
+                    ui.weak("on the air");
+                } else {
+                    ui.weak(format!("{} ago", words::duration(session.now() - sent.air.start)));
+                    if is_lost() {
+                        ui.label(RichText::new("collided").color(palette.collision));
+                    }
+                }
+                ui.end_row();
+            }
+        });
+    }
+}
+
+fn packet_name(datagram: &Datagram) -> String {
+    format!("Packet {} of flow {}", datagram.id.number, datagram.id.flow.0)
+}
+
+fn section(ui: &mut Ui, title: &str, is_open: bool, body: impl FnOnce(&mut Ui)) {
+    ui.add_space(2.0);
+    egui::CollapsingHeader::new(RichText::new(title).strong()).default_open(is_open).show_unindented(ui, body);
+}
+
+/// Names and values, in two columns.
+fn facts<'a>(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (&'a str, String)>) {
+    Grid::new(id).num_columns(2).min_row_height(16.0).show(ui, |ui| {
+        for (name, value) in rows {
+            ui.weak(name);
+            ui.add(egui::Label::new(value).wrap());
+            ui.end_row();
+        }
+    });
+}

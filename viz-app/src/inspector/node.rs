@@ -1,0 +1,161 @@
+//! A node: its MAC, queue, neighbours, routes and counters.
+
+use egui::{Grid, Ui};
+use wireless::inspect::{Cell, MacState, RadioState};
+use wireless::{NodeId, Packet, Time};
+
+use super::{Page, facts, section};
+use crate::controls::Control;
+use crate::map::glyph::state_name;
+use crate::scene::Scene;
+use crate::session::recording::packet_label;
+use crate::words::{self, count};
+
+/// Longer lists are cut here.
+const MOST_ROWS: usize = 60;
+
+pub(super) fn actions(ui: &mut Ui, scene: &mut Scene, node: NodeId) {
+    let simulation = scene.session.simulation();
+    ui.heading(words::node_first(simulation, node));
+    let is_off = simulation.status(node).radio == RadioState::Off;
+    ui.horizontal_wrapped(|ui| {
+        let lane = if scene.timeline.lanes.contains(&node) { "Drop lane" } else { "Keep lane" };
+        for (control, text) in [
+            (Control::Switch, if is_off { "Switch on" } else { "Switch off" }),
+            (Control::NewFlow, "Start a flow"),
+            (Control::Lane, lane),
+        ] {
+            if control.button(ui, text).clicked() {
+                control.apply_to_scene(scene);
+            }
+        }
+    });
+}
+
+pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
+    let (session, simulation) = (page.session, page.session.simulation());
+    let (status, place) = (simulation.status(node), simulation.position(node));
+    let mac = match status.mac {
+        MacState::Deferring => "waiting for the medium",
+        MacState::CountingDown => "counting down",
+        MacState::AwaitingCts => "asking with an RTS",
+        MacState::AwaitingAck => "sending data, for an ACK",
+        MacState::Broadcasting => "broadcasting",
+        MacState::Responding => "about to answer",
+        _ => "nothing to send",
+    };
+    let rows = [
+        ("Position", format!("{:.0} m, {:.0} m", place.x, place.y)),
+        ("Radio", state_name(status.radio).to_owned()),
+        ("MAC", mac.to_owned()),
+        ("NAV", if status.nav > Time::ZERO { words::duration(status.nav) } else { "clear".to_owned() }),
+        (
+            "Backoff",
+            status
+                .backoff_slots
+                .map_or("none".to_owned(), |slots| format!("{} left", words::counted(slots.into(), "slot"))),
+        ),
+        ("Contention window", words::counted(status.contention_window.into(), "slot")),
+        ("Queue", words::counted(status.queued as u64, "packet")),
+    ];
+    facts(ui, "node", rows);
+    section(ui, "Routing table", true, |ui| routing_table(ui, page, node));
+    section(ui, "Neighbours", simulation.nodes().len() <= 20, |ui| neighbours(ui, page, node));
+    section(ui, "Packets held", false, |ui| held(ui, page, node));
+    section(ui, "Recent frames", false, |ui| {
+        page.frame_list(
+            ui,
+            session.recording.frames.newest_first().map(|(_, sent)| sent).filter(|sent| sent.involves(node)).take(12),
+        );
+    });
+    section(ui, "Counters", true, |ui| {
+        let counters = session.tally().nodes[node.index()];
+        let rows = [
+            ("Frames sent", counters.frames_sent),
+            ("Frames received", counters.frames_received),
+            ("Lost here to collisions", counters.collisions),
+            ("No CTS or ACK came", counters.timeouts),
+            ("Packets made", counters.made),
+            ("Packets forwarded", counters.forwarded),
+            ("Packets delivered here", counters.delivered),
+            ("Packets dropped", counters.dropped),
+        ];
+        facts(ui, "counters", rows.map(|(name, number)| (name, count(number))));
+    });
+}
+
+fn held(ui: &mut Ui, page: &mut Page, node: NodeId) {
+    let simulation = page.session.simulation();
+    let waiting = simulation.awaiting_route(node);
+    if simulation.queue(node).next().is_none() && waiting.is_empty() {
+        ui.weak("None.");
+    }
+    for packet in simulation.queue(node).take(MOST_ROWS) {
+        match packet {
+            Packet::Data(datagram) => page.packet_link(ui, datagram),
+            other => _ = ui.label(packet_label(other)),
+        }
+    }
+    for datagram in waiting.iter().take(MOST_ROWS) {
+        ui.horizontal(|ui| {
+            page.packet_link(ui, datagram);
+            ui.weak("awaits a route");
+        });
+    }
+}
+
+fn neighbours(ui: &mut Ui, page: &mut Page, node: NodeId) {
+    let simulation = page.session.simulation();
+    let heard = simulation.nodes().filter(|other| *other != node).map(|other| (other, simulation.link(other, node)));
+    let mut heard: Vec<_> =
+        heard.filter(|(other, link)| link.sensed && simulation.status(*other).radio != RadioState::Off).collect();
+    heard.sort_by(|(_, a), (_, b)| b.power_dbm.total_cmp(&a.power_dbm));
+    if heard.is_empty() {
+        ui.weak("It hears no one.");
+    }
+    Grid::new("neighbours").striped(true).show(ui, |ui| {
+        for (other, link) in heard.iter().take(MOST_ROWS) {
+            page.node_link(ui, *other);
+            ui.label(words::length(simulation.position(node).distance(simulation.position(*other))));
+            ui.label(format!("{:.1} dBm", link.power_dbm));
+            ui.weak(match (link.decodable, simulation.link(node, *other).decodable) {
+                (true, true) => "both ways",
+                (true, false) => "one way",
+                (false, _) => "sensed only",
+            });
+            ui.end_row();
+        }
+    });
+    more(ui, heard.len());
+}
+
+fn routing_table(ui: &mut Ui, page: &mut Page, node: NodeId) {
+    let table = page.session.simulation().routing_table(node);
+    if table.rows.is_empty() {
+        ui.weak("It has no routes.");
+        return;
+    }
+    egui::ScrollArea::both().id_salt("routes").max_height(150.0).auto_shrink([false, true]).show(ui, |ui| {
+        Grid::new("routes").striped(true).show(ui, |ui| {
+            table.columns.iter().for_each(|title| _ = ui.weak(title));
+            ui.end_row();
+            for row in table.rows.iter().take(MOST_ROWS) {
+                for cell in row {
+                    match cell {
+                        Cell::Node(node) => page.node_link(ui, *node),
+                        Cell::Text(text) => _ = ui.label(text),
+                        _ => _ = ui.label(""),
+                    }
+                }
+                ui.end_row();
+            }
+        });
+        more(ui, table.rows.len());
+    });
+}
+
+fn more(ui: &mut Ui, rows: usize) {
+    if rows > MOST_ROWS {
+        ui.weak(format!("and {} more", rows - MOST_ROWS));
+    }
+}

@@ -1,0 +1,59 @@
+//! The run as a whole, with ways in to its frames and packets.
+
+use egui::{Grid, Ui};
+use wireless::PacketStep;
+
+use super::{Page, facts, section};
+use crate::words::{self, count};
+
+pub(super) fn show(ui: &mut Ui, page: &mut Page) {
+    let (session, simulation) = (page.session, page.session.simulation());
+    if !session.scenario.description.is_empty() {
+        ui.label(&session.scenario.description);
+        ui.add_space(2.0);
+    }
+    let total = session.tally().total.sum();
+    let mut rows = vec![
+        (
+            "Network",
+            format!(
+                "{}, {}",
+                words::counted(simulation.nodes().len() as u64, "node"),
+                words::counted(simulation.flows().len() as u64, "flow")
+            ),
+        ),
+        ("Packets", format!("{} made", count(total.made))),
+        ("", format!("{} delivered, {} lost", count(total.delivered), count(total.lost))),
+        ("Frames", format!("{} sent, {} collided", count(session.tally().frames), count(total.collisions))),
+    ];
+    if simulation.is_finished() {
+        rows.push(("Digest", simulation.report().digest));
+    }
+    facts(ui, "totals", rows);
+    ui.add_space(2.0);
+    ui.weak("Click a node, a frame or a packet to ask about it. Drag a node to move it.");
+    if session.playback.is_blurred() {
+        ui.weak("Pause or slow down to see the latest frames and packets here.");
+        return;
+    }
+    section(ui, "Latest frames", true, |ui| {
+        page.frame_list(ui, session.recording.frames.newest_first().map(|(_, sent)| sent).take(6))
+    });
+    section(ui, "Latest packets to arrive or be dropped", true, |ui| {
+        let delivered =
+            session.recording.steps.newest_first().take(5_000).filter(|(_, (.., step))| *step == PacketStep::Delivered);
+        let delivered = delivered.map(|(_, (_, datagram, _))| (datagram, "delivered".to_owned()));
+        let dropped = session
+            .recording
+            .drops
+            .newest_first()
+            .map(|(_, (_, datagram, reason))| (datagram, reason.name().replace('_', " ")));
+        Grid::new("packets").striped(true).show(ui, |ui| {
+            for (datagram, fate) in delivered.take(3).chain(dropped.take(3)) {
+                page.packet_link(ui, datagram);
+                ui.weak(fate);
+                ui.end_row();
+            }
+        });
+    });
+}

@@ -1,0 +1,159 @@
+//! Frames on the air, and the marks that collisions and drops leave.
+
+use std::collections::BTreeSet;
+
+use egui::{Pos2, Rect, Stroke, Vec2};
+use wireless::{Time, Transmission};
+
+use super::canvas::Canvas;
+use super::{glyph, layers};
+use crate::scene::Selection;
+use crate::session::Session;
+use crate::session::afterglow::freshness;
+use crate::session::recording::{Class, Sent};
+use crate::theme::Palette;
+
+/// Things on the map that can be clicked, other than nodes.
+pub(super) type Targets = Vec<(Rect, Selection)>;
+
+/// More words than this would hide the map.
+const MOST_TAGS: usize = 40;
+
+/// The frames on the air now, and the selected one even if it is over.
+pub(super) fn in_view(session: &Session, selected: Option<Transmission>) -> Vec<&Sent> {
+    let now = session.now();
+    let mut frames: Vec<&Sent> = session.recording.during(now, now).filter(|sent| sent.air.end > now).collect();
+    frames.extend(selected.filter(|air| air.end <= now).and_then(|air| session.recording.find(&air)));
+    frames
+}
+
+/// How far each frame can be decoded, and how far it is sensed.
+pub(super) fn reach(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
+    for sent in frames.iter().filter(|sent| sent.air.end > session.now()) {
+        let (at, ranges) =
+            (canvas.camera.to_screen(sent.air.origin), session.simulation().ranges(sent.air.frame.sender));
+        let colour = canvas.palette.class(sent.class());
+        canvas.painter.circle(
+            at,
+            canvas.camera.points(ranges.receive),
+            colour.gamma_multiply(0.07),
+            Stroke::new(1.2, colour.gamma_multiply(0.6)),
+        );
+        if frames.len() <= 4 && ranges.sense > ranges.receive * 1.01 {
+            layers::dashed_circle(
+                canvas,
+                at,
+                canvas.camera.points(ranges.sense),
+                Stroke::new(1.0, colour.gamma_multiply(0.4)),
+            );
+        }
+    }
+}
+
+/// An arrow to each frame's addressee.
+pub(super) fn arrows(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
+    for sent in frames {
+        if let Some(receiver) = sent.air.frame.receiver() {
+            let colour = canvas.palette.class(sent.class()).gamma_multiply(if sent.air.end > session.now() {
+                1.0
+            } else {
+                0.45
+            });
+            let stroke = Stroke::new((canvas.radius / 4.0).max(1.6), colour);
+            glyph::arrow(
+                &canvas.painter,
+                canvas.place(sent.air.frame.sender),
+                canvas.place(receiver),
+                canvas.radius * 2.0,
+                stroke,
+            );
+        }
+    }
+}
+
+/// Each frame's kind, on its arrow where that is long enough, and otherwise above its sender.
+pub(super) fn tags(canvas: &Canvas, frames: &[&Sent], selected: Option<Transmission>, targets: &mut Targets) {
+    let on_screen: Vec<_> =
+        frames.iter().filter(|sent| canvas.camera.screen.contains(canvas.place(sent.air.frame.sender))).collect();
+    for sent in on_screen.iter().filter(|sent| on_screen.len() <= MOST_TAGS || selected == Some(sent.air)) {
+        let from = canvas.place(sent.air.frame.sender);
+        let to = sent.air.frame.receiver().map(|receiver| canvas.place(receiver));
+        let centre = match to {
+            Some(to) if from.distance(to) > 110.0 => from.lerp(to, 0.45),
+            Some(to) if to.y < from.y => {
+                from + Vec2::Y * (canvas.radius * 1.3 + if canvas.is_roomy() { 30.0 } else { 10.0 })
+            }
+            _ => from - Vec2::Y * (canvas.radius * 1.5 + 11.0),
+        };
+        let text = if to.is_some() { sent.label().to_owned() } else { format!("{} to all", sent.label()) };
+        let outline = glyph::tag(&canvas.painter, centre, &text, Palette::INK, canvas.palette.class(sent.class()));
+        if selected == Some(sent.air) {
+            canvas.painter.rect_stroke(outline, 3, Stroke::new(2.0, canvas.palette.text), egui::StrokeKind::Outside);
+        }
+        targets.push((outline, Selection::Frame(sent.air)));
+    }
+}
+
+/// At speed, each node's latest packet fades out: an arrow for a unicast, and a ripple for a broadcast.
+pub(super) fn afterglow(canvas: &Canvas, session: &Session) {
+    let (now, fade) = (session.now(), session.playback.fade());
+    for &node in &canvas.visible {
+        let Some((time, receiver, is_data)) = session.glows[node.index()].last_packet else { continue };
+        let (fresh, at) = (freshness(time, now, fade), canvas.place(node));
+        let colour = canvas.palette.class(if is_data { Class::Data } else { Class::Routing });
+        match receiver {
+            _ if fresh == 0.0 => {}
+            Some(receiver) => {
+                let stroke = Stroke::new((canvas.radius / 5.0).max(1.3), colour.gamma_multiply(0.9 * fresh));
+                glyph::arrow(&canvas.painter, at, canvas.place(receiver), canvas.radius * 1.4, stroke);
+            }
+            None if canvas.is_packed() => {}
+            None => {
+                _ = canvas.painter.circle_stroke(
+                    at,
+                    canvas.radius * (3.0 - 1.6 * fresh),
+                    Stroke::new(1.0, colour.gamma_multiply(0.5 * fresh)),
+                )
+            }
+        }
+    }
+}
+
+/// Recent collisions and drops, one of each for a node.
+pub(super) fn marks(canvas: &Canvas, session: &Session, targets: &mut Targets) {
+    let (now, is_blurred) = (session.now(), session.playback.is_blurred());
+    // A paused map shows one instant, so only what has just happened belongs on it.
+    let fade = if is_blurred {
+        session.playback.fade()
+    } else {
+        session.playback.fade().clamp(Time::from_millis(2), Time::from_millis(4))
+    };
+    let mut marked = BTreeSet::new();
+    for (time, (node, air)) in session.recording.collisions.since(now - fade).rev().take(5_000) {
+        // At speed, a flood's collisions show in the nodes' colour alone.
+        if (air.frame.receiver().is_some() || !is_blurred) && marked.insert(*node) {
+            let colour = canvas.palette.collision.gamma_multiply(freshness(time, now, fade).max(0.25));
+            glyph::burst(&canvas.painter, canvas.place(*node), canvas.radius * 1.5 + 1.0, colour);
+        }
+    }
+    let fade = (session.playback.fade() * 2).max(Time::from_millis(10));
+    let mut plates: Vec<Rect> = Vec::new();
+    for (time, (node, datagram, reason)) in session.recording.drops.since(now - fade).rev().take(2_000) {
+        let at: Pos2 =
+            canvas.place(*node) + Vec2::Y * (canvas.radius * 1.5 + if canvas.is_roomy() { 30.0 } else { 11.0 });
+        let is_clear = plates.iter().all(|plate| !plate.expand2(Vec2::new(70.0, 10.0)).contains(at));
+        if plates.len() < 8 && is_clear && canvas.camera.screen.contains(at) {
+            let strength = (2.0 * freshness(time, now, fade)).min(1.0);
+            let (ink, plate) =
+                (canvas.palette.collision.gamma_multiply(strength), canvas.palette.panel.gamma_multiply(strength));
+            plates.push(glyph::tag(
+                &canvas.painter,
+                at,
+                &format!("↑ dropped: {}", reason.name().replace('_', " ")),
+                ink,
+                plate,
+            ));
+            targets.extend(plates.last().map(|plate| (*plate, Selection::Packet(*datagram))));
+        }
+    }
+}

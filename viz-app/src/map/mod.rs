@@ -1,0 +1,233 @@
+//! The map: the order in which its parts are drawn, and what the pointer does on it.
+
+mod air;
+mod camera;
+mod canvas;
+pub(crate) mod glyph;
+mod layers;
+pub(crate) mod legend;
+mod nodes;
+
+use std::collections::BTreeSet;
+
+use egui::{CursorIcon, PointerButton, Pos2, Response, Sense, Stroke, Ui, Vec2};
+use wireless::scenario::Action;
+use wireless::{NodeId, Point, Simulation};
+
+pub(crate) use self::camera::Camera;
+use self::canvas::Canvas;
+use self::layers::LinkCache;
+pub(crate) use self::layers::{LAYERS, Layer};
+use crate::scene::{Scene, Selection};
+use crate::theme::Palette;
+use crate::words;
+
+/// Real seconds between the commands of one drag.
+const DRAG_PERIOD: f64 = 0.04;
+
+pub(crate) struct MapView {
+    pub(crate) layers: BTreeSet<Layer>,
+    /// As last drawn.
+    pub(crate) camera: Option<Camera>,
+    /// Until the user pans or zooms, the map follows the size of the window.
+    is_fitted: bool,
+    fitted_to: (Point, Point),
+    /// The node in hand, and when it was last moved.
+    dragged: Option<(NodeId, f64)>,
+    links: LinkCache,
+}
+
+impl MapView {
+    pub(crate) fn new(simulation: &Simulation) -> Self {
+        let mut layers = BTreeSet::from([Layer::Routes, Layer::Walls]);
+        let count = simulation.nodes().len();
+        layers.extend((count <= 4).then_some(Layer::Ranges));
+        layers.extend((count <= 100).then_some(Layer::Requests));
+        let mut view = Self {
+            layers,
+            camera: None,
+            is_fitted: true,
+            fitted_to: simulation.bounds(),
+            dragged: None,
+            links: LinkCache::default(),
+        };
+        view.fit(simulation);
+        view
+    }
+
+    /// Brings every node into view. A small network also gets room for its ranges.
+    pub(crate) fn fit(&mut self, simulation: &Simulation) {
+        let (mut low, mut high) = simulation.bounds();
+        for Point { x, y } in simulation.nodes().map(|node| simulation.position(node)) {
+            (low, high) = (Point { x: low.x.min(x), y: low.y.min(y) }, Point { x: high.x.max(x), y: high.y.max(y) });
+        }
+        let extent = (high.x - low.x).max(high.y - low.y);
+        let range = simulation.ranges(NodeId(0)).receive;
+        let spare = if extent == 0.0 {
+            range
+        } else if simulation.nodes().len() <= 4 {
+            range.min(extent) * 0.55
+        } else {
+            0.0
+        };
+        self.fitted_to = (Point { x: low.x - spare, y: low.y - spare }, Point { x: high.x + spare, y: high.y + spare });
+        self.is_fitted = true;
+    }
+
+    pub(crate) fn forget_links(&mut self) {
+        self.links = LinkCache::default();
+    }
+
+    pub(crate) fn toggle(&mut self, layer: Layer) {
+        if !self.layers.remove(&layer) {
+            self.layers.insert(layer);
+        }
+    }
+
+    pub(crate) fn zoom(&mut self, factor: f32, anchor: Option<Pos2>) {
+        if let Some(camera) = &mut self.camera {
+            camera.zoom(factor, anchor.unwrap_or(camera.screen.center()));
+            self.is_fitted = false;
+        }
+    }
+
+    pub(crate) fn pan(&mut self, by: Vec2) {
+        if let Some(camera) = &mut self.camera {
+            camera.pan(by);
+            self.is_fitted = false;
+        }
+    }
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+    let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Map"));
+    let (view, margin) = (&mut scene.map, if scene.session.simulation().nodes().len() <= 20 { 50.0 } else { 22.0 });
+    let mut camera = view
+        .camera
+        .filter(|_| !view.is_fitted)
+        .unwrap_or_else(|| Camera::fitting(view.fitted_to, response.rect, margin));
+    camera.screen = response.rect;
+    view.camera = Some(camera);
+    let canvas = Canvas::new(painter, camera, Palette::of(ui), scene.session.simulation());
+    canvas.painter.rect_filled(response.rect, 0, canvas.palette.canvas);
+    let targets = draw(&canvas, scene);
+    point(ui, &response, &canvas, &targets, scene);
+}
+
+fn draw(canvas: &Canvas, scene: &mut Scene) -> air::Targets {
+    let statuses = nodes::survey(canvas, &mut scene.session);
+    let (session, simulation) = (&scene.session, scene.session.simulation());
+    let MapView { layers: shown, links, .. } = &mut scene.map;
+    layers::field(canvas, simulation);
+    for layer in [Layer::Heat, Layer::Walls, Layer::Trails, Layer::Links, Layer::Routes, Layer::Requests, Layer::Ranges]
+    {
+        match (layer, scene.focus) {
+            _ if !shown.contains(&layer) => {}
+            (Layer::Heat, _) => layers::heat(canvas, session),
+            (Layer::Walls, _) => layers::walls(canvas, session),
+            (Layer::Trails, _) => layers::trails(canvas, simulation),
+            (Layer::Links, _) => layers::links(canvas, session, links),
+            (Layer::Routes, _) => layers::routes(canvas, simulation),
+            (Layer::Requests, _) => layers::requests(canvas, session),
+            (_, Some(node)) => layers::ranges(canvas, simulation, [node].into_iter(), true),
+            (_, None) => layers::ranges(
+                canvas,
+                simulation,
+                canvas.visible.iter().copied().filter(|_| canvas.visible.len() <= 60),
+                false,
+            ),
+        }
+    }
+
+    let selected = if let Selection::Frame(air) = scene.selection { Some(air) } else { None };
+    let frames = if session.playback.is_blurred() { Vec::new() } else { air::in_view(session, selected) };
+    if session.playback.is_blurred() {
+        air::afterglow(canvas, session);
+    }
+    air::reach(canvas, session, &frames);
+    air::arrows(canvas, session, &frames);
+    nodes::draw(canvas, session, &statuses, shown);
+    let mut targets = air::Targets::new();
+    air::marks(canvas, session, &mut targets);
+    air::tags(canvas, &frames, selected, &mut targets);
+    if let Some(node) = scene.focus {
+        nodes::highlight(canvas, session, node);
+        if shown.contains(&Layer::Lazy) {
+            layers::cache(canvas, simulation, node);
+        }
+    }
+    legend::scale_bar(canvas);
+    targets
+}
+
+fn point(ui: &Ui, response: &Response, canvas: &Canvas, targets: &air::Targets, scene: &mut Scene) {
+    let pointer = response.hover_pos().or(response.interact_pointer_pos());
+    let node = pointer.and_then(|pointer| canvas.node_at(pointer));
+    let target = pointer
+        .and_then(|pointer| targets.iter().rfind(|(outline, _)| outline.contains(pointer)))
+        .map(|(_, target)| *target);
+    if let Some(from) = scene.new_flow_from {
+        let text = format!(
+            "Click the destination of a flow from {}. Esc cancels.",
+            words::node(scene.session.simulation(), from)
+        );
+        glyph::tag(
+            &canvas.painter,
+            canvas.camera.screen.center_top() + Vec2::Y * 16.0,
+            &text,
+            Palette::INK,
+            canvas.palette.transmitting,
+        );
+        glyph::arrow(
+            &canvas.painter,
+            canvas.place(from),
+            pointer.unwrap_or(canvas.place(from)),
+            4.0,
+            Stroke::new(1.5, canvas.palette.text),
+        );
+    }
+    if response.drag_started_by(PointerButton::Primary) {
+        let pressed = ui.input(|input| input.pointer.press_origin());
+        scene.map.dragged = pressed.and_then(|pressed| canvas.node_at(pressed)).map(|node| (node, f64::NEG_INFINITY));
+    }
+    if let Some((node, moved_at)) = scene.map.dragged {
+        drag(ui, response, canvas, scene, node, moved_at);
+    } else if response.dragged() {
+        scene.map.pan(response.drag_delta());
+    } else if response.clicked() {
+        match (target, node) {
+            (_, Some(node)) if ui.input(|input| input.modifiers.shift) => scene.timeline.toggle_lane(node),
+            (Some(target), _) if scene.new_flow_from.is_none() => scene.select(target),
+            (_, Some(node)) => scene.click_node(node),
+            _ => scene.select(Selection::Nothing),
+        }
+    } else if target.is_some() || node.is_some() {
+        ui.ctx().set_cursor_icon(CursorIcon::PointingHand);
+        if let Some(node) = node.filter(|node| scene.focus != Some(*node)) {
+            nodes::highlight(canvas, &scene.session, node);
+        }
+    }
+    let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
+    if response.hovered() && factor != 1.0 {
+        scene.map.zoom(factor, pointer);
+    }
+}
+
+fn drag(ui: &Ui, response: &Response, canvas: &Canvas, scene: &mut Scene, node: NodeId, moved_at: f64) {
+    ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
+    let (time, is_over) = (ui.input(|input| input.time), !response.dragged());
+    if let Some(pointer) = ui.input(|input| input.pointer.latest_pos())
+        && (is_over || time >= moved_at + DRAG_PERIOD)
+        && pointer.distance(canvas.place(node)) > 1.0
+    {
+        let Point { x, y } = canvas.camera.to_world(canvas.camera.screen.clamp(pointer));
+        // To the centimetre, so that the saved file is readable.
+        let to = ((x * 100.0).round() / 100.0, (y * 100.0).round() / 100.0);
+        scene.act(Action::Move { node: scene.session.simulation().reference(node), to });
+        scene.map.dragged = Some((node, time));
+    }
+    if is_over {
+        scene.map.dragged = None;
+    }
+}

@@ -1,0 +1,102 @@
+//! The built-in scenarios, each with a sketch and a line about it.
+
+use airhop::builtins;
+use egui::{Painter, Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2};
+use wireless::{Point, Scenario, Simulation};
+
+use crate::map::Camera;
+use crate::theme::Palette;
+
+const CARD: egui::Vec2 = vec2(290.0, 232.0);
+
+struct Card {
+    name: &'static str,
+    scenario: Scenario,
+    bounds: (Point, Point),
+    nodes: Vec<Point>,
+    links: Vec<[Point; 2]>,
+}
+
+pub(crate) struct Gallery(Vec<Card>);
+
+impl Gallery {
+    pub(crate) fn new() -> Self {
+        let card = |builtin: &airhop::Builtin| {
+            let scenario = builtin.scenario();
+            let simulation = Simulation::new(scenario.clone()).expect("a test runs every built-in scenario");
+            let nodes: Vec<Point> = simulation.nodes().map(|node| simulation.position(node)).collect();
+            let links = simulation
+                .links()
+                .into_iter()
+                .filter(|(from, to)| from < to)
+                .map(|(from, to)| [nodes[from.index()], nodes[to.index()]]);
+            Card { name: builtin.name, scenario, bounds: simulation.bounds(), links: links.collect(), nodes }
+        };
+        Self(builtins().iter().map(card).collect())
+    }
+
+    /// Gives the name of the one that was chosen.
+    pub(crate) fn show(&self, ui: &mut Ui) -> Option<&'static str> {
+        let mut chosen = None;
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.spacing_mut().item_spacing = vec2(14.0, 14.0);
+            let columns = (((ui.available_width() - 10.0) / (CARD.x + 14.0)) as usize).clamp(1, 4);
+            let indent = ((ui.available_width() - columns as f32 * (CARD.x + 14.0) + 14.0) / 2.0).max(0.0);
+            ui.add_space((ui.available_height() - 640.0).max(0.0) / 3.0 + 12.0);
+            ui.vertical_centered(|ui| {
+                ui.label(RichText::new("airhop").size(34.0).strong());
+                ui.label("Watch a wireless network frame by frame. Choose a scenario, open your own, or drop a file on this window.");
+            });
+            for row in self.0.chunks(columns) {
+                ui.horizontal(|ui| {
+                    ui.add_space(indent);
+                    chosen = row.iter().filter(|card| card.show(ui)).last().map(|card| card.name).or(chosen);
+                });
+            }
+        });
+        chosen
+    }
+}
+
+impl Card {
+    fn show(&self, ui: &mut Ui) -> bool {
+        let (outline, response) = ui.allocate_exact_size(CARD, Sense::click());
+        response
+            .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Open {}", self.name)));
+        let palette = Palette::of(ui);
+        let edge = if response.hovered() || response.has_focus() {
+            Stroke::new(2.0, palette.idle)
+        } else {
+            Stroke::new(1.0, palette.faint)
+        };
+        ui.painter().rect(outline, 8, palette.canvas, edge, StrokeKind::Inside);
+        let (picture, words) = outline.shrink(12.0).split_top_bottom_at_y(outline.top() + 128.0);
+        self.sketch(ui.painter(), picture, palette);
+        let mut words = ui.new_child(
+            UiBuilder::new().max_rect(words.translate(vec2(0.0, 8.0))).layout(egui::Layout::top_down(egui::Align::Min)),
+        );
+        words.spacing_mut().item_spacing.y = 4.0;
+        words.label(RichText::new(&self.scenario.title).size(17.0).strong());
+        words.weak(&self.scenario.description);
+        response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked()
+    }
+
+    fn sketch(&self, painter: &Painter, room: Rect, palette: &Palette) {
+        let camera = Camera::fitting(self.bounds, room, 8.0);
+        let is_crowd = self.nodes.len() > 100;
+        for link in &self.links {
+            painter.line_segment(
+                link.map(|end| camera.to_screen(end)),
+                Stroke::new(1.0, palette.weak.gamma_multiply(if is_crowd { 0.07 } else { 0.25 })),
+            );
+        }
+        for wall in &self.scenario.walls {
+            painter.line_segment(
+                [wall.from, wall.to].map(|end| camera.to_screen(end.into())),
+                Stroke::new(1.0, palette.wall),
+            );
+        }
+        let radius = (16.0 / (self.nodes.len() as f32).sqrt()).clamp(1.1, 6.0);
+        self.nodes.iter().for_each(|node| _ = painter.circle_filled(camera.to_screen(*node), radius, palette.idle));
+    }
+}

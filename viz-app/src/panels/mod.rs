@@ -1,0 +1,9 @@
+//! The panels around the map, one to a file.
+
+pub(crate) mod gallery;
+pub(crate) mod help;
+pub(crate) mod plots;
+pub(crate) mod settings;
+pub(crate) mod sidebar;
+pub(crate) mod toolbar;
+pub(crate) mod transport;

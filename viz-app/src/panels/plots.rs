@@ -1,0 +1,110 @@
+//! Live plots, for all flows together or for one.
+
+use egui::{ComboBox, Ui};
+use egui_plot::{Line, Plot, Points};
+use wireless::FlowId;
+
+use crate::scene::Scene;
+use crate::session::tally::{Bin, sum};
+use crate::theme::Palette;
+use crate::words;
+
+#[derive(Default)]
+pub(crate) struct Plots {
+    flow: Option<FlowId>,
+}
+
+/// A figure, from a bin and its length in seconds. It is undefined where nothing happened.
+type Figure = fn(&Bin, f64) -> Option<f64>;
+
+const FIGURES: [(&str, &str, Figure); 4] = [
+    ("Throughput", "kb/s", |bin, seconds| Some(bin.bits as f64 / seconds / 1e3)),
+    ("Delivery", "%", |bin, _| {
+        (bin.delivered + bin.lost > 0).then(|| 100.0 * bin.delivered as f64 / (bin.delivered + bin.lost) as f64)
+    }),
+    ("Delay", "ms", |bin, _| (bin.delivered > 0).then(|| 1e3 * bin.delay.as_secs_f64() / bin.delivered as f64)),
+    ("Collisions", "a second", |bin, seconds| Some(bin.collisions as f64 / seconds)),
+];
+
+/// Bins are joined in pairs or more, so that a point stands for several packets.
+const PACKETS_FOR_A_POINT: u64 = 8;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+    let (simulation, tally, palette) = (scene.session.simulation(), scene.session.tally(), Palette::of(ui));
+    let flows: Vec<_> = simulation.flows().collect();
+    let chosen = &mut scene.plots.flow;
+    chosen.take_if(|flow| flow.index() >= flows.len());
+    let name = |flow: Option<FlowId>| {
+        flow.map(|flow| flows[flow.index()]).map_or("All flows".to_owned(), |(flow, from, to)| {
+            format!("Flow {}: {}", flow.0, words::ends(simulation, from, Some(to)))
+        })
+    };
+    ComboBox::from_label("Show").selected_text(name(*chosen)).width(200.0).show_ui(ui, |ui| {
+        for flow in [None].into_iter().chain(flows.iter().map(|(flow, ..)| Some(*flow))) {
+            ui.selectable_value(chosen, flow, name(flow));
+        }
+    });
+
+    let mut bins = chosen
+        .map_or(Some(&tally.total), |flow| tally.flows.get(flow.index()))
+        .map(|series| series.0.clone())
+        .unwrap_or_default();
+    let (total, now) = (sum(&bins), simulation.now().as_secs_f64());
+    bins.resize((simulation.now().as_nanos() / tally.bin_width.as_nanos()) as usize, Bin::default());
+    let joined = ((bins.len() as u64 * PACKETS_FOR_A_POINT / total.made.max(1)).next_power_of_two() as usize).min(8);
+    let (bins, width): (Vec<Bin>, f64) =
+        (bins.chunks_exact(joined).map(sum).collect(), tally.bin_width.as_secs_f64() * joined as f64);
+    let colour = chosen.map_or(palette.idle, |flow| palette.flow(flow));
+    let height = ((ui.available_height() - 26.0) / 4.0 - 28.0).max(64.0);
+    for (title, unit, figure) in FIGURES {
+        ui.horizontal(|ui| {
+            ui.strong(title);
+            ui.weak(
+                figure(&total, now.max(1e-9))
+                    .map_or(format!("in {unit}"), |mean| format!("{} {unit} since the start", words::figure(mean))),
+            );
+        });
+        let points = bins
+            .iter()
+            .enumerate()
+            .filter_map(|(place, bin)| Some([(place as f64 + 0.5) * width, figure(bin, width)?]));
+        let points: Vec<[f64; 2]> = points.collect();
+        let plot = Plot::new(title)
+            .height(height)
+            .include_x(0.0)
+            .include_x(now.max(0.02))
+            .include_y(0.0)
+            .include_y(if unit == "%" { 100.0 } else { 1.0 });
+        let plot = plot
+            .allow_drag(false)
+            .allow_zoom(false)
+            .allow_scroll(false)
+            .allow_boxed_zoom(false)
+            .allow_axis_zoom_drag(false);
+        let plot = plot.y_axis_min_width(38.0).x_axis_formatter(|mark, _| format!("{} s", words::figure(mark.value)));
+        plot.y_grid_spacer(round_marks(3.0)).x_grid_spacer(round_marks(4.0)).show(ui, |plot| {
+            if points.len() < 4 {
+                plot.points(Points::new(title, points.clone()).color(colour).radius(2.0));
+            }
+            plot.line(Line::new(title, points).color(colour).width(1.6));
+        });
+    }
+    ui.label(
+        egui::RichText::new(format!(
+            "A point covers {}. The warm-up is included.",
+            words::duration(tally.bin_width * joined as u64)
+        ))
+        .small()
+        .weak(),
+    );
+}
+
+/// About `count` round marks, all of which are labelled however small the plot.
+fn round_marks(count: f64) -> impl Fn(egui_plot::GridInput) -> Vec<egui_plot::GridMark> {
+    move |input| {
+        let (low, high) = input.bounds;
+        let step = words::round_step((high - low) / count * 1.6);
+        let values = (0..).map(|index| f64::from(index) * step).take_while(|value| *value <= high).take(20);
+        values.map(|value| egui_plot::GridMark { value, step_size: high - low }).collect()
+    }
+}

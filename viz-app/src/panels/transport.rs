@@ -1,0 +1,97 @@
+//! The controls of time, and the bar to scrub along.
+
+use egui::{Button, RichText, Sense, Slider, Stroke, Ui, pos2, vec2};
+use wireless::Time;
+
+use crate::controls::Control;
+use crate::scene::Scene;
+use crate::session::{BUDGET_BYTES, Goal, SPEEDS, Session};
+use crate::theme::Palette;
+use crate::words;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+    ui.add_space(2.0);
+    scrubber(ui, &mut scene.session);
+    ui.horizontal_wrapped(|ui| {
+        let is_moving = scene.session.playback.playing
+            || matches!(scene.session.playback.goal, Some(Goal::Frame(_) | Goal::Collision(_)));
+        let play = Button::new(if is_moving { "Pause" } else { "Play" }).min_size(vec2(58.0, 0.0)).selected(true);
+        if Control::Play.explain(ui.add(play)).clicked() {
+            Control::Play.apply_to_scene(scene);
+        }
+        let steps = [
+            (Control::Start, "Start"),
+            (Control::StepBack, "Step back"),
+            (Control::NextFrame, "Next frame"),
+            (Control::NextCollision, "Next collision"),
+        ];
+        for (control, text) in steps {
+            if control.button(ui, text).clicked() {
+                control.apply_to_scene(scene);
+            }
+        }
+        ui.separator();
+        let playback = &mut scene.session.playback;
+        let mut speed = playback.speed;
+        ui.label("Speed");
+        ui.spacing_mut().slider_width = 110.0;
+        ui.add(Slider::new(&mut speed, 0..=SPEEDS.len() - 1).show_value(false))
+            .on_hover_text("Simulated time for each real second  [Up, Down]");
+        if speed != playback.speed {
+            playback.change_speed(speed as isize - playback.speed as isize);
+        }
+        ui.add_sized([56.0, 18.0], egui::Label::new(words::speed(playback.wanted())));
+        Control::SkipIdle.explain(ui.checkbox(&mut playback.skips_idle, "Skip idle air"));
+        ui.separator();
+        ui.label(RichText::new(words::clock(scene.session.now())).monospace().size(14.0));
+        ui.weak(format!("of {}", words::duration(scene.session.simulation().end())));
+        progress(ui, scene);
+    });
+    ui.add_space(2.0);
+}
+
+fn progress(ui: &mut Ui, scene: &Scene) {
+    let (playback, simulation) = (&scene.session.playback, scene.session.simulation());
+    let text = match playback.goal {
+        _ if simulation.is_finished() => "The run is over".to_owned(),
+        Some(Goal::Time(_)) => "Catching up…".to_owned(),
+        Some(_) if !playback.playing => "Looking…".to_owned(),
+        _ if playback.playing && playback.reached < playback.wanted() * 0.9 => {
+            format!("Reaching {}", words::speed(playback.reached))
+        }
+        _ => match scene.focus {
+            Some(node) if !playback.playing => format!("Steps keep to {}", words::node(simulation, node)),
+            _ => return,
+        },
+    };
+    ui.label(RichText::new(text).color(Palette::of(ui).rts));
+}
+
+fn scrubber(ui: &mut Ui, session: &mut Session) {
+    let (room, response) = ui.allocate_exact_size(vec2(ui.available_width(), 14.0), Sense::click_and_drag());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Slider, true, "Time"));
+    let (track, palette, end) =
+        (room.shrink2(vec2(7.0, 4.5)), Palette::of(ui), session.simulation().end().as_secs_f64());
+    let x = |time: Time| track.left() + track.width() * (time.as_secs_f64() / end) as f32;
+    let time = |x: f32| {
+        Time::from_micros((f64::from(((x - track.left()) / track.width()).clamp(0.0, 1.0)) * end * 1e6).ceil() as u64)
+    };
+    let shown = if let Some(Goal::Time(target)) = session.playback.goal { target } else { session.now() };
+    let painter = ui.painter();
+    painter.rect_filled(track, 2, palette.faint);
+    painter.rect_filled(track.with_max_x(x(session.frontier)), 2, palette.weak.gamma_multiply(0.6));
+    painter.rect_filled(track.with_max_x(x(session.now())), 2, palette.idle);
+    painter.circle(pos2(x(shown), track.center().y), 6.0, palette.text, Stroke::new(1.0, palette.panel));
+
+    if let Some(pointer) =
+        response.interact_pointer_pos().filter(|_| response.clicked() || response.drag_delta().x != 0.0)
+    {
+        session.seek(time(pointer.x));
+    } else if let Some(pointer) = response.hover_pos() {
+        let (used, budget) = (session.snapshot_bytes() >> 20, BUDGET_BYTES >> 20);
+        response.on_hover_text_at_pointer(format!(
+            "Go to {}\nRewinding uses {used} of {budget} MiB",
+            words::duration(time(pointer.x))
+        ));
+    }
+}

@@ -1,0 +1,187 @@
+//! PNGs and GIFs of the window. The shell takes each picture when it is asked, and hands it back here.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Sender, channel};
+use std::thread::JoinHandle;
+
+use egui::{DragValue, Grid, Ui};
+use image::{ImageEncoder, RgbImage};
+use wireless::Time;
+
+use crate::session::Session;
+use crate::{files, words};
+
+const PICTURES_A_SECOND: f64 = 12.5;
+const MOST_PICTURES: u32 = 400;
+/// Drawn frames for the layout to settle, and for a dialog to fade.
+const SETTLING: u32 = 4;
+
+/// The span of a GIF, in simulated seconds.
+#[derive(Clone, Copy)]
+pub(crate) struct GifPlan {
+    from: f64,
+    until: f64,
+}
+
+impl GifPlan {
+    /// Four seconds of watching from now, or up to now if the run ends too soon.
+    pub(crate) fn new(session: &Session) -> Self {
+        let end = session.simulation().end().as_secs_f64();
+        let length = (4.0 * session.playback.wanted()).min(end);
+        let from = session.now().as_secs_f64().min(end - length);
+        Self { from, until: from + length }
+    }
+
+    fn pictures(self, session: &Session) -> u32 {
+        (((self.until - self.from) / session.playback.wanted().min(100.0) * PICTURES_A_SECOND).round() as u32)
+            .clamp(2, MOST_PICTURES)
+    }
+
+    /// Tells whether the span can be recorded.
+    pub(crate) fn edit(&mut self, ui: &mut Ui, session: &Session) -> bool {
+        ui.heading("Record a GIF");
+        let (end, step) = (session.simulation().end().as_secs_f64(), session.playback.wanted().min(10.0) / 20.0);
+        Grid::new("span").show(ui, |ui| {
+            for (name, seconds) in [("From", &mut self.from), ("Until", &mut self.until)] {
+                ui.label(name);
+                ui.add(DragValue::new(seconds).range(0.0..=end).speed(step).max_decimals(6).suffix(" s"));
+                ui.end_row();
+            }
+        });
+        let pictures = self.pictures(session);
+        let (lasts, speed) = (f64::from(pictures) / PICTURES_A_SECOND, words::speed(session.playback.wanted()));
+        let is_possible = self.until > self.from;
+        ui.label(match pictures {
+            _ if !is_possible => "It must end after it starts.".to_owned(),
+            MOST_PICTURES => format!("That is long for the speed {speed}, so it will be hurried into {lasts:.0} s."),
+            _ => format!("At the speed {speed}, it will last {lasts:.1} s."),
+        });
+        is_possible
+    }
+}
+
+enum Job {
+    Png(PathBuf),
+    Gif { plan: GifPlan, taken: u32, pictures: u32, encoder: Sender<RgbImage> },
+}
+
+#[derive(Default)]
+pub(crate) struct Pictures {
+    job: Option<Job>,
+    /// Drawn frames since the session came to rest.
+    settled_for: u32,
+    is_awaited: bool,
+    encoding: Option<JoinHandle<Result<PathBuf, String>>>,
+    /// Where the top bar ends, as a share of the window's height. A GIF leaves the bar out, since it shows progress.
+    pub(crate) top_bar: f32,
+    finished: Option<Result<PathBuf, String>>,
+}
+
+impl Pictures {
+    pub(crate) fn is_busy(&self) -> bool {
+        self.job.is_some() || self.encoding.is_some() || self.finished.is_some()
+    }
+
+    /// Whether the session must stand still, other than to reach a goal.
+    pub(crate) fn holds_time(&self) -> bool {
+        self.job.is_some()
+    }
+
+    pub(crate) fn start_png(&mut self, path: PathBuf) {
+        (self.job, self.settled_for) = (Some(Job::Png(path)), 0);
+    }
+
+    pub(crate) fn start_gif(&mut self, path: PathBuf, plan: GifPlan, session: &mut Session) {
+        let (encoder, pictures) = channel();
+        self.encoding = Some(std::thread::spawn(move || write_gif(&path, pictures.into_iter()).map(|()| path)));
+        (self.job, self.settled_for) =
+            (Some(Job::Gif { plan, taken: 0, pictures: plan.pictures(session), encoder }), 0);
+        // So that it is drawn as it is while playing.
+        session.playback.playing = true;
+        session.playback.reached = session.playback.wanted().min(100.0);
+        session.seek(Time::from_secs_f64(plan.from));
+    }
+
+    /// Ends a GIF with the pictures that it has.
+    pub(crate) fn stop(&mut self) {
+        self.job.take_if(|job| matches!(job, Job::Gif { taken: 1.., .. }));
+    }
+
+    pub(crate) fn progress(&self) -> Option<String> {
+        match &self.job {
+            Some(Job::Gif { taken, pictures, .. }) => {
+                Some(format!("Recording picture {} of {pictures}. Esc stops.", taken + 1))
+            }
+            _ => self.encoding.as_ref().map(|_| "Writing the GIF…".to_owned()),
+        }
+    }
+
+    /// Called once for each drawn frame. Tells whether to take a picture of it.
+    pub(crate) fn wants_picture(&mut self, is_at_rest: bool) -> bool {
+        self.settled_for = if is_at_rest { self.settled_for.saturating_add(1) } else { 0 };
+        let needed = if matches!(self.job, Some(Job::Gif { taken: 1.., .. })) { 1 } else { SETTLING };
+        let wants = self.job.is_some() && !self.is_awaited && self.settled_for >= needed;
+        self.is_awaited |= wants;
+        wants
+    }
+
+    pub(crate) fn receive(&mut self, picture: RgbImage, session: Option<&mut Session>) {
+        self.is_awaited = false;
+        match (self.job.take(), session) {
+            (Some(Job::Png(path)), _) => self.finished = Some(write_png(&path, &picture).map(|()| path)),
+            (Some(Job::Gif { plan, taken, pictures, encoder }), Some(session)) => {
+                let top = (picture.height() as f32 * self.top_bar).ceil() as u32;
+                let is_sent = encoder
+                    .send(
+                        image::imageops::crop_imm(&picture, 0, top, picture.width(), picture.height() - top).to_image(),
+                    )
+                    .is_ok();
+                let taken = taken + 1;
+                session.playback.playing = is_sent && taken < pictures;
+                if session.playback.playing {
+                    session.seek(Time::from_secs_f64(
+                        plan.from + (plan.until - plan.from) * f64::from(taken) / f64::from(pictures - 1),
+                    ));
+                    (self.job, self.settled_for) = (Some(Job::Gif { plan, taken, pictures, encoder }), 0);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The file that has just been written, or why it could not be.
+    pub(crate) fn take_finished(&mut self) -> Option<Result<PathBuf, String>> {
+        let encoded = self.encoding.take_if(|thread| thread.is_finished());
+        encoded
+            .map(|thread| thread.join().unwrap_or_else(|_| Err("the GIF could not be encoded".to_owned())))
+            .or_else(|| self.finished.take())
+    }
+}
+
+fn write_png(path: &Path, picture: &RgbImage) -> Result<(), String> {
+    files::replace(path, |out| {
+        let encoder = image::codecs::png::PngEncoder::new(out);
+        encoder
+            .write_image(picture, picture.width(), picture.height(), image::ExtendedColorType::Rgb8)
+            .map_err(io::Error::other)
+    })
+}
+
+fn write_gif(path: &Path, pictures: impl Iterator<Item = RgbImage>) -> Result<(), String> {
+    files::replace(path, |out| {
+        let mut pictures = pictures.peekable();
+        let (width, height) = pictures.peek().ok_or(io::ErrorKind::Interrupted)?.dimensions();
+        let mut encoder = gif::Encoder::new(out, width as u16, height as u16, &[]).map_err(io::Error::other)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+        for mut picture in pictures {
+            if picture.dimensions() != (width, height) {
+                picture = image::imageops::resize(&picture, width, height, image::imageops::FilterType::Triangle);
+            }
+            let mut frame = gif::Frame::from_rgb_speed(width as u16, height as u16, &picture, 15);
+            frame.delay = (100.0 / PICTURES_A_SECOND) as u16;
+            encoder.write_frame(&frame).map_err(io::Error::other)?;
+        }
+        encoder.into_inner().map(drop).map_err(io::Error::other)
+    })
+}

@@ -1,0 +1,111 @@
+//! An open scenario, and how it is being looked at.
+
+use wireless::inspect::RadioState;
+use wireless::scenario::{Action, Flow, Traffic};
+use wireless::{Datagram, NodeId, Simulation, Transmission};
+
+use crate::map::MapView;
+use crate::panels::plots::Plots;
+use crate::panels::settings::Settings;
+use crate::session::Session;
+use crate::timeline::Timeline;
+
+/// What the inspector shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Selection {
+    #[default]
+    Nothing,
+    Node(NodeId),
+    Frame(Transmission),
+    Packet(Datagram),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Tab {
+    #[default]
+    Inspector,
+    Plots,
+    Layers,
+    Settings,
+}
+
+pub(crate) struct Scene {
+    pub(crate) session: Session,
+    pub(crate) selection: Selection,
+    /// The node that stepping keeps to.
+    pub(crate) focus: Option<NodeId>,
+    /// The source of a flow whose destination is being chosen.
+    pub(crate) new_flow_from: Option<NodeId>,
+    pub(crate) tab: Tab,
+    pub(crate) map: MapView,
+    pub(crate) timeline: Timeline,
+    pub(crate) plots: Plots,
+    pub(crate) settings: Settings,
+    /// Whether the user has done something to the network that no file holds.
+    pub(crate) is_unsaved: bool,
+    /// Why the last thing that the user tried was refused.
+    pub(crate) refusal: Option<String>,
+}
+
+impl Scene {
+    pub(crate) fn new(simulation: Simulation) -> Self {
+        let session = Session::new(simulation);
+        Self {
+            selection: Selection::Nothing,
+            focus: None,
+            new_flow_from: None,
+            tab: Tab::default(),
+            map: MapView::new(session.simulation()),
+            timeline: Timeline::new(session.simulation()),
+            plots: Plots::default(),
+            settings: Settings::new(&session.scenario),
+            is_unsaved: false,
+            refusal: None,
+            session,
+        }
+    }
+
+    /// Choosing a frame or a packet also pauses, since it would soon be too old to ask about.
+    pub(crate) fn select(&mut self, selection: Selection) {
+        (self.selection, self.tab) = (selection, Tab::Inspector);
+        match selection {
+            Selection::Nothing => self.focus = None,
+            Selection::Node(node) => self.focus = Some(node),
+            Selection::Frame(_) | Selection::Packet(_) => self.session.playback.playing = false,
+        }
+    }
+
+    pub(crate) fn act(&mut self, action: Action) {
+        self.refusal = self.session.act(action).err();
+        self.is_unsaved |= self.refusal.is_none();
+    }
+
+    /// Runs the same nodes afresh, and keeps the view.
+    pub(crate) fn restart(&mut self, simulation: Simulation) {
+        let mut session = Session::new(simulation);
+        session.playback.change_speed(self.session.playback.speed as isize - session.playback.speed as isize);
+        session.playback.skips_idle = self.session.playback.skips_idle;
+        (self.settings, self.session) = (Settings::new(&session.scenario), session);
+        self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);
+        self.map.forget_links();
+    }
+
+    pub(crate) fn toggle_radio(&mut self, node: NodeId) {
+        let simulation = self.session.simulation();
+        let (reference, is_off) = (simulation.reference(node), simulation.status(node).radio == RadioState::Off);
+        self.act(if is_off { Action::SwitchOn(reference) } else { Action::SwitchOff(reference) });
+    }
+
+    /// A click on a node ends a new flow there, if one is being made, and otherwise selects it.
+    pub(crate) fn click_node(&mut self, node: NodeId) {
+        match self.new_flow_from.take().filter(|from| *from != node) {
+            Some(from) => {
+                let simulation = self.session.simulation();
+                let mut flow = Flow::between(simulation.reference(from), simulation.reference(node));
+                (flow.interval, flow.jitter) = (Some(0.1), 0.5);
+                self.act(Action::StartFlow(Traffic::Cbr(flow)));
+            }
+            None => self.select(Selection::Node(node)),
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! One scenario being watched: its simulation, its past, and what the user has done to it. Nothing here draws.
+
+pub(crate) mod afterglow;
+mod playback;
+pub(crate) mod recording;
+mod snapshots;
+pub(crate) mod tally;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
+
+use wireless::scenario::{Action, Command};
+use wireless::{Observation, Scenario, Simulation, Time};
+
+use self::afterglow::Glow;
+pub(crate) use self::playback::{Goal, Playback, SPEEDS};
+use self::recording::Recording;
+pub(crate) use self::snapshots::BUDGET_BYTES;
+use self::snapshots::Snapshots;
+use self::tally::Tally;
+
+const TICK: Time = Time::from_nanos(1);
+/// After a long jump, this much before it is run again, so that there is a past to show.
+const RUN_UP: Time = Time::from_secs(1);
+/// Events between looks at the wall clock.
+const BATCH: u64 = 250;
+
+/// All that a snapshot holds. It is only ever copied between two instants, with no event at its own time yet run.
+#[derive(Clone)]
+struct Run {
+    simulation: Simulation,
+    tally: Tally,
+    /// How many of the user's commands it has been given.
+    commands_given: usize,
+}
+
+impl Run {
+    fn events(&self) -> u64 {
+        self.simulation.effort().events
+    }
+}
+
+pub(crate) struct Session {
+    /// As it was opened.
+    pub(crate) scenario: Scenario,
+    pub(crate) recording: Recording,
+    pub(crate) glows: Vec<Glow>,
+    pub(crate) playback: Playback,
+    /// The furthest that the run has got.
+    pub(crate) frontier: Time,
+    run: Run,
+    /// What the user has done, each with the time at which it was given.
+    commands: Vec<(Time, Command)>,
+    snapshots: Snapshots,
+    fresh: Vec<Observation>,
+}
+
+impl Session {
+    pub(crate) fn new(mut simulation: Simulation) -> Self {
+        simulation.observe(true);
+        let scenario = simulation.scenario();
+        let run = Run { tally: Tally::new(&simulation), simulation, commands_given: 0 };
+        Self {
+            recording: Recording::default(),
+            glows: vec![Glow::default(); run.simulation.nodes().len()],
+            playback: Playback::new(&scenario),
+            frontier: Time::ZERO,
+            commands: Vec::new(),
+            snapshots: Snapshots::new(&run),
+            fresh: Vec::new(),
+            scenario,
+            run,
+        }
+    }
+
+    pub(crate) fn simulation(&self) -> &Simulation {
+        &self.run.simulation
+    }
+
+    pub(crate) fn tally(&self) -> &Tally {
+        &self.run.tally
+    }
+
+    pub(crate) fn now(&self) -> Time {
+        self.run.simulation.now()
+    }
+
+    pub(crate) fn snapshot_bytes(&self) -> u64 {
+        self.snapshots.bytes()
+    }
+
+    pub(crate) fn command_count(&self) -> usize {
+        self.commands.len()
+    }
+
+    /// The scenario with all that the user has done, which replays this run headless.
+    pub(crate) fn edited_scenario(&self) -> Scenario {
+        let mut scenario = self.scenario.clone();
+        scenario.commands.extend(self.commands.iter().map(|(_, command)| command.clone()));
+        scenario
+    }
+
+    /// Does something to the network now. Whatever had been run beyond now is forgotten.
+    pub(crate) fn act(&mut self, action: Action) -> Result<(), String> {
+        let now = self.now();
+        if now + Time::from_micros(1) >= self.run.simulation.end() {
+            return Err("The run is over. Go back in time to change it.".to_owned());
+        }
+        let command = self.run.simulation.command(action).map_err(|invalid| invalid.to_string())?;
+        let done = Time::from_secs_f64(command.at) + TICK;
+        self.commands.truncate(self.run.commands_given);
+        self.commands.push((now, command));
+        self.run.commands_given += 1;
+        self.snapshots.cut(now);
+        self.playback.goal = None;
+        self.frontier = now;
+        self.advance(done, None, |_| false);
+        Ok(())
+    }
+
+    /// Puts the run at or before `time`, from where [`Self::advance`] gets there soonest.
+    fn prepare_for(&mut self, time: Time) {
+        let (now, whole_from) = (self.now(), self.recording.whole_from);
+        let nearest = self.snapshots.before(time);
+        let start = nearest.simulation.now();
+        if time < now && whole_from <= start.min(time - RUN_UP) {
+            self.recording.cut(start);
+            self.run = nearest.clone();
+        } else {
+            let earlier = self.snapshots.before(time - RUN_UP);
+            if time >= now && earlier.simulation.now() <= now {
+                return;
+            }
+            self.recording = Recording::starting(earlier.simulation.now());
+            self.run = earlier.clone();
+        }
+        self.glows.fill(Glow::default());
+    }
+
+    /// Runs to `target`, or to the instant of an observation that `is_sought`, or until the wall clock's `deadline`.
+    /// Tells whether it stopped for the clock.
+    fn advance(
+        &mut self,
+        target: Time,
+        deadline: Option<Instant>,
+        mut is_sought: impl FnMut(&Observation) -> bool,
+    ) -> bool {
+        let target = target.min(self.run.simulation.end());
+        let batch = if self.playback.is_searching() { 1 } else { BATCH };
+        let (mut is_found, mut is_late) = (false, false);
+        while self.now() < target && !is_found && !is_late {
+            let next_command = self.commands.get(self.run.commands_given);
+            if let Some((_, command)) = next_command.filter(|(given, _)| *given <= self.now()) {
+                self.run.simulation.command(command.action.clone()).expect("it was accepted at this same point before");
+                self.run.commands_given += 1;
+                continue;
+            }
+            let limit = next_command.map_or(target, |(given, _)| target.min(*given));
+            let has_more = self.run.simulation.advance(limit, batch);
+            is_found = self.take_observations(&mut is_sought);
+            is_late = deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            let wants_snapshot = self.snapshots.is_due(&self.run);
+            if has_more && (is_found || is_late || wants_snapshot) {
+                self.run.simulation.run_until(self.now() + TICK);
+                is_found |= self.take_observations(&mut is_sought);
+            }
+            if wants_snapshot {
+                self.snapshots.keep(&self.run);
+            }
+        }
+        self.run.tally.cover(self.run.simulation.now());
+        self.frontier = self.frontier.max(self.now());
+        is_late && !is_found && self.now() < target
+    }
+
+    fn take_observations(&mut self, is_sought: &mut impl FnMut(&Observation) -> bool) -> bool {
+        self.fresh.extend(self.run.simulation.observations());
+        let mut is_found = false;
+        for seen in self.fresh.drain(..) {
+            self.run.tally.add(&seen, &self.run.simulation);
+            self.recording.add(&seen);
+            afterglow::add(&mut self.glows, &seen);
+            is_found |= is_sought(&seen);
+        }
+        is_found
+    }
+}

@@ -1,0 +1,185 @@
+//! How simulated time follows the wall clock: playing, stepping and seeking.
+
+use std::time::{Duration, Instant};
+
+use wireless::scenario::Routing;
+use wireless::{Event, NodeId, Observation, Scenario, Time, Transmission};
+
+use super::recording::Sent;
+use super::{Session, TICK};
+
+/// Simulated seconds for each real one.
+pub(crate) const SPEEDS: [f64; 14] =
+    [1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, f64::INFINITY];
+
+/// The most that the core may take of one drawn frame, so that the window stays responsive.
+const WORK_LIMIT: Duration = Duration::from_millis(25);
+/// Real seconds for which activity stays in view.
+const FADE_SECONDS: f64 = 0.8;
+
+/// Where the run is hurrying to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Goal {
+    Time(Time),
+    /// The next frame, anywhere or from or to one node.
+    Frame(Option<NodeId>),
+    /// The same for a collision.
+    Collision(Option<NodeId>),
+}
+
+pub(crate) struct Playback {
+    pub(crate) playing: bool,
+    /// A place in [`SPEEDS`].
+    pub(crate) speed: usize,
+    pub(crate) skips_idle: bool,
+    /// The speed that has really been reached of late.
+    pub(crate) reached: f64,
+    pub(crate) goal: Option<Goal>,
+    /// Simulated and real seconds since `reached` was last set.
+    measured: (f64, f64),
+}
+
+impl Playback {
+    /// A few nodes with no routing are there for their frames, so they start in slow motion.
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let is_about_frames =
+            scenario.routing == Routing::None && scenario.nodes.iter().map(|group| group.count).sum::<u32>() <= 20;
+        let wanted = if is_about_frames { 3e-3 } else { 1.0 };
+        let speed = SPEEDS.iter().position(|speed| *speed == wanted).unwrap_or_default();
+        Self { playing: true, speed, skips_idle: true, reached: wanted, goal: None, measured: (0.0, 0.0) }
+    }
+
+    pub(crate) fn wanted(&self) -> f64 {
+        SPEEDS[self.speed]
+    }
+
+    pub(crate) fn change_speed(&mut self, steps: isize) {
+        self.speed = self.speed.saturating_add_signed(steps).min(SPEEDS.len() - 1);
+        (self.reached, self.measured) = (self.wanted().min(100.0), (0.0, 0.0));
+    }
+
+    /// Whether frames go by too fast to be seen one by one.
+    pub(crate) fn is_blurred(&self) -> bool {
+        self.playing && self.wanted() > 5e-3
+    }
+
+    /// The simulated time for which activity stays in view.
+    pub(crate) fn fade(&self) -> Time {
+        Time::from_secs_f64(self.wanted().min(self.reached).max(SPEEDS[0]) * FADE_SECONDS)
+    }
+
+    pub(super) fn is_searching(&self) -> bool {
+        matches!(self.goal, Some(Goal::Frame(_) | Goal::Collision(_)))
+    }
+}
+
+impl Session {
+    /// Whether time is moving, so that the window must keep drawing.
+    pub(crate) fn is_busy(&self) -> bool {
+        self.playback.playing || self.playback.goal.is_some()
+    }
+
+    pub(crate) fn toggle_play(&mut self) {
+        self.playback.playing = !self.playback.playing && !self.playback.is_searching();
+        if self.playback.is_searching() {
+            self.playback.goal = None;
+        } else if self.playback.playing && self.simulation().is_finished() {
+            self.seek(Time::ZERO);
+        }
+    }
+
+    pub(crate) fn seek(&mut self, time: Time) {
+        let time = time.min(self.simulation().end());
+        self.prepare_for(time);
+        self.playback.goal = Some(Goal::Time(time));
+    }
+
+    /// Pauses, and looks for something ahead.
+    pub(crate) fn search(&mut self, goal: Goal) {
+        (self.playback.playing, self.playback.goal) = (false, Some(goal));
+    }
+
+    /// Pauses at the last frame that began before the one in view, anywhere or from or to one node.
+    pub(crate) fn step_back(&mut self, node: Option<NodeId>) -> Option<Transmission> {
+        let now = if let Some(Goal::Time(time)) = self.playback.goal { time } else { self.now() };
+        let is_wanted = |sent: &&Sent| self.noticed(&sent.air) < now && node.is_none_or(|node| sent.involves(node));
+        let found = self.recording.frames.newest_first().map(|(_, sent)| sent).find(is_wanted).map(|sent| sent.air);
+        self.playback.playing = false;
+        self.seek(found.map_or(self.recording.whole_from, |air| self.noticed(&air)));
+        found
+    }
+
+    /// The first moment at which every radio shows a frame.
+    pub(crate) fn noticed(&self, air: &Transmission) -> Time {
+        let radio = &self.scenario.radio;
+        air.start + Time::from_secs_f64(radio.propagation_delay) + Time::from_secs_f64(radio.cca_time) + TICK
+    }
+
+    /// Lets `seconds` of real time pass. Gives the frame that a search has found, if one has.
+    pub(crate) fn update(&mut self, seconds: f64) -> Option<Transmission> {
+        let deadline = Some(Instant::now() + WORK_LIMIT);
+        if self.playback.goal.is_none() && self.playback.playing {
+            self.play(seconds, deadline);
+        }
+        let found = self.pursue(deadline);
+        if self.simulation().is_finished() {
+            (self.playback.playing, self.playback.goal) = (false, None);
+        }
+        found.filter(|_| !self.playback.playing)
+    }
+
+    /// Goes on towards a goal, and otherwise stands still.
+    pub(crate) fn hurry(&mut self) -> Option<Transmission> {
+        self.pursue(Some(Instant::now() + WORK_LIMIT * 8))
+    }
+
+    fn play(&mut self, seconds: f64, deadline: Option<Instant>) {
+        let (before, speed) = (self.now(), self.playback.wanted());
+        // A stall is not made up for with a leap.
+        self.advance(before + Time::from_secs_f64(speed * seconds.clamp(1e-4, 0.25)), deadline, |_| false);
+        let (simulated, real) = &mut self.playback.measured;
+        (*simulated, *real) = (*simulated + (self.run.simulation.now() - before).as_secs_f64(), *real + seconds);
+        if *real >= 0.5 {
+            (self.playback.reached, self.playback.measured) = (*simulated / *real, (0.0, 0.0));
+        }
+        // Gaps as short as a first backoff are part of the story, and are kept.
+        let patience = Time::from_secs_f64(speed / 2.0).max(Time::from_millis(1));
+        let is_idle =
+            || self.now() > patience && self.recording.during(self.now() - patience, self.now()).next().is_none();
+        if self.playback.skips_idle && speed < 1.0 && is_idle() {
+            self.playback.goal = Some(Goal::Frame(None));
+        }
+    }
+
+    fn pursue(&mut self, deadline: Option<Instant>) -> Option<Transmission> {
+        let goal = self.playback.goal?;
+        let mut found = None;
+        let target = if let Goal::Time(time) = goal { time } else { Time::NEVER };
+        let is_late = self.advance(target, deadline, |seen| {
+            found = found.or_else(|| sought(goal, seen));
+            found.is_some()
+        });
+        if !is_late {
+            self.playback.goal = None;
+        }
+        if let (Goal::Frame(_), Some(air)) = (goal, found) {
+            self.advance(self.noticed(&air), None, |_| false);
+        }
+        found
+    }
+}
+
+fn sought(goal: Goal, seen: &Observation) -> Option<Transmission> {
+    match (goal, &seen.event) {
+        (Goal::Frame(node), Event::FrameStarted { transmission: air, .. }) => {
+            node.is_none_or(|node| air.frame.sender == node || air.frame.receiver() == Some(node)).then_some(*air)
+        }
+        (Goal::Collision(node), Event::FrameEnded { transmission: air, outcomes, .. }) => {
+            let mut victims = outcomes.iter().filter(|(_, outcome)| outcome.is_collision());
+            victims
+                .any(|(victim, _)| node.is_none_or(|node| node == *victim || node == air.frame.sender))
+                .then_some(*air)
+        }
+        _ => None,
+    }
+}

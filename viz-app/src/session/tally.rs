@@ -1,0 +1,160 @@
+//! Counts since the start of the run. They travel with each snapshot, so they rewind too.
+
+use std::collections::BTreeMap;
+use std::ops::AddAssign;
+
+use wireless::{Event, FlowId, MacChange, NodeId, Observation, Outcome, PacketStep, Simulation, Time};
+
+/// When a series has more bins than this, its bins are joined in pairs.
+const MOST_BINS: u64 = 120;
+const FIRST_BIN: Time = Time::from_millis(20);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Counters {
+    pub(crate) frames_sent: u64,
+    pub(crate) frames_received: u64,
+    pub(crate) collisions: u64,
+    pub(crate) timeouts: u64,
+    pub(crate) made: u64,
+    pub(crate) forwarded: u64,
+    pub(crate) delivered: u64,
+    pub(crate) dropped: u64,
+}
+
+/// What happened during one stretch of time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Bin {
+    pub(crate) made: u64,
+    pub(crate) delivered: u64,
+    pub(crate) lost: u64,
+    pub(crate) bits: u64,
+    pub(crate) collisions: u64,
+    pub(crate) delay: Time,
+}
+
+impl AddAssign for Bin {
+    fn add_assign(&mut self, other: Self) {
+        self.made += other.made;
+        self.delivered += other.delivered;
+        self.lost += other.lost;
+        self.bits += other.bits;
+        self.collisions += other.collisions;
+        self.delay += other.delay;
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Series(pub(crate) Vec<Bin>);
+
+impl Series {
+    fn add(&mut self, index: usize, bin: Bin) {
+        if self.0.len() <= index {
+            self.0.resize(index + 1, Bin::default());
+        }
+        self.0[index] += bin;
+    }
+
+    pub(crate) fn sum(&self) -> Bin {
+        sum(&self.0)
+    }
+}
+
+pub(crate) fn sum(bins: &[Bin]) -> Bin {
+    let mut total = Bin::default();
+    bins.iter().for_each(|bin| total += *bin);
+    total
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tally {
+    pub(crate) nodes: Vec<Counters>,
+    pub(crate) frames: u64,
+    pub(crate) bin_width: Time,
+    pub(crate) total: Series,
+    pub(crate) flows: Vec<Series>,
+    /// Collisions, by the square of the map in which they happened.
+    pub(crate) heat: BTreeMap<(i32, i32), u32>,
+    pub(crate) heat_square: f64,
+}
+
+impl Tally {
+    pub(super) fn new(simulation: &Simulation) -> Self {
+        Self {
+            nodes: vec![Counters::default(); simulation.nodes().len()],
+            frames: 0,
+            bin_width: FIRST_BIN,
+            total: Series::default(),
+            flows: Vec::new(),
+            heat: BTreeMap::new(),
+            heat_square: simulation.ranges(NodeId(0)).receive / 4.0,
+        }
+    }
+
+    pub(super) fn add(&mut self, seen: &Observation, simulation: &Simulation) {
+        let (time, nothing) = (seen.time, Bin::default());
+        match seen.event {
+            Event::FrameStarted { transmission, .. } => {
+                self.frames += 1;
+                self.nodes[transmission.frame.sender.index()].frames_sent += 1;
+            }
+            Event::FrameEnded { transmission, ref outcomes, .. } => {
+                for &(node, outcome) in outcomes {
+                    self.nodes[node.index()].frames_received += u64::from(outcome == Outcome::Decoded);
+                    if outcome.is_collision() {
+                        self.nodes[node.index()].collisions += 1;
+                        let place = simulation.past_position(node, time).unwrap_or_else(|| simulation.position(node));
+                        let square = |metres: f64| (metres / self.heat_square).round() as i32;
+                        *self.heat.entry((square(place.x), square(place.y))).or_default() += 1;
+                    }
+                }
+                if outcomes.iter().any(|(_, outcome)| outcome.is_collision()) {
+                    self.count(time, transmission.frame.flow, Bin { collisions: 1, ..nothing });
+                }
+            }
+            Event::Mac { node, change: MacChange::NoCts | MacChange::NoAck, .. } => {
+                self.nodes[node.index()].timeouts += 1
+            }
+            Event::Packet { node, datagram, step, .. } => {
+                let (counters, flow) = (&mut self.nodes[node.index()], Some(datagram.id.flow));
+                match step {
+                    PacketStep::Created => {
+                        counters.made += 1;
+                        self.count(time, flow, Bin { made: 1, ..nothing });
+                    }
+                    PacketStep::Delivered => {
+                        counters.delivered += 1;
+                        let (bits, delay) = (8 * u64::from(datagram.payload_bytes), time - datagram.created);
+                        self.count(time, flow, Bin { delivered: 1, bits, delay, ..nothing });
+                    }
+                    PacketStep::Queued(_) => counters.forwarded += u64::from(node != datagram.source),
+                    PacketStep::Dropped(_) => counters.dropped += 1,
+                    _ => {}
+                }
+            }
+            Event::PacketLost { packet, .. } => self.count(time, Some(packet.flow), Bin { lost: 1, ..nothing }),
+            _ => {}
+        }
+    }
+
+    /// Widens the bins until the time up to `now` fits in them.
+    pub(super) fn cover(&mut self, now: Time) {
+        while now >= self.bin_width * MOST_BINS {
+            self.bin_width = self.bin_width * 2;
+            for series in self.flows.iter_mut().chain([&mut self.total]) {
+                series.0 = series.0.chunks(2).map(sum).collect();
+            }
+        }
+    }
+
+    fn count(&mut self, time: Time, flow: Option<FlowId>, bin: Bin) {
+        self.cover(time);
+        let index = (time.as_nanos() / self.bin_width.as_nanos()) as usize;
+        self.total.add(index, bin);
+        if let Some(flow) = flow {
+            if self.flows.len() <= flow.index() {
+                self.flows.resize(flow.index() + 1, Series::default());
+            }
+            self.flows[flow.index()].add(index, bin);
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Colours and text styles, for the dark and the light theme.
+
+use egui::{Color32, Context, FontDefinitions, FontFamily, FontId, TextStyle, Theme, Ui, Visuals, vec2};
+use wireless::FlowId;
+use wireless::inspect::RadioState;
+
+use crate::session::recording::Class;
+
+pub(crate) struct Palette {
+    pub(crate) canvas: Color32,
+    pub(crate) panel: Color32,
+    pub(crate) text: Color32,
+    pub(crate) weak: Color32,
+    /// For grids and other lines that should hardly be noticed.
+    pub(crate) faint: Color32,
+    pub(crate) wall: Color32,
+    pub(crate) idle: Color32,
+    pub(crate) sensing: Color32,
+    pub(crate) receiving: Color32,
+    pub(crate) transmitting: Color32,
+    pub(crate) collision: Color32,
+    pub(crate) nav: Color32,
+    pub(crate) rts: Color32,
+    pub(crate) cts: Color32,
+    pub(crate) ack: Color32,
+    pub(crate) routing: Color32,
+    flows: [Color32; 6],
+}
+
+const fn rgb(code: u32) -> Color32 {
+    Color32::from_rgb((code >> 16) as u8, (code >> 8) as u8, code as u8)
+}
+
+const DARK: Palette = Palette {
+    canvas: rgb(0x0f141b),
+    panel: rgb(0x1a212b),
+    text: rgb(0xe8edf3),
+    weak: rgb(0xa0acbb),
+    faint: rgb(0x2f3a48),
+    wall: rgb(0xb9a58b),
+    idle: rgb(0x35d0e0),
+    sensing: rgb(0x4a7dff),
+    receiving: rgb(0x3ed96f),
+    transmitting: rgb(0xffd83d),
+    collision: rgb(0xff4d4d),
+    nav: rgb(0xb48cff),
+    rts: rgb(0xff9d47),
+    cts: rgb(0xb48cff),
+    ack: rgb(0xc9d6e4),
+    routing: rgb(0xff7ec8),
+    flows: [rgb(0x7fb2ff), rgb(0xffb07a), rgb(0x8fe0b0), rgb(0xe59cf0), rgb(0xe0d68a), rgb(0x8adfe6)],
+};
+
+const LIGHT: Palette = Palette {
+    canvas: rgb(0xffffff),
+    panel: rgb(0xeff2f6),
+    text: rgb(0x10161e),
+    weak: rgb(0x4d5a69),
+    faint: rgb(0xd3dae3),
+    wall: rgb(0x6f5b40),
+    idle: rgb(0x00a3b8),
+    sensing: rgb(0x2250e0),
+    receiving: rgb(0x12a043),
+    transmitting: rgb(0xe8b400),
+    collision: rgb(0xdf2020),
+    nav: rgb(0x7b48d8),
+    rts: rgb(0xf08020),
+    cts: rgb(0xa27af0),
+    ack: rgb(0x8796a8),
+    routing: rgb(0xe860b0),
+    flows: [rgb(0x2f6fd0), rgb(0xd06a1c), rgb(0x22935a), rgb(0xa845b8), rgb(0x94851a), rgb(0x128e99)],
+};
+
+impl Palette {
+    /// For text on a frame's own colour.
+    pub(crate) const INK: Color32 = rgb(0x0f141b);
+
+    pub(crate) fn of(ui: &Ui) -> &'static Self {
+        if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+    }
+
+    pub(crate) fn state(&self, state: RadioState) -> Color32 {
+        match state {
+            RadioState::Idle => self.idle,
+            RadioState::Sensing => self.sensing,
+            RadioState::Receiving => self.receiving,
+            RadioState::Transmitting => self.transmitting,
+            RadioState::Collision => self.collision,
+            _ => self.weak,
+        }
+    }
+
+    pub(crate) fn class(&self, class: Class) -> Color32 {
+        match class {
+            Class::Rts => self.rts,
+            Class::Cts => self.cts,
+            Class::Data => self.transmitting,
+            Class::Ack => self.ack,
+            Class::Routing => self.routing,
+        }
+    }
+
+    pub(crate) fn flow(&self, flow: FlowId) -> Color32 {
+        self.flows[flow.index() % self.flows.len()]
+    }
+}
+
+pub(crate) fn small() -> FontId {
+    FontId::proportional(12.0)
+}
+
+pub(crate) fn install(context: &Context) {
+    // The text font has no arrows, and the monospace one does.
+    let mut fonts = FontDefinitions::default();
+    let monospace = fonts.families[&FontFamily::Monospace][0].clone();
+    fonts.families.entry(FontFamily::Proportional).or_default().push(monospace);
+    context.set_fonts(fonts);
+    for (theme, mut visuals, palette) in
+        [(Theme::Dark, Visuals::dark(), &DARK), (Theme::Light, Visuals::light(), &LIGHT)]
+    {
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+            (palette.panel, palette.panel, palette.canvas);
+        visuals.weak_text_color = Some(palette.weak);
+        visuals.widgets.noninteractive.fg_stroke.color = palette.text;
+        visuals.widgets.noninteractive.bg_stroke.color = palette.faint;
+        visuals.widgets.inactive.fg_stroke.color = palette.text;
+        (visuals.widgets.inactive.bg_fill, visuals.widgets.inactive.weak_bg_fill) = (palette.faint, palette.faint);
+        visuals.error_fg_color = palette.collision;
+        context.set_visuals_of(theme, visuals);
+    }
+    context.all_styles_mut(|style| {
+        for (text, size) in
+            [(TextStyle::Small, 12.0), (TextStyle::Body, 14.0), (TextStyle::Button, 14.0), (TextStyle::Heading, 18.0)]
+        {
+            style.text_styles.insert(text, FontId::proportional(size));
+        }
+        style.spacing.button_padding = vec2(7.0, 3.0);
+        style.spacing.item_spacing = vec2(6.0, 4.0);
+        style.interaction.selectable_labels = false;
+    });
+}

@@ -1,0 +1,227 @@
+//! The timeline: a lane for each chosen node, and the stretch of time in view.
+
+mod lane;
+
+use egui::{Align2, Rect, ScrollArea, Sense, Stroke, Ui, Vec2, pos2, vec2};
+use wireless::inspect::Span;
+use wireless::{MacChange, NodeId, Simulation, Time};
+
+use crate::scene::{Scene, Selection};
+use crate::session::Session;
+use crate::theme::{self, Palette};
+use crate::words;
+
+const NAME_WIDTH: f32 = 84.0;
+/// The least and the most time in view, in seconds.
+const ZOOM: (f64, f64) = (20e-6, 1.0);
+/// Where the present stands, as a share of the width.
+const PLAYHEAD: f64 = 0.8;
+/// How long before the view a lane is retraced from, to know the NAV and EIFS that were already running.
+const LEAD_IN: Time = Time::from_millis(45);
+
+pub(crate) struct Timeline {
+    pub(crate) is_open: bool,
+    pub(crate) lanes: Vec<NodeId>,
+    /// Seconds in view.
+    pub(crate) span: f64,
+    /// The right edge in seconds, once the user has panned, and the present when they did.
+    panned: Option<(f64, Time)>,
+}
+
+/// From seconds to the screen.
+#[derive(Clone, Copy)]
+struct Axis {
+    left: f32,
+    width: f32,
+    from: f64,
+    span: f64,
+}
+
+impl Axis {
+    fn x(self, time: Time) -> f32 {
+        self.left + self.width * ((time.as_secs_f64() - self.from) / self.span).clamp(-1.0, 2.0) as f32
+    }
+
+    fn points(self, length: Time) -> f32 {
+        self.width * (length.as_secs_f64() / self.span) as f32
+    }
+}
+
+impl Timeline {
+    /// A few nodes all get lanes. Of many, the ends of the first flow do.
+    pub(crate) fn new(simulation: &Simulation) -> Self {
+        let ends = simulation
+            .flows()
+            .take(if simulation.nodes().len() <= 20 { 2 } else { 1 })
+            .flat_map(|(_, from, to)| [from, to]);
+        let mut lanes: Vec<NodeId> =
+            if simulation.nodes().len() <= 6 { simulation.nodes().collect() } else { ends.collect() };
+        lanes.sort_unstable();
+        lanes.dedup();
+        Self { is_open: true, lanes, span: 0.016, panned: None }
+    }
+
+    pub(crate) fn toggle_lane(&mut self, node: NodeId) {
+        match self.lanes.iter().position(|lane| *lane == node) {
+            Some(place) => _ = self.lanes.remove(place),
+            None => self.lanes.push(node),
+        }
+        self.is_open = true;
+    }
+
+    pub(crate) fn zoom(&mut self, factor: f64) {
+        self.span = (self.span / factor).clamp(ZOOM.0, ZOOM.1);
+    }
+
+    /// The panel's height in a window of height `room`, until the user drags it.
+    pub(crate) fn wanted_height(&self, room: f32) -> f32 {
+        let lanes = if room > 900.0 { self.lanes.len().max(4) as f32 } else { self.lanes.len().max(3) as f32 };
+        (50.0 + lane::HEIGHT * lanes).min(room * 0.37)
+    }
+}
+
+/// Whoever is selected gets a lane too, above the chosen ones.
+fn lanes(scene: &Scene) -> Vec<NodeId> {
+    let mut guests = Vec::from_iter(scene.focus);
+    if let Selection::Frame(air) = scene.selection {
+        guests.extend([air.frame.sender].into_iter().chain(air.frame.receiver()));
+        guests.extend(crate::inspector::culprit(&scene.session, &air));
+    }
+    let mut lanes = Vec::new();
+    for node in guests
+        .into_iter()
+        .filter(|node| !scene.timeline.lanes.contains(node))
+        .chain(scene.timeline.lanes.iter().copied())
+    {
+        if !lanes.contains(&node) {
+            lanes.push(node);
+        }
+    }
+    lanes
+}
+
+/// The right edge and the span, in seconds.
+fn view(scene: &mut Scene, lanes: &[NodeId]) -> (f64, f64) {
+    let (session, timeline) = (&scene.session, &mut scene.timeline);
+    let now = session.now();
+    timeline.panned.take_if(|(_, panned_at)| *panned_at != now);
+    if session.playback.is_blurred() {
+        // Wide enough that its contents slide by, and do not flicker.
+        let span = timeline.span.max((session.playback.wanted() * 2.0).min(ZOOM.1));
+        return (now.as_secs_f64() + span * 0.02, span);
+    }
+    // While paused it shows the selected frame, or else the last that happened in its lanes.
+    let in_lanes = |(_, sent): &(Time, &crate::session::recording::Sent)| lanes.iter().any(|node| sent.involves(*node));
+    let anchor = match scene.selection {
+        _ if session.playback.playing => now,
+        Selection::Frame(air) if air.start <= now => air.end,
+        _ => session.recording.frames.newest_first().take(20_000).find(in_lanes).map_or(now, |(_, sent)| sent.air.end),
+    };
+    let is_in_view = (now - anchor).as_secs_f64() < timeline.span * 0.4;
+    let right = if is_in_view { now } else { anchor }.as_secs_f64() + timeline.span * (1.0 - PLAYHEAD);
+    (timeline.panned.map_or(right, |(right, _)| right), timeline.span)
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+    let lanes = lanes(scene);
+    let (right, span) = view(scene, &lanes);
+    ui.horizontal(|ui| {
+        ui.strong("Timeline");
+        ui.weak(egui::RichText::new(format!("{} in view", words::duration(Time::from_secs_f64(span)))).small());
+        lane::key(ui);
+    });
+    let (ruler, _) = ui.allocate_exact_size(vec2(ui.available_width(), 15.0), Sense::hover());
+    let axis = Axis {
+        left: ruler.left() + NAME_WIDTH,
+        width: (ruler.width() - NAME_WIDTH - 10.0).max(10.0),
+        from: right - span,
+        span,
+    };
+    let ticks = draw_ruler(ui, ruler, axis, scene.session.now());
+    if lanes.is_empty() {
+        ui.weak("Select a node to see its lane, or shift-click nodes to keep theirs here.");
+    }
+    let area = ScrollArea::vertical()
+        .auto_shrink(false)
+        .scroll_source(egui::containers::scroll_area::ScrollSource::SCROLL_BAR);
+    area.scroll_bar_visibility(egui::containers::scroll_area::ScrollBarVisibility::VisibleWhenNeeded).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let height =
+            (ui.available_height() / lanes.len().max(1) as f32).clamp(lane::LEAST_HEIGHT, lane::HEIGHT * 1.3).floor();
+        for node in lanes {
+            let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click_and_drag());
+            if ui.is_rect_visible(row) {
+                let spans = retrace(&scene.session, node, axis);
+                let hovered = lane::draw(ui, &response, scene, node, &spans, axis, &ticks);
+                respond(ui, &response, scene, node, hovered, axis);
+            }
+        }
+    });
+}
+
+fn retrace(session: &Session, node: NodeId, axis: Axis) -> Vec<Span> {
+    let (from, until) = (Time::from_secs_f64(axis.from), Time::from_secs_f64(axis.from + axis.span));
+    let own = |since: Time| {
+        session
+            .recording
+            .changes
+            .since(since)
+            .filter(|(_, (owner, _))| *owner == node)
+            .map(|(time, (_, change))| (time, *change))
+    };
+    // A backoff can stay frozen for long, so it is followed from when it was drawn.
+    let earlier = own(from - Time::from_millis(500)).take_while(|(time, _)| *time < from);
+    let drawn =
+        earlier.filter(|(_, change)| matches!(change, MacChange::Backoff { .. })).last().map_or(from, |(time, _)| time);
+    let start = drawn - LEAD_IN;
+    let air = session.recording.during(start, until + LEAD_IN).map(|sent| &sent.air);
+    let mut spans = session.simulation().timeline(node, air, own(start).take_while(|(time, _)| *time <= until));
+    spans.retain(|span| span.until > from && span.from < until);
+    spans
+}
+
+/// Times are counted from the present. Gives where the ticks are.
+fn draw_ruler(ui: &Ui, ruler: Rect, axis: Axis, now: Time) -> Vec<f32> {
+    let (painter, palette) = (ui.painter_at(ruler), Palette::of(ui));
+    let step = words::round_step(axis.span * 170.0 / f64::from(axis.width));
+    let (unit, name) = if step < 1e-4 { (1e-6, "µs") } else { (1e-3, "ms") };
+    let first = ((axis.from - now.as_secs_f64()) / step).ceil() as i64;
+    let offsets = (first..)
+        .map(|index| index as f64 * step)
+        .take_while(|offset| now.as_secs_f64() + offset < axis.from + axis.span);
+    let ticks = offsets.filter(|offset| now.as_secs_f64() + offset >= 0.0).map(|offset| {
+        let x = axis.x(Time::from_secs_f64(now.as_secs_f64() + offset));
+        let (text, colour) = match (offset / unit * 10.0).round() / 10.0 {
+            0.0 => ("now".to_owned(), palette.text),
+            amount => (format!("{amount:+} {name}").replace('-', "−"), palette.weak),
+        };
+        if x < ruler.right() - 30.0 {
+            painter.text(pos2(x, ruler.bottom()), Align2::CENTER_BOTTOM, text, theme::small(), colour);
+        }
+        x
+    });
+    let ticks = ticks.collect();
+    painter.hline(axis.left..=axis.left + axis.width, ruler.bottom(), Stroke::new(1.0, palette.faint));
+    ticks
+}
+
+fn respond(ui: &Ui, response: &egui::Response, scene: &mut Scene, node: NodeId, hovered: Option<Span>, axis: Axis) {
+    let (now, pointer) = (scene.session.now(), response.hover_pos().unwrap_or_default());
+    let right = axis.from + axis.span;
+    let factor = f64::from(ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 200.0).exp()));
+    if response.dragged() && response.drag_delta() != Vec2::ZERO {
+        scene.session.playback.playing = false;
+        scene.timeline.span = axis.span;
+        scene.timeline.panned = Some((right - axis.span * f64::from(response.drag_delta().x / axis.width), now));
+    } else if response.hovered() && factor != 1.0 {
+        let share = 1.0 - f64::from((pointer.x - axis.left) / axis.width);
+        scene.timeline.zoom(factor);
+        scene.timeline.panned = Some((right - share * (axis.span - scene.timeline.span), now));
+    } else if response.clicked() && pointer.x < axis.left {
+        scene.select(Selection::Node(node));
+    } else if let Some(air) = hovered.and_then(|span| lane::frame_of(&span)).filter(|_| response.clicked()) {
+        scene.select(Selection::Frame(air));
+        scene.timeline.panned = Some((right, now));
+        scene.timeline.span = axis.span;
+    }
+}
