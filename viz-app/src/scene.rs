@@ -55,7 +55,7 @@ impl Scene {
             focus: None,
             new_flow_from: None,
             tab: Tab::default(),
-            map: MapView::new(session.simulation()),
+            map: MapView::new(session.simulation(), &session.scenario.routing),
             timeline: Timeline::new(session.simulation()),
             plots: Plots::default(),
             settings: Settings::new(&session.scenario),

@@ -1,1 +1,336 @@
+//! The panels, driven by their labels, with no window.
 
+use airhop::Inputs;
+use egui::{Key, Modifiers, Pos2, Theme, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use wireless::inspect::RadioState;
+use wireless::{NodeId, Simulation, Time};
+
+use crate::controls::CONTROLS;
+use crate::dialogs::{Dialog, Errand};
+use crate::map::LAYERS;
+use crate::pictures::GifPlan;
+use crate::scene::{Scene, Selection};
+use crate::workbench::Workbench;
+
+struct Window(Harness<'static, Workbench>);
+
+impl Window {
+    fn new(workbench: Workbench) -> Self {
+        let builder = Harness::builder().with_size(vec2(1280.0, 900.0)).with_step_dt(0.05);
+        let mut window =
+            Self(builder.build_ui_state(|ui, workbench: &mut Workbench| workbench.show(ui, 0.02), workbench));
+        crate::theme::install(&window.0.ctx);
+        window.settle();
+        window
+    }
+
+    /// A built-in scenario, paused at a time.
+    fn at(name: &str, settings: &[&str], millis: u64) -> Self {
+        let mut inputs = Inputs::of(name);
+        inputs.set = settings.iter().map(|setting| setting.to_string()).collect();
+        let mut workbench = Workbench::new(inputs.clone(), Some(crate::load(&inputs).unwrap()));
+        let session = &mut workbench.scene.as_mut().unwrap().session;
+        session.playback.playing = false;
+        session.seek(Time::from_millis(millis));
+        Self::new(workbench)
+    }
+
+    fn settle(&mut self) {
+        self.0.run_steps(3);
+        while self.0.state().dialog.is_none()
+            && self.0.state().scene.as_ref().is_some_and(|scene| scene.session.playback.goal.is_some())
+        {
+            self.0.run_steps(2);
+        }
+    }
+
+    fn scene(&mut self) -> &mut Scene {
+        self.0.state_mut().scene.as_mut().unwrap()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.0.get_all_by_label_contains(label).next().unwrap().click();
+        self.settle();
+    }
+
+    fn press(&mut self, key: Key) {
+        self.0.key_press(key);
+        self.settle();
+    }
+
+    fn place(&mut self, node: u32) -> Pos2 {
+        let scene = self.scene();
+        scene.map.camera.unwrap().to_screen(scene.session.simulation().position(NodeId(node)))
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.0.hover_at(from);
+        self.0.drag_at(from);
+        (1..=4).for_each(|step| self.0.hover_at(from.lerp(to, step as f32 / 4.0)));
+        self.0.drop_at(to);
+        self.settle();
+    }
+
+    fn click_node(&mut self, node: u32) {
+        let place = self.place(node);
+        self.drag(place, place);
+    }
+
+    #[track_caller]
+    fn shows(&self, texts: &[&str]) {
+        for text in texts {
+            assert!(self.0.query_all_by_label_contains(text).next().is_some(), "{text:?} is not shown");
+        }
+    }
+}
+
+#[test]
+fn the_gallery_opens_every_built_in_scenario() {
+    let mut window = Window::new(Workbench::new(Inputs::default(), None));
+    for builtin in airhop::builtins() {
+        window.shows(&[&builtin.scenario().description]);
+        window.click(&format!("Open {}", builtin.name));
+        assert_eq!(window.scene().session.scenario, builtin.scenario());
+        window.shows(&["Map", "Timeline", "legend: collision", "Pause"]);
+        window.0.get_by_label("Gallery").click();
+        window.0.run_steps(3);
+    }
+}
+
+#[test]
+fn a_hidden_terminal_collision_is_told_in_plain_words() {
+    let mut window = Window::at("hidden-terminal", &[], 0);
+    window.click("Next collision");
+    window.shows(&[
+        "Lost at B: C's DATA overlapped it for 4.45 ms, and SINR fell to 0 dB (10 needed). C could not sense A: 400 m apart, sense range 250 m.",
+        "Not heard by C",
+        "1,564 bytes",
+        "Lane of B",
+    ]);
+    window.press(Key::C);
+    window.shows(&["Lost at B: it arrived while A's DATA was on the air there"]);
+}
+
+#[test]
+fn other_causes_of_collision_are_told_apart() {
+    let mut cell = Window::at("cell", &[], 100);
+    cell.press(Key::C);
+    cell.shows(&["began in the same slot"]);
+    let mut walled = Window::at(
+        "hidden-terminal",
+        &["radio.sense_range=550", "radio.range=450", "walls=[(from: (100, 0), to: (100, 200))]"],
+        0,
+    );
+    walled.press(Key::C);
+    walled.shows(&["C could not sense A: only 400 m apart, but walls weaken the signal."]);
+}
+
+#[test]
+fn a_node_shows_its_state_routes_neighbours_and_counters() {
+    let mut window = Window::at("detour", &[], 5_040);
+    window.click_node(2);
+    assert_eq!(window.scene().selection, Selection::Node(NodeId(2)));
+    window.shows(&[
+        "nothing to send",
+        "Contention window",
+        "31 slots",
+        "valid for",
+        "-60.5 dBm",
+        "both ways",
+        "Packets forwarded",
+        "101",
+    ]);
+}
+
+#[test]
+fn a_packet_shows_its_journey_or_its_end() {
+    let mut window = Window::at("chain", &[], 5_040);
+    window.click("Packet 100 of flow 0");
+    window.shows(&[
+        "Made at node 0",
+        "Hop 5: 4 → 5",
+        "RTS, after waiting",
+        "DATA: ACK came",
+        "Delivered, after 5 hops",
+    ]);
+    let mut window = Window::at("hidden-terminal", &[], 300);
+    let dropped = window.scene().session.recording.drops.newest_first().next().unwrap().1.1;
+    window.scene().select(Selection::Packet(dropped));
+    window.settle();
+    window.shows(&["DATA again, after", ": collided", "the next hop never answered"]);
+}
+
+#[test]
+fn a_dragged_node_a_switch_and_a_new_flow_are_saved_and_replay_headless() {
+    let mut window = Window::at("detour", &[], 3_000);
+    let (relay, target) = (window.place(2), window.place(2) - vec2(0.0, 120.0));
+    window.drag(relay, target);
+    assert!(window.place(2).distance(target) < 1.0);
+    window.click_node(3);
+    window.click("Switch off");
+    assert_eq!(window.scene().session.simulation().status(NodeId(3)).radio, RadioState::Off);
+    window.press(Key::PageDown);
+    window.press(Key::O);
+    window.click("Start a flow");
+    window.click_node(4);
+    assert_eq!(window.scene().session.simulation().flows().last().map(|(_, from, to)| (from.0, to.0)), Some((3, 4)));
+
+    let folder = tempfile::tempdir().unwrap();
+    window.0.state_mut().run_errand(Errand::Save, folder.path().join("gone/a.ron"));
+    window.settle();
+    window.shows(&["Nothing was saved"]);
+    window.click("Close");
+    let path = folder.path().join("a.ron");
+    window.0.state_mut().run_errand(Errand::Save, path.clone());
+    window.scene().session.seek(Time::NEVER);
+    window.press(Key::Escape);
+    window.shows(&[&crate::load(&Inputs::of(path)).unwrap().run().digest, "The run is over"]);
+}
+
+#[test]
+fn unsaved_commands_are_not_lost_without_asking() {
+    let mut window = Window::at("chain", &[], 1_000);
+    window.click_node(2);
+    window.press(Key::O);
+    window.press(Key::B);
+    for (answer, title) in [("Cancel", "A chain"), ("Discard", "A town")] {
+        window.click("Open town");
+        window.click(answer);
+        assert_eq!(window.scene().session.scenario.title, title);
+    }
+}
+
+#[test]
+fn a_bad_file_shows_its_error_and_the_run_stays() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str, text: &str| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name)
+    };
+    let mut window = Window::at("chain", &[], 1_000);
+    window.0.state_mut().open_files([file("bad.ron", "(\n duraton: 5)")]);
+    window.settle();
+    window.shows(&["bad.ron:2:2", "did you mean `duration`?"]);
+    assert_eq!(window.scene().session.now(), Time::from_secs(1));
+
+    let moves = file("a", "$node_(4) set X_ 1\n$node_(4) set Y_ 1\n$node_(9) set X_ 99\n$node_(9) set Y_ 1");
+    let flows = file(
+        "b",
+        "set u [new Agent/UDP]\n$ns_ attach-agent $node_(4) $u\nset n [new Agent/Null]\n$ns_ attach-agent $node_(9) $n\n\
+         $ns_ connect $u $n\nset c [new Application/Traffic/CBR]\n$c attach-agent $u\n$ns_ at 0 \"$c start\"",
+    );
+    window.0.state_mut().open_files([flows, moves]);
+    window.settle();
+    window.shows(&["2 nodes, 1 flow"]);
+}
+
+#[test]
+fn settings_restart_the_run_and_bad_ones_are_refused() {
+    let mut window = Window::at("hidden-terminal", &[], 500);
+    window.click("Settings");
+    window.0.get_by_value("Never").click();
+    window.settle();
+    window.click("Always");
+    window.click("Next seed");
+    window.click("Restart with these settings");
+    let mut expected = Inputs::of("hidden-terminal");
+    expected.set = vec!["mac.rts=Always".into(), "seed=2".into()];
+    assert_eq!(window.scene().session.scenario, expected.load().unwrap().scenario);
+    assert!(window.scene().session.now() < Time::from_millis(100));
+
+    let range = window.0.get_all_by_role(egui::accesskit::Role::SpinButton).next().unwrap().rect().center();
+    window.drag(range, range + vec2(80.0, 0.0));
+    window.shows(&["the sense range must be at least the receive range"]);
+}
+
+#[test]
+fn plots_and_layers_have_their_tabs() {
+    let mut window = Window::at("chain", &[], 20_000);
+    window.click("Plots");
+    window.shows(&[
+        "Throughput",
+        "81.9 kb/s since the start",
+        "Delivery",
+        "100 % since the start",
+        "Delay",
+        "Collisions",
+    ]);
+    window.click("Layers");
+    for (layer, key, name, _) in LAYERS {
+        let was_on = window.scene().map.layers.contains(&layer);
+        window.0.get_by_label(name).click();
+        window.settle();
+        assert_ne!(window.scene().map.layers.contains(&layer), was_on);
+        window.press(key);
+        assert_eq!(window.scene().map.layers.contains(&layer), was_on);
+    }
+}
+
+#[test]
+fn the_map_zooms_to_the_pointer_and_the_time_bar_scrubs() {
+    let mut window = Window::at("chain", &[], 0);
+    let (anchor, other) = (window.place(1), window.place(2));
+    window.0.hover_at(anchor);
+    window.0.event(egui::Event::Zoom(2.0));
+    window.settle();
+    assert!(
+        window.place(1).distance(anchor) < 0.5
+            && (window.place(2).distance(anchor) / other.distance(anchor) - 2.0).abs() < 0.01
+    );
+    window.press(Key::F);
+    assert_eq!(window.place(2), other);
+    window.0.get_by_label("Time").click();
+    window.settle();
+    assert!((window.scene().session.now().as_secs_f64() - 30.0).abs() < 0.1);
+}
+
+#[test]
+fn every_key_in_every_layer_and_theme_leaves_the_run_as_it_is_headless() {
+    let mut window = Window::at("town", &["duration=20"], 12_000);
+    window.scene().map.layers = LAYERS.iter().map(|(layer, ..)| *layer).collect();
+    let keys: Vec<_> = CONTROLS.iter().flat_map(|(_, entries)| entries.iter().map(|entry| entry.1)).collect();
+    assert!(keys.iter().enumerate().all(|(place, key)| !keys[..place].contains(key)), "two controls share a key");
+    for key in keys.iter().filter(|key| key.logical_key != Key::B) {
+        window.scene().select(Selection::Node(NodeId(3)));
+        window.0.key_press_modifiers(key.modifiers, key.logical_key);
+        window.settle();
+        window.0.state_mut().dialog = None;
+    }
+    assert_eq!(window.0.ctx.theme(), Theme::Light);
+    window.0.key_press_modifiers(Modifiers::NONE, Key::H);
+    window.settle();
+    assert!(matches!(window.0.state().dialog, Some(Dialog::Help)));
+    window.click("Close");
+    window.scene().session.seek(Time::NEVER);
+    window.settle();
+    let session = &window.scene().session;
+    assert_eq!(session.simulation().report(), Simulation::new(session.edited_scenario()).unwrap().run());
+}
+
+#[test]
+fn a_gif_has_a_picture_for_each_step_of_its_span() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut window) = (folder.path().join("a.gif"), Window::at("chain", &[], 2_000));
+    let plan = GifPlan::new(&window.scene().session);
+    window.0.state_mut().run_errand(Errand::Gif(plan), path.clone());
+    let mut times = Vec::new();
+    let written = loop {
+        window.0.step();
+        let Workbench { pictures, scene: Some(scene), .. } = window.0.state_mut() else { unreachable!() };
+        if pictures.wants_picture(scene.session.playback.goal.is_none()) {
+            times.push(scene.session.now());
+            pictures.receive(image::RgbImage::new(32, 32), Some(&mut scene.session));
+        }
+        if let Some(written) = pictures.take_finished() {
+            break written;
+        }
+    };
+    assert_eq!(
+        (written, times.len(), times[0], times[49]),
+        (Ok(path.clone()), 50, Time::from_secs(2), Time::from_secs(6))
+    );
+    let decoder = gif::DecodeOptions::new().read_info(std::fs::File::open(path).unwrap()).unwrap();
+    assert_eq!(decoder.into_iter().count(), 50);
+}

@@ -105,6 +105,24 @@ impl Palette {
     }
 }
 
+pub(crate) trait Fade {
+    /// The colour made translucent, with `strength` from 0 to 1.
+    fn faded(self, palette: &Palette, strength: f32) -> Color32;
+}
+
+impl Fade for Color32 {
+    fn faded(self, palette: &Palette, strength: f32) -> Color32 {
+        if palette.canvas == DARK.canvas {
+            return self.gamma_multiply(strength);
+        }
+        // Bevy blends in linear light, where egui's own fading turns every colour grey on white.
+        let opacity = (strength * 1.4).min(1.0);
+        let [red, green, blue, _] =
+            self.to_array().map(|channel| (f32::from(channel) * opacity.powf(1.0 / 2.2)).round() as u8);
+        Color32::from_rgba_premultiplied(red, green, blue, (opacity * 255.0).round() as u8)
+    }
+}
+
 pub(crate) fn small() -> FontId {
     FontId::proportional(12.0)
 }
@@ -126,6 +144,11 @@ pub(crate) fn install(context: &Context) {
         visuals.widgets.inactive.fg_stroke.color = palette.text;
         (visuals.widgets.inactive.bg_fill, visuals.widgets.inactive.weak_bg_fill) = (palette.faint, palette.faint);
         visuals.error_fg_color = palette.collision;
+        if theme == Theme::Light {
+            // Blending in linear light thins dark text.
+            visuals.text_options.color_transfer_function = egui::epaint::FontColorTransferFunction::Gamma(0.45);
+            visuals.hyperlink_color = rgb(0x1558c0);
+        }
         context.set_visuals_of(theme, visuals);
     }
     context.all_styles_mut(|style| {
@@ -136,6 +159,7 @@ pub(crate) fn install(context: &Context) {
         }
         style.spacing.button_padding = vec2(7.0, 3.0);
         style.spacing.item_spacing = vec2(6.0, 4.0);
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
         style.interaction.selectable_labels = false;
     });
 }

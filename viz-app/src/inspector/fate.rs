@@ -6,8 +6,8 @@ use wireless::{FrameKind, NodeId, Outcome, Time, Transmission};
 use crate::session::Session;
 use crate::words::{self, duration, figure, length};
 
-/// The sender of the frame that did most to spoil `air` at an addressee.
-pub(crate) fn culprit(session: &Session, air: &Transmission) -> Option<NodeId> {
+/// The frame that did most to spoil `air` at an addressee.
+pub(crate) fn culprit(session: &Session, air: &Transmission) -> Option<Transmission> {
     let victim = air.frame.receiver().or_else(|| {
         session
             .recording
@@ -18,7 +18,7 @@ pub(crate) fn culprit(session: &Session, air: &Transmission) -> Option<NodeId> {
             .map(|(_, (node, _))| *node)
     })?;
     let reception = session.simulation().reception(air, victim, &session.recording.around(air))?;
-    blamed(air, &reception).map(|other| other.transmission.frame.sender)
+    blamed(air, &reception).map(|other| other.transmission)
 }
 
 fn blamed<'a>(air: &Transmission, reception: &'a Reception) -> Option<&'a Overlap> {

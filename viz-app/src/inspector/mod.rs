@@ -65,7 +65,7 @@ impl Page<'_> {
     /// A frame on each line, with how long ago it began.
     fn frame_list<'s>(&mut self, ui: &mut Ui, frames: impl Iterator<Item = &'s Sent>) {
         let (session, palette) = (self.session, Palette::of(ui));
-        Grid::new("frames").striped(true).show(ui, |ui| {
+        Grid::new("frames").spacing([12.0, 3.0]).striped(true).show(ui, |ui| {
             for sent in frames {
                 let header = sent.air.frame;
                 let ends = words::ends(session.simulation(), header.sender, header.receiver());
@@ -97,7 +97,7 @@ fn section(ui: &mut Ui, title: &str, is_open: bool, body: impl FnOnce(&mut Ui)) 
 
 /// Names and values, in two columns.
 fn facts<'a>(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (&'a str, String)>) {
-    Grid::new(id).num_columns(2).min_row_height(16.0).show(ui, |ui| {
+    Grid::new(id).num_columns(2).spacing([12.0, 3.0]).min_row_height(16.0).show(ui, |ui| {
         for (name, value) in rows {
             ui.weak(name);
             ui.add(egui::Label::new(value).wrap());

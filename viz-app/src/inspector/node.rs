@@ -113,7 +113,7 @@ fn neighbours(ui: &mut Ui, page: &mut Page, node: NodeId) {
     if heard.is_empty() {
         ui.weak("It hears no one.");
     }
-    Grid::new("neighbours").striped(true).show(ui, |ui| {
+    Grid::new("neighbours").spacing([12.0, 3.0]).striped(true).show(ui, |ui| {
         for (other, link) in heard.iter().take(MOST_ROWS) {
             page.node_link(ui, *other);
             ui.label(words::length(simulation.position(node).distance(simulation.position(*other))));
@@ -136,7 +136,7 @@ fn routing_table(ui: &mut Ui, page: &mut Page, node: NodeId) {
         return;
     }
     egui::ScrollArea::both().id_salt("routes").max_height(150.0).auto_shrink([false, true]).show(ui, |ui| {
-        Grid::new("routes").striped(true).show(ui, |ui| {
+        Grid::new("routes").spacing([12.0, 3.0]).striped(true).show(ui, |ui| {
             table.columns.iter().for_each(|title| _ = ui.weak(title));
             ui.end_row();
             for row in table.rows.iter().take(MOST_ROWS) {

@@ -48,7 +48,7 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page) {
             .drops
             .newest_first()
             .map(|(_, (_, datagram, reason))| (datagram, reason.name().replace('_', " ")));
-        Grid::new("packets").striped(true).show(ui, |ui| {
+        Grid::new("packets").spacing([12.0, 3.0]).striped(true).show(ui, |ui| {
             for (datagram, fate) in delivered.take(3).chain(dropped.take(3)) {
                 page.packet_link(ui, datagram);
                 ui.weak(fate);

@@ -11,7 +11,7 @@ use crate::scene::Selection;
 use crate::session::Session;
 use crate::session::afterglow::freshness;
 use crate::session::recording::{Class, Sent};
-use crate::theme::Palette;
+use crate::theme::{Fade, Palette};
 
 /// Things on the map that can be clicked, other than nodes.
 pub(super) type Targets = Vec<(Rect, Selection)>;
@@ -19,11 +19,13 @@ pub(super) type Targets = Vec<(Rect, Selection)>;
 /// More words than this would hide the map.
 const MOST_TAGS: usize = 40;
 
-/// The frames on the air now, and the selected one even if it is over.
+/// The frames on the air now, and while paused the selected one and the one that spoilt it, even if they are over.
 pub(super) fn in_view(session: &Session, selected: Option<Transmission>) -> Vec<&Sent> {
     let now = session.now();
     let mut frames: Vec<&Sent> = session.recording.during(now, now).filter(|sent| sent.air.end > now).collect();
-    frames.extend(selected.filter(|air| air.end <= now).and_then(|air| session.recording.find(&air)));
+    let selected = selected.filter(|_| !session.playback.playing);
+    let story = selected.into_iter().chain(selected.and_then(|air| crate::inspector::culprit(session, &air)));
+    frames.extend(story.filter(|air| air.end <= now).filter_map(|air| session.recording.find(&air)));
     frames
 }
 
@@ -36,15 +38,15 @@ pub(super) fn reach(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
         canvas.painter.circle(
             at,
             canvas.camera.points(ranges.receive),
-            colour.gamma_multiply(0.07),
-            Stroke::new(1.2, colour.gamma_multiply(0.6)),
+            colour.faded(canvas.palette, 0.07),
+            Stroke::new(1.2, colour.faded(canvas.palette, 0.6)),
         );
         if frames.len() <= 4 && ranges.sense > ranges.receive * 1.01 {
             layers::dashed_circle(
                 canvas,
                 at,
                 canvas.camera.points(ranges.sense),
-                Stroke::new(1.0, colour.gamma_multiply(0.4)),
+                Stroke::new(1.0, colour.faded(canvas.palette, 0.4)),
             );
         }
     }
@@ -54,11 +56,10 @@ pub(super) fn reach(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
 pub(super) fn arrows(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
     for sent in frames {
         if let Some(receiver) = sent.air.frame.receiver() {
-            let colour = canvas.palette.class(sent.class()).gamma_multiply(if sent.air.end > session.now() {
-                1.0
-            } else {
-                0.45
-            });
+            let colour = canvas
+                .palette
+                .class(sent.class())
+                .faded(canvas.palette, if sent.air.end > session.now() { 1.0 } else { 0.45 });
             let stroke = Stroke::new((canvas.radius / 4.0).max(1.6), colour);
             glyph::arrow(
                 &canvas.painter,
@@ -104,15 +105,15 @@ pub(super) fn afterglow(canvas: &Canvas, session: &Session) {
         match receiver {
             _ if fresh == 0.0 => {}
             Some(receiver) => {
-                let stroke = Stroke::new((canvas.radius / 5.0).max(1.3), colour.gamma_multiply(0.9 * fresh));
+                let stroke = Stroke::new((canvas.radius / 5.0).max(1.3), colour.faded(canvas.palette, 0.9 * fresh));
                 glyph::arrow(&canvas.painter, at, canvas.place(receiver), canvas.radius * 1.4, stroke);
             }
-            None if canvas.is_packed() => {}
+            None if !canvas.is_roomy() => {}
             None => {
                 _ = canvas.painter.circle_stroke(
                     at,
                     canvas.radius * (3.0 - 1.6 * fresh),
-                    Stroke::new(1.0, colour.gamma_multiply(0.5 * fresh)),
+                    Stroke::new(1.0, colour.faded(canvas.palette, 0.5 * fresh)),
                 )
             }
         }
@@ -124,7 +125,7 @@ pub(super) fn marks(canvas: &Canvas, session: &Session, targets: &mut Targets) {
     let (now, is_blurred) = (session.now(), session.playback.is_blurred());
     // A paused map shows one instant, so only what has just happened belongs on it.
     let fade = if is_blurred {
-        session.playback.fade()
+        Time::from_nanos(session.playback.fade().as_nanos() / 3)
     } else {
         session.playback.fade().clamp(Time::from_millis(2), Time::from_millis(4))
     };
@@ -132,28 +133,38 @@ pub(super) fn marks(canvas: &Canvas, session: &Session, targets: &mut Targets) {
     for (time, (node, air)) in session.recording.collisions.since(now - fade).rev().take(5_000) {
         // At speed, a flood's collisions show in the nodes' colour alone.
         if (air.frame.receiver().is_some() || !is_blurred) && marked.insert(*node) {
-            let colour = canvas.palette.collision.gamma_multiply(freshness(time, now, fade).max(0.25));
+            let colour = canvas.palette.collision.faded(canvas.palette, freshness(time, now, fade).max(0.25));
             glyph::burst(&canvas.painter, canvas.place(*node), canvas.radius * 1.5 + 1.0, colour);
         }
     }
     let fade = (session.playback.fade() * 2).max(Time::from_millis(10));
-    let mut plates: Vec<Rect> = Vec::new();
+    let (mut plates, most_plates): (Vec<Rect>, usize) = (Vec::new(), if canvas.is_roomy() { 6 } else { 2 });
+    marked.clear();
     for (time, (node, datagram, reason)) in session.recording.drops.since(now - fade).rev().take(2_000) {
+        if !marked.insert(*node) {
+            continue;
+        }
+        let strength = (2.0 * freshness(time, now, fade)).min(1.0);
+        let ink = canvas.palette.collision.faded(canvas.palette, strength);
+        let corner = canvas.place(*node) + Vec2::splat(canvas.radius + 3.0);
+        glyph::drop_mark(&canvas.painter, corner, (canvas.radius * 0.7).max(3.5), ink);
         let at: Pos2 =
-            canvas.place(*node) + Vec2::Y * (canvas.radius * 1.5 + if canvas.is_roomy() { 30.0 } else { 11.0 });
+            canvas.place(*node) + Vec2::Y * (canvas.radius * 1.5 + if canvas.is_roomy() { 32.0 } else { 16.0 });
         let is_clear = plates.iter().all(|plate| !plate.expand2(Vec2::new(70.0, 10.0)).contains(at));
-        if plates.len() < 8 && is_clear && canvas.camera.screen.contains(at) {
-            let strength = (2.0 * freshness(time, now, fade)).min(1.0);
-            let (ink, plate) =
-                (canvas.palette.collision.gamma_multiply(strength), canvas.palette.panel.gamma_multiply(strength));
+        // In a crowd only the latest few are given their reason. A click on any other mark tells it.
+        let outline = if plates.len() < most_plates && is_clear && canvas.camera.screen.contains(at) {
+            let text = format!("dropped: {}", reason.name().replace('_', " "));
             plates.push(glyph::tag(
                 &canvas.painter,
                 at,
-                &format!("↑ dropped: {}", reason.name().replace('_', " ")),
+                &text,
                 ink,
-                plate,
+                canvas.palette.panel.faded(canvas.palette, strength),
             ));
-            targets.extend(plates.last().map(|plate| (*plate, Selection::Packet(*datagram))));
-        }
+            plates[plates.len() - 1]
+        } else {
+            Rect::from_center_size(corner + Vec2::X * 2.0, Vec2::splat(8.0))
+        };
+        targets.push((outline, Selection::Packet(*datagram)));
     }
 }

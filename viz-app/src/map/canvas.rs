@@ -25,7 +25,8 @@ impl Canvas {
         let (low, high) = simulation.bounds();
         let field = Rect::from_two_pos(camera.to_screen(low), camera.to_screen(high)).expand(60.0).intersect(view);
         let spacing = (field.area().max(2e4) / visible.len().max(1) as f32).sqrt();
-        Self { painter, camera, palette, places, visible, radius: (spacing / 6.0).clamp(1.6, 13.0) }
+        let radius = (spacing / 6.0).clamp(1.6, if visible.len() <= 16 { 13.0 } else { 7.5 });
+        Self { painter, camera, palette, places, visible, radius }
     }
 
     pub(super) fn place(&self, node: NodeId) -> Pos2 {
@@ -34,7 +35,7 @@ impl Canvas {
 
     /// Whether there is room for words beside each node.
     pub(super) fn is_roomy(&self) -> bool {
-        self.radius >= 8.0
+        self.radius >= 7.0 && self.visible.len() <= 120
     }
 
     /// Whether nodes are too small for their shapes to be told apart.

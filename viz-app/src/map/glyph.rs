@@ -53,6 +53,11 @@ pub(super) fn burst(painter: &Painter, at: Pos2, radius: f32, colour: Color32) {
     }
 }
 
+/// A packet falling away.
+pub(super) fn drop_mark(painter: &Painter, at: Pos2, size: f32, colour: Color32) {
+    arrow(painter, at - Vec2::Y * size * 1.4, at + Vec2::Y * size * 1.4, 0.0, Stroke::new(size * 0.45, colour));
+}
+
 /// A dial that runs down towards twelve o'clock.
 pub(super) fn countdown(painter: &Painter, at: Pos2, radius: f32, share: f32, stroke: Stroke, is_dotted: bool) {
     let share = share.clamp(0.03, 1.0);
@@ -80,10 +85,12 @@ pub(super) fn arrow(painter: &Painter, from: Pos2, to: Pos2, gap: f32, stroke: S
     painter.add(Shape::convex_polygon(vec![tip, base - wing, base + wing], stroke.color, Stroke::NONE));
 }
 
-/// A word on a coloured plate. Gives its outline.
+/// A word on a coloured plate, nudged to stay in view. Gives its outline.
 pub(crate) fn tag(painter: &Painter, centre: Pos2, text: &str, ink: Color32, plate: Color32) -> Rect {
     let galley = painter.layout_no_wrap(text.to_owned(), crate::theme::small(), ink);
-    let words = Rect::from_center_size(centre, galley.size());
+    let room = painter.clip_rect().shrink2(galley.size() / 2.0 + vec2(6.0, 3.0));
+    let is_near_edge = room.is_positive() && painter.clip_rect().expand(24.0).contains(centre);
+    let words = Rect::from_center_size(if is_near_edge { room.clamp(centre) } else { centre }, galley.size());
     painter.rect_filled(words.expand2(vec2(4.0, 1.0)), 3, plate);
     painter.galley(words.min, galley, ink);
     words.expand2(vec2(4.0, 1.0))

@@ -10,6 +10,7 @@ use super::canvas::Canvas;
 use super::glyph;
 use crate::session::Session;
 use crate::session::afterglow::freshness;
+use crate::theme::Fade;
 use crate::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,7 +81,8 @@ pub(super) fn walls(canvas: &Canvas, session: &Session) {
         .iter()
         .filter_map(|group| if let Mobility::Manhattan(model) = group.mobility { Some(model.blocks) } else { None });
     let (width, height) = scenario.area;
-    let street = Stroke::new(canvas.camera.points(14.0).clamp(1.0, 40.0), canvas.palette.faint.gamma_multiply(0.6));
+    let street =
+        Stroke::new(canvas.camera.points(14.0).clamp(1.0, 40.0), canvas.palette.faint.faded(canvas.palette, 0.6));
     for (columns, rows) in grids.filter(|(columns, rows)| columns + rows < 2_000).collect::<BTreeSet<_>>() {
         for x in (0..=columns).map(|column| width * f64::from(column) / f64::from(columns)) {
             canvas.painter.line_segment([at((x, 0.0)), at((x, height))], street);
@@ -101,14 +103,14 @@ pub(super) fn heat(canvas: &Canvas, session: &Session) {
     let (mut mesh, side) = (Mesh::default(), Vec2::splat(canvas.camera.points(tally.heat_square)));
     for (&(column, row), &count) in &tally.heat {
         let centre = Point { x: f64::from(column) * tally.heat_square, y: f64::from(row) * tally.heat_square };
-        let colour = canvas.palette.collision.gamma_multiply(0.03 + 0.55 * count as f32 / most);
+        let colour = canvas.palette.collision.faded(canvas.palette, 0.03 + 0.55 * count as f32 / most);
         mesh.add_colored_rect(Rect::from_center_size(canvas.camera.to_screen(centre), side), colour);
     }
     canvas.painter.add(mesh);
 }
 
 pub(super) fn ranges(canvas: &Canvas, simulation: &Simulation, nodes: impl Iterator<Item = NodeId>, is_labelled: bool) {
-    let stroke = Stroke::new(1.0, canvas.palette.weak.gamma_multiply(if is_labelled { 0.9 } else { 0.4 }));
+    let stroke = Stroke::new(1.0, canvas.palette.weak.faded(canvas.palette, if is_labelled { 0.9 } else { 0.4 }));
     for node in nodes {
         let (at, ranges) = (canvas.place(node), simulation.ranges(node));
         canvas.painter.circle_stroke(at, canvas.camera.points(ranges.receive), stroke);
@@ -146,7 +148,8 @@ pub(super) fn links(canvas: &Canvas, session: &Session, cache: &mut LinkCache) {
     {
         *cache = LinkCache { made: Some((now, session.command_count())), links: session.simulation().links() };
     }
-    let stroke = Stroke::new(1.0, canvas.palette.weak.gamma_multiply(if canvas.is_roomy() { 0.3 } else { 0.16 }));
+    let stroke =
+        Stroke::new(1.0, canvas.palette.weak.faded(canvas.palette, if canvas.is_roomy() { 0.3 } else { 0.16 }));
     for &(from, to) in cache.links.iter().filter(|(from, to)| canvas.shows(canvas.place(*from), canvas.place(*to))) {
         if cache.links.binary_search(&(to, from)).is_err() {
             glyph::arrow(&canvas.painter, canvas.place(from), canvas.place(to), canvas.radius, stroke);
@@ -159,7 +162,7 @@ pub(super) fn links(canvas: &Canvas, session: &Session, cache: &mut LinkCache) {
 pub(super) fn routes(canvas: &Canvas, simulation: &Simulation) {
     for (flow, _, destination) in simulation.flows() {
         let (route, colour) = (simulation.route(flow), canvas.palette.flow(flow));
-        let band = Stroke::new((canvas.radius * 0.6).max(1.5), colour.gamma_multiply(0.3));
+        let band = Stroke::new((canvas.radius * 0.6).max(1.5), colour.faded(canvas.palette, 0.3));
         for hop in route.windows(2) {
             canvas.painter.line_segment([canvas.place(hop[0]), canvas.place(hop[1])], band);
         }
@@ -168,7 +171,7 @@ pub(super) fn routes(canvas: &Canvas, simulation: &Simulation) {
             let dash = (from.distance(to) / 200.0).max(2.0);
             canvas.painter.extend(Shape::dashed_line(
                 &[from, to],
-                Stroke::new(1.0, colour.gamma_multiply(0.6)),
+                Stroke::new(1.0, colour.faded(canvas.palette, 0.6)),
                 dash,
                 2.5 * dash,
             ));
@@ -182,7 +185,7 @@ pub(super) fn requests(canvas: &Canvas, session: &Session) {
     let recent = session.recording.spread.newest_first().take_while(|(time, _)| *time + fade > now).take(20_000);
     for (time, spread) in recent.collect::<Vec<_>>().into_iter().rev() {
         if spread.to != spread.request.0 && reached.entry(spread.request).or_default().insert(spread.to) {
-            let colour = canvas.palette.routing.gamma_multiply(0.55 * freshness(time, now, fade));
+            let colour = canvas.palette.routing.faded(canvas.palette, 0.55 * freshness(time, now, fade));
             canvas.painter.line_segment([canvas.place(spread.from), canvas.place(spread.to)], Stroke::new(1.2, colour));
         }
     }
@@ -197,7 +200,7 @@ pub(super) fn trails(canvas: &Canvas, simulation: &Simulation) {
             .map(|point| canvas.camera.to_screen(point))
             .collect();
         for (step, pair) in points.windows(2).enumerate().filter(|(_, pair)| pair[0] != pair[1]) {
-            let colour = canvas.palette.idle.gamma_multiply(0.45 * (1.0 - step as f32 / steps as f32));
+            let colour = canvas.palette.idle.faded(canvas.palette, 0.45 * (1.0 - step as f32 / steps as f32));
             canvas.painter.line_segment([pair[0], pair[1]], Stroke::new(1.5, colour));
         }
     }
@@ -211,7 +214,7 @@ pub(super) fn cache(canvas: &Canvas, simulation: &Simulation, node: NodeId) {
             for neighbour in neighbours {
                 canvas
                     .painter
-                    .line_segment([at, canvas.place(*neighbour)], Stroke::new(1.0, colour.gamma_multiply(0.7)));
+                    .line_segment([at, canvas.place(*neighbour)], Stroke::new(1.0, colour.faded(canvas.palette, 0.7)));
             }
             let is_for_good = expires > simulation.end() + Time::from_secs(1_000_000);
             let until = if is_for_good {

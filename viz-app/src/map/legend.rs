@@ -26,6 +26,9 @@ pub(crate) fn show(ui: &mut Ui) {
                 glyph::node(painter, at, 6.5, state, palette.state(state), palette.panel)
             });
         }
+        entry(ui, "drop", "A packet was dropped here. Click the mark to see why.", |painter, at| {
+            glyph::drop_mark(painter, at, 4.5, palette.collision)
+        });
         entry(ui, "NAV", "The time for which others have reserved the medium. A full dial is 8 ms.", |painter, at| {
             glyph::countdown(painter, at, 6.5, 0.7, Stroke::new(2.2, palette.nav), false);
         });

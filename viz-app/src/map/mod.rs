@@ -11,7 +11,7 @@ mod nodes;
 use std::collections::BTreeSet;
 
 use egui::{CursorIcon, PointerButton, Pos2, Response, Sense, Stroke, Ui, Vec2};
-use wireless::scenario::Action;
+use wireless::scenario::{Action, Routing};
 use wireless::{NodeId, Point, Simulation};
 
 pub(crate) use self::camera::Camera;
@@ -38,8 +38,9 @@ pub(crate) struct MapView {
 }
 
 impl MapView {
-    pub(crate) fn new(simulation: &Simulation) -> Self {
-        let mut layers = BTreeSet::from([Layer::Routes, Layer::Walls]);
+    pub(crate) fn new(simulation: &Simulation, routing: &Routing) -> Self {
+        let mut layers = BTreeSet::from([Layer::Walls]);
+        layers.extend((*routing != Routing::None).then_some(Layer::Routes));
         let count = simulation.nodes().len();
         layers.extend((count <= 4).then_some(Layer::Ranges));
         layers.extend((count <= 100).then_some(Layer::Requests));

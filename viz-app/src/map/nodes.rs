@@ -10,6 +10,7 @@ use super::canvas::Canvas;
 use super::glyph;
 use super::layers::Layer;
 use crate::session::Session;
+use crate::theme::Fade;
 use crate::{theme, words};
 
 /// A full NAV dial.
@@ -41,17 +42,14 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, statuses: &[Status], laye
             state => (state, 1.0),
         };
         let is_dimmed = layers.contains(&Layer::Lazy) && status.mac == MacState::Idle;
-        let colour = palette.state(state).gamma_multiply(if is_dimmed { 0.22 } else { 0.45 + 0.55 * strength });
+        let colour = palette.state(state).faded(palette, if is_dimmed { 0.22 } else { 0.45 + 0.55 * strength });
         if canvas.is_packed() {
             let quiet = if state == RadioState::Idle { 0.6 } else { 1.0 };
             dots.add_colored_rect(
                 Rect::from_center_size(at, Vec2::splat(canvas.radius * 1.5 * quiet)),
-                colour.gamma_multiply(quiet),
+                colour.faded(palette, quiet),
             );
             continue;
-        }
-        if canvas.is_roomy() {
-            canvas.painter.circle_filled(at, canvas.radius * 1.1, palette.canvas.gamma_multiply(0.8));
         }
         glyph::node(&canvas.painter, at, canvas.radius, state, colour, palette.canvas);
         if !is_blurred {
@@ -60,11 +58,11 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, statuses: &[Status], laye
         if layers.contains(&Layer::Queues) && status.queued > 0 {
             queue(canvas, at, status.queued, session.scenario.mac.queue);
         }
-        if canvas.is_roomy() {
-            name(canvas, session, node);
-        }
     }
     canvas.painter.add(dots);
+    if canvas.is_roomy() {
+        names(canvas, session);
+    }
 }
 
 fn countdowns(canvas: &Canvas, at: Pos2, status: &Status) {
@@ -84,10 +82,10 @@ fn countdowns(canvas: &Canvas, at: Pos2, status: &Status) {
         glyph::countdown(&canvas.painter, at, canvas.radius * 1.5, share, Stroke::new(width * 0.9, colour), true);
         captions.push((format!("backoff {slots}{}", if is_frozen { ", frozen" } else { "" }), colour));
     }
-    if canvas.visible.len() <= 16 {
+    if canvas.visible.len() <= 16 && canvas.radius >= 7.0 {
         for (line, (text, colour)) in captions.into_iter().enumerate() {
             let above = at - Vec2::Y * (canvas.radius * 2.0 + 10.0 + 16.0 * line as f32);
-            glyph::tag(&canvas.painter, above, &text, colour, palette.canvas.gamma_multiply(0.8));
+            glyph::tag(&canvas.painter, above, &text, colour, palette.canvas);
         }
     }
 }
@@ -104,16 +102,25 @@ fn queue(canvas: &Canvas, at: Pos2, queued: usize, capacity: u32) {
     }
 }
 
-fn name(canvas: &Canvas, session: &Session, node: NodeId) {
+/// A name that would cover a node or another name is left out. Pointing at the node shows it.
+fn names(canvas: &Canvas, session: &Session) {
     let (font, colour, gap) = match canvas.visible.len() {
         ..=16 => (egui::FontId::proportional(15.0), canvas.palette.text, 2.0),
-        _ => (theme::small(), canvas.palette.weak, 1.2),
+        _ => (theme::small(), canvas.palette.weak, 1.3),
     };
-    let below = canvas.place(node) + Vec2::Y * canvas.radius * gap;
-    canvas.painter.text(below, Align2::CENTER_TOP, session.simulation().name(node), font, colour);
+    let body = |node: &NodeId| Rect::from_center_size(canvas.place(*node), Vec2::splat(canvas.radius * 1.6));
+    let mut taken: Vec<Rect> = canvas.visible.iter().map(body).collect();
+    for &node in &canvas.visible {
+        let galley = canvas.painter.layout_no_wrap(session.simulation().name(node), font.clone(), colour);
+        let outline = Align2::CENTER_TOP.anchor_size(canvas.place(node) + Vec2::Y * canvas.radius * gap, galley.size());
+        if taken.iter().all(|other| !other.intersects(outline)) {
+            canvas.painter.galley(outline.min, galley, colour);
+            taken.push(outline);
+        }
+    }
 }
 
-/// A ring that picks one node out.
+/// Corners that pick one node out.
 pub(super) fn highlight(canvas: &Canvas, session: &Session, node: NodeId) {
     let (at, palette) = (canvas.place(node), canvas.palette);
     let corner = canvas.radius * 1.9 + 4.0;
@@ -121,7 +128,7 @@ pub(super) fn highlight(canvas: &Canvas, session: &Session, node: NodeId) {
         let points = [vec2(x * 0.55, y), vec2(x, y), vec2(x, y * 0.55)].map(|offset| at + offset * corner);
         canvas.painter.line(points.into(), Stroke::new(1.8, palette.text));
     }
-    if !canvas.is_roomy() {
+    if canvas.visible.len() > 16 {
         glyph::tag(
             &canvas.painter,
             at + Vec2::Y * (corner + 10.0),

@@ -5,9 +5,9 @@ use egui::{Painter, Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, U
 use wireless::{Point, Scenario, Simulation};
 
 use crate::map::Camera;
-use crate::theme::Palette;
+use crate::theme::{Fade, Palette};
 
-const CARD: egui::Vec2 = vec2(290.0, 232.0);
+const CARD: egui::Vec2 = vec2(290.0, 222.0);
 
 struct Card {
     name: &'static str,
@@ -87,7 +87,7 @@ impl Card {
         for link in &self.links {
             painter.line_segment(
                 link.map(|end| camera.to_screen(end)),
-                Stroke::new(1.0, palette.weak.gamma_multiply(if is_crowd { 0.07 } else { 0.25 })),
+                Stroke::new(1.0, palette.weak.faded(palette, if is_crowd { 0.07 } else { 0.25 })),
             );
         }
         for wall in &self.scenario.walls {

@@ -39,7 +39,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             format!("Flow {}: {}", flow.0, words::ends(simulation, from, Some(to)))
         })
     };
-    ComboBox::from_label("Show").selected_text(name(*chosen)).width(200.0).show_ui(ui, |ui| {
+    ComboBox::from_id_salt("flow").selected_text(name(*chosen)).width(200.0).show_ui(ui, |ui| {
         for flow in [None].into_iter().chain(flows.iter().map(|(flow, ..)| Some(*flow))) {
             ui.selectable_value(chosen, flow, name(flow));
         }
@@ -55,8 +55,9 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let (bins, width): (Vec<Bin>, f64) =
         (bins.chunks_exact(joined).map(sum).collect(), tally.bin_width.as_secs_f64() * joined as f64);
     let colour = chosen.map_or(palette.idle, |flow| palette.flow(flow));
-    let height = ((ui.available_height() - 26.0) / 4.0 - 28.0).max(64.0);
+    let height = ((ui.available_height() - 26.0) / 4.0 - 31.0).max(64.0);
     for (title, unit, figure) in FIGURES {
+        ui.add_space(3.0);
         ui.horizontal(|ui| {
             ui.strong(title);
             ui.weak(
@@ -81,7 +82,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             .allow_scroll(false)
             .allow_boxed_zoom(false)
             .allow_axis_zoom_drag(false);
-        let plot = plot.y_axis_min_width(38.0).x_axis_formatter(|mark, _| format!("{} s", words::figure(mark.value)));
+        let plot = plot
+            .grid_color(palette.faint)
+            .set_margin_fraction(egui::vec2(0.03, 0.12))
+            .y_axis_min_width(38.0)
+            .x_axis_formatter(|mark, _| format!("{} s", words::figure(mark.value)));
         plot.y_grid_spacer(round_marks(3.0)).x_grid_spacer(round_marks(4.0)).show(ui, |plot| {
             if points.len() < 4 {
                 plot.points(Points::new(title, points.clone()).color(colour).radius(2.0));

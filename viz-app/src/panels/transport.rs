@@ -6,7 +6,7 @@ use wireless::Time;
 use crate::controls::Control;
 use crate::scene::Scene;
 use crate::session::{BUDGET_BYTES, Goal, SPEEDS, Session};
-use crate::theme::Palette;
+use crate::theme::{Fade, Palette};
 use crate::words;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
@@ -79,7 +79,7 @@ fn scrubber(ui: &mut Ui, session: &mut Session) {
     let shown = if let Some(Goal::Time(target)) = session.playback.goal { target } else { session.now() };
     let painter = ui.painter();
     painter.rect_filled(track, 2, palette.faint);
-    painter.rect_filled(track.with_max_x(x(session.frontier)), 2, palette.weak.gamma_multiply(0.6));
+    painter.rect_filled(track.with_max_x(x(session.frontier)), 2, palette.weak.faded(palette, 0.6));
     painter.rect_filled(track.with_max_x(x(session.now())), 2, palette.idle);
     painter.circle(pos2(x(shown), track.center().y), 6.0, palette.text, Stroke::new(1.0, palette.panel));
 

@@ -1,16 +1,29 @@
 //! When each radio last did each thing, so that at speed its activity can fade out instead of flickering.
 
 use wireless::inspect::RadioState;
-use wireless::{Event, NodeId, Observation, Outcome, Packet, Time};
+use wireless::{Event, FrameKind, NodeId, Observation, Outcome, Packet, Time};
 
-/// What leaves a glow, with how brightly. The brightest that is left shows.
-const GLOWS: [(RadioState, f32); 5] = [
-    (RadioState::Sensing, 0.35),
-    (RadioState::Receiving, 0.6),
-    // Of a broadcast. Floods collide so much that they would otherwise hide all else.
-    (RadioState::Collision, 0.62),
-    (RadioState::Transmitting, 0.9),
-    (RadioState::Collision, 1.0),
+/// What leaves a glow. Floods reach every node so often that theirs must be brief, or they would hide all else.
+#[derive(Clone, Copy)]
+enum Cause {
+    Sensed,
+    Overheard,
+    LostBroadcast,
+    SentBroadcast,
+    Received,
+    Sent,
+    Lost,
+}
+
+/// For each cause: the state that it shows, how brightly, and for what share of the fade. The brightest shows.
+const GLOWS: [(RadioState, f32, f32); 7] = [
+    (RadioState::Sensing, 0.2, 0.3),
+    (RadioState::Receiving, 0.3, 0.2),
+    (RadioState::Collision, 0.3, 0.15),
+    (RadioState::Transmitting, 0.4, 0.2),
+    (RadioState::Receiving, 0.6, 1.0),
+    (RadioState::Transmitting, 0.9, 1.0),
+    (RadioState::Collision, 1.3, 0.35),
 ];
 
 #[derive(Clone, Copy, Default)]
@@ -23,19 +36,25 @@ pub(crate) struct Glow {
 impl Glow {
     /// The state to show, and how strongly, where activity fades out over `fade`.
     pub(crate) fn shown(&self, now: Time, fade: Time) -> (RadioState, f32) {
-        let lit = GLOWS
-            .iter()
-            .zip(self.last)
-            .filter_map(|((state, weight), last)| Some((*state, *weight, freshness(last?, now, fade))));
-        let brightest = lit.filter(|(.., fresh)| *fresh > 0.0).max_by(|a, b| (a.1 * a.2).total_cmp(&(b.1 * b.2)));
-        brightest.map_or((RadioState::Idle, 1.0), |(state, _, fresh)| (state, fresh))
+        let lit = GLOWS.iter().zip(self.last).filter_map(|((state, weight, share), last)| {
+            let left = 1.0 - (1.0 - freshness(last?, now, fade)) / share;
+            (left > 0.0).then_some((*state, weight * left))
+        });
+        lit.max_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or((RadioState::Idle, 0.6), |(state, brightness)| (state, (brightness * 1.5).min(1.0)))
     }
 
     /// Notes what the radio was found doing. This is how sensing and overhearing are seen, which make no observation.
     pub(crate) fn sample(&mut self, state: RadioState, now: Time) {
-        if let Some(place) = GLOWS.iter().position(|(lit, _)| *lit == state) {
-            self.last[place] = Some(now);
+        match state {
+            RadioState::Sensing => self.light(Cause::Sensed, now),
+            RadioState::Receiving => self.light(Cause::Overheard, now),
+            _ => {}
         }
+    }
+
+    fn light(&mut self, cause: Cause, now: Time) {
+        self.last[cause as usize] = Some(now);
     }
 }
 
@@ -46,23 +65,21 @@ pub(crate) fn freshness(then: Time, now: Time, fade: Time) -> f32 {
 
 pub(super) fn add(glows: &mut [Glow], seen: &Observation) {
     match &seen.event {
-        Event::FrameStarted { transmission, packet, .. } => {
-            let glow = &mut glows[transmission.frame.sender.index()];
-            glow.sample(RadioState::Transmitting, seen.time);
-            if let Some(packet) = packet {
-                glow.last_packet = Some((seen.time, transmission.frame.receiver(), matches!(packet, Packet::Data(_))));
-            }
+        Event::FrameStarted { transmission, packet: Some(packet), .. } => {
+            let (glow, receiver) = (&mut glows[transmission.frame.sender.index()], transmission.frame.receiver());
+            glow.light(if receiver.is_some() { Cause::Sent } else { Cause::SentBroadcast }, seen.time);
+            glow.last_packet = Some((seen.time, receiver, matches!(packet, Packet::Data(_))));
         }
         Event::FrameEnded { transmission, outcomes, .. } => {
             for (node, outcome) in outcomes {
-                let glow = &mut glows[node.index()];
-                if *outcome == Outcome::Decoded {
-                    glow.sample(RadioState::Receiving, seen.time);
-                } else if outcome.is_collision() && transmission.frame.receiver().is_some() {
-                    glow.last[GLOWS.len() - 1] = Some(seen.time);
-                } else if outcome.is_collision() {
-                    glow.sample(RadioState::Collision, seen.time);
-                }
+                let cause = match (*outcome, transmission.frame.receiver()) {
+                    (Outcome::Decoded, None) => Cause::Overheard,
+                    (Outcome::Decoded, _) if transmission.frame.kind == FrameKind::Data => Cause::Received,
+                    (outcome, None) if outcome.is_collision() => Cause::LostBroadcast,
+                    (outcome, _) if outcome.is_collision() => Cause::Lost,
+                    _ => continue,
+                };
+                glows[node.index()].light(cause, seen.time);
             }
         }
         _ => {}

@@ -10,7 +10,7 @@ use super::{Session, TICK};
 
 /// Simulated seconds for each real one.
 pub(crate) const SPEEDS: [f64; 14] =
-    [1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, f64::INFINITY];
+    [1e-4, 1.0 / 3e3, 1e-3, 1.0 / 300.0, 1e-2, 1.0 / 30.0, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, f64::INFINITY];
 
 /// The most that the core may take of one drawn frame, so that the window stays responsive.
 const WORK_LIMIT: Duration = Duration::from_millis(25);
@@ -44,7 +44,7 @@ impl Playback {
     pub(super) fn new(scenario: &Scenario) -> Self {
         let is_about_frames =
             scenario.routing == Routing::None && scenario.nodes.iter().map(|group| group.count).sum::<u32>() <= 20;
-        let wanted = if is_about_frames { 3e-3 } else { 1.0 };
+        let wanted = if is_about_frames { 1.0 / 300.0 } else { 1.0 };
         let speed = SPEEDS.iter().position(|speed| *speed == wanted).unwrap_or_default();
         Self { playing: true, speed, skips_idle: true, reached: wanted, goal: None, measured: (0.0, 0.0) }
     }

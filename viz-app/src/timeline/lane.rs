@@ -7,11 +7,11 @@ use wireless::{NodeId, Outcome, Time, Transmission};
 use super::Axis;
 use crate::scene::{Scene, Selection};
 use crate::session::Session;
-use crate::theme::{self, Palette};
+use crate::theme::{self, Fade, Palette};
 use crate::words;
 
 pub(super) const HEIGHT: f32 = 44.0;
-pub(super) const LEAST_HEIGHT: f32 = 30.0;
+pub(super) const LEAST_HEIGHT: f32 = 32.0;
 const SLOT: Time = Time::from_micros(20);
 
 pub(super) fn frame_of(span: &Span) -> Option<Transmission> {
@@ -39,7 +39,7 @@ pub(super) fn draw(
     painter.rect_filled(strip, 2, palette.canvas);
     ticks
         .iter()
-        .for_each(|x| _ = painter.vline(*x, strip.y_range(), Stroke::new(1.0, palette.faint.gamma_multiply(0.6))));
+        .for_each(|x| _ = painter.vline(*x, strip.y_range(), Stroke::new(1.0, palette.faint.faded(palette, 0.6))));
     let line = strip.bottom() - (strip.height() * 0.36).clamp(12.0, 16.0);
     painter.hline(strip.x_range(), line, Stroke::new(1.0, palette.faint));
 
@@ -68,7 +68,7 @@ pub(super) fn draw(
             }
             frame(&painter, palette, session, span, outline);
             if scene.selection == Selection::Frame(air) {
-                painter.rect_stroke(outline, 2, Stroke::new(2.0, palette.text), StrokeKind::Inside);
+                painter.rect_stroke(outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Outside);
             }
         } else if right - left > 0.5 {
             wait(&painter, palette, span.activity, outline, axis.points(SLOT), axis.points(span.until - span.from));
@@ -82,7 +82,7 @@ pub(super) fn draw(
     }
 
     let now = axis.x(session.now());
-    painter.rect_filled(strip.with_min_x(now), 0, palette.panel.gamma_multiply(0.6));
+    painter.rect_filled(strip.with_min_x(now), 0, palette.panel.faded(palette, 0.45));
     painter.vline(now, strip.y_range(), Stroke::new(1.5, palette.text));
     if let Some(span) = hovered {
         response.clone().on_hover_text_at_pointer(describe(session, &span));
@@ -121,13 +121,13 @@ fn heard(painter: &Painter, palette: &Palette, outcome: Outcome, outline: Rect) 
         _ => palette.sensing,
     };
     if outline.width() < 3.0 {
-        painter.rect_filled(outline, 0, colour.gamma_multiply(0.5));
+        painter.rect_filled(outline, 0, colour.faded(palette, 0.5));
     } else if outcome == Outcome::TooWeak {
-        painter.rect_filled(outline.shrink2(vec2(0.0, outline.height() * 0.12)), 0, colour.gamma_multiply(0.28));
+        painter.rect_filled(outline.shrink2(vec2(0.0, outline.height() * 0.12)), 0, colour.faded(palette, 0.28));
     } else {
-        painter.rect(outline, 2, colour.gamma_multiply(0.16), Stroke::new(1.0, colour), StrokeKind::Inside);
+        painter.rect(outline, 2, colour.faded(palette, 0.16), Stroke::new(1.0, colour), StrokeKind::Inside);
         if outcome.is_collision() {
-            hatch(painter, outline, colour.gamma_multiply(0.45));
+            hatch(painter, outline, colour.faded(palette, 0.45));
         }
     }
 }
@@ -151,15 +151,15 @@ fn wait(painter: &Painter, palette: &Palette, activity: Activity, outline: Rect,
         caption(painter, outline, palette.text, || vec![name.to_owned()]);
     };
     match activity {
-        Activity::Nav => plain("NAV", palette.nav.gamma_multiply(0.45)),
-        Activity::Sifs => plain("SIFS", palette.weak.gamma_multiply(0.25)),
-        Activity::Difs => plain("DIFS", palette.weak.gamma_multiply(0.45)),
-        Activity::Eifs => plain("EIFS", palette.rts.gamma_multiply(0.4)),
+        Activity::Nav => plain("NAV", palette.nav.faded(palette, 0.45)),
+        Activity::Sifs => plain("SIFS", palette.weak.faded(palette, 0.25)),
+        Activity::Difs => plain("DIFS", palette.weak.faded(palette, 0.45)),
+        Activity::Eifs => plain("EIFS", palette.rts.faded(palette, 0.4)),
         Activity::Backoff(slots) => {
             painter.rect(
                 outline,
                 0,
-                palette.idle.gamma_multiply(0.3),
+                palette.idle.faded(palette, 0.3),
                 Stroke::new(1.0, palette.idle),
                 StrokeKind::Inside,
             );
@@ -188,10 +188,10 @@ fn wait(painter: &Painter, palette: &Palette, activity: Activity, outline: Rect,
 /// The first of `texts` that fits.
 fn caption(painter: &Painter, outline: Rect, colour: Color32, texts: impl FnOnce() -> Vec<String>) {
     let room = outline.intersect(painter.clip_rect());
-    if room.width() > 11.0 && room.height() >= 9.0 {
+    if room.width() > 11.0 && room.height() >= 10.0 {
         let font = egui::FontId::proportional(if room.height() < 15.0 || room.width() < 30.0 { 10.0 } else { 12.0 });
         let mut galleys = texts().into_iter().map(|text| painter.layout_no_wrap(text, font.clone(), colour));
-        if let Some(galley) = galleys.find(|galley| galley.size().x <= room.width()) {
+        if let Some(galley) = galleys.find(|galley| galley.size().x <= room.width() + 1.0) {
             painter.galley(room.center() - galley.size() / 2.0, galley, colour);
         }
     }

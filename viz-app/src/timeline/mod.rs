@@ -11,7 +11,7 @@ use crate::session::Session;
 use crate::theme::{self, Palette};
 use crate::words;
 
-const NAME_WIDTH: f32 = 84.0;
+const NAME_WIDTH: f32 = 70.0;
 /// The least and the most time in view, in seconds.
 const ZOOM: (f64, f64) = (20e-6, 1.0);
 /// Where the present stands, as a share of the width.
@@ -22,6 +22,8 @@ const LEAD_IN: Time = Time::from_millis(45);
 pub(crate) struct Timeline {
     pub(crate) is_open: bool,
     pub(crate) lanes: Vec<NodeId>,
+    /// The lanes that it is tall enough for, so that a selected frame's can come and go without moving the map.
+    room_for: usize,
     /// Seconds in view.
     pub(crate) span: f64,
     /// The right edge in seconds, once the user has panned, and the present when they did.
@@ -58,7 +60,8 @@ impl Timeline {
             if simulation.nodes().len() <= 6 { simulation.nodes().collect() } else { ends.collect() };
         lanes.sort_unstable();
         lanes.dedup();
-        Self { is_open: true, lanes, span: 0.016, panned: None }
+        let room_for = if (7..=20).contains(&simulation.nodes().len()) { 4 } else { 3 };
+        Self { is_open: true, lanes, room_for, span: 0.012, panned: None }
     }
 
     pub(crate) fn toggle_lane(&mut self, node: NodeId) {
@@ -75,8 +78,9 @@ impl Timeline {
 
     /// The panel's height in a window of height `room`, until the user drags it.
     pub(crate) fn wanted_height(&self, room: f32) -> f32 {
-        let lanes = if room > 900.0 { self.lanes.len().max(4) as f32 } else { self.lanes.len().max(3) as f32 };
-        (50.0 + lane::HEIGHT * lanes).min(room * 0.37)
+        (50.0
+            + lane::HEIGHT * self.lanes.len().max(if room > 900.0 { self.room_for + 1 } else { self.room_for }) as f32)
+            .min(room * 0.37)
     }
 }
 
@@ -85,7 +89,7 @@ fn lanes(scene: &Scene) -> Vec<NodeId> {
     let mut guests = Vec::from_iter(scene.focus);
     if let Selection::Frame(air) = scene.selection {
         guests.extend([air.frame.sender].into_iter().chain(air.frame.receiver()));
-        guests.extend(crate::inspector::culprit(&scene.session, &air));
+        guests.extend(crate::inspector::culprit(&scene.session, &air).map(|other| other.frame.sender));
     }
     let mut lanes = Vec::new();
     for node in guests
@@ -133,7 +137,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let (ruler, _) = ui.allocate_exact_size(vec2(ui.available_width(), 15.0), Sense::hover());
     let axis = Axis {
         left: ruler.left() + NAME_WIDTH,
-        width: (ruler.width() - NAME_WIDTH - 10.0).max(10.0),
+        width: (ruler.width() - NAME_WIDTH - 12.0).max(10.0),
         from: right - span,
         span,
     };
