@@ -84,21 +84,26 @@ impl Inputs {
         Self { scenario: Some(scenario.into()), ..Self::default() }
     }
 
-    /// Adds a file by what it holds. A scenario starts afresh, and an ns-2 movement or traffic file joins the rest.
-    pub fn add_file(&mut self, path: impl Into<PathBuf>) {
-        let path = path.into();
-        // A file that cannot be read is taken for a scenario, and loading it says why.
-        let source = text::read(&path).ok();
-        let commands = source.iter().flat_map(|source| source.text.lines()).map(str::trim_start);
-        let mut commands = commands.filter(|line| line.starts_with('$') || line.starts_with("set "));
-        match commands.clone().next() {
-            None => *self = Self::of(path),
-            Some(_) if commands.any(|line| line.contains("Agent/") || line.contains("create-connection")) => {
-                self.traffic = Some(path)
+    /// Adds files by what they hold. A scenario or a movement file starts afresh, and a traffic file joins the rest.
+    pub fn add_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        let (mut fresh, mut traffic) = (Self::default(), None);
+        for path in paths {
+            // A file that cannot be read is taken for a scenario, and loading it says why.
+            let Some(role) = text::read(&path).ok().and_then(|source| ns2::role_of(&source.text)) else {
+                fresh.scenario = Some(path);
+                continue;
+            };
+            if role != Role::Traffic {
+                fresh.movement = Some(path.clone());
             }
-            // Other nodes make another network, to which only a traffic file still applies.
-            Some(_) => *self = Self { movement: Some(path), traffic: self.traffic.take(), ..Self::default() },
+            if role != Role::Movement {
+                traffic = Some(path);
+            }
         }
+        if fresh != Self::default() {
+            *self = fresh;
+        }
+        self.traffic = traffic.or(self.traffic.take());
     }
 
     /// Reads the files, applies the changes and checks the result.

@@ -195,7 +195,7 @@ impl Control {
             (Self::NewFlow, Some(node)) => scene.new_flow_from = Some(node),
             (Self::Lane, Some(node)) => scene.timeline.toggle_lane(node),
             (Self::Switch | Self::NewFlow | Self::Lane, None) => {
-                scene.refusal = Some("Select a node first.".to_owned())
+                session.refusal = Some("Select a node first.".to_owned())
             }
             _ => {}
         }

@@ -20,7 +20,8 @@ pub(crate) enum Errand {
 
 /// What would lose the user's unsaved commands.
 pub(crate) enum Leaving {
-    For(Box<(Scene, airhop::Inputs)>),
+    /// Another scene, with what it was read from and its warnings.
+    For(Box<(Scene, airhop::Inputs, Vec<String>)>),
     Quit,
 }
 

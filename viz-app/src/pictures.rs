@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;
 
 use egui::{DragValue, Grid, Ui};
@@ -63,7 +63,7 @@ impl GifPlan {
 
 enum Job {
     Png(PathBuf),
-    Gif { plan: GifPlan, taken: u32, pictures: u32, encoder: Sender<RgbImage> },
+    Gif { plan: GifPlan, taken: u32, pictures: u32, encoder: SyncSender<RgbImage> },
 }
 
 #[derive(Default)]
@@ -93,7 +93,8 @@ impl Pictures {
     }
 
     pub(crate) fn start_gif(&mut self, path: PathBuf, plan: GifPlan, session: &mut Session) {
-        let (encoder, pictures) = channel();
+        // Recording waits for the encoder, so that raw pictures never pile up.
+        let (encoder, pictures) = sync_channel(2);
         self.encoding = Some(std::thread::spawn(move || write_gif(&path, pictures.into_iter()).map(|()| path)));
         (self.job, self.settled_for) =
             (Some(Job::Gif { plan, taken: 0, pictures: plan.pictures(session), encoder }), 0);
@@ -104,8 +105,12 @@ impl Pictures {
     }
 
     /// Ends a GIF with the pictures that it has.
-    pub(crate) fn stop(&mut self) {
-        self.job.take_if(|job| matches!(job, Job::Gif { taken: 1.., .. }));
+    pub(crate) fn stop(&mut self, session: &mut Session) {
+        if let Some(Job::Gif { taken, .. }) = self.job.take_if(|job| matches!(job, Job::Gif { .. })) {
+            (session.playback.playing, session.playback.goal) = (false, None);
+            // With no picture there is no file, and nothing to tell.
+            self.encoding.take_if(|_| taken == 0);
+        }
     }
 
     pub(crate) fn progress(&self) -> Option<String> {
@@ -178,7 +183,7 @@ fn write_gif(path: &Path, pictures: impl Iterator<Item = RgbImage>) -> Result<()
             if picture.dimensions() != (width, height) {
                 picture = image::imageops::resize(&picture, width, height, image::imageops::FilterType::Triangle);
             }
-            let mut frame = gif::Frame::from_rgb_speed(width as u16, height as u16, &picture, 15);
+            let mut frame = gif::Frame::from_rgb_speed(width as u16, height as u16, &picture, 4);
             frame.delay = (100.0 / PICTURES_A_SECOND) as u16;
             encoder.write_frame(&frame).map_err(io::Error::other)?;
         }

@@ -43,8 +43,6 @@ pub(crate) struct Scene {
     pub(crate) settings: Settings,
     /// Whether the user has done something to the network that no file holds.
     pub(crate) is_unsaved: bool,
-    /// Why the last thing that the user tried was refused.
-    pub(crate) refusal: Option<String>,
 }
 
 impl Scene {
@@ -60,7 +58,6 @@ impl Scene {
             plots: Plots::default(),
             settings: Settings::new(&session.scenario),
             is_unsaved: false,
-            refusal: None,
             session,
         }
     }
@@ -76,16 +73,28 @@ impl Scene {
     }
 
     pub(crate) fn act(&mut self, action: Action) {
-        self.refusal = self.session.act(action).err();
-        self.is_unsaved |= self.refusal.is_none();
+        let now = self.session.now();
+        self.session.refusal = self.session.act(action).err();
+        if self.session.refusal.is_none() {
+            self.is_unsaved = true;
+            match self.selection {
+                // It belonged to the future that has just been replaced.
+                Selection::Frame(Transmission { start: time, .. })
+                | Selection::Packet(Datagram { created: time, .. })
+                    if time >= now =>
+                {
+                    self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);
+                }
+                _ => {}
+            }
+        }
     }
 
     /// Runs the same nodes afresh, and keeps the view.
     pub(crate) fn restart(&mut self, simulation: Simulation) {
-        let mut session = Session::new(simulation);
-        session.playback.change_speed(self.session.playback.speed as isize - session.playback.speed as isize);
-        session.playback.skips_idle = self.session.playback.skips_idle;
-        (self.settings, self.session) = (Settings::new(&session.scenario), session);
+        self.session = self.session.restarted(simulation, self.settings.keeps_commands);
+        self.settings = Settings::new(&self.session.scenario);
+        self.is_unsaved &= self.session.command_count() > 0;
         self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);
         self.map.forget_links();
     }

@@ -155,6 +155,9 @@ fn a_packet_shows_its_journey_or_its_end() {
         "DATA: ACK came",
         "Delivered, after 5 hops",
     ]);
+    let mut window = Window::at("hidden-terminal", &["nodes.B.power=0.01", "traffic.1.start=9"], 100);
+    window.click("Packet 0 of flow 0");
+    window.shows(&["DATA: its ACK was not heard"]);
     let mut window = Window::at("hidden-terminal", &[], 300);
     let dropped = window.scene().session.recording.drops.newest_first().next().unwrap().1.1;
     window.scene().select(Selection::Packet(dropped));
@@ -221,9 +224,13 @@ fn a_bad_file_shows_its_error_and_the_run_stays() {
         "set u [new Agent/UDP]\n$ns_ attach-agent $node_(4) $u\nset n [new Agent/Null]\n$ns_ attach-agent $node_(9) $n\n\
          $ns_ connect $u $n\nset c [new Application/Traffic/CBR]\n$c attach-agent $u\n$ns_ at 0 \"$c start\"",
     );
-    window.0.state_mut().open_files([flows, moves]);
-    window.settle();
-    window.shows(&["2 nodes, 1 flow"]);
+    let both = file("c", &[&moves, &flows].map(|path| std::fs::read_to_string(path).unwrap()).join("\n"));
+    for paths in [vec![flows, moves], vec![both]] {
+        window.0.state_mut().scene = None;
+        window.0.state_mut().open_files(paths);
+        window.settle();
+        window.shows(&["2 nodes, 1 flow", "no --duration"]);
+    }
 }
 
 #[test]
@@ -240,6 +247,11 @@ fn settings_restart_the_run_and_bad_ones_are_refused() {
     assert_eq!(window.scene().session.scenario, expected.load().unwrap().scenario);
     assert!(window.scene().session.now() < Time::from_millis(100));
 
+    window.press(Key::H);
+    let before = window.scene().session.now();
+    window.press(Key::Enter);
+    assert_eq!(window.scene().session.now(), before, "Enter in a dialog restarted the run");
+    window.click("Close");
     let range = window.0.get_all_by_role(egui::accesskit::Role::SpinButton).next().unwrap().rect().center();
     window.drag(range, range + vec2(80.0, 0.0));
     window.shows(&["the sense range must be at least the receive range"]);

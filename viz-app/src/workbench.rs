@@ -24,6 +24,8 @@ pub(crate) struct Workbench {
     /// What the scene was read from, which a dropped traffic file joins.
     inputs: Inputs,
     gallery: Option<Gallery>,
+    /// What waits for the save that is being asked about.
+    after_saving: Option<Leaving>,
     folder: PathBuf,
     /// The text, whether it is bad, and the real seconds that it has left.
     news: Option<(String, bool, f64)>,
@@ -39,6 +41,7 @@ impl Workbench {
             pictures: Pictures::default(),
             dialog: None,
             inputs,
+            after_saving: None,
             folder: std::env::current_dir().unwrap_or_default(),
             news: None,
             wants_to_quit: false,
@@ -56,7 +59,7 @@ impl Workbench {
     /// Opens dropped or chosen files. If they are bad, what is running stays.
     pub(crate) fn open_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
         let mut inputs = self.inputs.clone();
-        paths.into_iter().for_each(|path| inputs.add_file(path));
+        inputs.add_files(paths);
         self.open(inputs);
     }
 
@@ -65,9 +68,7 @@ impl Workbench {
             inputs.load().and_then(|loaded| Ok((loaded.warnings.clone(), loaded.into_simulation(Engine::Lazy)?)));
         match loaded {
             Ok((warnings, simulation)) => {
-                self.dialog =
-                    (!warnings.is_empty()).then(|| Dialog::Message("It opened, with warnings", warnings.join("\n\n")));
-                self.leave(Leaving::For(Box::new((Scene::new(simulation), inputs))));
+                self.leave(Leaving::For(Box::new((Scene::new(simulation), inputs, warnings))))
             }
             Err(error) => self.dialog = Some(Dialog::Message("That file cannot be opened", error.to_string())),
         }
@@ -81,7 +82,12 @@ impl Workbench {
             return;
         }
         match leaving {
-            Leaving::For(next) => (self.scene, self.inputs, self.gallery) = (Some(next.0), next.1, None),
+            Leaving::For(next) => {
+                let (scene, inputs, warnings) = *next;
+                (self.scene, self.inputs, self.gallery) = (Some(scene), inputs, None);
+                self.dialog =
+                    (!warnings.is_empty()).then(|| Dialog::Message("It opened, with warnings", warnings.join("\n\n")));
+            }
             Leaving::Quit => self.wants_to_quit = true,
         }
     }
@@ -117,7 +123,11 @@ impl Workbench {
             if let Some(name) = CentralPanel::default_margins().show(ui, |ui| gallery.show(ui)).inner {
                 self.open(Inputs::of(name));
             }
-        } else if let Some(scenario) = self.scene.as_mut().and_then(|scene| lay_out(ui, scene)) {
+        } else if let Some(scenario) = self.scene.as_mut().and_then(|scene| lay_out(ui, scene))
+            // Enter in a dialog is meant for the dialog.
+            && self.dialog.is_none()
+            && !self.pictures.holds_time()
+        {
             self.restart(scenario);
         }
         if let Some(answer) = self.dialog.as_mut().and_then(|dialog| dialog.show(&context, self.scene.as_ref())) {
@@ -131,7 +141,7 @@ impl Workbench {
             if let Some(air) = found {
                 scene.selection = Selection::Frame(air);
             }
-            if let Some(refusal) = scene.refusal.take() {
+            if let Some(refusal) = scene.session.refusal.take() {
                 self.news = Some((refusal, true, NEWS_SECONDS));
             }
         }
@@ -139,6 +149,12 @@ impl Workbench {
             *left -= seconds.min(1.0);
             *left < 0.0
         });
+    }
+
+    pub(crate) fn stop_recording(&mut self) {
+        if let Some(scene) = &mut self.scene {
+            self.pictures.stop(&mut scene.session);
+        }
     }
 
     pub(crate) fn tell_written(&mut self, result: Result<PathBuf, String>) {
@@ -152,7 +168,7 @@ impl Workbench {
         let has_scene = self.scene.is_some();
         let scene = self.scene.as_mut().filter(|_| self.gallery.is_none());
         let errand = match (control, scene) {
-            (Control::Deselect, _) if self.pictures.holds_time() => return self.pictures.stop(),
+            (Control::Deselect, _) if self.pictures.holds_time() => return self.stop_recording(),
             _ if self.pictures.holds_time() => return,
             (Control::Open, _) => Errand::Open,
             (Control::Save, Some(_)) => Errand::Save,
@@ -175,9 +191,18 @@ impl Workbench {
     }
 
     fn on_answer(&mut self, answer: Answer) {
+        let after_saving = self.after_saving.take();
         match (answer, self.dialog.take()) {
-            (Answer::Chose(errand, path), _) => self.run_errand(errand, path),
-            (Answer::SaveFirst, _) => self.dialog = Some(Dialog::file(Errand::Save, self.folder.clone())),
+            (Answer::Chose(errand, path), _) => {
+                self.run_errand(errand, path);
+                if let Some(leaving) = after_saving.filter(|_| self.dialog.is_none()) {
+                    self.leave(leaving);
+                }
+            }
+            (Answer::SaveFirst, Some(Dialog::Discard(leaving))) => {
+                (self.dialog, self.after_saving) =
+                    (Some(Dialog::file(Errand::Save, self.folder.clone())), Some(leaving));
+            }
             (Answer::Confirmed, Some(Dialog::Gif(plan))) => {
                 self.dialog = Some(Dialog::file(Errand::Gif(plan), self.folder.clone()))
             }
@@ -220,9 +245,9 @@ impl Workbench {
 fn lay_out(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
     let room = ui.available_size();
     Panel::bottom("transport").show(ui, |ui| transport::show(ui, scene));
-    let side = Panel::right("sidebar")
+    let side = Panel::right(egui::Id::new(("sidebar", room.x as u32 / 100)))
         .resizable(true)
-        .default_size((room.x * 0.24).clamp(330.0, 440.0))
+        .default_size((room.x * 0.24).clamp(330.0, 440.0).min(room.x * 0.34))
         .size_range(240.0..=(room.x / 2.0).max(240.0));
     let restart = side.show(ui, |ui| sidebar::show(ui, scene)).inner;
     if scene.timeline.is_open {

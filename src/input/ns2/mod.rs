@@ -33,6 +33,18 @@ struct Script<'a> {
     switches: Vec<(Command, &'a str)>,
 }
 
+/// What an ns-2 file holds, or `None` if the text is no such file.
+pub(super) fn role_of(text: &str) -> Option<Role> {
+    let commands = text.lines().map(str::trim_start).filter(|line| line.starts_with('$') || line.starts_with("set "));
+    let has = |words: [&str; 2]| commands.clone().any(|line| words.iter().any(|word| line.contains(word)));
+    match (has(["setdest", "X_"]), has(["Agent/", "create-connection"])) {
+        (true, true) => Some(Role::Both),
+        (true, false) => Some(Role::Movement),
+        (false, true) => Some(Role::Traffic),
+        (false, false) => None,
+    }
+}
+
 /// Reads a file into the draft.
 pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Result<(), Message> {
     let place = |part: &str| source.place(source.span_of(part));
@@ -78,14 +90,16 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
     Ok(())
 }
 
-/// The area that holds every position read, from the origin, and the time of the last waypoint.
+/// The area that holds every position read, from the origin, and the time at which the last move begins.
 pub(super) fn extent(draft: &Draft) -> ((f64, f64), f64) {
     let (mut area, mut last) = ((1.0_f64, 1.0_f64), 0.0_f64);
     for group in &draft.scenario.nodes {
         let points = if let Mobility::Waypoints(points) = &group.mobility { points.as_slice() } else { &[] };
-        for (time, x, y) in points.iter().copied().chain(group.at.map(|(x, y)| (0.0, x, y))) {
-            (area, last) = ((area.0.max(x.ceil()), area.1.max(y.ceil())), last.max(time));
+        for (x, y) in points.iter().map(|&(_, x, y)| (x, y)).chain(group.at) {
+            area = (area.0.max(x.ceil()), area.1.max(y.ceil()));
         }
+        // A slow node arrives long after the time that its file was made for.
+        last = last.max(points.iter().rev().nth(1).map_or(0.0, |(time, ..)| *time));
     }
     (area, last)
 }

@@ -99,13 +99,22 @@ fn why_both_sent(session: &Session, one: &Transmission, other: &Transmission) ->
     let Some(heard) = simulation.reception(first, second.frame.sender, []) else { return String::new() };
     if !heard.link.sensed {
         format!("{late} could not sense {early}: {}.", shortfall(session, first, heard.distance, true))
-    } else if second.start < session.noticed(first) {
-        format!("{late} and {early} began in the same slot, before either could notice the other.")
-    } else if second.frame.kind == FrameKind::Data {
-        format!("{late} had just got its CTS, and data follows a CTS without listening first.")
-    } else {
+    } else if matches!(second.frame.kind, FrameKind::Cts | FrameKind::Ack) {
         format!("{late} was answering a frame, and its {} goes out without listening first.", label(session, second))
+    } else if follows_cts(session, second) {
+        format!("{late} had just got its CTS, and data follows a CTS without listening first.")
+    } else if matches!(first.frame.kind, FrameKind::Cts | FrameKind::Ack) || follows_cts(session, first) {
+        format!("{late} began just after {early}, before it could notice the signal.")
+    } else {
+        format!("{late} and {early} began in the same slot, before either could notice the other.")
     }
+}
+
+fn follows_cts(session: &Session, air: &Transmission) -> bool {
+    let mut just_before =
+        session.recording.during(air.start - Time::from_micros(20), air.start).map(|sent| sent.air.frame);
+    air.frame.kind == FrameKind::Data
+        && just_before.any(|frame| frame.kind == FrameKind::Cts && frame.receiver() == Some(air.frame.sender))
 }
 
 /// Why a frame was too weak to sense, or to decode, at a distance.

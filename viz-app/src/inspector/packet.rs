@@ -1,7 +1,7 @@
 //! A packet: its journey, hop by hop.
 
 use egui::{Grid, RichText, Ui};
-use wireless::{Datagram, FrameKind, NodeId, PacketStep, Time};
+use wireless::{Datagram, FrameKind, NodeId, Outcome, PacketStep, Time, Transmission};
 
 use super::{Page, packet_name};
 use crate::scene::Selection;
@@ -116,15 +116,19 @@ fn attempts(session: &Session, packet: &Datagram) -> Vec<Line> {
                 .filter(|time| *time < air.start)
                 .map_or(String::new(), |time| format!(", after waiting {}", duration(air.start - time))),
         };
-        let answer = frames[place + 1..].iter().find(|later| {
-            later.air.frame.receiver() == Some(header.sender) && later.air.start < air.end + Time::from_micros(20)
-        });
-        let is_lost =
-            |air| session.recording.collisions.since(sent.air.end).take(400).any(|(_, (_, lost))| *lost == air);
-        let result = match answer {
-            Some(answer) if is_lost(answer.air) => format!(": its {} collided", answer.label()),
-            Some(answer) => format!(": {} came", answer.label()),
-            None if is_lost(air) => ": collided".to_owned(),
+        let is_answer = |later: &&&Sent| {
+            matches!(later.air.frame.kind, FrameKind::Cts | FrameKind::Ack)
+                && later.air.frame.receiver() == Some(header.sender)
+                && later.air.start < air.end + Time::from_micros(20)
+        };
+        let result = match frames[place + 1..].iter().find(is_answer) {
+            Some(answer) => match outcome(session, &answer.air) {
+                None => String::new(),
+                Some(Outcome::Decoded) => format!(": {} came", answer.label()),
+                Some(outcome) if outcome.is_collision() => format!(": its {} collided", answer.label()),
+                Some(_) => format!(": its {} was not heard", answer.label()),
+            },
+            None if outcome(session, &air).is_some_and(Outcome::is_collision) => ": collided".to_owned(),
             None if session.now() > air.end + Time::from_micros(20) => ": no answer".to_owned(),
             None => String::new(),
         };
@@ -140,4 +144,10 @@ fn attempts(session: &Session, packet: &Datagram) -> Vec<Line> {
         .filter(|(_, sent)| matches!(sent.air.frame.kind, FrameKind::Rts | FrameKind::Data))
         .map(line)
         .collect()
+}
+
+/// What became of a unicast frame at its addressee, once it is over.
+fn outcome(session: &Session, air: &Transmission) -> Option<Outcome> {
+    let addressee = air.frame.receiver().filter(|_| air.end < session.now())?;
+    Some(session.simulation().reception(air, addressee, &session.recording.around(air))?.outcome)
 }

@@ -76,21 +76,27 @@ pub(super) fn arrows(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
 pub(super) fn tags(canvas: &Canvas, frames: &[&Sent], selected: Option<Transmission>, targets: &mut Targets) {
     let on_screen: Vec<_> =
         frames.iter().filter(|sent| canvas.camera.screen.contains(canvas.place(sent.air.frame.sender))).collect();
+    let mut placed: Vec<Rect> = Vec::new();
     for sent in on_screen.iter().filter(|sent| on_screen.len() <= MOST_TAGS || selected == Some(sent.air)) {
         let from = canvas.place(sent.air.frame.sender);
         let to = sent.air.frame.receiver().map(|receiver| canvas.place(receiver));
         let centre = match to {
-            Some(to) if from.distance(to) > 110.0 => from.lerp(to, 0.45),
+            Some(to) if from.distance(to) > 100.0 => from.lerp(to, 0.5),
             Some(to) if to.y < from.y => {
                 from + Vec2::Y * (canvas.radius * 1.3 + if canvas.is_roomy() { 30.0 } else { 10.0 })
             }
             _ => from - Vec2::Y * (canvas.radius * 1.5 + 11.0),
         };
         let text = if to.is_some() { sent.label().to_owned() } else { format!("{} to all", sent.label()) };
+        let is_covered = placed.iter().any(|other| other.expand2(Vec2::new(18.0, 7.0)).contains(centre));
+        if is_covered && selected != Some(sent.air) {
+            continue;
+        }
         let outline = glyph::tag(&canvas.painter, centre, &text, Palette::INK, canvas.palette.class(sent.class()));
         if selected == Some(sent.air) {
             canvas.painter.rect_stroke(outline, 3, Stroke::new(2.0, canvas.palette.text), egui::StrokeKind::Outside);
         }
+        placed.push(outline);
         targets.push((outline, Selection::Frame(sent.air)));
     }
 }
@@ -137,7 +143,8 @@ pub(super) fn marks(canvas: &Canvas, session: &Session, targets: &mut Targets) {
             glyph::burst(&canvas.painter, canvas.place(*node), canvas.radius * 1.5 + 1.0, colour);
         }
     }
-    let fade = (session.playback.fade() * 2).max(Time::from_millis(10));
+    let fade = (session.playback.fade() * 2)
+        .clamp(Time::from_millis(10), if is_blurred { Time::NEVER } else { Time::from_secs(1) });
     let (mut plates, most_plates): (Vec<Rect>, usize) = (Vec::new(), if canvas.is_roomy() { 6 } else { 2 });
     marked.clear();
     for (time, (node, datagram, reason)) in session.recording.drops.since(now - fade).rev().take(2_000) {

@@ -226,11 +226,6 @@ pub(super) fn cache(canvas: &Canvas, simulation: &Simulation, node: NodeId) {
         }
         None => "no cache until its next broadcast".to_owned(),
     };
-    glyph::tag(
-        &canvas.painter,
-        at - Vec2::Y * (canvas.radius + 44.0),
-        &text,
-        canvas.palette.text,
-        canvas.palette.faint,
-    );
+    let text = format!("{}: {text}", words::node_first(simulation, node));
+    glyph::tag(&canvas.painter, canvas.camera.screen.left_top(), &text, canvas.palette.text, canvas.palette.faint);
 }

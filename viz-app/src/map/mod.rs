@@ -67,7 +67,7 @@ impl MapView {
         let spare = if extent == 0.0 {
             range
         } else if simulation.nodes().len() <= 4 {
-            range.min(extent) * 0.55
+            range.min(extent) * 0.4
         } else {
             0.0
         };
@@ -103,7 +103,8 @@ impl MapView {
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Map"));
-    let (view, margin) = (&mut scene.map, if scene.session.simulation().nodes().len() <= 20 { 50.0 } else { 22.0 });
+    let has_captions = scene.session.simulation().nodes().len() <= 20;
+    let (view, margin) = (&mut scene.map, if has_captions { (response.rect.height() * 0.14).min(60.0) } else { 22.0 });
     let mut camera = view
         .camera
         .filter(|_| !view.is_fitted)

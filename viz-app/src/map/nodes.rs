@@ -42,7 +42,7 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, statuses: &[Status], laye
             state => (state, 1.0),
         };
         let is_dimmed = layers.contains(&Layer::Lazy) && status.mac == MacState::Idle;
-        let colour = palette.state(state).faded(palette, if is_dimmed { 0.22 } else { 0.45 + 0.55 * strength });
+        let colour = palette.state(state).faded(palette, if is_dimmed { 0.33 } else { 0.45 + 0.55 * strength });
         if canvas.is_packed() {
             let quiet = if state == RadioState::Idle { 0.6 } else { 1.0 };
             dots.add_colored_rect(

@@ -13,7 +13,7 @@ pub(crate) struct Settings {
     radio: Radio,
     routing: Routing,
     seed: u64,
-    keeps_commands: bool,
+    pub(crate) keeps_commands: bool,
     /// Why the scenario cannot run with them.
     problems: Vec<String>,
 }
@@ -95,9 +95,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
         ui.add_enabled(settings.problems.is_empty(), Button::new("Restart with these settings").selected(true));
     let is_keyed = settings.problems.is_empty() && ui.input(|input| input.key_pressed(egui::Key::Enter));
     ui.weak("Enter does the same. Every other setting is in the scenario's file.");
-    (restart.clicked() || is_keyed).then(|| {
-        settings.applied_to(if settings.keeps_commands { session.edited_scenario() } else { original.clone() })
-    })
+    (restart.clicked() || is_keyed).then(|| settings.applied_to(original.clone()))
 }
 
 fn row(ui: &mut Ui, name: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {

@@ -34,7 +34,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         let playback = &mut scene.session.playback;
         let mut speed = playback.speed;
         ui.label("Speed");
-        ui.spacing_mut().slider_width = 110.0;
+        ui.spacing_mut().slider_width = (ui.available_width() - 390.0).clamp(50.0, 110.0);
         ui.add(Slider::new(&mut speed, 0..=SPEEDS.len() - 1).show_value(false))
             .on_hover_text("Simulated time for each real second  [Up, Down]");
         if speed != playback.speed {

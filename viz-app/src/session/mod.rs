@@ -47,6 +47,8 @@ pub(crate) struct Session {
     pub(crate) recording: Recording,
     pub(crate) glows: Vec<Glow>,
     pub(crate) playback: Playback,
+    /// Why the last thing that the user tried came to nothing.
+    pub(crate) refusal: Option<String>,
     /// The furthest that the run has got.
     pub(crate) frontier: Time,
     run: Run,
@@ -65,6 +67,7 @@ impl Session {
             recording: Recording::default(),
             glows: vec![Glow::default(); run.simulation.nodes().len()],
             playback: Playback::new(&scenario),
+            refusal: None,
             frontier: Time::ZERO,
             commands: Vec::new(),
             snapshots: Snapshots::new(&run),
@@ -72,6 +75,17 @@ impl Session {
             scenario,
             run,
         }
+    }
+
+    /// A fresh run, in which what the user did in this one is done again if `replays`.
+    pub(crate) fn restarted(&self, simulation: Simulation, replays: bool) -> Self {
+        let mut session = Self::new(simulation);
+        session.playback.change_speed(self.playback.speed as isize - session.playback.speed as isize);
+        session.playback.skips_idle = self.playback.skips_idle;
+        if replays {
+            session.commands.clone_from(&self.commands);
+        }
+        session
     }
 
     pub(crate) fn simulation(&self) -> &Simulation {
@@ -107,13 +121,16 @@ impl Session {
         if now + Time::from_micros(1) >= self.run.simulation.end() {
             return Err("The run is over. Go back in time to change it.".to_owned());
         }
+        if matches!(self.playback.goal, Some(Goal::Time(time)) if time != now) {
+            return Err("Wait until the run has caught up.".to_owned());
+        }
         let command = self.run.simulation.command(action).map_err(|invalid| invalid.to_string())?;
         let done = Time::from_secs_f64(command.at) + TICK;
         self.commands.truncate(self.run.commands_given);
         self.commands.push((now, command));
         self.run.commands_given += 1;
         self.snapshots.cut(now);
-        self.playback.goal = None;
+        (self.playback.goal, self.playback.silent_from) = (None, Time::NEVER);
         self.frontier = now;
         self.advance(done, None, |_| false);
         Ok(())

@@ -35,6 +35,10 @@ pub(crate) struct Playback {
     /// The speed that has really been reached of late.
     pub(crate) reached: f64,
     pub(crate) goal: Option<Goal>,
+    /// Where the latest search set out.
+    search_began: Time,
+    /// A search has found that no frame begins after this, so there is nothing to skip to.
+    pub(super) silent_from: Time,
     /// Simulated and real seconds since `reached` was last set.
     measured: (f64, f64),
 }
@@ -46,7 +50,16 @@ impl Playback {
             scenario.routing == Routing::None && scenario.nodes.iter().map(|group| group.count).sum::<u32>() <= 20;
         let wanted = if is_about_frames { 1.0 / 300.0 } else { 1.0 };
         let speed = SPEEDS.iter().position(|speed| *speed == wanted).unwrap_or_default();
-        Self { playing: true, speed, skips_idle: true, reached: wanted, goal: None, measured: (0.0, 0.0) }
+        Self {
+            playing: true,
+            speed,
+            skips_idle: true,
+            reached: wanted,
+            goal: None,
+            search_began: Time::ZERO,
+            silent_from: Time::NEVER,
+            measured: (0.0, 0.0),
+        }
     }
 
     pub(crate) fn wanted(&self) -> f64 {
@@ -96,7 +109,7 @@ impl Session {
 
     /// Pauses, and looks for something ahead.
     pub(crate) fn search(&mut self, goal: Goal) {
-        (self.playback.playing, self.playback.goal) = (false, Some(goal));
+        (self.playback.playing, self.playback.goal, self.playback.search_began) = (false, Some(goal), self.now());
     }
 
     /// Pauses at the last frame that began before the one in view, anywhere or from or to one node.
@@ -146,9 +159,22 @@ impl Session {
         let patience = Time::from_secs_f64(speed / 2.0).max(Time::from_millis(1));
         let is_idle =
             || self.now() > patience && self.recording.during(self.now() - patience, self.now()).next().is_none();
-        if self.playback.skips_idle && speed < 1.0 && is_idle() {
-            self.playback.goal = Some(Goal::Frame(None));
+        if self.playback.skips_idle && speed < 1.0 && self.now() < self.playback.silent_from && is_idle() {
+            (self.playback.goal, self.playback.search_began) = (Some(Goal::Frame(None)), self.now());
         }
+    }
+
+    /// A search that reached the end goes back to where it set out, so that the user can still change the network.
+    fn give_up(&mut self, goal: Goal) {
+        let began = self.playback.search_began;
+        if goal == Goal::Frame(None) {
+            self.playback.silent_from = began;
+        }
+        if !self.playback.playing {
+            let what = if matches!(goal, Goal::Frame(_)) { "frame" } else { "collision" };
+            self.refusal = Some(format!("There is no such {what} in the rest of the run."));
+        }
+        self.seek(began);
     }
 
     fn pursue(&mut self, deadline: Option<Instant>) -> Option<Transmission> {
@@ -162,8 +188,10 @@ impl Session {
         if !is_late {
             self.playback.goal = None;
         }
-        if let (Goal::Frame(_), Some(air)) = (goal, found) {
-            self.advance(self.noticed(&air), None, |_| false);
+        match (goal, found) {
+            (Goal::Frame(_), Some(air)) => _ = self.advance(self.noticed(&air), None, |_| false),
+            (Goal::Frame(_) | Goal::Collision(_), None) if !is_late => self.give_up(goal),
+            _ => {}
         }
         found
     }

@@ -108,6 +108,35 @@ fn slow_motion_skips_idle_air_only_when_asked() {
 }
 
 #[test]
+fn a_search_that_finds_nothing_goes_back_to_where_it_set_out() {
+    let mut session = open("chain", 20.0);
+    go(&mut session, 5_040);
+    session.act(Action::SwitchOff(0.into())).unwrap();
+    let began = session.now();
+    session.search(Goal::Collision(None));
+    assert_eq!((settle(&mut session), session.now(), session.refusal.is_some()), (None, began, true));
+    (session.playback.playing, session.playback.speed) = (true, 0);
+    (0..50).for_each(|_| _ = session.update(0.016));
+    assert!(session.playback.playing && session.now() < began + Time::from_millis(1));
+}
+
+#[test]
+fn nothing_can_be_done_while_catching_up_and_a_restart_keeps_commands_replaceable() {
+    let mut session = open("chain", 20.0);
+    go(&mut session, 5_000);
+    session.act(Action::SwitchOff(2.into())).unwrap();
+    session.seek(Time::from_secs(2));
+    assert!(session.act(Action::SwitchOff(3.into())).is_err());
+    let mut again = session.restarted(Simulation::new(session.scenario.clone()).unwrap(), true);
+    go(&mut again, 9_000);
+    assert!(again.tally().total.sum().lost > 0);
+    go(&mut again, 2_000);
+    again.act(Action::SwitchOn(2.into())).unwrap();
+    assert_eq!(again.edited_scenario().commands.len(), 1);
+    assert_ends_as_headless(again);
+}
+
+#[test]
 fn millions_of_frames_can_be_watched_and_rewound_within_the_budget() {
     let mut session = open("hidden-terminal", 10_000.0);
     session.snapshots.budget = 1 << 20;

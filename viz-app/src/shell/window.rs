@@ -68,7 +68,7 @@ fn close(
     mut exit: MessageWriter<AppExit>,
 ) {
     if requests.read().count() > 0 {
-        workbench.pictures.stop();
+        workbench.stop_recording();
         workbench.leave(Leaving::Quit);
     }
     if workbench.wants_to_quit && !workbench.pictures.is_busy() {

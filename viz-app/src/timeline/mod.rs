@@ -91,6 +91,16 @@ fn lanes(scene: &Scene) -> Vec<NodeId> {
         guests.extend([air.frame.sender].into_iter().chain(air.frame.receiver()));
         guests.extend(crate::inspector::culprit(&scene.session, &air).map(|other| other.frame.sender));
     }
+    if let Selection::Packet(packet) = scene.selection {
+        let mut frames = scene.session.recording.frames.since(packet.created).rev();
+        let last_hop = frames.find(|(_, sent)| sent.datagram().is_some_and(|carried| carried.id == packet.id));
+        let mut ends: Vec<NodeId> = last_hop
+            .iter()
+            .flat_map(|(_, sent)| [sent.air.frame.sender].into_iter().chain(sent.air.frame.receiver()))
+            .collect();
+        ends.sort_unstable();
+        guests.extend(ends);
+    }
     let mut lanes = Vec::new();
     for node in guests
         .into_iter()
