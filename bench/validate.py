@@ -15,7 +15,10 @@ import simulators
 import workloads
 
 HERE = Path(__file__).resolve().parent
-MULTI_HOP = ["manet-aodv-10-0", "manet-aodv-20-0", "manet-aodv-20-300", "field-1000"]
+MULTI_HOP = {
+    "aodv": ["manet-aodv-10-0", "manet-aodv-20-0", "manet-aodv-20-300", "field-1000"],
+    "dsr": ["manet-dsr-10-0", "manet-dsr-20-0", "manet-dsr-20-300"],
+}
 # The peers' runs, as `peer.py run` printed them.
 REFERENCE: list[dict[str, Any]] = [json.loads(line) for line in (HERE / "reference.jsonl").read_text().splitlines()]
 
@@ -50,15 +53,15 @@ def multi_hop_row(name: str, ours: list[simulators.Figures], theirs: list[dict[s
     return [name, str(len(ours)), *(cell for a, b in (delivery, routing, delay) for cell in (f"**{a}**", b))]
 
 
-def multi_hop_rows(cmu: Path | None) -> Iterable[list[str]]:
-    for name in MULTI_HOP:
+def multi_hop_rows(routing: str, cmu: Path | None) -> Iterable[list[str]]:
+    for name in MULTI_HOP[routing]:
         theirs = reference("ns2", name)
         ours = [simulators.airhop(workloads.named(name, run["seed"]), run["seed"]) for run in theirs]
         yield multi_hop_row(f"`{name}`", ours, theirs)
     if cmu:
         movement, traffic = ((cmu / name).read_text() for name in ("scen-670x670-50-600-20-1", "cbr-50-10-4-512"))
-        ours = [simulators.airhop(workloads.Workload(movement, traffic, 900, "aodv"))]
-        yield multi_hop_row("CMU's files", ours, reference("ns2", "cmu-aodv"))
+        ours = [simulators.airhop(workloads.Workload(movement, traffic, 900, routing))]
+        yield multi_hop_row("CMU's files", ours, reference("ns2", f"cmu-{routing}"))
 
 
 def main() -> None:
@@ -70,7 +73,9 @@ def main() -> None:
         os.environ["AIRHOP"] = str(HERE.parent / "target/release/airhop")
     peers = ["Bianchi", "ns-2", "ns-3"]
     table(["senders", "basic", *peers, "RTS", *peers], map(saturation_row, (1, 2, 5, 10, 20, 50, None)))
-    table(["workload", "seeds", "delivery", "ns-2", "routing packets", "ns-2", "delay", "ns-2"], multi_hop_rows(cmu))
+    for routing in MULTI_HOP:
+        titles = ["workload", "seeds", "delivery", "ns-2", "routing packets", "ns-2", "delay", "ns-2"]
+        table(titles, multi_hop_rows(routing, cmu))
 
 
 if __name__ == "__main__":

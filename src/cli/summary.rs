@@ -23,7 +23,7 @@ fn heading(Results { scenario, report, .. }: &Results, out: &mut impl Write) -> 
         writeln!(out, "{}", scenario.title.replace(char::is_control, " "))?;
     }
     let nodes = counted(scenario.nodes.iter().map(|group| u64::from(group.count)).sum(), "node");
-    let routing = if scenario.routing == Routing::None { "no routing" } else { "AODV" };
+    let routing = if scenario.routing == Routing::None { "no routing" } else { scenario.routing.name() };
     let warmup =
         if scenario.warmup > 0.0 { format!(" (the first {} s are warm-up)", scenario.warmup) } else { String::new() };
     let flows = counted(report.flows.len() as u64, "flow");

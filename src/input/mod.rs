@@ -9,7 +9,7 @@ mod text;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use wireless::scenario::{Invalid, Routing, Traffic};
+use wireless::scenario::{Invalid, Traffic};
 use wireless::{Engine, Scenario, Simulation};
 
 pub use self::diagnostic::InputError;
@@ -31,7 +31,7 @@ pub struct Inputs {
     /// Take the flows from an ns-2 cbrgen file
     #[arg(long, value_name = "FILE")]
     pub traffic: Option<PathBuf>,
-    /// The routing protocol: aodv or none
+    /// The routing protocol: aodv, dsr or none
     #[arg(long, value_name = "PROTOCOL")]
     pub routing: Option<String>,
     /// Simulated time, in seconds
@@ -122,8 +122,7 @@ impl Inputs {
         }
         self.read_ns2_files(&mut draft)?;
 
-        let keeps_routing =
-            |name: &&String| name.eq_ignore_ascii_case("aodv") && matches!(draft.scenario.routing, Routing::Aodv(_));
+        let keeps_routing = |name: &&String| name.eq_ignore_ascii_case(draft.scenario.routing.name());
         let flags = [
             self.routing
                 .as_ref()

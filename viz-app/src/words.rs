@@ -65,6 +65,11 @@ pub(crate) fn ends(simulation: &Simulation, from: NodeId, to: Option<NodeId>) ->
     format!("{} → {}", simulation.name(from), to.map_or("all".to_owned(), |to| simulation.name(to)))
 }
 
+/// `A → B → C`.
+pub(crate) fn path(simulation: &Simulation, nodes: &[NodeId]) -> String {
+    nodes.iter().map(|node| simulation.name(*node)).collect::<Vec<_>>().join(" → ")
+}
+
 /// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.
 pub(crate) fn round_step(limit: f64) -> f64 {
     let power = 10_f64.powf(limit.log10().floor());

@@ -101,6 +101,8 @@ pub struct Table {
 pub enum Cell {
     /// A node, to be shown by its name.
     Node(NodeId),
+    /// Several nodes in order.
+    Path(Vec<NodeId>),
     /// Anything else.
     Text(String),
 }

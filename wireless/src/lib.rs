@@ -48,7 +48,7 @@ pub use metrics::{Effort, FlowReport, Packets, Report, Totals};
 pub use observation::{Event, MacChange, Observation, PacketStep};
 pub use packet::{Datagram, DropReason, Packet};
 pub use radio::Outcome;
-pub use routing::{AodvMessage, RouteError, RouteReply, RouteRequest};
+pub use routing::{AodvMessage, DsrBody, DsrPacket, RouteError, RouteReply, RouteRequest};
 pub use scenario::Scenario;
 pub use sim_core::Time;
 pub use simulation::Simulation;

@@ -2,12 +2,13 @@
 
 use sim_core::Time;
 
-use crate::routing::AodvMessage;
+use crate::routing::{AodvMessage, DsrBody, DsrPacket};
 use crate::{NodeId, PacketId};
 
-const UDP_AND_IP_BYTES: u16 = 8 + 20;
+const UDP_BYTES: u16 = 8;
+const IP_BYTES: u16 = 20;
 /// What fits in 802.11's 2304 bytes beside LLC, IP and UDP. There is no fragmentation.
-pub(crate) const MAX_PAYLOAD: u16 = 2304 - 8 - UDP_AND_IP_BYTES;
+pub(crate) const MAX_PAYLOAD: u16 = 2304 - 8 - IP_BYTES - UDP_BYTES;
 
 /// An IP packet.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,24 +18,35 @@ pub enum Packet {
     Data(Datagram),
     /// From AODV.
     Aodv(AodvMessage),
+    /// From DSR, or from an application by way of DSR.
+    Dsr(DsrPacket),
 }
 
 impl Packet {
     /// Its length, with the IP and UDP headers.
     pub fn bytes(&self) -> u16 {
-        UDP_AND_IP_BYTES
+        IP_BYTES
             + match self {
-                Self::Data(datagram) => datagram.payload_bytes,
-                Self::Aodv(message) => message.bytes(),
+                Self::Data(datagram) => UDP_BYTES + datagram.payload_bytes,
+                Self::Aodv(message) => UDP_BYTES + message.bytes(),
+                Self::Dsr(packet) => packet.bytes(UDP_BYTES),
             }
     }
 
-    /// The application packet, if it is one.
+    /// The application packet, if it carries one.
     #[inline]
     pub fn datagram(&self) -> Option<&Datagram> {
         match self {
-            Self::Data(datagram) => Some(datagram),
-            Self::Aodv(_) => None,
+            Self::Data(datagram) | Self::Dsr(DsrPacket { body: DsrBody::Data(datagram), .. }) => Some(datagram),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn datagram_mut(&mut self) -> Option<&mut Datagram> {
+        match self {
+            Self::Data(datagram) | Self::Dsr(DsrPacket { body: DsrBody::Data(datagram), .. }) => Some(datagram),
+            _ => None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 use wireless::inspect::Reception;
-use wireless::{AodvMessage, FrameKind, NodeId, Outcome, Packet, Simulation, Transmission};
+use wireless::{AodvMessage, DsrBody, DsrPacket, FrameKind, NodeId, Outcome, Packet, Simulation, Transmission};
 
 use super::{Page, facts, fate, section};
 use crate::scene::Scene;
@@ -93,14 +93,14 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
             ui.separator();
             facts(ui, "packet header", packet_header(simulation, packet));
         }
-        match &sent.packet {
-            Some(Packet::Data(datagram)) => {
+        match (sent.datagram(), &sent.packet) {
+            (Some(datagram), _) => {
                 _ = ui.horizontal(|ui| {
                     ui.weak("Follow");
                     page.packet_link(ui, datagram);
                 })
             }
-            Some(packet) if air.frame.kind != FrameKind::Data => {
+            (_, Some(packet)) if air.frame.kind != FrameKind::Data => {
                 _ = ui.label(RichText::new(format!("Its exchange carries a {}.", packet_label(packet))).weak())
             }
             _ => {}
@@ -158,6 +158,25 @@ fn packet_header(simulation: &Simulation, packet: &Packet) -> Vec<(&'static str,
             let lost = error.unreachable.iter().map(|(node, sequence)| ("Unreachable", numbered(*node, *sequence)));
             lost.chain([flags(&[(error.no_delete, "no delete")])]).collect()
         }
+        Packet::Dsr(packet) => dsr_header(simulation, packet),
         other => vec![("Message", packet_label(other).to_owned())],
     }
+}
+
+fn dsr_header(simulation: &Simulation, packet: &DsrPacket) -> Vec<(&'static str, String)> {
+    let broken = |one: NodeId, other: NodeId| ("Broken link", words::ends(simulation, one, Some(other)));
+    let name = if matches!(packet.body, DsrBody::Request { .. }) { "Route so far" } else { "Source route" };
+    let mut rows = vec![(name, words::path(simulation, &packet.route))];
+    rows.extend((packet.salvage > 0).then(|| ("Salvaged", words::counted(packet.salvage.into(), "time"))));
+    match &packet.body {
+        DsrBody::Data(datagram) => rows.extend(packet_header(simulation, &Packet::Data(*datagram))),
+        DsrBody::Request { id, target, ttl, error, .. } => {
+            rows.push(("Route request", format!("number {id}, for {}, TTL {ttl}", simulation.name(*target))));
+            rows.extend(error.map(|(one, other)| broken(one, other)));
+        }
+        DsrBody::Reply(found) => rows.push(("Route found", words::path(simulation, found))),
+        DsrBody::Error(one, other) => rows.push(broken(*one, *other)),
+        _ => {}
+    }
+    rows
 }

@@ -2,7 +2,7 @@
 
 use egui::{Grid, Ui};
 use wireless::inspect::{Cell, MacState, RadioState};
-use wireless::{NodeId, Packet, Time};
+use wireless::{NodeId, Time};
 
 use super::{Page, facts, section};
 use crate::controls::Control;
@@ -91,9 +91,9 @@ fn held(ui: &mut Ui, page: &mut Page, node: NodeId) {
         ui.weak("None.");
     }
     for packet in simulation.queue(node).take(MOST_ROWS) {
-        match packet {
-            Packet::Data(datagram) => page.packet_link(ui, datagram),
-            other => _ = ui.label(packet_label(other)),
+        match packet.datagram() {
+            Some(datagram) => page.packet_link(ui, datagram),
+            None => _ = ui.label(packet_label(packet)),
         }
     }
     for datagram in waiting.iter().take(MOST_ROWS) {
@@ -143,6 +143,7 @@ fn routing_table(ui: &mut Ui, page: &mut Page, node: NodeId) {
                 for cell in row {
                     match cell {
                         Cell::Node(node) => page.node_link(ui, *node),
+                        Cell::Path(nodes) => _ = ui.label(words::path(page.session.simulation(), nodes)),
                         Cell::Text(text) => _ = ui.label(text),
                         _ => _ = ui.label(""),
                     }

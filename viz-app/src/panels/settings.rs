@@ -2,7 +2,7 @@
 
 use egui::{Button, Checkbox, ComboBox, DragValue, Grid, RichText, Ui};
 use wireless::Scenario;
-use wireless::scenario::{FreeSpace, Propagation, Radio, Routing, Rts, Shadowing, Threshold};
+use wireless::scenario::{Dsr, FreeSpace, Propagation, Radio, Routing, Rts, Shadowing, Threshold};
 
 use crate::scene::Scene;
 use crate::theme::Palette;
@@ -67,7 +67,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
                 "routing",
                 &mut settings.routing,
                 &original.routing,
-                [("AODV", Routing::default()), ("None", Routing::None)],
+                [("AODV", Routing::default()), ("DSR", Routing::Dsr(Dsr::default())), ("None", Routing::None)],
             );
         });
         row(ui, "Seed", "The source of all randomness.", |ui| {

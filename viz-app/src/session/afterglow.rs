@@ -1,7 +1,7 @@
 //! When each radio last did each thing, so that at speed its activity can fade out instead of flickering.
 
 use wireless::inspect::RadioState;
-use wireless::{Event, FrameKind, NodeId, Observation, Outcome, Packet, Time};
+use wireless::{Event, FrameKind, NodeId, Observation, Outcome, Time};
 
 /// What leaves a glow. Floods reach every node so often that theirs must be brief, or they would hide all else.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ pub(super) fn add(glows: &mut [Glow], seen: &Observation) {
         Event::FrameStarted { transmission, packet: Some(packet), .. } => {
             let (glow, receiver) = (&mut glows[transmission.frame.sender.index()], transmission.frame.receiver());
             glow.light(if receiver.is_some() { Cause::Sent } else { Cause::SentBroadcast }, seen.time);
-            glow.last_packet = Some((seen.time, receiver, matches!(packet, Packet::Data(_))));
+            glow.last_packet = Some((seen.time, receiver, packet.datagram().is_some()));
         }
         Event::FrameEnded { transmission, outcomes, .. } => {
             for (node, outcome) in outcomes {

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use wireless::inspect::HINDSIGHT;
 use wireless::{
-    AodvMessage, Datagram, DropReason, Event, FrameKind, MacChange, NodeId, Observation, Outcome, Packet, PacketStep,
-    Time, Transmission,
+    AodvMessage, Datagram, DropReason, DsrBody, DsrPacket, Event, FrameKind, MacChange, NodeId, Observation, Outcome,
+    Packet, PacketStep, Time, Transmission,
 };
 
 /// The most entries of each kind.
@@ -36,7 +36,7 @@ impl Sent {
             (FrameKind::Rts, _) => Class::Rts,
             (FrameKind::Cts, _) => Class::Cts,
             (FrameKind::Ack, _) => Class::Ack,
-            (_, Some(Packet::Data(_))) => Class::Data,
+            (_, Some(packet)) if packet.datagram().is_some() => Class::Data,
             _ => Class::Routing,
         }
     }
@@ -62,10 +62,10 @@ impl Sent {
 
 pub(crate) fn packet_label(packet: &Packet) -> &'static str {
     match packet {
-        Packet::Data(_) => "DATA",
-        Packet::Aodv(AodvMessage::Request(_)) => "RREQ",
-        Packet::Aodv(AodvMessage::Reply(_)) => "RREP",
-        Packet::Aodv(AodvMessage::Error(_)) => "RERR",
+        _ if packet.datagram().is_some() => "DATA",
+        Packet::Aodv(AodvMessage::Request(_)) | Packet::Dsr(DsrPacket { body: DsrBody::Request { .. }, .. }) => "RREQ",
+        Packet::Aodv(AodvMessage::Reply(_)) | Packet::Dsr(DsrPacket { body: DsrBody::Reply(_), .. }) => "RREP",
+        Packet::Aodv(AodvMessage::Error(_)) | Packet::Dsr(DsrPacket { body: DsrBody::Error(..), .. }) => "RERR",
         Packet::Aodv(AodvMessage::Hello(_)) => "HELLO",
         Packet::Aodv(AodvMessage::ReplyAck) => "RREP-ACK",
         _ => "routing",
@@ -170,6 +170,10 @@ impl Recording {
             Some(Sent { packet: Some(Packet::Aodv(AodvMessage::Request(request))), .. }) => {
                 Some((request.originator, request.id))
             }
+            Some(Sent {
+                packet: Some(Packet::Dsr(DsrPacket { route, body: DsrBody::Request { id, .. }, .. })),
+                ..
+            }) => Some((route[0], (*id).into())),
             _ => None,
         };
         for &(node, outcome) in outcomes {

@@ -12,7 +12,13 @@ use crate::radio::Signal;
 pub(crate) struct Eager(Vec<(Transmission, Vec<Signal>)>);
 
 impl Eager {
-    pub(super) fn start(&mut self, transmission: &Transmission, world: &World, addressees: &mut Vec<Addressee>) {
+    pub(super) fn start(
+        &mut self,
+        transmission: &Transmission,
+        is_overheard: bool,
+        world: &World,
+        addressees: &mut Vec<Addressee>,
+    ) {
         // What ended before the oldest unfinished frame began can disturb nothing more.
         let delay = world.channel.propagation_delay;
         let unfinished = self.0.iter().map(|(old, _)| old).find(|old| old.end + delay >= transmission.start);
@@ -20,9 +26,11 @@ impl Eager {
         self.0.retain(|(old, _)| old.end + delay >= horizon);
 
         let signals: Vec<Signal> = world.tracks.nodes().map(|node| world.signal(transmission, node)).collect();
+        let receiver = transmission.frame.receiver();
+        addressees.extend(receiver.map(|node| Addressee::new(node, signals[node.index()].watts)));
         for (node, signal) in world.tracks.nodes().zip(&signals) {
             let in_range = !signal.is_own() && signal.watts >= world.channel.levels.decodable;
-            if transmission.frame.receiver().map_or(in_range, |receiver| receiver == node) {
+            if in_range && receiver.is_none_or(|receiver| is_overheard && receiver != node) {
                 addressees.push(Addressee::new(node, signal.watts));
             }
         }

@@ -41,16 +41,24 @@ impl Lazy {
     }
 
     #[inline]
-    pub(super) fn start(&mut self, transmission: &Transmission, world: &World, addressees: &mut Vec<Addressee>) {
+    pub(super) fn start(
+        &mut self,
+        transmission: &Transmission,
+        is_overheard: bool,
+        world: &World,
+        addressees: &mut Vec<Addressee>,
+    ) {
         self.history.push(transmission, world);
         self.last_sent_until[transmission.frame.sender.index()] = transmission.end;
         let addressee = |node: NodeId| Addressee::new(node, world.signal(transmission, node).watts);
-        if let Some(receiver) = transmission.frame.receiver() {
-            return addressees.push(addressee(receiver));
+        let receiver = transmission.frame.receiver();
+        addressees.extend(receiver.map(addressee));
+        if receiver.is_none() || is_overheard {
+            let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
+            let in_range =
+                |other: &Addressee| other.watts >= world.channel.levels.decodable && Some(other.node) != receiver;
+            addressees.extend(candidates.iter().copied().map(addressee).filter(in_range));
         }
-        let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
-        let in_range = |addressee: &Addressee| addressee.watts >= world.channel.levels.decodable;
-        addressees.extend(candidates.iter().copied().map(addressee).filter(in_range));
     }
 
     #[inline]

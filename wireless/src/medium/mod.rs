@@ -68,12 +68,18 @@ impl Medium {
         }
     }
 
-    /// Puts a frame on the air, and lists its addressees in order.
+    /// Puts a frame on the air, and lists its addressees in order. If a unicast `is_overheard`, all others in range follow.
     #[inline]
-    pub(crate) fn start(&mut self, transmission: &Transmission, world: &World, addressees: &mut Vec<Addressee>) {
+    pub(crate) fn start(
+        &mut self,
+        transmission: &Transmission,
+        is_overheard: bool,
+        world: &World,
+        addressees: &mut Vec<Addressee>,
+    ) {
         match self {
-            Self::Lazy(lazy) => lazy.start(transmission, world, addressees),
-            Self::Eager(eager) => eager.start(transmission, world, addressees),
+            Self::Lazy(lazy) => lazy.start(transmission, is_overheard, world, addressees),
+            Self::Eager(eager) => eager.start(transmission, is_overheard, world, addressees),
         }
     }
 

@@ -94,9 +94,9 @@ pub struct Effort {
     pub events: u64,
     /// Times that a sleeping node rebuilt its view of the medium.
     pub wake_ups: u64,
-    /// Broadcasts that used a cached list of neighbours.
+    /// Broadcasts and overheard frames that used a cached list of neighbours.
     pub cache_hits: u64,
-    /// Broadcasts that had to build the list first.
+    /// Those that had to build the list first.
     pub cache_rebuilds: u64,
 }
 

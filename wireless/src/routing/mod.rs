@@ -1,6 +1,8 @@
 //! Routing protocols: state machines that see only their own node, and answer each input with actions.
 
 mod aodv;
+mod buffer;
+mod dsr;
 
 use std::sync::Arc;
 
@@ -9,9 +11,12 @@ use sim_core::{Stream, Time};
 use self::aodv::Aodv;
 pub(crate) use self::aodv::Parameters as AodvParameters;
 pub use self::aodv::{AodvMessage, RouteError, RouteReply, RouteRequest};
+use self::dsr::Dsr;
+pub(crate) use self::dsr::MOST_HEADER_BYTES as MOST_DSR_BYTES;
+pub use self::dsr::{DsrBody, DsrPacket};
 use crate::inspect::Table;
 use crate::observation::Log;
-use crate::scenario::Routing;
+use crate::scenario::{self, Routing};
 use crate::{Datagram, DropReason, NodeId, Packet};
 
 /// What a protocol asks of its node. Every datagram that it is given comes back in exactly one action.
@@ -34,19 +39,27 @@ pub(crate) struct Context<'a> {
 pub(crate) enum Protocol {
     Direct,
     Aodv(Arc<AodvParameters>),
+    Dsr(Arc<scenario::Dsr>),
 }
 
 impl Protocol {
     pub(crate) fn new(routing: &Routing) -> Self {
         match routing {
             Routing::None => Self::Direct,
+            Routing::Dsr(settings) => Self::Dsr(Arc::new(settings.clone())),
             Routing::Aodv(settings) => Self::Aodv(Arc::new(AodvParameters::new(settings))),
         }
+    }
+
+    /// Whether a node wants the unicast packets that it decodes and that are not for it.
+    pub(crate) fn overhears(&self) -> bool {
+        matches!(self, Self::Dsr(settings) if settings.overhearing || settings.route_shortening)
     }
 
     pub(crate) fn router(&self, node: NodeId, stream: Stream) -> Router {
         match self {
             Self::Direct => Router::Direct,
+            Self::Dsr(settings) => Router::Dsr(Dsr::new(node, Arc::clone(settings), stream)),
             Self::Aodv(parameters) => Router::Aodv(Aodv::new(node, Arc::clone(parameters), stream)),
         }
     }
@@ -54,10 +67,10 @@ impl Protocol {
 
 /// One node's routing.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a box would cost a cache miss for each packet")]
 pub(crate) enum Router {
     Direct,
     Aodv(Aodv),
+    Dsr(Dsr),
 }
 
 impl Router {
@@ -67,12 +80,15 @@ impl Router {
         match self {
             Self::Direct => Time::NEVER,
             Self::Aodv(aodv) => aodv.deadline(),
+            Self::Dsr(dsr) => dsr.deadline,
         }
     }
 
     pub(crate) fn on_timer(&mut self, cx: &mut Context) {
-        if let Self::Aodv(aodv) = self {
-            aodv.on_timer(cx);
+        match self {
+            Self::Direct => {}
+            Self::Aodv(aodv) => aodv.on_timer(cx),
+            Self::Dsr(dsr) => dsr.on_timer(cx),
         }
     }
 
@@ -81,6 +97,7 @@ impl Router {
         match self {
             Self::Direct => cx.actions.push(Action::Send(datagram.destination, Packet::Data(datagram))),
             Self::Aodv(aodv) => aodv.route(datagram, None, cx),
+            Self::Dsr(dsr) => dsr.send(datagram, cx),
         }
     }
 
@@ -90,6 +107,18 @@ impl Router {
         match self {
             Self::Direct => cx.actions.extend(packet.datagram().copied().map(Action::Deliver)),
             Self::Aodv(aodv) => aodv.receive(from, packet, cx),
+            Self::Dsr(dsr) => {
+                if let Packet::Dsr(packet) = packet {
+                    dsr.receive(packet, cx);
+                }
+            }
+        }
+    }
+
+    /// A unicast packet for another node. Only a protocol that [`Protocol::overhears`] is given any.
+    pub(crate) fn overhear(&mut self, packet: &Packet, cx: &mut Context) {
+        if let (Self::Dsr(dsr), Packet::Dsr(packet)) = (self, packet) {
+            dsr.overhear(packet, cx);
         }
     }
 
@@ -103,21 +132,25 @@ impl Router {
     ) {
         match self {
             Self::Aodv(aodv) if aodv.uses_link_feedback() => aodv.on_link_failure(neighbour, packet, take_queued(), cx),
+            Self::Dsr(dsr) => dsr.on_link_failure(neighbour, packet, take_queued(), cx),
             _ => cx.actions.extend(packet.datagram().map(|datagram| Action::Drop(*datagram, DropReason::RetryLimit))),
         }
     }
 
     pub(crate) fn switch_off(&mut self, cx: &mut Context) {
-        if let Self::Aodv(aodv) = self {
-            aodv.switch_off(cx);
+        match self {
+            Self::Direct => {}
+            Self::Aodv(aodv) => aodv.switch_off(cx),
+            Self::Dsr(dsr) => dsr.switch_off(cx),
         }
     }
 
-    /// Where this node would send a packet for `destination` now.
-    pub(crate) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
+    /// As much as this node knows of the way that its next packet for `destination` would take.
+    pub(crate) fn way_to(&self, destination: NodeId, now: Time) -> Vec<NodeId> {
         match self {
-            Self::Direct => Some(destination),
-            Self::Aodv(aodv) => aodv.next_hop(destination, now),
+            Self::Direct => vec![destination],
+            Self::Aodv(aodv) => Vec::from_iter(aodv.next_hop(destination, now)),
+            Self::Dsr(dsr) => dsr.hops_to(destination, now).to_vec(),
         }
     }
 
@@ -125,6 +158,7 @@ impl Router {
         match self {
             Self::Direct => Table::default(),
             Self::Aodv(aodv) => aodv.table(now),
+            Self::Dsr(dsr) => dsr.table(now),
         }
     }
 
@@ -132,7 +166,7 @@ impl Router {
     pub(crate) fn buffered(&self) -> Vec<Datagram> {
         match self {
             Self::Direct => Vec::new(),
-            Self::Aodv(aodv) => aodv.buffered().copied().collect(),
+            Self::Aodv(Aodv { buffer, .. }) | Self::Dsr(Dsr { buffer, .. }) => buffer.packets().copied().collect(),
         }
     }
 }

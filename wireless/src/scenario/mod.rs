@@ -22,7 +22,7 @@ pub use mac::{Mac, Rts};
 pub(crate) use names::Names;
 pub use nodes::{Grid, Group, Line, Manhattan, Mobility, Placement, RandomWaypoint, Ring};
 pub use radio::{Capture, FreeSpace, Propagation, Radio, Shadowing, Wall};
-pub use routing::{Aodv, Routing};
+pub use routing::{Aodv, Dsr, Routing};
 pub use traffic::{Flow, Traffic};
 pub use values::{NodeRef, Power, Spread, Threshold};
 

@@ -10,6 +10,19 @@ pub enum Routing {
     None,
     /// Ad hoc on-demand distance vector routing (RFC 3561).
     Aodv(Aodv),
+    /// Dynamic source routing (RFC 4728).
+    Dsr(Dsr),
+}
+
+impl Routing {
+    /// The protocol's name, as in `AODV`, or `none`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Aodv(_) => "AODV",
+            Self::Dsr(_) => "DSR",
+        }
+    }
 }
 
 impl Default for Routing {
@@ -115,6 +128,83 @@ impl Default for Aodv {
             ttl_start: 1,
             ttl_increment: 2,
             ttl_threshold: 7,
+        }
+    }
+}
+
+/// The settings of DSR. The timers and limits have the names and values of RFC 4728 §9.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Dsr {
+    /// Ask the neighbours alone before flooding (§3.3.3).
+    pub nonpropagating_request: bool,
+    /// Let a relay reply from its cache (§8.2.3).
+    pub cached_replies: bool,
+    /// Send a packet whose link broke by another route (§8.3.6).
+    pub salvaging: bool,
+    /// Learn routes and errors from packets for others (§3.3.1).
+    pub overhearing: bool,
+    /// Tell a source when its packet is overheard before its turn (§8.1.5).
+    pub route_shortening: bool,
+    /// Tell of a broken link in the next request (§3.4.4).
+    pub piggyback_errors: bool,
+    /// Each request and reply waits for a uniform draw up to this.
+    pub jitter: f64,
+    /// The most packets that a node holds while it looks for routes.
+    pub buffer: u32,
+    /// The most paths that a node remembers.
+    pub cache_size: u32,
+    /// How long requests are ignored from a neighbour that a reply did not reach.
+    pub blacklist_timeout: f64,
+    /// The TTL of a request that floods.
+    pub discovery_hop_limit: u8,
+    /// How long a path lasts after it was last learnt or used.
+    pub route_cache_timeout: f64,
+    /// The age at which a packet stops waiting for a route.
+    pub send_buffer_timeout: f64,
+    /// The most initiators whose requests are remembered.
+    pub request_table_size: u32,
+    /// The most requests remembered of each.
+    pub request_table_ids: u32,
+    /// How often a flood is repeated.
+    pub max_request_rexmt: u32,
+    /// The longest wait between floods.
+    pub max_request_period: f64,
+    /// The wait after the first flood. It doubles after each.
+    pub request_period: f64,
+    /// The wait after asking the neighbours.
+    pub nonprop_request_timeout: f64,
+    /// The least time between two replies about one short cut.
+    pub grat_reply_holdoff: f64,
+    /// How often one packet can be salvaged.
+    pub max_salvage_count: u8,
+}
+
+impl Default for Dsr {
+    fn default() -> Self {
+        Self {
+            nonpropagating_request: true,
+            cached_replies: true,
+            salvaging: true,
+            overhearing: true,
+            route_shortening: true,
+            piggyback_errors: true,
+            jitter: 0.01,
+            buffer: 64,
+            cache_size: 64,
+            blacklist_timeout: 3.0,
+            discovery_hop_limit: 255,
+            route_cache_timeout: 300.0,
+            send_buffer_timeout: 30.0,
+            request_table_size: 64,
+            request_table_ids: 16,
+            max_request_rexmt: 16,
+            max_request_period: 10.0,
+            request_period: 0.5,
+            nonprop_request_timeout: 0.03,
+            grat_reply_holdoff: 1.0,
+            max_salvage_count: 15,
         }
     }
 }

@@ -15,7 +15,7 @@ impl Simulation {
     pub fn command(&mut self, action: Action) -> Result<Command, Invalid> {
         let micros = self.now().as_nanos() / 1_000 + 1;
         let command = Command::new(micros as f64 / 1e6, action);
-        check_command(&command, &self.names)?;
+        check_command(&command, &self.scenario, &self.names)?;
         let at = Time::from_secs_f64(command.at);
         if let Some(traffic) = command.traffic() {
             let planned = planner(&self.scenario, &self.names).plan(&traffic, at, self.sources.len() as u32);

@@ -75,8 +75,14 @@ impl Simulation {
         if self.scenario.routing == Routing::None {
             return vec![source.from, source.to];
         }
-        let next = |node: &NodeId| self.router(*node).filter(|_| *node != source.to)?.next_hop(source.to, self.now());
-        std::iter::successors(Some(source.from), next).take(usize::from(u8::MAX)).collect()
+        let mut route = vec![source.from];
+        while let Some(&last) = route.last().filter(|last| **last != source.to && route.len() <= usize::from(u8::MAX))
+            && let Some(way) =
+                self.router(last).map(|router| router.way_to(source.to, self.now())).filter(|way| !way.is_empty())
+        {
+            route.extend(way);
+        }
+        route
     }
 
     /// How a scenario or a command refers to a node.

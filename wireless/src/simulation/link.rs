@@ -13,6 +13,7 @@ use crate::{Engine, Event, FrameKind, NodeId, Outcome, Packet, Transmission};
 struct Flight {
     transmission: Transmission,
     packet: Option<Packet>,
+    /// And after the addressee of a unicast, those who overhear it for their routing.
     addressees: Vec<Addressee>,
 }
 
@@ -108,7 +109,7 @@ impl Simulation {
             Transmission { frame, start: now, end: now + airtime, origin: self.world.tracks.position(sender, now) };
         let packet =
             if frame.kind == FrameKind::Data { self.stations.get(sender).mac.current_packet().cloned() } else { None };
-        if let Some(Packet::Data(datagram)) = &packet {
+        if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
             self.ledger.copy(datagram);
         }
         self.ledger.count_frame(&transmission);
@@ -118,7 +119,8 @@ impl Simulation {
         });
 
         let (place, flight) = self.flights.add(transmission, packet);
-        self.medium.start(&transmission, &self.world, &mut flight.addressees);
+        let is_overheard = frame.kind == FrameKind::Data && self.stations.overhear;
+        self.medium.start(&transmission, is_overheard, &self.world, &mut flight.addressees);
         let channel = &self.world.channel;
         let is_audible = flight.addressees.first().is_some_and(|addressee| addressee.watts >= channel.levels.decodable);
         let gone = transmission.end + channel.propagation_delay;
@@ -147,8 +149,10 @@ impl Simulation {
     pub(super) fn on_frame_end(&mut self, place: u32) {
         let flight = &mut self.flights.all[place as usize];
         let (transmission, packet) = (flight.transmission, flight.packet.take());
-        let mut addressees = std::mem::take(&mut flight.addressees);
-        self.medium.judge(&transmission, &self.world, &mut addressees);
+        let mut listeners = std::mem::take(&mut flight.addressees);
+        self.medium.judge(&transmission, &self.world, &mut listeners);
+        let (addressees, overhearers) =
+            listeners.split_at(transmission.frame.receiver().map_or(listeners.len(), |_| 1));
         self.log.emit(|| Event::FrameEnded {
             transmission,
             outcomes: addressees.iter().map(|addressee| (addressee.node, addressee.outcome)).collect(),
@@ -158,7 +162,7 @@ impl Simulation {
         }
 
         let frame = &transmission.frame;
-        for &Addressee { node, outcome, .. } in &addressees {
+        for &Addressee { node, outcome, .. } in addressees {
             let mut is_new = outcome == Outcome::Decoded;
             if is_new && frame.receiver().is_some() {
                 let (mac, mut cx) = mac_with_context!(self, node);
@@ -173,16 +177,21 @@ impl Simulation {
                 self.on_packet_received(node, frame.sender, packet);
             }
         }
+        if let Some(packet) = &packet {
+            for overhearer in overhearers.iter().filter(|overhearer| overhearer.outcome == Outcome::Decoded) {
+                self.with_router(overhearer.node, |station, cx| station.router.overhear(packet, cx));
+            }
+        }
         // Most timeouts would be cancelled a SIFS later. Whoever owes the response sets this timer instead.
         if let Some(receiver) = frame.receiver().filter(|_| !frame.is_response())
             && self.stations.get(receiver).mac.owes_response_to() != Some(frame.sender)
         {
             self.set_mac_timer(frame.sender);
         }
-        if let Some(Packet::Data(datagram)) = &packet {
+        if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
             self.ledger.release(datagram, &mut self.log);
         }
-        self.flights.all[place as usize].addressees = addressees;
+        self.flights.all[place as usize].addressees = listeners;
         self.flights.free.push(place);
     }
 }

@@ -39,18 +39,13 @@ impl Simulation {
 
     #[inline]
     pub(super) fn on_packet_received(&mut self, node: NodeId, from: NodeId, packet: &Packet) {
-        let arrived;
-        let packet = match packet {
-            Packet::Data(sent) => {
-                let datagram = Datagram { hops: sent.hops.saturating_add(1), ..*sent };
-                self.ledger.copy(&datagram);
-                self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Received });
-                arrived = Packet::Data(datagram);
-                &arrived
-            }
-            routing => routing,
-        };
-        self.with_router(node, |station, cx| station.router.receive(from, packet, cx));
+        let mut arrived = packet.datagram().map(|_| packet.clone());
+        if let Some(datagram) = arrived.as_mut().and_then(Packet::datagram_mut) {
+            datagram.hops = datagram.hops.saturating_add(1);
+            self.ledger.copy(datagram);
+            self.log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Received });
+        }
+        self.with_router(node, |station, cx| station.router.receive(from, arrived.as_ref().unwrap_or(packet), cx));
     }
 
     #[inline]
@@ -59,7 +54,7 @@ impl Simulation {
             self.with_router(node, |Station { router, mac, .. }, cx| {
                 router.on_link_failure(next_hop, packet, || mac.take_queued(next_hop), cx);
             });
-        } else if let Packet::Data(datagram) = &packet {
+        } else if let Some(datagram) = packet.datagram() {
             self.ledger.release(datagram, &mut self.log);
             self.refill(datagram, Time::ZERO);
         }
@@ -91,14 +86,14 @@ impl Simulation {
                 Action::Deliver(datagram) => self.ledger.deliver(&datagram, &mut self.log),
                 Action::Drop(datagram, reason) => self.drop_packet(node, &datagram, reason),
                 Action::Send(next_hop, packet) => {
-                    match packet {
-                        Packet::Data(datagram) => {
+                    match packet.datagram() {
+                        Some(&datagram) => {
                             self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Queued(next_hop) })
                         }
                         _ => self.ledger.count_routing_packet(self.log.now),
                     }
-                    if let Some(Packet::Data(refused)) = self.enqueue(node, next_hop, packet) {
-                        self.drop_packet(node, &refused, DropReason::QueueFull);
+                    if let Some(refused) = self.enqueue(node, next_hop, packet).as_ref().and_then(Packet::datagram) {
+                        self.drop_packet(node, refused, DropReason::QueueFull);
                     }
                 }
             }

@@ -21,6 +21,8 @@ pub(super) struct Station {
 #[derive(Clone, Debug)]
 pub(super) struct Stations {
     stations: Vec<Option<Box<Station>>>,
+    /// Whether routing wants the packets that a node overhears.
+    pub(super) overhear: bool,
     protocol: Protocol,
     timing: Timing,
     seed: u64,
@@ -28,9 +30,11 @@ pub(super) struct Stations {
 
 impl Stations {
     pub(super) fn new(scenario: &Scenario, count: u32) -> Self {
+        let protocol = Protocol::new(&scenario.routing);
         Self {
             stations: vec![None; count as usize],
-            protocol: Protocol::new(&scenario.routing),
+            overhear: protocol.overhears(),
+            protocol,
             timing: Timing::new(scenario),
             seed: scenario.seed,
         }

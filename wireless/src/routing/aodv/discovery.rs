@@ -3,8 +3,8 @@
 use sim_core::Time;
 
 use super::{Aodv, AodvMessage, RouteRequest};
-use crate::routing::{Action, Context};
-use crate::{Datagram, DropReason, Event, NodeId, PacketStep};
+use crate::routing::Context;
+use crate::{Datagram, DropReason, NodeId};
 
 /// A search that is under way.
 #[derive(Clone, Copy, Debug)]
@@ -27,14 +27,9 @@ impl Aodv {
 
     /// Holds a packet until there is a route, and starts a search if none is under way.
     pub(super) fn await_route(&mut self, datagram: Datagram, cx: &mut Context) {
-        if self.buffer.len() >= self.parameters.settings.buffer as usize {
-            let oldest = self.buffer.pop_front();
-            cx.actions.extend(oldest.map(|(_, oldest)| Action::Drop(oldest, DropReason::BufferFull)));
-        }
         let expires = cx.now + self.parameters.buffer_timeout;
-        self.buffer.push_back((expires, datagram));
+        self.buffer.hold(self.node, datagram, expires, self.parameters.settings.buffer, cx);
         self.wake_by(expires);
-        cx.log.emit(|| Event::Packet { node: self.node, datagram, step: PacketStep::Buffered });
         if self.discovery(datagram.destination).is_none() {
             self.start_ring_search(datagram.destination, cx);
         }
@@ -93,9 +88,7 @@ impl Aodv {
 
     /// Drops packets that have waited too long, and moves on each search whose wait is over.
     pub(super) fn on_discovery_timer(&mut self, cx: &mut Context) {
-        while let Some((_, datagram)) = self.buffer.pop_front_if(|(expires, _)| *expires <= cx.now) {
-            cx.actions.push(Action::Drop(datagram, DropReason::BufferTimeout));
-        }
+        self.buffer.drop_expired(cx);
         // The longest overdue goes first, so that the rate limit starves no search.
         while let Some(place) = (0..self.discoveries.len())
             .filter(|place| self.discoveries[*place].due <= cx.now)
@@ -103,7 +96,7 @@ impl Aodv {
         {
             let mut discovery = self.discoveries.remove(place);
             let settings = &self.parameters.settings;
-            if discovery.repairing.is_none() && self.buffered().all(|held| held.destination != discovery.destination) {
+            if discovery.repairing.is_none() && !self.buffer.holds(discovery.destination) {
                 continue;
             }
             if !discovery.sent {
@@ -111,8 +104,7 @@ impl Aodv {
             } else if discovery.repairing.is_some() {
                 self.abandon_repair(discovery.destination, cx);
             } else if discovery.floods > settings.rreq_retries {
-                let waiting = self.take_buffered(discovery.destination);
-                cx.actions.extend(waiting.into_iter().map(|datagram| Action::Drop(datagram, DropReason::NoRoute)));
+                self.buffer.drop_all(Some(discovery.destination), DropReason::NoRoute, cx);
             } else {
                 let wider = discovery.ttl.saturating_add(settings.ttl_increment);
                 discovery.ttl = if wider > settings.ttl_threshold {
@@ -137,18 +129,9 @@ impl Aodv {
             if repairing.is_some_and(|old_hops| hops > old_hops) {
                 self.report_longer(&[destination], cx);
             }
-            for datagram in self.take_buffered(destination) {
+            for datagram in self.buffer.take(destination) {
                 self.route(datagram, None, cx);
             }
         }
-    }
-
-    pub(super) fn take_buffered(&mut self, destination: NodeId) -> Vec<Datagram> {
-        let mut taken = Vec::new();
-        self.buffer.retain(|(_, datagram)| {
-            taken.extend(Some(*datagram).filter(|datagram| datagram.destination == destination));
-            datagram.destination != destination
-        });
-        taken
     }
 }

@@ -80,7 +80,7 @@ impl Aodv {
     /// Tells the precursors. Others' packets are dropped, and this node's own start a full search.
     pub(super) fn abandon_repair(&mut self, destination: NodeId, cx: &mut Context) {
         self.report_lost(&[destination], None, cx);
-        for datagram in self.take_buffered(destination) {
+        for datagram in self.buffer.take(destination) {
             self.route(datagram, None, cx);
         }
     }

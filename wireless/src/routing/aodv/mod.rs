@@ -11,7 +11,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use sim_core::{Stream, Time};
@@ -22,6 +21,7 @@ use self::links::Links;
 pub use self::message::{AodvMessage, RouteError, RouteReply, RouteRequest};
 pub(crate) use self::parameters::Parameters;
 use self::table::Table;
+use super::buffer::SendBuffer;
 use super::{Action, Context};
 use crate::{Datagram, DropReason, NodeId, Packet, inspect};
 
@@ -36,8 +36,7 @@ pub(crate) struct Aodv {
     seen: SeenRequests,
     links: Links,
     discoveries: Vec<Discovery>,
-    /// Packets that wait for a route, each with the time at which it is given up.
-    buffer: VecDeque<(Time, Datagram)>,
+    pub(super) buffer: SendBuffer,
     /// Broadcasts that wait out their jitter.
     delayed: Vec<(Time, AodvMessage)>,
     request_limit: RateLimit,
@@ -58,7 +57,7 @@ impl Aodv {
             seen: SeenRequests::default(),
             links: Links::default(),
             discoveries: Vec::new(),
-            buffer: VecDeque::new(),
+            buffer: SendBuffer::default(),
             delayed: Vec::new(),
             request_limit: RateLimit::default(),
             error_limit: RateLimit::default(),
@@ -74,10 +73,6 @@ impl Aodv {
 
     pub(super) fn uses_link_feedback(&self) -> bool {
         self.parameters.settings.link_feedback
-    }
-
-    pub(super) fn buffered(&self) -> impl Iterator<Item = &Datagram> {
-        self.buffer.iter().map(|(_, datagram)| datagram)
     }
 
     pub(super) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
@@ -99,7 +94,7 @@ impl Aodv {
         }
         self.deadline = (self.delayed.iter().map(|(due, _)| *due))
             .chain(self.discoveries.iter().map(|discovery| discovery.due))
-            .chain(self.buffer.front().map(|(expires, _)| *expires))
+            .chain([self.buffer.deadline()])
             .fold(self.links.deadline(), Time::min);
     }
 
@@ -113,6 +108,7 @@ impl Aodv {
             Packet::Aodv(AodvMessage::Error(error)) => self.on_error(from, error, cx),
             Packet::Aodv(AodvMessage::Hello(hello)) => self.on_hello(from, hello, cx),
             Packet::Aodv(AodvMessage::ReplyAck) => self.links.note_ack(from),
+            Packet::Dsr(_) => {}
         }
         if !self.discoveries.is_empty() {
             self.finish_discoveries(cx);
@@ -165,9 +161,8 @@ impl Aodv {
 
     /// Only the radio goes off. The node keeps its sequence numbers, so it need not wait as after a reboot (§6.13).
     pub(super) fn switch_off(&mut self, cx: &mut Context) {
-        cx.actions.extend(self.buffered().map(|datagram| Action::Drop(*datagram, DropReason::NodeOff)));
+        self.buffer.drop_all(None, DropReason::NodeOff, cx);
         self.table.break_links(|_| true, cx);
-        self.buffer.clear();
         self.discoveries.clear();
         self.delayed.clear();
         self.links = Links::default();

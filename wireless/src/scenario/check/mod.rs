@@ -6,7 +6,7 @@ mod traffic;
 
 use std::fmt;
 
-use super::{Command, FORMAT_VERSION, Names, Scenario, Spread};
+use super::{Command, FORMAT_VERSION, Names, Routing, Scenario, Spread};
 
 /// About 32 years, which leaves room to add times in 64 bits of nanoseconds.
 const MAX_SECONDS: f64 = 1e9;
@@ -53,7 +53,7 @@ impl std::error::Error for Invalid {}
 impl Scenario {
     /// Checks every field, and returns warnings about what is legal but probably unmeant.
     pub fn check(&self) -> Result<Vec<Problem>, Invalid> {
-        let mut checker = Checker::default();
+        let mut checker = Checker::new(self);
         if !(1..=FORMAT_VERSION).contains(&self.version) {
             checker.error("version", format!("this program reads version {FORMAT_VERSION}, not {}", self.version));
         }
@@ -76,8 +76,8 @@ impl Scenario {
 }
 
 /// Checks a command that is added to a running simulation.
-pub(crate) fn check_command(command: &Command, names: &Names) -> Result<(), Invalid> {
-    let mut checker = Checker::default();
+pub(crate) fn check_command(command: &Command, scenario: &Scenario, names: &Names) -> Result<(), Invalid> {
+    let mut checker = Checker::new(scenario);
     checker.command(command, names, MAX_SECONDS);
     checker.finish().map(drop)
 }
@@ -87,11 +87,17 @@ pub(crate) fn check_command(command: &Command, names: &Names) -> Result<(), Inva
 struct Checker {
     path: String,
     flows: u64,
+    /// Whether packets carry source routes, which leave less room for payload.
+    is_source_routed: bool,
     errors: Vec<Problem>,
     warnings: Vec<Problem>,
 }
 
 impl Checker {
+    fn new(scenario: &Scenario) -> Self {
+        Self { is_source_routed: matches!(scenario.routing, Routing::Dsr(_)), ..Self::default() }
+    }
+
     fn finish(self) -> Result<Vec<Problem>, Invalid> {
         if self.errors.is_empty() { Ok(self.warnings) } else { Err(Invalid { problems: self.errors }) }
     }

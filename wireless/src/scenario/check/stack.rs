@@ -4,7 +4,7 @@ use super::Checker;
 use crate::mac::{SIFS, SLOT};
 use crate::radio::{Levels, PathLoss, dbm};
 use crate::routing::AodvParameters;
-use crate::scenario::{Aodv, Mac, Power, Propagation, Radio, Routing, Threshold, Wall};
+use crate::scenario::{Aodv, Dsr, Mac, Power, Propagation, Radio, Routing, Threshold, Wall};
 
 impl Checker {
     pub(super) fn radio(&mut self, radio: &Radio) {
@@ -132,6 +132,33 @@ impl Checker {
         match routing {
             Routing::None => {}
             Routing::Aodv(aodv) => self.aodv(aodv),
+            Routing::Dsr(dsr) => self.dsr(dsr),
+        }
+    }
+
+    fn dsr(&mut self, dsr: &Dsr) {
+        let times = [
+            ("blacklist_timeout", dsr.blacklist_timeout),
+            ("route_cache_timeout", dsr.route_cache_timeout),
+            ("send_buffer_timeout", dsr.send_buffer_timeout),
+            ("max_request_period", dsr.max_request_period),
+            ("request_period", dsr.request_period),
+            ("nonprop_request_timeout", dsr.nonprop_request_timeout),
+            ("grat_reply_holdoff", dsr.grat_reply_holdoff),
+        ];
+        for (field, seconds) in times {
+            self.between(field, seconds, 1e-3, 1e6);
+        }
+        self.between("jitter", dsr.jitter, 0.0, 10.0);
+        self.between("buffer", dsr.buffer, 1.0, 1e6);
+        self.between("cache_size", dsr.cache_size, 1.0, 1e4);
+        self.between("discovery_hop_limit", dsr.discovery_hop_limit, 1.0, 255.0);
+        self.between("request_table_size", dsr.request_table_size, 1.0, 1e6);
+        self.between("request_table_ids", dsr.request_table_ids, 1.0, 1e3);
+        self.between("max_request_rexmt", dsr.max_request_rexmt, 0.0, 1e6);
+        self.between("max_salvage_count", dsr.max_salvage_count, 0.0, 15.0);
+        if dsr.max_request_period < dsr.request_period {
+            self.error("max_request_period", format!("must be at least request_period, {}", dsr.request_period));
         }
     }
 

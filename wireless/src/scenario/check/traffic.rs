@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Checker, MAX_SECONDS};
 use crate::packet::MAX_PAYLOAD;
+use crate::routing::MOST_DSR_BYTES;
 use crate::scenario::{Action, Command, Flow, Names, NodeRef, Traffic};
 
 const MAX_FLOWS: u64 = 10_000_000;
@@ -12,7 +13,16 @@ impl Checker {
     pub(super) fn traffic(&mut self, traffic: &Traffic, names: &Names, duration: f64) {
         let flow = traffic.flow();
         self.ends(flow, names);
-        self.between("size", flow.size, 1.0, MAX_PAYLOAD.into());
+        let most_under_dsr = MAX_PAYLOAD - MOST_DSR_BYTES;
+        if self.between("size", flow.size, 1.0, MAX_PAYLOAD.into())
+            && self.is_source_routed
+            && flow.size > most_under_dsr.into()
+        {
+            self.error(
+                "size",
+                format!("must be at most {most_under_dsr} under DSR, to leave room for the source route"),
+            );
+        }
         match (traffic, flow.interval) {
             (Traffic::Saturated(_), Some(_)) => self.error("interval", "a saturated flow has no interval"),
             (_, Some(interval)) => _ = self.period("interval", interval),

@@ -113,6 +113,21 @@ fn routing(dice: &mut Dice) -> Routing {
     if dice.chance(0.2) {
         return Routing::None;
     }
+    if dice.chance(0.45) {
+        let [nonpropagating_request, cached_replies, salvaging, overhearing, route_shortening] =
+            [0.7; 5].map(|share| dice.chance(share));
+        let (cache_size, jitter) = (dice.pick(&[64, 2]), dice.pick(&[0.01, 0.0]));
+        return Routing::Dsr(Dsr {
+            nonpropagating_request,
+            cached_replies,
+            salvaging,
+            overhearing,
+            route_shortening,
+            cache_size,
+            jitter,
+            ..Dsr::default()
+        });
+    }
     Routing::Aodv(Aodv {
         hello: dice.chance(0.4),
         hello_interval: 0.1,
@@ -149,7 +164,7 @@ fn mobility(dice: &mut Dice, area: (f64, f64)) -> Mobility {
 }
 
 fn traffic(dice: &mut Dice) -> Traffic {
-    let flow = Flow { pairs: Some(1 + dice.below(5)), size: dice.pick(&[1, 200, 512, 2268]), ..Flow::default() };
+    let flow = Flow { pairs: Some(1 + dice.below(5)), size: dice.pick(&[1, 200, 512, 2008]), ..Flow::default() };
     let interval = Some(dice.pick(&[0.003, 0.02, 0.2]));
     match dice.below(3) {
         0 => Traffic::Cbr(Flow { interval, jitter: dice.pick(&[0.0, 0.5]), ..flow }),

@@ -125,7 +125,7 @@ impl Network {
         match &mut packet {
             Packet::Data(datagram) => datagram.hops += 1,
             Packet::Aodv(AodvMessage::Error(_)) if self.loses_errors => return,
-            Packet::Aodv(_) => {}
+            _ => {}
         }
         let hearers = self.links.iter().filter(|link| link.0 == from && (!is_unicast || link.1 == to.0));
         for hearer in hearers.map(|link| link.1).collect::<Vec<_>>() {

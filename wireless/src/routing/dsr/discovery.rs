@@ -1,0 +1,145 @@
+//! Route discovery (RFC 4728 §8.2), and the request table (§4.3).
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use sim_core::Time;
+
+use super::message::MOST_NODES;
+use super::{Dsr, DsrBody, DsrPacket};
+use crate::routing::{Action, Context};
+use crate::{Datagram, DropReason, NodeId};
+
+/// A search that is under way.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Discovery {
+    target: NodeId,
+    /// How many propagating requests it has sent.
+    floods: u32,
+    pub(super) due: Time,
+}
+
+/// The latest request ids of each recent initiator. The most recent initiator is last.
+#[derive(Clone, Debug, Default)]
+pub(super) struct RequestTable(Vec<(NodeId, VecDeque<u16>)>);
+
+impl RequestTable {
+    /// Remembers a request, and tells whether it is new.
+    fn insert(&mut self, initiator: NodeId, id: u16, most_nodes: u32, most_ids: u32) -> bool {
+        let mut ids = match self.0.iter().rposition(|(known, _)| *known == initiator) {
+            Some(place) if self.0[place].1.contains(&id) => return false,
+            Some(place) => self.0.remove(place).1,
+            None => VecDeque::new(),
+        };
+        if self.0.len() >= most_nodes as usize {
+            self.0.remove(0);
+        }
+        ids.truncate(most_ids as usize - 1);
+        ids.push_front(id);
+        self.0.push((initiator, ids));
+        true
+    }
+}
+
+impl Dsr {
+    /// The timeout runs from the packet's making, so one that keeps coming back from the MAC cannot live for ever.
+    pub(super) fn await_route(&mut self, datagram: Datagram, cx: &mut Context) {
+        let (expires, target) =
+            (datagram.created + Time::from_secs_f64(self.settings.send_buffer_timeout), datagram.destination);
+        if expires <= cx.now {
+            return cx.actions.push(Action::Drop(datagram, DropReason::BufferTimeout));
+        }
+        self.buffer.hold(self.node, datagram, expires, self.settings.buffer, cx);
+        self.wake_by(expires);
+        if self.discoveries.iter().all(|discovery| discovery.target != target) {
+            self.request(target, 0, self.settings.nonpropagating_request, cx);
+        }
+    }
+
+    /// §8.2.1. A first request may ask the neighbours alone (§3.3.3), and the wait doubles after each flood.
+    fn request(&mut self, target: NodeId, floods: u32, is_local: bool, cx: &mut Context) {
+        let settings = &self.settings;
+        let (ttl, wait) = if is_local {
+            (1, settings.nonprop_request_timeout)
+        } else {
+            (
+                settings.discovery_hop_limit,
+                libm::scalbn(settings.request_period, floods as i32).min(settings.max_request_period),
+            )
+        };
+        // §3.4.4. It is kept for a flood, which spreads it further.
+        let error = if is_local { self.last_error } else { self.last_error.take() };
+        self.request_id = self.request_id.wrapping_add(1);
+        let packet = DsrPacket::new([self.node].into(), DsrBody::Request { id: self.request_id, target, ttl, error });
+        let due = self.send_jittered(NodeId::BROADCAST, packet, cx.now) + Time::from_secs_f64(wait);
+        self.discoveries.push(Discovery { target, floods: floods + u32::from(!is_local), due });
+        self.wake_by(due);
+    }
+
+    pub(super) fn on_discovery_timer(&mut self, cx: &mut Context) {
+        self.buffer.drop_expired(cx);
+        while let Some(place) = self.discoveries.iter().position(|discovery| discovery.due <= cx.now) {
+            let Discovery { target, floods, .. } = self.discoveries.remove(place);
+            if floods > self.settings.max_request_rexmt {
+                self.buffer.drop_all(Some(target), DropReason::NoRoute, cx);
+            } else if self.buffer.holds(target) {
+                self.request(target, floods, false, cx);
+            }
+        }
+    }
+
+    /// §8.2.6: a route, however it was learnt, sends the packets that wait for it.
+    pub(super) fn finish_discoveries(&mut self, cx: &mut Context) {
+        let now = cx.now;
+        while let Some(place) =
+            self.discoveries.iter().position(|discovery| self.cache.find(discovery.target, &[], now).is_some())
+        {
+            for datagram in self.buffer.take(self.discoveries.remove(place).target) {
+                self.send(datagram, cx);
+            }
+        }
+    }
+
+    /// §8.2.2 and §8.2.3.
+    pub(super) fn on_request(&mut self, packet: &DsrPacket, cx: &mut Context) {
+        let DsrBody::Request { id, target, ttl, error } = packet.body else { return };
+        let (passed, settings) = (&*packet.route, &self.settings);
+        let from = passed[passed.len() - 1];
+        let is_blacklisted = self.blacklist.iter().any(|(listed, until)| *listed == from && cx.now < *until);
+        // The target answers every copy, so that the initiator learns several routes.
+        let is_fresh = !is_blacklisted
+            && !passed.contains(&self.node)
+            && (target == self.node
+                || self.seen.insert(passed[0], id, settings.request_table_size, settings.request_table_ids));
+        if !is_fresh {
+            return;
+        }
+        if let Some((one, other)) = error {
+            self.cache.forget(one, other);
+        }
+        let so_far: Arc<[NodeId]> = passed.iter().copied().chain([self.node]).collect();
+        let onward = match target == self.node {
+            true => Some(&[][..]),
+            false => self
+                .cache
+                .find(target, passed, cx.now)
+                .filter(|hops| settings.cached_replies && so_far.len() + hops.len() <= MOST_NODES),
+        };
+        if let Some(onward) = onward {
+            let found = so_far.iter().chain(onward).copied().collect();
+            self.reply(&so_far, found, cx);
+        } else if ttl > 1 && so_far.len() < MOST_NODES {
+            let request = DsrPacket {
+                sender: passed.len() as u8,
+                ..DsrPacket::new(so_far, DsrBody::Request { id, target, ttl: ttl - 1, error })
+            };
+            self.send_jittered(NodeId::BROADCAST, request, cx.now);
+        }
+    }
+
+    /// §8.2.4: a reply goes back the way that the request came, which shows that each link works both ways.
+    pub(super) fn reply(&mut self, came_by: &[NodeId], found: Arc<[NodeId]>, cx: &mut Context) {
+        let back: Arc<[NodeId]> = came_by.iter().rev().copied().collect();
+        self.send_jittered(back[1], DsrPacket::new(back, DsrBody::Reply(found)), cx.now);
+    }
+}

@@ -1,0 +1,72 @@
+//! DSR's packets (RFC 4728 §6).
+
+use std::sync::Arc;
+
+use crate::{Datagram, NodeId};
+
+/// An option's length is one byte, which has room for a route of this many nodes with its two ends.
+pub(super) const MOST_NODES: usize = 64;
+/// The most that DSR adds to a data packet.
+pub(crate) const MOST_HEADER_BYTES: u16 = 4 + 4 + 4 * (MOST_NODES as u16 - 1);
+
+/// An IP packet with a DSR header.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DsrPacket {
+    /// Its source route, with both ends. In a request, the nodes that it has passed, from its initiator.
+    pub route: Arc<[NodeId]>,
+    /// The place in `route` of the node that transmits it.
+    pub sender: u8,
+    /// How often it has been salvaged. If it has, `route` starts at the node that last did so.
+    pub salvage: u8,
+    /// What it carries.
+    pub body: DsrBody,
+}
+
+/// What a [`DsrPacket`] carries.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum DsrBody {
+    /// An application's packet.
+    Data(Datagram),
+    /// A route request (§6.2).
+    #[non_exhaustive]
+    Request {
+        /// With the initiator, this tells it from other requests.
+        id: u16,
+        /// To whom a route is wanted.
+        target: NodeId,
+        /// The IP header's TTL.
+        ttl: u8,
+        /// A piggybacked route error: the link that is broken.
+        error: Option<(NodeId, NodeId)>,
+    },
+    /// A route reply (§6.3), with the route from the initiator to the target.
+    Reply(Arc<[NodeId]>),
+    /// A route error (§6.4): the first node cannot reach the second.
+    Error(NodeId, NodeId),
+}
+
+impl DsrPacket {
+    pub(super) fn new(route: Arc<[NodeId]>, body: DsrBody) -> Self {
+        Self { route, sender: 0, salvage: 0, body }
+    }
+
+    /// Its length within IP, given that of a UDP header.
+    pub(crate) fn bytes(&self, udp_bytes: u16) -> u16 {
+        const FIXED: u16 = 4;
+        const ERROR: u16 = 16;
+        let nodes = self.route.len() as u16;
+        // The ends are in the IP header, and a packet to a neighbour needs no source route (§8.1.1).
+        let listed = (nodes + u16::from(self.salvage > 0)).saturating_sub(2);
+        let source_route = if listed > 0 { 4 + 4 * listed } else { 0 };
+        match &self.body {
+            DsrBody::Data(datagram) => {
+                udp_bytes + datagram.payload_bytes + if listed > 0 { FIXED + source_route } else { 0 }
+            }
+            DsrBody::Request { error, .. } => FIXED + 8 + 4 * (nodes - 1) + if error.is_some() { ERROR } else { 0 },
+            DsrBody::Reply(found) => FIXED + source_route + 3 + 4 * (found.len() as u16 - 1),
+            DsrBody::Error(..) => FIXED + source_route + ERROR,
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Dynamic source routing (RFC 4728). This file holds the state, forwards packets, and learns from them.
+
+mod cache;
+mod discovery;
+mod maintenance;
+mod message;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use sim_core::{Stream, Time};
+
+use self::cache::Cache;
+use self::discovery::{Discovery, RequestTable};
+pub(crate) use self::message::MOST_HEADER_BYTES;
+pub use self::message::{DsrBody, DsrPacket};
+use super::buffer::SendBuffer;
+use super::{Action, Context};
+use crate::inspect::Table;
+use crate::{Datagram, DropReason, NodeId, Packet, scenario};
+
+/// DSR at one node.
+#[derive(Clone, Debug)]
+pub(crate) struct Dsr {
+    node: NodeId,
+    settings: Arc<scenario::Dsr>,
+    cache: Cache,
+    pub(super) buffer: SendBuffer,
+    discoveries: Vec<Discovery>,
+    request_id: u16,
+    seen: RequestTable,
+    /// The broken link to tell of in the next request.
+    last_error: Option<(NodeId, NodeId)>,
+    /// Neighbours that a reply did not reach, and until when their requests are ignored.
+    blacklist: Vec<(NodeId, Time)>,
+    /// The sources and transmitters that were told of a short cut, and until when they are not told again (§4.4).
+    gratuitous: Vec<((NodeId, NodeId), Time)>,
+    /// Requests and replies that wait out their jitter, with their next hops.
+    delayed: Vec<(Time, NodeId, DsrPacket)>,
+    /// Nothing is due before this.
+    pub(super) deadline: Time,
+    stream: Stream,
+}
+
+impl Dsr {
+    pub(super) fn new(node: NodeId, settings: Arc<scenario::Dsr>, stream: Stream) -> Self {
+        Self {
+            node,
+            cache: Cache::new(node, settings.cache_size, Time::from_secs_f64(settings.route_cache_timeout)),
+            settings,
+            buffer: SendBuffer::default(),
+            discoveries: Vec::new(),
+            request_id: 0,
+            seen: RequestTable::default(),
+            last_error: None,
+            blacklist: Vec::new(),
+            gratuitous: Vec::new(),
+            delayed: Vec::new(),
+            deadline: Time::NEVER,
+            stream,
+        }
+    }
+
+    /// The nodes after this one that its next packet for `destination` would pass.
+    pub(super) fn hops_to(&self, destination: NodeId, now: Time) -> &[NodeId] {
+        self.cache.find(destination, &[], now).unwrap_or_default()
+    }
+
+    pub(super) fn table(&self, now: Time) -> Table {
+        self.cache.describe(now)
+    }
+
+    pub(super) fn on_timer(&mut self, cx: &mut Context) {
+        let due = self.delayed.extract_if(.., |(due, ..)| *due <= cx.now);
+        cx.actions.extend(due.map(|(_, next_hop, packet)| Action::Send(next_hop, Packet::Dsr(packet))));
+        self.on_discovery_timer(cx);
+        let times =
+            self.delayed.iter().map(|(due, ..)| *due).chain(self.discoveries.iter().map(|discovery| discovery.due));
+        self.deadline = times.fold(self.buffer.deadline(), Time::min);
+    }
+
+    /// §8.1.1: a packet of this node's own.
+    pub(super) fn send(&mut self, datagram: Datagram, cx: &mut Context) {
+        match self.route_for(datagram.destination, cx.now) {
+            Some(route) => self.transmit(DsrPacket::new(route, DsrBody::Data(datagram)), cx),
+            None => self.await_route(datagram, cx),
+        }
+    }
+
+    /// §8.1.4 and §8.1.5: a packet for this node, to keep or to pass on.
+    pub(super) fn receive(&mut self, packet: &DsrPacket, cx: &mut Context) {
+        if matches!(packet.body, DsrBody::Request { .. }) {
+            return self.on_request(packet, cx);
+        }
+        let own_place = packet.sender + 1;
+        let is_for_this_node = usize::from(own_place) + 1 == packet.route.len();
+        match packet.body {
+            _ if !is_for_this_node => self.transmit(DsrPacket { sender: own_place, ..packet.clone() }, cx),
+            DsrBody::Data(datagram) => cx.actions.push(Action::Deliver(datagram)),
+            DsrBody::Error(one, other) => self.note_error(one, other),
+            _ => {}
+        }
+        self.learn(packet, cx);
+    }
+
+    /// A packet for another node, which this one happened to decode.
+    pub(super) fn overhear(&mut self, packet: &DsrPacket, cx: &mut Context) {
+        if self.settings.overhearing {
+            self.learn(packet, cx);
+        }
+        if self.settings.route_shortening && matches!(packet.body, DsrBody::Data(_)) && packet.salvage == 0 {
+            self.shorten(packet, cx);
+        }
+    }
+
+    /// §3.3.1: links work both ways under 802.11, so a route gives a path to each of its ends, by way of its transmitter.
+    fn learn(&mut self, packet: &DsrPacket, cx: &mut Context) {
+        let (route, sender, now) = (&packet.route, usize::from(packet.sender), cx.now);
+        let is_news = match &packet.body {
+            // The links that a reply has yet to cross may work one way only, so only those behind it are taken.
+            DsrBody::Reply(found) => {
+                let transmitter = found.iter().position(|node| *node == route[sender]).unwrap_or(found.len());
+                self.cache.learn(found[transmitter..].iter().copied(), now)
+            }
+            _ => {
+                self.cache.learn(route[sender..].iter().copied(), now)
+                    | self.cache.learn(route[..=sender].iter().rev().copied(), now)
+            }
+        };
+        if let DsrBody::Error(one, other) = packet.body {
+            // §8.3.5.
+            self.cache.forget(one, other);
+        }
+        if is_news && !self.discoveries.is_empty() {
+            self.finish_discoveries(cx);
+        }
+    }
+
+    pub(super) fn switch_off(&mut self, cx: &mut Context) {
+        self.buffer.drop_all(None, DropReason::NodeOff, cx);
+        self.cache.clear();
+        self.discoveries.clear();
+        self.delayed.clear();
+        self.deadline = Time::NEVER;
+    }
+
+    fn route_for(&mut self, destination: NodeId, now: Time) -> Option<Arc<[NodeId]>> {
+        Some([self.node].into_iter().chain(self.cache.take(destination, now)?.iter().copied()).collect())
+    }
+
+    fn transmit(&self, packet: DsrPacket, cx: &mut Context) {
+        cx.actions.push(Action::Send(packet.route[usize::from(packet.sender) + 1], Packet::Dsr(packet)));
+    }
+
+    /// Tells when the packet will be sent.
+    fn send_jittered(&mut self, next_hop: NodeId, packet: DsrPacket, now: Time) -> Time {
+        let due = now + Time::from_secs_f64(self.stream.between(0.0, self.settings.jitter));
+        self.delayed.push((due, next_hop, packet));
+        self.wake_by(due);
+        due
+    }
+
+    fn wake_by(&mut self, time: Time) {
+        self.deadline = self.deadline.min(time);
+    }
+}
