@@ -27,5 +27,5 @@ macro_rules! embed {
 
 /// Every built-in scenario, the simplest first.
 pub fn builtins() -> &'static [Builtin] {
-    embed!["hidden-terminal", "cell", "chain", "detour", "walkers", "town", "cluster-500"]
+    embed!["hidden-terminal", "cell", "chain", "detour", "tcp", "walkers", "town", "highway", "cluster-500"]
 }

@@ -15,8 +15,10 @@
 //! ```
 
 mod builtin;
+mod cli;
 mod input;
 
 pub use builtin::{Builtin, builtins};
+pub use cli::main;
 pub use input::{InputError, Inputs, Loaded, parse_scenario, scenario_to_ron};
 pub use wireless;

@@ -1,7 +1,5 @@
 //! The `airhop` command line.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    airhop::main(std::env::args_os(), &[])
 }

@@ -55,6 +55,24 @@ impl Stream {
     pub fn normal(&mut self) -> f64 {
         self.exponential(2.0).sqrt() * libm::cos(std::f64::consts::TAU * self.unit())
     }
+
+    /// Gamma with the given shape, above 0, and scale 1 (Marsaglia and Tsang).
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        if shape == 1.0 {
+            return self.exponential(1.0);
+        } else if shape < 1.0 {
+            return self.gamma(shape + 1.0) * libm::pow(self.unit(), 1.0 / shape);
+        }
+        let mode = shape - 1.0 / 3.0;
+        loop {
+            let normal = self.normal();
+            let root = 1.0 + normal / (9.0 * mode).sqrt();
+            let cube = root * root * root;
+            if cube > 0.0 && -self.exponential(1.0) < normal * normal / 2.0 + mode * (1.0 - cube + libm::log(cube)) {
+                return mode * cube;
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -75,6 +93,8 @@ mod tests {
             (moments(|s| s.below(4) as f64), (1.5, 1.25)),
             (moments(|s| s.exponential(0.5)), (0.5, 0.25)),
             (moments(Stream::normal), (0.0, 1.0)),
+            (moments(|s| s.gamma(0.5)), (0.5, 0.5)),
+            (moments(|s| s.gamma(4.0) / 2.0), (2.0, 1.0)),
         ];
         for (got, want) in cases {
             assert!((got.0 - want.0).abs() < 0.01 && (got.1 - want.1).abs() < 0.015, "{got:?} against {want:?}");

@@ -38,6 +38,11 @@ impl Durations {
         }
     }
 
+    /// How many values it has.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
     /// The mean in seconds, unless the sample is empty.
     pub fn mean_secs(&self) -> Option<f64> {
         (self.count > 0).then(|| self.total_nanos as f64 / self.count as f64 / 1e9)

@@ -4,12 +4,14 @@ mod positions;
 mod run;
 mod summary;
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use airhop::{InputError, Inputs, Loaded, builtins, scenario_to_ron};
+use crate::{InputError, Inputs, Loaded, builtins, scenario_to_ron};
 use clap::Parser;
 use wireless::Engine;
+use wireless::scenario::Custom;
 
 const EXAMPLES: &str = "Examples:
   airhop run walkers
@@ -49,9 +51,17 @@ impl From<io::Error> for Failure {
     }
 }
 
-pub(crate) fn main() -> ExitCode {
+/// The whole command line, for a program that adds `protocols` of its own. The first argument is the program's name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>, protocols: &[Custom]) -> ExitCode {
+    let mut command = Command::parse_from(arguments);
+    if let Command::Run(run::Options { inputs, .. })
+    | Command::Check(inputs)
+    | Command::Positions(positions::Options { inputs, .. }) = &mut command
+    {
+        inputs.protocols = protocols.to_vec();
+    }
     let mut out = BufWriter::new(io::stdout().lock());
-    let result = match Command::parse() {
+    let result = match command {
         Command::Run(options) => run::run(&options, &mut out),
         Command::Check(inputs) => check(&inputs, &mut out),
         Command::Positions(options) => positions::print(&options, &mut out),
@@ -84,7 +94,7 @@ fn load(inputs: &Inputs) -> Result<Loaded, InputError> {
 
 fn check(inputs: &Inputs, out: &mut impl Write) -> Result<(), Failure> {
     let simulation = load(inputs)?.into_simulation(Engine::Lazy)?;
-    Ok(out.write_all(scenario_to_ron(&simulation.scenario()).as_bytes())?)
+    Ok(out.write_all(scenario_to_ron(&simulation.scenario().resolved()).as_bytes())?)
 }
 
 fn list(out: &mut impl Write) -> Result<(), Failure> {

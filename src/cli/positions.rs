@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use airhop::Inputs;
+use crate::Inputs;
 use wireless::scenario::Action;
 use wireless::{Engine, Time};
 
@@ -11,7 +11,7 @@ use super::{Failure, load};
 #[derive(clap::Args)]
 pub(super) struct Options {
     #[command(flatten)]
-    inputs: Inputs,
+    pub(super) inputs: Inputs,
     /// The time, in seconds. It may be after the end of the run
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = time)]
     at: f64,

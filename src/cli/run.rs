@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use airhop::Inputs;
+use crate::Inputs;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use wireless::{Effort, Engine, Report, Scenario, Simulation};
@@ -20,7 +20,7 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 #[derive(clap::Args)]
 pub(super) struct Options {
     #[command(flatten)]
-    inputs: Inputs,
+    pub(super) inputs: Inputs,
     /// How to compute the run. The results are the same
     #[arg(long, value_enum, ignore_case = true, default_value = "lazy")]
     engine: EngineName,
@@ -76,7 +76,8 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     let report = simulation.report();
     let frames_per_s = report.totals.frames as f64 / wall_s;
     let performance = Performance { wall_s, frames_per_s, threads: 1, effort: simulation.effort() };
-    let results = Results { version: env!("CARGO_PKG_VERSION"), report, performance, scenario: simulation.scenario() };
+    let results =
+        Results { version: env!("CARGO_PKG_VERSION"), report, performance, scenario: simulation.scenario().resolved() };
     if options.json {
         serde_json::to_writer(&mut *out, &results).map_err(io::Error::from)?;
         writeln!(out)?;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use indicatif::HumanCount;
 use wireless::scenario::Routing;
-use wireless::{Engine, FlowReport, Totals};
+use wireless::{Engine, FlowReport, TcpReport, Totals};
 
 use super::run::Results;
 
@@ -57,6 +57,16 @@ fn totals(totals: &Totals, out: &mut impl Write) -> io::Result<()> {
     )?;
     line("Frames", format!("{}, with {}", HumanCount(totals.frames), counted(totals.collisions, "collision")))?;
     line("Fairness", format!("{} (Jain's index of the flows' throughputs)", decimal(totals.fairness, 3)))?;
+    if let Some(tcp) = &totals.tcp {
+        line("TCP", tcp_figures(tcp))?;
+    }
+    if let Some(energy) = &totals.energy {
+        let per_bit = shown(energy.j_per_bit, |joules| format!("{:.3} µJ", joules * 1e6));
+        let deaths = energy.first_death_s.map_or("no node died".to_owned(), |first| {
+            format!("{} died, the first at {first:.3} s", counted(energy.deaths, "node"))
+        });
+        line("Energy", format!("{:.3} J, {per_bit} for each delivered bit; {deaths}", energy.used_j))?;
+    }
     line("Dropped", HumanCount(packets.dropped.values().sum()).to_string())?;
     for (reason, count) in &packets.dropped {
         writeln!(out, "  {:>13}  {:<15} {}", HumanCount(*count).to_string(), reason.name(), reason.explanation())?;
@@ -94,7 +104,7 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
         "dropped",
     ];
     let mut rows = vec![titles.map(str::to_owned)];
-    rows.extend(shown.into_iter().map(|(number, FlowReport { from, to, packets, collisions, .. })| {
+    rows.extend(shown.iter().map(|(number, FlowReport { from, to, packets, collisions, .. })| {
         let drops: Vec<String> =
             packets.dropped.iter().map(|(reason, count)| format!("{count} {}", reason.name())).collect();
         [
@@ -121,7 +131,33 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
         });
         writeln!(out, "{}", cells.collect::<String>().trim_end())?;
     }
+    let mut notes = shown.iter().filter_map(|(number, flow)| Some((number, particulars(flow)?))).peekable();
+    if notes.peek().is_some() {
+        writeln!(out)?;
+    }
+    notes.try_for_each(|(number, text)| writeln!(out, "  {number:>4}  {text}"))?;
     writeln!(out)
+}
+
+/// What only some kinds of flow have.
+fn particulars(flow: &FlowReport) -> Option<String> {
+    let tcp = flow.tcp.as_ref().map(|tcp| format!("TCP: {}", tcp_figures(tcp)));
+    let requests = flow.requests.as_ref().map(|requests| {
+        let [mean, tail] = [requests.mean_round_trip_s, requests.p95_round_trip_s].map(seconds);
+        let (answered, made) = (HumanCount(requests.answered), HumanCount(requests.made));
+        format!("Requests: {answered} of {made} answered; round trip mean {mean}, 95th percentile {tail}")
+    });
+    let broadcast = flow
+        .broadcast
+        .as_ref()
+        .map(|sent| format!("Broadcast: {} receivers for each packet", decimal(sent.mean_receivers, 2)));
+    tcp.or(requests).or(broadcast)
+}
+
+fn tcp_figures(tcp: &TcpReport) -> String {
+    let completion = tcp.completion_s.map_or(String::new(), |time| format!(", complete in {}", seconds(Some(time))));
+    let (resent, timeouts) = (counted(tcp.retransmissions, "retransmission"), counted(tcp.timeouts, "timeout"));
+    format!("goodput {}, {resent}, {timeouts}{completion}", rate(tcp.goodput_bps))
 }
 
 fn footer(Results { report, performance, .. }: &Results, out: &mut impl Write) -> io::Result<()> {

@@ -9,7 +9,7 @@ mod text;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use wireless::scenario::{Invalid, Traffic};
+use wireless::scenario::{Custom, Invalid, Routing};
 use wireless::{Engine, Scenario, Simulation};
 
 pub use self::diagnostic::InputError;
@@ -31,7 +31,7 @@ pub struct Inputs {
     /// Take the flows from an ns-2 cbrgen file
     #[arg(long, value_name = "FILE")]
     pub traffic: Option<PathBuf>,
-    /// The routing protocol: aodv, dsr or none
+    /// The routing protocol: aodv, dsr, oracle or none
     #[arg(long, value_name = "PROTOCOL")]
     pub routing: Option<String>,
     /// Simulated time, in seconds
@@ -43,6 +43,9 @@ pub struct Inputs {
     /// Change any field, as in mac.rts=Never or traffic.0.size=1000. It may be repeated, and is applied last
     #[arg(long, value_name = "PATH=VALUE")]
     pub set: Vec<String>,
+    /// Protocols of one's own, which `routing` and the scenario can then name.
+    #[arg(skip)]
+    pub protocols: Vec<Custom>,
 }
 
 /// A scenario that is being put together.
@@ -101,7 +104,7 @@ impl Inputs {
             }
         }
         if fresh != Self::default() {
-            *self = fresh;
+            *self = Self { protocols: std::mem::take(&mut self.protocols), ..fresh };
         }
         self.traffic = traffic.or(self.traffic.take());
     }
@@ -124,10 +127,12 @@ impl Inputs {
 
         let keeps_routing = |name: &&String| name.eq_ignore_ascii_case(draft.scenario.routing.name());
         let flags = [
-            self.routing
-                .as_ref()
-                .filter(|name| !keeps_routing(name))
-                .map(|name| ("--routing", format!("routing={name}"))),
+            self.routing.as_ref().filter(|name| !keeps_routing(name)).map(|name| {
+                (
+                    "--routing",
+                    self.protocol(name).map_or(format!("routing={name}"), |_| format!("routing=Custom({name:?})")),
+                )
+            }),
             self.duration.map(|seconds| ("--duration", format!("duration={seconds:?}"))),
             self.seed.map(|seed| ("--seed", format!("seed={seed}"))),
         ];
@@ -136,7 +141,16 @@ impl Inputs {
         {
             ron::set::apply(&mut draft.scenario, &Source::new(flag, setting), &mut draft.origins)?;
         }
+        if let Routing::Custom(named) = &mut draft.scenario.routing
+            && let Some(protocol) = self.protocol(named.name())
+        {
+            *named = protocol.clone();
+        }
         draft.finish()
+    }
+
+    fn protocol(&self, name: &str) -> Option<&Custom> {
+        self.protocols.iter().find(|protocol| protocol.name().eq_ignore_ascii_case(name))
     }
 
     fn sets(&self, field: &str) -> bool {
@@ -157,11 +171,7 @@ impl Inputs {
         if self.scenario.is_none() && self.movement.is_some() {
             let last_move;
             (draft.scenario.area, last_move) = ns2::extent(draft);
-            let starts = draft
-                .scenario
-                .traffic
-                .iter()
-                .map(|traffic| if let Traffic::Cbr(flow) = traffic { flow.start.high } else { 0.0 });
+            let starts = draft.scenario.traffic.iter().map(|traffic| traffic.flow().start.high);
             let seconds = last_move.max(starts.fold(0.0, f64::max) + draft.scenario.duration).ceil().min(1e9);
             draft.scenario.duration = seconds;
             if self.duration.is_none() && !self.sets("duration") && self.traffic.is_some() {

@@ -29,10 +29,10 @@ fn faults_in_a_scenario() {
         ("radio: (sense_range: 100),", "at least the receive range"),
         ("radio: (range: -64),", "Dbm(-64)"),
         ("radio: (cca_time: 0.000019),", "less than a slot"),
-        ("mac: (data_rate_mbps: 3),", "1, 2, 5.5 or 11"),
+        ("mac: (data_rate_mbps: 3),", "1, 2, 5.5, 11"),
         ("routing: Aodv(net_diameter: 300),", "0 to 255"),
         ("routing: Aodv(net_traversal_time: 0.2),", "could not reply"),
-        ("walls: [(from: (0, 0))],", "missing field `to`"),
+        ("walls: [(from: (0, 0))],", "`to` is missing"),
         ("traffic: [Cbr(interval: 0)],", "traffic.0.interval: must be above 0"),
         ("traffic: [Cbr(size: 5000)],", "at most 2268"),
         ("traffic: [Cbr(from: 0, to: 2)],", "there is no node 2"),
@@ -109,5 +109,34 @@ fn doubts_are_warnings() {
             "{}",
             output.errors
         );
+    }
+}
+
+#[test]
+fn each_models_bad_settings() {
+    let cases = [
+        ("routing=Dsr(cache_size:0)", "routing.cache_size: must be at least 1"),
+        ("routing=Oracle(refresh:-1)", "routing.refresh"),
+        ("radio.preset=Dot11n", "unknown choice `Dot11n`"),
+        ("radio.preset=Dot11p --set mac.data_rate_mbps=54", "must be one of 3, 4.5, 6"),
+        ("radio.fading=Nakagami(m:0.1)", "radio.fading.m: must be at least 0.5"),
+        ("battery.joules=0", "battery.joules: must be above 0"),
+        ("nodes.0.battery.idle_w=NaN", "nodes.0.battery.idle_w: must be a finite number"),
+        ("traffic=[Cbr(interval:Paretto(mean:1,shape:2))]", "did you mean `Pareto`"),
+        ("traffic=[Cbr(interval:Pareto(mean:1))]", "`shape` is missing"),
+        ("traffic=[Cbr(interval:Pareto(mean:1,shape:1))]", "interval.shape: must be at least"),
+        ("traffic=[Cbr(interval:Uniform(0,0))]", "interval: must be above 0"),
+        ("traffic=[Cbr(size:Uniform(9,1))]", "is above the highest"),
+        ("traffic=[Cbr(size:Empirical([]))]", "no (value, weight)"),
+        ("traffic=[Cbr(size:10.5)]", "whole number"),
+        ("traffic=[Cbr(size:2100)] --routing dsr", "at most 2008 under DSR"),
+        ("traffic=[Cbr(window:4)]", "only a Tcp flow"),
+        ("traffic=[OnOff(off:0)]", "off: must be above 0"),
+        ("traffic=[Tcp(interval:1)]", "has no interval"),
+        ("traffic=[Tcp(bytes:0)]", "bytes: must be at least 1"),
+        ("traffic=[Broadcast(to:1)]", "for all in range"),
+    ];
+    for (setting, message) in cases {
+        Folder::new().refuse(&format!("run chain --set {setting}"), &[message]);
     }
 }

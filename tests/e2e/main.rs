@@ -3,7 +3,11 @@
 mod bad_input;
 mod builtins;
 mod cli;
+mod dsr;
+mod energy;
 mod ns2_files;
+mod routing;
 mod support;
+mod tcp;
 mod traffic;
 mod validation;

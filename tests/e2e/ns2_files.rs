@@ -62,7 +62,7 @@ fn cbr_settings() {
         let results = files(settings).json(BOTH);
         assert_eq!(
             (&results["scenario"]["traffic"][0]["Cbr"]["size"], &results["totals"]["sent"]),
-            (&json!(size), &json!(sent)),
+            (&json!(f64::from(size)), &json!(sent)),
             "{settings}"
         );
         assert_eq!((&results["flows"][0]["from"], &results["flows"][0]["to"]), (&json!("1"), &json!("7")));
@@ -109,7 +109,7 @@ fn a_line_that_cannot_be_followed_is_never_skipped() {
         ("$cbr set interval_ 0", "above 0"),
         ("$cbr set packetsize 5", "unknown setting"),
         ("$cbx set packetSize_ 5", "`$cbx`"),
-        ("set tcp [new Agent/TCP]", "not modelled"),
+        ("set tcp [new Agent/SCTP]", "not modelled"),
     ];
     for (line, cause) in flows {
         files(line).refuse(&format!("run {BOTH}"), &["flows:9:", cause]);

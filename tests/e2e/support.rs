@@ -1,6 +1,6 @@
 //! Running the program in a folder of its own.
 
-use airhop::wireless::{Report, Simulation};
+use airhop::wireless::{Observation, Report, Simulation};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -59,4 +59,16 @@ pub(crate) fn run(ron: &str) -> Report {
     let packets = &report.totals.packets;
     assert_eq!(packets.sent, packets.delivered + packets.in_flight + packets.dropped.values().sum::<u64>());
     report
+}
+
+/// The report, and all that could be seen.
+pub(crate) fn watch(ron: &str) -> (Report, Vec<Observation>) {
+    let mut simulation = simulation(ron);
+    simulation.observe(true);
+    (simulation.run(), simulation.observations().collect())
+}
+
+#[track_caller]
+pub(crate) fn assert_near(value: f64, expected: f64, share: f64) {
+    assert!((value / expected - 1.0).abs() <= share, "{value} against {expected}");
 }

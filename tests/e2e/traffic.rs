@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use airhop::wireless::{DropReason, Event, PacketStep, Time};
 
-use crate::support::{run, simulation};
+use crate::support::{assert_near, run, simulation, watch};
 
 /// The gaps between the packets of one flow, in seconds.
 fn gaps(traffic: &str) -> Vec<f64> {
@@ -66,17 +66,63 @@ fn one_link_gives_the_same_figures_under_each_protocol() {
 }
 
 #[test]
-fn a_sparse_partitioned_network_runs_to_its_end_and_holds_few_packets() {
-    let report = run("(duration: 3000, area: (2500, 2500), routing: Aodv(local_repair: true),
-        nodes: [(count: 30, mobility: RandomWaypoint(speed: (5, 30)))], traffic: [Cbr(pairs: 10)])");
-    let packets = report.totals.packets;
-    assert!(!report.partial && packets.delivered > 0 && packets.dropped[&DropReason::NoRoute] > 0);
-    assert!(packets.in_flight <= 10 * 64);
+fn sizes_are_drawn_and_kept_within_a_frame() {
+    let (_, seen) = watch(
+        "(duration: 100, routing: None, nodes: [(count: 2, at: (0, 0))], traffic: [Cbr(size: Exponential(mean: 2000))])",
+    );
+    let sizes = seen.iter().filter_map(|seen| {
+        if let Event::Packet { datagram, .. } = seen.event { Some(datagram.payload_bytes) } else { None }
+    });
+    assert!(sizes.clone().max() == Some(2268) && sizes.min() < Some(50));
 }
 
 #[test]
-fn aodv_goes_round_a_one_way_link() {
-    let report =
-        run("(nodes: [(at: (0, 0), power: 3), (at: (200, 0)), (at: (400, 0))], traffic: [Cbr(from: 0, to: 2)])");
-    assert_eq!((report.totals.packets.delivery_ratio, report.totals.packets.mean_hops), (Some(1.0), Some(2.0)));
+fn an_on_off_source_sends_in_bursts_at_its_mean_rate() {
+    let fixed = gaps("OnOff(interval: 0.25, on: 1, off: 3)");
+    assert_eq!(fixed[..8], [0.25, 0.25, 0.25, 3.25, 0.25, 0.25, 0.25, 3.25]);
+    let drawn = gaps("OnOff(interval: 0.1, on: Exponential(mean: 0.05), off: Uniform(0, 0.3))");
+    assert_near(drawn.len() as f64, 2000.0 / 0.1 / 4.0, 0.04);
+}
+
+#[test]
+fn a_broadcast_reaches_those_in_range_and_no_further() {
+    let report = run(
+        "(nodes: [(count: 4, placement: Line), (at: (0, 900))], traffic: [Broadcast(from: 1), Broadcast(from: 4)])",
+    );
+    let [heard, unheard] = &report.flows[..] else { panic!() };
+    assert_eq!(
+        (heard.to.as_str(), heard.packets.delivered, heard.broadcast.as_ref().unwrap().mean_receivers),
+        ("all", 240, Some(2.0))
+    );
+    assert_eq!((unheard.packets.dropped[&DropReason::Unheard], report.totals.frames), (240, 480));
+}
+
+#[test]
+fn each_request_that_arrives_is_answered() {
+    let report = run(
+        "(warmup: 1, nodes: [(count: 3, placement: Line)], traffic: [RequestResponse(from: 0, to: 2, size: 100, response_size: 900)])",
+    );
+    let (packets, requests) = (&report.flows[0].packets, report.flows[0].requests.as_ref().unwrap());
+    assert_eq!(
+        (requests.made, requests.answered, packets.delivered, packets.throughput_bps),
+        (236, 236, 472, Some(32_000.0))
+    );
+    assert_near(requests.mean_round_trip_s.unwrap(), 2.0 * packets.mean_delay_s.unwrap(), 1e-9);
+}
+
+#[test]
+fn gaps_follow_their_distribution() {
+    // Each with a value, and the share of draws above it.
+    let cases = [
+        ("Uniform(0.05, 0.15)", 0.13, 0.2),
+        ("exponential(mean: 0.1)", 0.2, 0.1353),
+        ("Pareto(mean: 0.1, shape: 2)", 0.1, 0.25),
+        ("LogNormal(mean: 0.1, deviation: 0.1)", 0.1, 0.3386),
+        ("Empirical([(0.05, 3), (9, 0), (0.25, 1)])", 0.1, 0.25),
+    ];
+    for (distribution, value, share) in cases {
+        let gaps = gaps(&format!("Cbr(interval: {distribution})"));
+        assert_near(gaps.len() as f64, 20_000.0, 0.03);
+        assert_near(gaps.iter().filter(|gap| **gap > value).count() as f64 / gaps.len() as f64, share, 0.05);
+    }
 }

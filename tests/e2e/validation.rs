@@ -1,6 +1,6 @@
 //! Throughput against theory. `bench/validate.py` adds the comparison with ns-2 and ns-3.
 
-use crate::support::run;
+use crate::support::{assert_near, run};
 
 fn throughput(nodes: &str, rts: bool, size: u32, radio: &str) -> f64 {
     let rts = if rts { "Always" } else { "Never" };
@@ -60,4 +60,53 @@ fn hidden_senders_lose_most_of_the_channel_and_rts_wins_it_back() {
     let hidden = |rts| throughput("count: 2, placement: Ring(radius: 200)", rts, 1000, "sense_range: 250") / 1e6;
     assert!((0.30..0.62).contains(&hidden(false)));
     assert!((1.28..1.40).contains(&hidden(true)));
+}
+
+#[test]
+fn one_sender_under_each_preset_is_within_half_a_percent_of_the_closed_form() {
+    // The rates, the slot, SIFS and the least window; then the µs of an RTS, an ACK and a frame of 1064 bytes.
+    let cases = [
+        ("Dot11b", 11.0, 2.0, 20.0, 10.0, 31.0, [272.0, 248.0, 966.0]),
+        ("Dot11a", 6.0, 6.0, 9.0, 16.0, 15.0, [52.0, 44.0, 1444.0]),
+        ("Dot11a", 54.0, 24.0, 9.0, 16.0, 15.0, [28.0, 28.0, 180.0]),
+        ("Dot11g", 54.0, 6.0, 9.0, 10.0, 15.0, [58.0, 50.0, 186.0]),
+        ("Dot11p", 4.5, 3.0, 13.0, 32.0, 15.0, [104.0, 88.0, 1944.0]),
+    ];
+    for (preset, rate, basic, slot, sifs, window, [rts, ack, data]) in cases {
+        for (access, handshake) in [("Never", 0.0), ("Always", rts + ack + 2.0 * (sifs + 1.0))] {
+            let report = run(&format!("(duration: 20, routing: None, radio: (preset: {preset}), nodes: [(count: 2, placement: Line(spacing: 10))],
+                mac: (rts: {access}, data_rate_mbps: {rate}, basic_rate_mbps: {basic}), traffic: [Saturated(from: 0, to: 1, size: 1000)])"));
+            let micros = handshake + data + ack + 2.0 * (sifs + 1.0) + (2.0 + window / 2.0) * slot;
+            assert_near(report.totals.packets.throughput_bps.unwrap(), 8e9 / micros, 0.005);
+        }
+    }
+}
+
+#[test]
+fn a_faster_rate_needs_more_power_while_broadcasts_reach_as_far_as_before() {
+    // 20 dBm at 5180 MHz has fallen to -65 dBm at 82 m, and to -82 dBm at 532 m.
+    let delivery = |rate: u32, metres: u32| {
+        let report = run(&format!("(routing: None, radio: (preset: Dot11a), mac: (data_rate_mbps: {rate}),
+            nodes: [(count: 2, placement: Line(spacing: {metres}))], traffic: [Cbr(from: 0, to: 1), Broadcast(from: 0, start: 0.1)])"));
+        [0, 1].map(|flow| report.flows[flow].packets.delivered / 240)
+    };
+    assert_eq!(
+        [delivery(54, 81), delivery(54, 83), delivery(6, 530), delivery(6, 535)],
+        [[1, 1], [0, 1], [1, 1], [0, 0]]
+    );
+}
+
+#[test]
+fn loss_under_fading_follows_the_gamma_distribution() {
+    for (fading, m) in [("Rayleigh", 1.0), ("Nakagami(m: 0.5)", 0.5), ("Nakagami(m: 3)", 3.0)] {
+        for metres in [100.0, 175.0, 250.0, 325.0] {
+            let report = run(&format!(
+                "(duration: 400, radio: (fading: {fading}), nodes: [(count: 2, placement: Line(spacing: {metres}))],
+                traffic: [Broadcast(from: 0, size: 1, interval: 0.01)])"
+            ));
+            let expected = statrs::function::gamma::gamma_ur(m, m * f64::powi(metres / 250.0, 4));
+            let found = report.totals.packets.delivery_ratio.unwrap();
+            assert!((found - expected).abs() < 0.01, "{fading} at {metres} m: {found} against {expected}");
+        }
+    }
 }

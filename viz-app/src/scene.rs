@@ -111,7 +111,7 @@ impl Scene {
             Some(from) => {
                 let simulation = self.session.simulation();
                 let mut flow = Flow::between(simulation.reference(from), simulation.reference(node));
-                (flow.interval, flow.jitter) = (Some(0.1), 0.5);
+                (flow.interval, flow.jitter) = (Some(0.1.into()), 0.5);
                 self.act(Action::StartFlow(Traffic::Cbr(flow)));
             }
             None => self.select(Selection::Node(node)),

@@ -18,7 +18,7 @@ struct Window(Harness<'static, Workbench>);
 
 impl Window {
     fn new(workbench: Workbench) -> Self {
-        let builder = Harness::builder().with_size(vec2(1280.0, 900.0)).with_step_dt(0.05);
+        let builder = Harness::builder().with_size(vec2(1280.0, 1100.0)).with_step_dt(0.05);
         let mut window =
             Self(builder.build_ui_state(|ui, workbench: &mut Workbench| workbench.show(ui, 0.02), workbench));
         crate::theme::install(&window.0.ctx);
@@ -124,7 +124,7 @@ fn other_causes_of_collision_are_told_apart() {
         0,
     );
     walled.press(Key::C);
-    walled.shows(&["C could not sense A: only 400 m apart, but walls weaken the signal."]);
+    walled.shows(&["C could not sense A: only 400 m apart, but the signal is weakened by walls."]);
 }
 
 #[test]
@@ -142,6 +142,24 @@ fn a_node_shows_its_state_routes_neighbours_and_counters() {
         "Packets forwarded",
         "101",
     ]);
+}
+
+#[test]
+fn tcp_batteries_source_routes_and_broadcasts_are_shown() {
+    let mut window = Window::at("tcp", &[], 5_000);
+    window.click_node(0);
+    window.shows(&["TCP to client, flow 0", "Congestion window", "relay-0 → relay-1 → relay-2 → client"]);
+    window.click_node(2);
+    window.shows(&["J left, 96%"]);
+    window.click("Plots");
+    window.shows(&["Congestion window"]);
+    let mut window = Window::at("highway", &["routing=Oracle"], 1_000);
+    window.click("DATA car-");
+    window.shows(&["364 bytes at 6 Mb/s", "eceived by car-"]);
+    let beacon = window.scene().session.recording.steps.newest_first().next().unwrap().1.1;
+    window.scene().select(Selection::Packet(beacon));
+    window.settle();
+    window.shows(&["→ all, 300 bytes"]);
 }
 
 #[test]

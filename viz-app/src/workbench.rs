@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use airhop::Inputs;
 use egui::{CentralPanel, Context, Frame, Panel, Theme, Ui};
+use wireless::scenario::Custom;
 use wireless::{Engine, Scenario, Simulation};
 
 use crate::controls::{self, Control};
@@ -121,9 +122,11 @@ impl Workbench {
         }
         if let Some(gallery) = &self.gallery {
             if let Some(name) = CentralPanel::default_margins().show(ui, |ui| gallery.show(ui)).inner {
-                self.open(Inputs::of(name));
+                let mut inputs = Inputs::of(name);
+                inputs.protocols.clone_from(&self.inputs.protocols);
+                self.open(inputs);
             }
-        } else if let Some(scenario) = self.scene.as_mut().and_then(|scene| lay_out(ui, scene))
+        } else if let Some(scenario) = self.scene.as_mut().and_then(|scene| lay_out(ui, scene, &self.inputs.protocols))
             // Enter in a dialog is meant for the dialog.
             && self.dialog.is_none()
             && !self.pictures.holds_time()
@@ -242,14 +245,14 @@ impl Workbench {
 }
 
 /// Gives the scenario to restart with, if the user asks for that.
-fn lay_out(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
+fn lay_out(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Option<Scenario> {
     let room = ui.available_size();
     Panel::bottom("transport").show(ui, |ui| transport::show(ui, scene));
     let side = Panel::right(egui::Id::new(("sidebar", room.x as u32 / 100)))
         .resizable(true)
         .default_size((room.x * 0.24).clamp(330.0, 440.0).min(room.x * 0.34))
         .size_range(240.0..=(room.x / 2.0).max(240.0));
-    let restart = side.show(ui, |ui| sidebar::show(ui, scene)).inner;
+    let restart = side.show(ui, |ui| sidebar::show(ui, scene, protocols)).inner;
     if scene.timeline.is_open {
         let wanted = scene.timeline.wanted_height(room.y);
         let panel = Panel::bottom(egui::Id::new(("timeline", wanted as u32))).resizable(true).default_size(wanted);

@@ -8,7 +8,7 @@ pub struct NodeId(pub u32);
 
 impl NodeId {
     /// The address of every node in range.
-    pub(crate) const BROADCAST: Self = Self(u32::MAX);
+    pub const BROADCAST: Self = Self(u32::MAX);
 
     /// For indexing a list of nodes.
     #[inline]
@@ -35,8 +35,22 @@ impl FlowId {
 pub struct PacketId {
     /// The flow that made it.
     pub flow: FlowId,
-    /// Its place in that flow, from 0.
+    /// Its place among that flow's packets of its kind, from 0. A response has its request's.
     pub number: u64,
+    /// Its kind.
+    pub role: Role,
+}
+
+/// What a packet is to its flow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Role {
+    /// It carries the source's data.
+    Data,
+    /// It answers a request.
+    Response,
+    /// It is TCP's own, with no data. The figures leave it out.
+    Control,
 }
 
 /// What a random stream is for. The numbers are part of every result.
@@ -48,6 +62,8 @@ pub(crate) enum Purpose {
     Backoff = 4,
     Routing = 5,
     Shadowing = 6,
+    Fading = 7,
+    Responses = 8,
 }
 
 impl Purpose {

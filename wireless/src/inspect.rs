@@ -67,10 +67,24 @@ pub struct Status {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Ranges {
-    /// They can be decoded out to here.
+    /// Unicast data can be decoded out to here.
     pub receive: f64,
+    /// All other frames, which are sent at the basic rate, can be decoded out to here.
+    pub basic: f64,
     /// They make the medium busy out to here.
     pub sense: f64,
+}
+
+/// The times by which every MAC goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Times {
+    /// A backoff slot.
+    pub slot: Time,
+    /// The gap within an exchange.
+    pub sifs: Time,
+    /// From the start of a frame until radios notice it.
+    pub notice: Time,
 }
 
 /// One direction between two nodes, at this moment.
@@ -81,7 +95,7 @@ pub struct Link {
     pub power_dbm: f64,
     /// Whether that makes the medium busy.
     pub sensed: bool,
-    /// Whether that is enough to decode.
+    /// Whether that is enough to decode. Where no frame is given, one at the data rate is meant.
     pub decodable: bool,
 }
 
@@ -93,6 +107,13 @@ pub struct Table {
     pub columns: Vec<String>,
     /// Each has a cell for each heading.
     pub rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    /// A table from its headings and rows.
+    pub fn new<'a>(columns: impl IntoIterator<Item = &'a str>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        Self { columns: columns.into_iter().map(str::to_owned).collect(), rows: rows.into_iter().collect() }
+    }
 }
 
 /// A value in a [`Table`].
@@ -119,6 +140,8 @@ pub struct Reception {
     pub distance: f64,
     /// The lowest SINR during the frame, leaving aside the radio's own transmissions.
     pub sinr_db: f64,
+    /// The SINR that its rate calls for.
+    pub needed_sinr_db: f64,
     /// What else reached the radio meanwhile, the strongest first. Its own transmissions come before all others.
     pub overlaps: Vec<Overlap>,
 }
@@ -167,4 +190,54 @@ pub enum Activity {
     Backoff(u32),
     /// Its backoff is frozen with this many slots left.
     Frozen(u32),
+}
+
+/// A TCP sender at this moment. Amounts are bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TcpStatus {
+    /// What it is doing.
+    pub phase: TcpPhase,
+    /// A full segment.
+    pub segment: u64,
+    /// The most that it may have in flight.
+    pub congestion_window: u64,
+    /// Where slow start ends.
+    pub threshold: u64,
+    /// What the receiver is known to have.
+    pub acknowledged: u64,
+    /// What is sent, and not yet acknowledged or given up.
+    pub in_flight: u64,
+    /// The smoothed round-trip time, once one has been measured.
+    pub round_trip: Option<Time>,
+    /// The retransmission timeout.
+    pub timeout: Time,
+}
+
+/// What a TCP sender is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TcpPhase {
+    /// It has not yet had an answer to a SYN.
+    Connecting,
+    /// Its window doubles each round trip.
+    SlowStart,
+    /// Its window grows by a segment each round trip.
+    CongestionAvoidance,
+    /// It is repairing a loss that duplicate ACKs showed.
+    FastRecovery,
+    /// All that it will send is acknowledged.
+    Done,
+}
+
+/// A battery at this moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Charge {
+    /// What it started with.
+    pub full_j: f64,
+    /// What is left.
+    pub left_j: f64,
+    /// When it ran out, if it has.
+    pub died: Option<Time>,
 }

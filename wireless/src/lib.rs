@@ -25,6 +25,7 @@
 //! # Ok::<(), wireless::scenario::Invalid>(())
 //! ```
 
+mod energy;
 mod geometry;
 mod ids;
 pub mod inspect;
@@ -34,6 +35,7 @@ mod metrics;
 mod mobility;
 mod observation;
 mod packet;
+pub mod protocol;
 mod radio;
 mod routing;
 pub mod scenario;
@@ -41,14 +43,16 @@ mod simulation;
 mod traffic;
 
 pub use geometry::Point;
-pub use ids::{FlowId, NodeId, PacketId};
+pub use ids::{FlowId, NodeId, PacketId, Role};
 pub use mac::{Frame, FrameKind};
 pub use medium::{Engine, Transmission};
-pub use metrics::{Effort, FlowReport, Packets, Report, Totals};
+pub use metrics::{
+    BatteryReport, BroadcastReport, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport, TcpReport, Totals,
+};
 pub use observation::{Event, MacChange, Observation, PacketStep};
-pub use packet::{Datagram, DropReason, Packet};
+pub use packet::{Datagram, DropReason, Packet, Transport};
 pub use radio::Outcome;
-pub use routing::{AodvMessage, DsrBody, DsrPacket, RouteError, RouteReply, RouteRequest};
+pub use routing::{AodvMessage, CustomPacket, DsrBody, DsrPacket, RouteError, RouteReply, RouteRequest};
 pub use scenario::Scenario;
 pub use sim_core::Time;
 pub use simulation::Simulation;

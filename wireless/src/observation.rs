@@ -2,7 +2,7 @@
 
 use sim_core::Time;
 
-use crate::{Datagram, DropReason, NodeId, Outcome, Packet, PacketId, Point, Transmission};
+use crate::{Datagram, DropReason, FlowId, NodeId, Outcome, Packet, PacketId, Point, Transmission};
 
 /// Something that happened.
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +74,22 @@ pub enum Event {
         /// Why that copy was dropped.
         reason: DropReason,
     },
+    /// A TCP sender's congestion window or threshold changed.
+    #[non_exhaustive]
+    Window {
+        /// Whose.
+        flow: FlowId,
+        /// The window, in bytes.
+        congestion_window: u64,
+        /// The slow-start threshold, in bytes.
+        threshold: u64,
+    },
+    /// A node's battery ran out. If its radio was on, [`Event::Switched`] follows.
+    #[non_exhaustive]
+    Died {
+        /// Which node.
+        node: NodeId,
+    },
     /// A radio was switched.
     #[non_exhaustive]
     Switched {
@@ -124,6 +140,8 @@ pub enum MacChange {
 pub enum PacketStep {
     /// The application made it.
     Created,
+    /// TCP sent it again.
+    Resent,
     /// It waits for a route.
     Buffered,
     /// It was handed to the MAC, for this next hop.

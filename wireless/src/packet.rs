@@ -2,13 +2,16 @@
 
 use sim_core::Time;
 
-use crate::routing::{AodvMessage, DsrBody, DsrPacket};
+use crate::routing::{AodvMessage, CustomPacket, DsrBody, DsrPacket};
 use crate::{NodeId, PacketId};
 
 const UDP_BYTES: u16 = 8;
+const TCP_BYTES: u16 = 20;
 const IP_BYTES: u16 = 20;
-/// What fits in 802.11's 2304 bytes beside LLC, IP and UDP. There is no fragmentation.
-pub(crate) const MAX_PAYLOAD: u16 = 2304 - 8 - IP_BYTES - UDP_BYTES;
+/// What fits in 802.11's 2304 bytes beside LLC. There is no fragmentation.
+pub(crate) const MOST_BYTES: u16 = 2304 - 8;
+pub(crate) const MOST_UDP_PAYLOAD: u16 = MOST_BYTES - IP_BYTES - UDP_BYTES;
+pub(crate) const MOST_TCP_PAYLOAD: u16 = MOST_BYTES - IP_BYTES - TCP_BYTES;
 
 /// An IP packet.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,16 +23,19 @@ pub enum Packet {
     Aodv(AodvMessage),
     /// From DSR, or from an application by way of DSR.
     Dsr(DsrPacket),
+    /// From a protocol of one's own.
+    Custom(CustomPacket),
 }
 
 impl Packet {
-    /// Its length, with the IP and UDP headers.
+    /// Its length, with all headers from IP on.
     pub fn bytes(&self) -> u16 {
         IP_BYTES
             + match self {
-                Self::Data(datagram) => UDP_BYTES + datagram.payload_bytes,
+                Self::Data(datagram) => datagram.bytes(),
                 Self::Aodv(message) => UDP_BYTES + message.bytes(),
-                Self::Dsr(packet) => packet.bytes(UDP_BYTES),
+                Self::Dsr(packet) => packet.bytes(),
+                Self::Custom(packet) => packet.bytes(),
             }
     }
 
@@ -38,6 +44,7 @@ impl Packet {
     pub fn datagram(&self) -> Option<&Datagram> {
         match self {
             Self::Data(datagram) | Self::Dsr(DsrPacket { body: DsrBody::Data(datagram), .. }) => Some(datagram),
+            Self::Custom(packet) => packet.datagram.as_ref(),
             _ => None,
         }
     }
@@ -46,12 +53,13 @@ impl Packet {
     pub(crate) fn datagram_mut(&mut self) -> Option<&mut Datagram> {
         match self {
             Self::Data(datagram) | Self::Dsr(DsrPacket { body: DsrBody::Data(datagram), .. }) => Some(datagram),
+            Self::Custom(packet) => packet.datagram.as_mut(),
             _ => None,
         }
     }
 }
 
-/// One copy of an application's UDP packet.
+/// One copy of a UDP packet or a TCP segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Datagram {
@@ -59,16 +67,45 @@ pub struct Datagram {
     pub id: PacketId,
     /// Who made it.
     pub source: NodeId,
-    /// Whom it is for.
+    /// Whom it is for, which may be [`NodeId::BROADCAST`].
     pub destination: NodeId,
-    /// When it was made.
+    /// When it was made, or last sent again by TCP.
     pub created: Time,
     /// Its length without headers.
     pub payload_bytes: u16,
     /// The links that this copy has crossed.
     pub hops: u8,
+    /// Its transport header.
+    pub transport: Transport,
     /// Its line in the ledger.
     pub(crate) account: u32,
+}
+
+impl Datagram {
+    /// Its length within IP.
+    pub(crate) fn bytes(&self) -> u16 {
+        self.payload_bytes + if matches!(self.transport, Transport::Udp { .. }) { UDP_BYTES } else { TCP_BYTES }
+    }
+}
+
+/// What a [`Datagram`] tells the far end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Transport {
+    /// A UDP packet.
+    #[non_exhaustive]
+    Udp {
+        /// When it was made, or when the request was that it answers.
+        asked: Time,
+    },
+    /// TCP asks to connect.
+    Syn,
+    /// TCP agrees to connect.
+    SynAck,
+    /// TCP data, which begins at this byte of the transfer, from 0.
+    Segment(u64),
+    /// TCP has all before this byte.
+    Ack(u64),
 }
 
 /// Why a node let go of a packet.
@@ -88,8 +125,16 @@ pub enum DropReason {
     BufferTimeout,
     /// It crossed too many links.
     TtlExpired,
-    /// The node that held it was switched off.
+    /// The node that held it was switched off, or its battery was empty.
     NodeOff,
+    /// It was broadcast, and reached no one who had a use for it.
+    Unheard,
+    /// The node had seen it before.
+    Duplicate,
+    /// A protocol of one's own let it go.
+    Discarded,
+    /// With its routing header, it did not fit in a frame.
+    TooLarge,
 }
 
 impl DropReason {
@@ -111,7 +156,11 @@ impl DropReason {
             Self::BufferFull => ("buffer_full", "too many packets were waiting for a route"),
             Self::BufferTimeout => ("buffer_timeout", "it waited too long for a route"),
             Self::TtlExpired => ("ttl_expired", "it crossed too many links"),
-            Self::NodeOff => ("node_off", "its node was switched off"),
+            Self::NodeOff => ("node_off", "its node was off"),
+            Self::Unheard => ("unheard", "its broadcast reached no one new"),
+            Self::Duplicate => ("duplicate", "the node had seen it before"),
+            Self::Discarded => ("discarded", "the routing protocol let it go"),
+            Self::TooLarge => ("too_large", "it did not fit in a frame"),
         }
     }
 }

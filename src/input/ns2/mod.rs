@@ -74,7 +74,7 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
     if role != Role::Movement {
         let flows = script.objects.flows(|at, text| warnings.push(place(at).message(text))).map_err(explain)?;
         if flows.is_empty() {
-            return Err(Message::unplaced(format!("{}: no line starts a CBR source", source.name)));
+            return Err(Message::unplaced(format!("{}: no line starts a CBR or FTP source", source.name)));
         }
         origins.forget("traffic");
         scenario.traffic.clear();
@@ -108,6 +108,13 @@ fn is_simulator(word: &str) -> bool {
     matches!(word, "$ns_" | "$ns")
 }
 
+fn node(word: &str) -> Result<(u32, &str), Fault<'_>> {
+    node_id(word).map_or_else(
+        || fault(word, "expected a node such as $node_(3); Tcl variables cannot be followed"),
+        |id| Ok((id, word)),
+    )
+}
+
 impl<'a> Script<'a> {
     fn statement(&mut self, statement: &Statement<'a>) -> Result<(), Fault<'a>> {
         match *statement.words {
@@ -115,10 +122,7 @@ impl<'a> Script<'a> {
                 let time = (number(time, "a time", 0.0, LIMIT)?, time);
                 statements(inside(action), |action| self.action(&action, Some(time)))
             }
-            [ns, "attach-agent", node, agent] if is_simulator(ns) => match node_id(node) {
-                Some(id) => self.objects.attach_to_node((id, node), agent),
-                None => fault(node, "expected a node such as $node_(3); Tcl variables cannot be followed"),
-            },
+            [ns, "attach-agent", at, agent] if is_simulator(ns) => self.objects.attach_to_node(node(at)?, agent),
             [ns, "connect", one, other] if is_simulator(ns) => self.objects.connect(one, other),
             ["set", "god_" | "god", _] => Ok(()),
             ["set", variable, value] if value.starts_with('[') => {
@@ -127,7 +131,13 @@ impl<'a> Script<'a> {
                         fault(statement.text, "this is not movement; give traffic with --traffic")
                     }
                     ["new", class] => self.objects.create(variable, class, statement.text),
-                    [_, "create-connection", ..] => fault(inner.text, "TCP is not modelled: only CBR over UDP is"),
+                    [ns, "create-connection", source, from, sink, to, _] if is_simulator(ns) => {
+                        self.objects.create_connection(variable, [(source, node(from)?), (sink, node(to)?)])
+                    }
+                    [agent, "attach-source" | "attach-app", class] => {
+                        self.objects.create_application(variable, class, statement.text)?;
+                        self.objects.attach_last_to(agent)
+                    }
                     _ => not_understood(statement),
                 })
             }

@@ -9,10 +9,20 @@ use super::tcl::{Fault, fault, number, quantity};
 /// A value, and the word that it was read from.
 type Written<'a, T> = (T, &'a str);
 
-#[derive(Default)]
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Udp,
+    Tcp,
+    TcpSink { delays_acks: bool },
+}
+
 struct Agent<'a> {
+    kind: Kind,
     node: Option<Written<'a, u32>>,
     peer: Option<usize>,
+    /// TCP's segment and window.
+    size: Written<'a, u32>,
+    window: Written<'a, u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -21,8 +31,9 @@ enum Pace {
     BitsPerSecond(f64),
 }
 
-/// An `Application/Traffic/CBR`.
+/// An `Application/Traffic/CBR` or an `Application/FTP`.
 struct Application<'a> {
+    is_ftp: bool,
     made_at: &'a str,
     agent: Option<usize>,
     size: Written<'a, u32>,
@@ -42,7 +53,7 @@ enum Object {
 /// A flow, and the word behind each of its fields.
 pub(super) struct WrittenFlow<'a> {
     pub(super) traffic: Traffic,
-    pub(super) fields: [(&'static str, &'a str); 6],
+    pub(super) fields: [(&'static str, &'a str); 7],
 }
 
 /// The objects that a file makes, by the variables that hold them.
@@ -51,30 +62,74 @@ pub(super) struct Objects<'a> {
     variables: HashMap<&'a str, Object>,
     agents: Vec<Agent<'a>>,
     applications: Vec<Application<'a>>,
+    /// The first TCP agent that is not NewReno in ns-2.
+    older_tcp: Option<&'a str>,
 }
 
 impl<'a> Objects<'a> {
     pub(super) fn create(&mut self, variable: &'a str, class: &'a str, statement: &'a str) -> Result<(), Fault<'a>> {
-        let object = match class {
-            "Agent/UDP" | "Agent/Null" | "Agent/LossMonitor" => {
-                self.agents.push(Agent::default());
-                Object::Agent(self.agents.len() - 1)
+        if let Some(class) = class.strip_prefix("Application/") {
+            return self.create_application(variable, class, statement);
+        }
+        let agent = self.add_agent(class.strip_prefix("Agent/").unwrap_or(class), None)?;
+        self.variables.insert(variable, Object::Agent(agent));
+        Ok(())
+    }
+
+    /// `ends` are the class and node of the source, and of the sink. The variable holds the source.
+    pub(super) fn create_connection(
+        &mut self,
+        variable: &'a str,
+        ends: [(&'a str, Written<'a, u32>); 2],
+    ) -> Result<(), Fault<'a>> {
+        let (source, sink) = (self.add_agent(ends[0].0, Some(ends[0].1))?, self.add_agent(ends[1].0, Some(ends[1].1))?);
+        (self.agents[source].peer, self.agents[sink].peer) = (Some(sink), Some(source));
+        self.variables.insert(variable, Object::Agent(source));
+        Ok(())
+    }
+
+    fn add_agent(&mut self, class: &'a str, node: Option<Written<'a, u32>>) -> Result<usize, Fault<'a>> {
+        let kind = match class {
+            "UDP" | "Null" | "LossMonitor" => Kind::Udp,
+            "TCP/Newreno" => Kind::Tcp,
+            "TCP" | "TCP/Reno" => {
+                self.older_tcp.get_or_insert(class);
+                Kind::Tcp
             }
-            "Application/Traffic/CBR" => {
-                self.applications.push(Application {
-                    made_at: statement,
-                    agent: None,
-                    size: (210, statement),
-                    pace: (Pace::BitsPerSecond(448e3), statement),
-                    is_random: false,
-                    most_packets: None,
-                    switches: Vec::new(),
-                });
-                Object::Application(self.applications.len() - 1)
-            }
-            _ => return fault(class, format!("`{class}` is not modelled: only CBR over UDP is")),
+            "TCPSink" | "TCPSink/DelAck" => Kind::TcpSink { delays_acks: class != "TCPSink" },
+            _ => return fault(class, format!("`{class}` is not modelled: the agents are UDP, and TCP as NewReno")),
         };
-        self.variables.insert(variable, object);
+        self.agents.push(Agent { kind, node, peer: None, size: (1000, class), window: (20, class) });
+        Ok(self.agents.len() - 1)
+    }
+
+    pub(super) fn create_application(
+        &mut self,
+        variable: &'a str,
+        class: &'a str,
+        statement: &'a str,
+    ) -> Result<(), Fault<'a>> {
+        if !matches!(class, "Traffic/CBR" | "FTP") {
+            return fault(class, format!("`{class}` is not modelled: the sources are Traffic/CBR and FTP"));
+        }
+        self.variables.insert(variable, Object::Application(self.applications.len()));
+        self.applications.push(Application {
+            is_ftp: class == "FTP",
+            made_at: statement,
+            agent: None,
+            size: (210, statement),
+            pace: (Pace::BitsPerSecond(448e3), statement),
+            is_random: false,
+            most_packets: None,
+            switches: Vec::new(),
+        });
+        Ok(())
+    }
+
+    /// Attaches the source that has just been made.
+    pub(super) fn attach_last_to(&mut self, agent: &'a str) -> Result<(), Fault<'a>> {
+        let agent = Some(self.agent(agent)?);
+        self.applications.last_mut().into_iter().for_each(|application| application.agent = agent);
         Ok(())
     }
 
@@ -101,17 +156,26 @@ impl<'a> Objects<'a> {
     }
 
     pub(super) fn set(&mut self, object: &'a str, key: &'a str, value: &'a str) -> Result<(), Fault<'a>> {
-        if let Object::Agent(_) = self.object(object)? {
-            // Labels for traces, and the size above which ns-2's UDP would split a packet.
-            let is_harmless = matches!(key, "class_" | "fid_" | "packetSize_");
-            return if is_harmless { Ok(()) } else { fault(key, format!("an agent's `{key}` is not modelled")) };
-        }
         let whole = |most: f64| match number(value, key, 0.0, most)? {
             number if number.fract() == 0.0 => Ok(number as u64),
             _ => fault(value, format!("{key} must be a whole number")),
         };
+        if let Object::Agent(index) = self.object(object)? {
+            let agent = &mut self.agents[index];
+            match (key, agent.kind) {
+                ("packetSize_", Kind::Tcp) => agent.size = (whole(1e9)? as u32, value),
+                ("window_", Kind::Tcp) => agent.window = (whole(1e9)? as u32, value),
+                // Labels for traces, and the size above which ns-2's UDP would split a packet.
+                ("class_" | "fid_", _) | ("packetSize_", Kind::Udp) => {}
+                _ => return fault(key, format!("this agent's `{key}` is not modelled")),
+            }
+            return Ok(());
+        }
         let application = self.application(object)?;
         match key {
+            _ if application.is_ftp && !matches!(key, "maxpkts_" | "type_") => {
+                return fault(key, "an FTP source has only maxpkts_; packetSize_ and window_ belong to its agent");
+            }
             "packetSize_" | "packet_size_" => application.size = (whole(1e9)? as u32, value),
             "maxpkts_" => application.most_packets = Some(whole(1e18)?),
             "random_" => application.is_random = if let Ok(truth) = value.parse() { truth } else { whole(1e9)? != 0 },
@@ -134,6 +198,9 @@ impl<'a> Objects<'a> {
     /// A flow for each time that a source is started. `warn` hears of those that never are.
     pub(super) fn flows(&self, mut warn: impl FnMut(&'a str, &str)) -> Result<Vec<WrittenFlow<'a>>, Fault<'a>> {
         let mut flows = Vec::new();
+        if let Some(class) = self.older_tcp {
+            warn(class, "in ns-2 this agent is Tahoe or Reno; airhop runs every TCP as NewReno");
+        }
         for application in &self.applications {
             let at = application.made_at;
             let Some(agent) = application.agent.map(|agent| &self.agents[agent]) else {
@@ -143,31 +210,45 @@ impl<'a> Objects<'a> {
             let (Some(from), Some(to)) = (agent.node, self.agents[peer].node) else {
                 return fault(at, "this source's agent, or its sink, is never attached to a node");
             };
+            let delayed_ack = match (application.is_ftp, agent.kind, self.agents[peer].kind) {
+                (false, Kind::Udp, Kind::Udp) => None,
+                (true, Kind::Tcp, Kind::TcpSink { delays_acks }) => delays_acks.then_some(true),
+                _ => {
+                    return fault(
+                        at,
+                        "a CBR source needs a UDP agent and a Null sink, and an FTP source a TCP agent and a TCPSink",
+                    );
+                }
+            };
+            let size = if application.is_ftp { agent.size } else { application.size };
             let mut switches = application.switches.clone();
             switches.sort_by(|((a, _), _), ((b, _), _)| a.total_cmp(b));
             switches.dedup_by_key(|((_, on), _)| *on);
             let before = flows.len();
             for (index, &((start, _), started_at)) in switches.iter().enumerate().filter(|(_, ((_, on), _))| *on) {
                 let mut flow = Flow::between(from.0, to.0);
-                flow.size = application.size.0;
-                flow.interval = Some(match application.pace.0 {
+                flow.size = size.0.into();
+                let interval = match application.pace.0 {
                     Pace::Interval(seconds) => seconds,
-                    Pace::BitsPerSecond(rate) => 8.0 * f64::from(flow.size) / rate,
-                });
+                    Pace::BitsPerSecond(rate) => 8.0 * f64::from(size.0) / rate,
+                };
+                flow.interval = (!application.is_ftp).then(|| interval.into());
+                (flow.window, flow.delayed_ack) = (application.is_ftp.then_some(agent.window.0), delayed_ack);
                 flow.jitter = if application.is_random { 0.5 } else { 0.0 };
                 flow.packets = application.most_packets;
                 flow.start = start.into();
                 flow.stop = switches.get(index + 1).map(|((stop, _), _)| *stop);
-                let (size, pace) = (application.size.1, application.pace.1);
                 let fields = [
                     ("", at),
                     (".from", from.1),
                     (".to", to.1),
-                    (".size", size),
-                    (".interval", pace),
+                    (".size", size.1),
+                    (".window", agent.window.1),
+                    (".interval", application.pace.1),
                     (".start", started_at),
                 ];
-                flows.push(WrittenFlow { traffic: Traffic::Cbr(flow), fields });
+                let traffic = if application.is_ftp { Traffic::Tcp(flow) } else { Traffic::Cbr(flow) };
+                flows.push(WrittenFlow { traffic, fields });
             }
             match flows.len() - before {
                 0 => warn(at, "this source is never started"),

@@ -45,6 +45,14 @@ impl de::Error for Fault {
         Self::invalid_type(found, expected)
     }
 
+    fn unknown_variant(name: &str, choices: &'static [&'static str]) -> Self {
+        Self::custom(format!("unknown choice `{name}`; {}", suggest(name, choices)))
+    }
+
+    fn missing_field(key: &'static str) -> Self {
+        Self::custom(format!("`{key}` is missing"))
+    }
+
     fn invalid_length(found: usize, _: &dyn Expected) -> Self {
         Self::custom(format!("expected two numbers, found {found}"))
     }
@@ -139,10 +147,13 @@ impl<'de> Deserializer<'de> for Reader<'_> {
                 self.visit_items(items, visitor)
             }
             (Value::Compound(..), None) => unexpected("`(key: value, …)`", visitor),
-            (Value::Compound(..), Some(name)) => match self.only_item() {
-                Some(item) => MapDeserializer::new(std::iter::once((name, item))).deserialize_any(visitor),
-                None => unexpected(&format!("the bare word `{name}`"), visitor),
-            },
+            (Value::Compound(_, Body::Items(items)), Some(name)) if items.is_empty() => {
+                unexpected(&format!("the bare word `{name}`"), visitor)
+            }
+            (Value::Compound(..), Some(name)) => {
+                let inner = self.only_item().unwrap_or(Self { name: None, ..self });
+                MapDeserializer::new(std::iter::once((name, inner))).deserialize_any(visitor)
+            }
         })
     }
 

@@ -1,6 +1,7 @@
 //! What became of a frame at a radio, in plain words.
 
 use wireless::inspect::{Overlap, Reception};
+use wireless::scenario::{Fading, Propagation};
 use wireless::{FrameKind, NodeId, Outcome, Time, Transmission};
 
 use crate::session::Session;
@@ -30,7 +31,7 @@ fn blamed<'a>(air: &Transmission, reception: &'a Reception) -> Option<&'a Overla
 }
 
 pub(super) fn tell(session: &Session, air: &Transmission, node: NodeId, reception: &Reception) -> String {
-    let (simulation, needed) = (session.simulation(), figure(session.scenario.radio.capture_db));
+    let (simulation, needed) = (session.simulation(), figure(reception.needed_sinr_db));
     let (here, is_over) = (words::node(simulation, node), air.end <= session.now());
     let sinr = figure(reception.sinr_db);
     let strength = format!("{} away, {} dBm", length(reception.distance), figure(reception.link.power_dbm));
@@ -111,8 +112,10 @@ fn why_both_sent(session: &Session, one: &Transmission, other: &Transmission) ->
 }
 
 fn follows_cts(session: &Session, air: &Transmission) -> bool {
-    let mut just_before =
-        session.recording.during(air.start - Time::from_micros(20), air.start).map(|sent| sent.air.frame);
+    let mut just_before = session
+        .recording
+        .during(air.start - session.simulation().times().sifs * 2, air.start)
+        .map(|sent| sent.air.frame);
     air.frame.kind == FrameKind::Data
         && just_before.any(|frame| frame.kind == FrameKind::Cts && frame.receiver() == Some(air.frame.sender))
 }
@@ -120,17 +123,22 @@ fn follows_cts(session: &Session, air: &Transmission) -> bool {
 /// Why a frame was too weak to sense, or to decode, at a distance.
 fn shortfall(session: &Session, air: &Transmission, distance: f64, to_sense: bool) -> String {
     let ranges = session.simulation().ranges(air.frame.sender);
-    let (kind, range) = if to_sense { ("sense", ranges.sense) } else { ("receive", ranges.receive) };
+    let (kind, range) = if to_sense {
+        ("sense", ranges.sense)
+    } else {
+        ("receive", if air.frame.is_at_data_rate() { ranges.receive } else { ranges.basic })
+    };
     if distance > range {
         return format!("{} apart, {kind} range {}", length(distance), length(range));
     }
-    let is_shadowed = matches!(session.scenario.radio.propagation, wireless::scenario::Propagation::Shadowing(_));
-    let obstacle = match (session.scenario.walls.is_empty(), is_shadowed) {
-        (true, _) => "shadowing weakens",
-        (false, false) => "walls weaken",
-        (false, true) => "walls or shadowing weaken",
-    };
-    format!("only {} apart, but {obstacle} the signal", length(distance))
+    let radio = &session.scenario.radio;
+    let causes = [
+        (!session.scenario.walls.is_empty(), "walls"),
+        (matches!(radio.propagation, Propagation::Shadowing(_)), "shadowing"),
+        (radio.fading != Fading::None, "fading"),
+    ];
+    let causes: Vec<&str> = causes.into_iter().filter_map(|(applies, cause)| applies.then_some(cause)).collect();
+    format!("only {} apart, but the signal is weakened by {}", length(distance), causes.join(" or "))
 }
 
 fn label(session: &Session, air: &Transmission) -> &'static str {

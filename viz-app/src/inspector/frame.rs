@@ -2,10 +2,13 @@
 
 use egui::{RichText, Ui};
 use wireless::inspect::Reception;
-use wireless::{AodvMessage, DsrBody, DsrPacket, FrameKind, NodeId, Outcome, Packet, Simulation, Transmission};
+use wireless::{
+    AodvMessage, DsrBody, DsrPacket, FrameKind, NodeId, Outcome, Packet, Simulation, Transmission, Transport,
+};
 
 use super::{Page, facts, fate, section};
 use crate::scene::Scene;
+use crate::session::Session;
 use crate::session::recording::{Sent, packet_label};
 use crate::theme::Palette;
 use crate::words;
@@ -88,7 +91,7 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
         section(ui, "At other radios", is_small, |ui| tell_all(ui, &others));
     }
     section(ui, "Headers", true, |ui| {
-        facts(ui, "mac header", mac_header(simulation, sent));
+        facts(ui, "mac header", mac_header(session, sent));
         if let Some(packet) = sent.packet.as_ref().filter(|_| air.frame.kind == FrameKind::Data) {
             ui.separator();
             facts(ui, "packet header", packet_header(simulation, packet));
@@ -108,12 +111,13 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
     });
 }
 
-fn mac_header(simulation: &Simulation, sent: &Sent) -> Vec<(&'static str, String)> {
-    let frame = sent.air.frame;
+fn mac_header(session: &Session, sent: &Sent) -> Vec<(&'static str, String)> {
+    let (frame, simulation, mac) = (sent.air.frame, session.simulation(), &session.resolved_mac);
+    let rate = if frame.is_at_data_rate() { mac.data_rate_mbps } else { mac.basic_rate_mbps };
     let mut rows = vec![
         ("Transmitter", simulation.name(frame.sender)),
         ("Receiver", frame.receiver().map_or("broadcast".to_owned(), |to| simulation.name(to))),
-        ("Length", words::counted(frame.bytes.into(), "byte")),
+        ("Length", format!("{} at {} Mb/s", words::counted(frame.bytes.into(), "byte"), rate.unwrap_or_default())),
         ("Duration", format!("reserves {} more", words::duration(frame.reservation))),
     ];
     if frame.kind == FrameKind::Data {
@@ -138,7 +142,14 @@ fn packet_header(simulation: &Simulation, packet: &Packet) -> Vec<(&'static str,
         Packet::Data(datagram) => vec![
             ("IP", words::ends(simulation, datagram.source, Some(datagram.destination))),
             ("Hops so far", datagram.hops.to_string()),
-            ("UDP payload", words::counted(datagram.payload_bytes.into(), "byte")),
+            match datagram.transport {
+                Transport::Udp { .. } => ("UDP payload", words::counted(datagram.payload_bytes.into(), "byte")),
+                Transport::Segment(start) => {
+                    ("TCP", format!("{} bytes from byte {}", datagram.payload_bytes, words::count(start)))
+                }
+                Transport::Ack(next) => ("TCP", format!("has all before byte {}", words::count(next))),
+                _ => ("TCP", packet_label(packet).to_owned()),
+            },
         ],
         Packet::Aodv(AodvMessage::Request(request)) => vec![
             ("Route request", format!("number {}", request.id)),
@@ -159,6 +170,12 @@ fn packet_header(simulation: &Simulation, packet: &Packet) -> Vec<(&'static str,
             lost.chain([flags(&[(error.no_delete, "no delete")])]).collect()
         }
         Packet::Dsr(packet) => dsr_header(simulation, packet),
+        Packet::Custom(packet) => {
+            let bytes: Vec<String> = packet.header.iter().take(64).map(|byte| format!("{byte:02x}")).collect();
+            let carried =
+                packet.datagram.into_iter().flat_map(|datagram| packet_header(simulation, &Packet::Data(datagram)));
+            [("Routing header", bytes.join(" "))].into_iter().chain(carried).collect()
+        }
         other => vec![("Message", packet_label(other).to_owned())],
     }
 }

@@ -7,12 +7,12 @@ mod overview;
 mod packet;
 
 use egui::{Grid, RichText, Ui};
-use wireless::{Datagram, NodeId};
+use wireless::{Datagram, NodeId, Role, Transport};
 
 pub(crate) use self::fate::culprit;
 use crate::scene::{Scene, Selection};
 use crate::session::Session;
-use crate::session::recording::Sent;
+use crate::session::recording::{Sent, transport_label};
 use crate::theme::Palette;
 use crate::words;
 
@@ -87,7 +87,13 @@ impl Page<'_> {
 }
 
 fn packet_name(datagram: &Datagram) -> String {
-    format!("Packet {} of flow {}", datagram.id.number, datagram.id.flow.0)
+    let kind = match (datagram.transport, datagram.id.role) {
+        (Transport::Segment(_), _) => "Segment",
+        (_, Role::Response) => "Response",
+        (_, Role::Control) => transport_label(datagram),
+        _ => "Packet",
+    };
+    format!("{kind} {} of flow {}", datagram.id.number, datagram.id.flow.0)
 }
 
 fn section(ui: &mut Ui, title: &str, is_open: bool, body: impl FnOnce(&mut Ui)) {

@@ -1,7 +1,7 @@
 //! A node: its MAC, queue, neighbours, routes and counters.
 
 use egui::{Grid, Ui};
-use wireless::inspect::{Cell, MacState, RadioState};
+use wireless::inspect::{Cell, MacState, RadioState, TcpPhase, TcpStatus};
 use wireless::{NodeId, Time};
 
 use super::{Page, facts, section};
@@ -58,7 +58,16 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
         ("Contention window", words::counted(status.contention_window.into(), "slot")),
         ("Queue", words::counted(status.queued as u64, "packet")),
     ];
-    facts(ui, "node", rows);
+    let battery = simulation.charge(node).map(|charge| match charge.died {
+        Some(time) => format!("empty since {}", words::clock(time)),
+        None => format!("{} J left, {:.0}%", words::figure(charge.left_j), 100.0 * charge.left_j / charge.full_j),
+    });
+    facts(ui, "node", rows.into_iter().chain(battery.map(|text| ("Battery", text))));
+    for (flow, _, to) in simulation.flows().filter(|(_, from, _)| *from == node).take(MOST_ROWS) {
+        if let Some(status) = simulation.tcp_status(flow) {
+            section(ui, &format!("TCP to {}, flow {}", simulation.name(to), flow.0), true, |ui| tcp(ui, &status));
+        }
+    }
     section(ui, "Routing table", true, |ui| routing_table(ui, page, node));
     section(ui, "Neighbours", simulation.nodes().len() <= 20, |ui| neighbours(ui, page, node));
     section(ui, "Packets held", false, |ui| held(ui, page, node));
@@ -82,6 +91,27 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
         ];
         facts(ui, "counters", rows.map(|(name, number)| (name, count(number))));
     });
+}
+
+fn tcp(ui: &mut Ui, status: &TcpStatus) {
+    let segments = |bytes: u64| words::counted(bytes.div_ceil(status.segment), "segment");
+    let phase = match status.phase {
+        TcpPhase::Connecting => "not yet connected",
+        TcpPhase::SlowStart => "slow start",
+        TcpPhase::CongestionAvoidance => "congestion avoidance",
+        TcpPhase::FastRecovery => "fast recovery",
+        _ => "done",
+    };
+    let rows = [
+        ("Phase", phase.to_owned()),
+        ("Congestion window", segments(status.congestion_window)),
+        ("Threshold", segments(status.threshold)),
+        ("In flight", segments(status.in_flight)),
+        ("Acknowledged", words::counted(status.acknowledged, "byte")),
+        ("Round trip", status.round_trip.map_or("not yet measured".to_owned(), words::duration)),
+        ("Timeout", words::duration(status.timeout)),
+    ];
+    facts(ui, "tcp", rows);
 }
 
 fn held(ui: &mut Ui, page: &mut Page, node: NodeId) {

@@ -70,6 +70,7 @@ fn steps(session: &Session, packet: &Datagram) -> Vec<Line> {
     let lines = own.filter_map(|(time, &(node, datagram, step))| {
         let (text, kind) = match step {
             PacketStep::Created => (format!("Made at {}", name(node)), Kind::Plain),
+            PacketStep::Resent => (format!("Sent again by TCP at {}", name(node)), Kind::Hop),
             PacketStep::Buffered => (format!("Waits at {} for a route", name(node)), Kind::Plain),
             PacketStep::Queued(next) => (
                 format!(
@@ -119,7 +120,7 @@ fn attempts(session: &Session, packet: &Datagram) -> Vec<Line> {
         let is_answer = |later: &&&Sent| {
             matches!(later.air.frame.kind, FrameKind::Cts | FrameKind::Ack)
                 && later.air.frame.receiver() == Some(header.sender)
-                && later.air.start < air.end + Time::from_micros(20)
+                && later.air.start < air.end + session.simulation().times().sifs * 2
         };
         let result = match frames[place + 1..].iter().find(is_answer) {
             Some(answer) => match outcome(session, &answer.air) {
@@ -129,7 +130,7 @@ fn attempts(session: &Session, packet: &Datagram) -> Vec<Line> {
                 Some(_) => format!(": its {} was not heard", answer.label()),
             },
             None if outcome(session, &air).is_some_and(Outcome::is_collision) => ": collided".to_owned(),
-            None if session.now() > air.end + Time::from_micros(20) => ": no answer".to_owned(),
+            None if session.now() > air.end + session.simulation().times().sifs * 2 => ": no answer".to_owned(),
             None => String::new(),
         };
         Line {

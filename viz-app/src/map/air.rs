@@ -34,14 +34,15 @@ pub(super) fn reach(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
     for sent in frames.iter().filter(|sent| sent.air.end > session.now()) {
         let (at, ranges) =
             (canvas.camera.to_screen(sent.air.origin), session.simulation().ranges(sent.air.frame.sender));
+        let reach = if sent.air.frame.is_at_data_rate() { ranges.receive } else { ranges.basic };
         let colour = canvas.palette.class(sent.class());
         canvas.painter.circle(
             at,
-            canvas.camera.points(ranges.receive),
+            canvas.camera.points(reach),
             colour.faded(canvas.palette, 0.07),
             Stroke::new(1.2, colour.faded(canvas.palette, 0.6)),
         );
-        if frames.len() <= 4 && ranges.sense > ranges.receive * 1.01 {
+        if frames.len() <= 4 && ranges.sense > reach * 1.01 {
             layers::dashed_circle(
                 canvas,
                 at,

@@ -160,7 +160,7 @@ pub(super) fn links(canvas: &Canvas, session: &Session, cache: &mut LinkCache) {
 }
 
 pub(super) fn routes(canvas: &Canvas, simulation: &Simulation) {
-    for (flow, _, destination) in simulation.flows() {
+    for (flow, _, destination) in simulation.flows().filter(|(.., to)| *to != NodeId::BROADCAST) {
         let (route, colour) = (simulation.route(flow), canvas.palette.flow(flow));
         let band = Stroke::new((canvas.radius * 0.6).max(1.5), colour.faded(canvas.palette, 0.3));
         for hop in route.windows(2) {

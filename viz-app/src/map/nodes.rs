@@ -55,6 +55,9 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, statuses: &[Status], laye
         if !is_blurred {
             countdowns(canvas, at, status);
         }
+        if let Some(charge) = session.simulation().charge(node).filter(|_| canvas.is_roomy()) {
+            battery(canvas, at, (charge.left_j / charge.full_j) as f32);
+        }
         if layers.contains(&Layer::Queues) && status.queued > 0 {
             queue(canvas, at, status.queued, session.scenario.mac.queue);
         }
@@ -88,6 +91,16 @@ fn countdowns(canvas: &Canvas, at: Pos2, status: &Status) {
             glyph::tag(&canvas.painter, above, &text, colour, palette.canvas);
         }
     }
+}
+
+fn battery(canvas: &Canvas, at: Pos2, share: f32) {
+    let (palette, size) = (canvas.palette, vec2(0.7, 1.3) * canvas.radius.max(8.0));
+    let case = Rect::from_center_size(at - Vec2::X * (canvas.radius * 2.4 + 1.0), size);
+    let colour = if share < 0.15 { palette.collision } else { palette.receiving };
+    let stroke = Stroke::new(1.0, if share > 0.0 { palette.weak } else { colour });
+    canvas.painter.rect_filled(case.with_min_y(case.bottom() - case.height() * share), 0, colour);
+    canvas.painter.rect_stroke(case, 1, stroke, egui::StrokeKind::Outside);
+    canvas.painter.hline(case.x_range().shrink(size.x / 4.0), case.top() - 2.0, Stroke { width: 2.0, ..stroke });
 }
 
 fn queue(canvas: &Canvas, at: Pos2, queued: usize, capacity: u32) {

@@ -1,8 +1,8 @@
 //! Live plots, for all flows together or for one.
 
 use egui::{ComboBox, Ui};
-use egui_plot::{Line, Plot, Points};
-use wireless::FlowId;
+use egui_plot::{Line, LineStyle, Plot, Points};
+use wireless::{FlowId, Time};
 
 use crate::scene::Scene;
 use crate::session::tally::{Bin, sum};
@@ -55,39 +55,49 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let (bins, width): (Vec<Bin>, f64) =
         (bins.chunks_exact(joined).map(sum).collect(), tally.bin_width.as_secs_f64() * joined as f64);
     let colour = chosen.map_or(palette.idle, |flow| palette.flow(flow));
-    let height = ((ui.available_height() - 26.0) / 4.0 - 31.0).max(64.0);
-    for (title, unit, figure) in FIGURES {
-        ui.add_space(3.0);
-        ui.horizontal(|ui| {
-            ui.strong(title);
-            ui.weak(
-                figure(&total, now.max(1e-9))
-                    .map_or(format!("in {unit}"), |mean| format!("{} {unit} since the start", words::figure(mean))),
-            );
+    let windows = tally.windows.iter().filter(|(flow, _)| chosen.is_none_or(|chosen| chosen == **flow));
+    let windows: Vec<_> =
+        windows.filter_map(|(flow, changes)| Some((*flow, changes, simulation.tcp_status(*flow)?))).take(8).collect();
+    let height = ((ui.available_height() - 26.0) / (4 + windows.len().min(1)) as f32 - 31.0).max(64.0);
+    if !windows.is_empty() {
+        heading(
+            ui,
+            "Congestion window",
+            if windows.len() == 1 { "in segments; dashed: threshold" } else { "in segments" },
+        );
+        axes("window", height, now, 1.0, palette).show(ui, |plot| {
+            for (flow, changes, status) in &windows {
+                let steps = |value: fn(&(Time, u64, u64)) -> u64| -> Vec<[f64; 2]> {
+                    let ends = changes.iter().skip(1).map(|change| change.0.as_secs_f64()).chain([now]);
+                    let step = |(change, end): (&(Time, u64, u64), f64)| {
+                        [change.0.as_secs_f64(), end].map(|time| [time, value(change) as f64 / status.segment as f64])
+                    };
+                    changes.iter().zip(ends).flat_map(step).collect()
+                };
+                if windows.len() == 1 {
+                    plot.line(
+                        Line::new("threshold", steps(|change| change.2))
+                            .color(palette.weak)
+                            .style(LineStyle::dashed_dense()),
+                    );
+                }
+                plot.line(Line::new(name(Some(*flow)), steps(|change| change.1)).color(palette.flow(*flow)).width(1.6));
+            }
         });
+    }
+    for (title, unit, figure) in FIGURES {
+        let mean = figure(&total, now.max(1e-9));
+        heading(
+            ui,
+            title,
+            &mean.map_or(format!("in {unit}"), |mean| format!("{} {unit} since the start", words::figure(mean))),
+        );
         let points = bins
             .iter()
             .enumerate()
             .filter_map(|(place, bin)| Some([(place as f64 + 0.5) * width, figure(bin, width)?]));
         let points: Vec<[f64; 2]> = points.collect();
-        let plot = Plot::new(title)
-            .height(height)
-            .include_x(0.0)
-            .include_x(now.max(0.02))
-            .include_y(0.0)
-            .include_y(if unit == "%" { 100.0 } else { 1.0 });
-        let plot = plot
-            .allow_drag(false)
-            .allow_zoom(false)
-            .allow_scroll(false)
-            .allow_boxed_zoom(false)
-            .allow_axis_zoom_drag(false);
-        let plot = plot
-            .grid_color(palette.faint)
-            .set_margin_fraction(egui::vec2(0.03, 0.12))
-            .y_axis_min_width(38.0)
-            .x_axis_formatter(|mark, _| format!("{} s", words::figure(mark.value)));
-        plot.y_grid_spacer(round_marks(3.0)).x_grid_spacer(round_marks(4.0)).show(ui, |plot| {
+        axes(title, height, now, if unit == "%" { 100.0 } else { 1.0 }, palette).show(ui, |plot| {
             if points.len() < 4 {
                 plot.points(Points::new(title, points.clone()).color(colour).radius(2.0));
             }
@@ -102,6 +112,31 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         .small()
         .weak(),
     );
+}
+
+fn heading(ui: &mut Ui, title: &str, note: &str) {
+    ui.add_space(3.0);
+    ui.horizontal(|ui| {
+        ui.strong(title);
+        ui.add(egui::Label::new(egui::RichText::new(note).weak()).truncate());
+    });
+}
+
+/// A still plot from time 0 to `now`, and from 0 to at least `top`.
+fn axes<'a>(id: &str, height: f32, now: f64, top: f64, palette: &Palette) -> Plot<'a> {
+    let plot = Plot::new(id).height(height).include_x(0.0).include_x(now.max(0.02)).include_y(0.0).include_y(top);
+    let plot = plot
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false);
+    plot.grid_color(palette.faint)
+        .set_margin_fraction(egui::vec2(0.03, 0.12))
+        .y_axis_min_width(38.0)
+        .x_axis_formatter(|mark, _| format!("{} s", words::figure(mark.value)))
+        .y_grid_spacer(round_marks(3.0))
+        .x_grid_spacer(round_marks(4.0))
 }
 
 /// About `count` round marks, all of which are labelled however small the plot.

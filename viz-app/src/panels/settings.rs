@@ -2,7 +2,7 @@
 
 use egui::{Button, Checkbox, ComboBox, DragValue, Grid, RichText, Ui};
 use wireless::Scenario;
-use wireless::scenario::{Dsr, FreeSpace, Propagation, Radio, Routing, Rts, Shadowing, Threshold};
+use wireless::scenario::{Custom, Dsr, FreeSpace, Oracle, Propagation, Radio, Routing, Rts, Shadowing, Threshold};
 
 use crate::scene::Scene;
 use crate::theme::Palette;
@@ -32,10 +32,13 @@ impl Settings {
 }
 
 /// Gives the scenario to restart with, if the user asks for that.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Option<Scenario> {
     let (settings, session) = (&mut scene.settings, &scene.session);
     let original = &session.scenario;
     let before = (settings.rts, settings.radio.clone(), settings.routing.clone());
+    let mut bare = Scenario::default();
+    (bare.radio, bare.mac) = (settings.radio.clone(), original.mac.clone());
+    let usual = bare.resolved().radio;
     Grid::new("settings").num_columns(2).spacing([10.0, 8.0]).show(ui, |ui| {
         row(ui, "RTS/CTS", "Whether a sender reserves the medium before its data.", |ui| {
             choice(
@@ -49,9 +52,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
                 ui.add(DragValue::new(bytes).range(0..=2400).suffix(" bytes"));
             }
         });
-        row(ui, "Receive range", "How far a frame can be decoded.", |ui| threshold(ui, &mut settings.radio.range));
+        row(ui, "Receive range", "How far a frame can be decoded.", |ui| {
+            threshold(ui, &mut settings.radio.range, usual.range)
+        });
         row(ui, "Sense range", "How far a frame makes the medium busy.", |ui| {
-            threshold(ui, &mut settings.radio.sense_range)
+            threshold(ui, &mut settings.radio.sense_range, usual.sense_range)
         });
         row(ui, "Propagation", "How power falls with distance.", |ui| {
             let models = [
@@ -67,7 +72,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
                 "routing",
                 &mut settings.routing,
                 &original.routing,
-                [("AODV", Routing::default()), ("DSR", Routing::Dsr(Dsr::default())), ("None", Routing::None)],
+                [
+                    ("AODV", Routing::default()),
+                    ("DSR", Routing::Dsr(Dsr::default())),
+                    ("Oracle", Routing::Oracle(Oracle::default())),
+                    ("None", Routing::None),
+                ]
+                .into_iter()
+                .chain(protocols.first().map(|own| (own.name(), Routing::Custom(own.clone())))),
             );
         });
         row(ui, "Seed", "The source of all randomness.", |ui| {
@@ -105,7 +117,14 @@ fn row(ui: &mut Ui, name: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {
 }
 
 /// Going back to the scenario's own choice brings back its own parameters.
-fn choice<T: Clone, const N: usize>(ui: &mut Ui, id: &str, value: &mut T, original: &T, choices: [(&str, T); N]) {
+fn choice<'a, T: Clone>(
+    ui: &mut Ui,
+    id: &str,
+    value: &mut T,
+    original: &T,
+    choices: impl IntoIterator<Item = (&'a str, T)>,
+) {
+    let choices = Vec::from_iter(choices);
     let is_kind = |a: &T, b: &T| std::mem::discriminant(a) == std::mem::discriminant(b);
     let current = choices.iter().find(|(_, choice)| is_kind(choice, value)).map_or("", |(name, _)| name);
     ComboBox::from_id_salt(id).selected_text(current).show_ui(ui, |ui| {
@@ -117,10 +136,14 @@ fn choice<T: Clone, const N: usize>(ui: &mut Ui, id: &str, value: &mut T, origin
     });
 }
 
-fn threshold(ui: &mut Ui, threshold: &mut Threshold) {
-    match threshold {
+fn threshold(ui: &mut Ui, set: &mut Option<Threshold>, usual: Option<Threshold>) {
+    let Some(mut threshold) = usual else { return };
+    match &mut threshold {
         Threshold::Metres(metres) => _ = ui.add(DragValue::new(metres).range(1e-3..=1e9).max_decimals(3).suffix(" m")),
         Threshold::Dbm(level) => _ = ui.add(DragValue::new(level).range(-300.0..=90.0).speed(0.1).suffix(" dBm")),
         _ => {}
+    }
+    if Some(threshold) != usual {
+        *set = Some(threshold);
     }
 }

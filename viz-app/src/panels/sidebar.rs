@@ -2,6 +2,7 @@
 
 use egui::{RichText, ScrollArea, Ui};
 use wireless::Scenario;
+use wireless::scenario::Custom;
 
 use super::{plots, settings};
 use crate::controls::Control;
@@ -10,7 +11,7 @@ use crate::map::LAYERS;
 use crate::scene::{Scene, Tab};
 
 /// Gives the scenario to restart with, if the user asks for that.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Option<Scenario> {
     ui.add_space(4.0);
     ui.horizontal_wrapped(|ui| {
         for (tab, name) in
@@ -25,7 +26,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) -> Option<Scenario> {
             Tab::Inspector => inspector::show(ui, scene),
             Tab::Plots => plots::show(ui, scene),
             Tab::Layers => layers(ui, scene),
-            Tab::Settings => return settings::show(ui, scene),
+            Tab::Settings => return settings::show(ui, scene, protocols),
         }
         None
     });

@@ -10,7 +10,7 @@ mod tests;
 
 use std::time::Instant;
 
-use wireless::scenario::{Action, Command};
+use wireless::scenario::{Action, Command, Mac};
 use wireless::{Observation, Scenario, Simulation, Time};
 
 use self::afterglow::Glow;
@@ -44,6 +44,8 @@ impl Run {
 pub(crate) struct Session {
     /// As it was opened.
     pub(crate) scenario: Scenario,
+    /// With the preset's rates written out.
+    pub(crate) resolved_mac: Mac,
     pub(crate) recording: Recording,
     pub(crate) glows: Vec<Glow>,
     pub(crate) playback: Playback,
@@ -64,6 +66,7 @@ impl Session {
         let scenario = simulation.scenario();
         let run = Run { tally: Tally::new(&simulation), simulation, commands_given: 0 };
         Self {
+            resolved_mac: scenario.clone().resolved().mac,
             recording: Recording::default(),
             glows: vec![Glow::default(); run.simulation.nodes().len()],
             playback: Playback::new(&scenario),

@@ -124,8 +124,7 @@ impl Session {
 
     /// The first moment at which every radio shows a frame.
     pub(crate) fn noticed(&self, air: &Transmission) -> Time {
-        let radio = &self.scenario.radio;
-        air.start + Time::from_secs_f64(radio.propagation_delay) + Time::from_secs_f64(radio.cca_time) + TICK
+        air.start + self.simulation().times().notice + TICK
     }
 
     /// Lets `seconds` of real time pass. Gives the frame that a search has found, if one has.

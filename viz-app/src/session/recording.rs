@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use wireless::inspect::HINDSIGHT;
 use wireless::{
     AodvMessage, Datagram, DropReason, DsrBody, DsrPacket, Event, FrameKind, MacChange, NodeId, Observation, Outcome,
-    Packet, PacketStep, Time, Transmission,
+    Packet, PacketStep, Time, Transmission, Transport,
 };
 
 /// The most entries of each kind.
@@ -46,8 +46,7 @@ impl Sent {
             Class::Rts => "RTS",
             Class::Cts => "CTS",
             Class::Ack => "ACK",
-            Class::Data => "DATA",
-            Class::Routing => self.packet.as_ref().map_or("routing", packet_label),
+            Class::Data | Class::Routing => self.packet.as_ref().map_or("routing", packet_label),
         }
     }
 
@@ -62,13 +61,22 @@ impl Sent {
 
 pub(crate) fn packet_label(packet: &Packet) -> &'static str {
     match packet {
-        _ if packet.datagram().is_some() => "DATA",
+        _ if let Some(datagram) = packet.datagram() => transport_label(datagram),
         Packet::Aodv(AodvMessage::Request(_)) | Packet::Dsr(DsrPacket { body: DsrBody::Request { .. }, .. }) => "RREQ",
         Packet::Aodv(AodvMessage::Reply(_)) | Packet::Dsr(DsrPacket { body: DsrBody::Reply(_), .. }) => "RREP",
         Packet::Aodv(AodvMessage::Error(_)) | Packet::Dsr(DsrPacket { body: DsrBody::Error(..), .. }) => "RERR",
         Packet::Aodv(AodvMessage::Hello(_)) => "HELLO",
         Packet::Aodv(AodvMessage::ReplyAck) => "RREP-ACK",
         _ => "routing",
+    }
+}
+
+pub(crate) fn transport_label(datagram: &Datagram) -> &'static str {
+    match datagram.transport {
+        Transport::Syn => "SYN",
+        Transport::SynAck => "SYN-ACK",
+        Transport::Ack(_) => "TCP ACK",
+        _ => "DATA",
     }
 }
 
@@ -155,7 +163,9 @@ impl Recording {
             }
             &Event::Mac { node, change, .. } => self.changes.push(time, (node, change)),
             &Event::Packet { node, datagram, step, .. } => {
-                if let PacketStep::Dropped(reason) = step {
+                if let PacketStep::Dropped(reason) = step
+                    && reason != DropReason::Duplicate
+                {
                     self.drops.push(time, (node, datagram, reason));
                 }
                 self.steps.push(time, (node, datagram, step))

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
-use wireless::{Event, FlowId, MacChange, NodeId, Observation, Outcome, PacketStep, Simulation, Time};
+use wireless::{Event, FlowId, MacChange, NodeId, Observation, Outcome, PacketStep, Role, Simulation, Time};
 
 /// When a series has more bins than this, its bins are joined in pairs.
 const MOST_BINS: u64 = 120;
+const MOST_WINDOWS: usize = 1_500;
 const FIRST_BIN: Time = Time::from_millis(20);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -72,6 +73,8 @@ pub(crate) struct Tally {
     pub(crate) bin_width: Time,
     pub(crate) total: Series,
     pub(crate) flows: Vec<Series>,
+    /// The time, congestion window and threshold of each change in each TCP flow.
+    pub(crate) windows: BTreeMap<FlowId, Vec<(Time, u64, u64)>>,
     /// Collisions, by the square of the map in which they happened.
     pub(crate) heat: BTreeMap<(i32, i32), u32>,
     pub(crate) heat_square: f64,
@@ -85,6 +88,7 @@ impl Tally {
             bin_width: FIRST_BIN,
             total: Series::default(),
             flows: Vec::new(),
+            windows: BTreeMap::new(),
             heat: BTreeMap::new(),
             heat_square: simulation.ranges(NodeId(0)).receive / 4.0,
         }
@@ -114,7 +118,14 @@ impl Tally {
             Event::Mac { node, change: MacChange::NoCts | MacChange::NoAck, .. } => {
                 self.nodes[node.index()].timeouts += 1
             }
-            Event::Packet { node, datagram, step, .. } => {
+            Event::Window { flow, congestion_window, threshold, .. } => {
+                let changes = self.windows.entry(flow).or_default();
+                changes.push((time, congestion_window, threshold));
+                if changes.len() > MOST_WINDOWS {
+                    thin(changes);
+                }
+            }
+            Event::Packet { node, datagram, step, .. } if datagram.id.role != Role::Control => {
                 let (counters, flow) = (&mut self.nodes[node.index()], Some(datagram.id.flow));
                 match step {
                     PacketStep::Created => {
@@ -131,7 +142,9 @@ impl Tally {
                     _ => {}
                 }
             }
-            Event::PacketLost { packet, .. } => self.count(time, Some(packet.flow), Bin { lost: 1, ..nothing }),
+            Event::PacketLost { packet, .. } if packet.role != Role::Control => {
+                self.count(time, Some(packet.flow), Bin { lost: 1, ..nothing })
+            }
             _ => {}
         }
     }
@@ -157,4 +170,16 @@ impl Tally {
             self.flows[flow.index()].add(index, bin);
         }
     }
+}
+
+/// Keeps the lowest, the highest and the last window in each of some equal stretches of time.
+fn thin(changes: &mut Vec<(Time, u64, u64)>) {
+    let stretch = changes[changes.len() - 1].0.as_nanos() / (MOST_WINDOWS as u64 / 5) + 1;
+    let stretches = changes.chunk_by(|a, b| a.0.as_nanos() / stretch == b.0.as_nanos() / stretch);
+    let kept = stretches.flat_map(|all| {
+        [all.iter().min_by_key(|change| change.1), all.iter().max_by_key(|change| change.1), all.last()]
+    });
+    *changes = kept.flatten().copied().collect();
+    changes.sort_by_key(|change| change.0);
+    changes.dedup();
 }

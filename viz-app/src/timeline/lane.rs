@@ -12,7 +12,6 @@ use crate::words;
 
 pub(super) const HEIGHT: f32 = 44.0;
 pub(super) const LEAST_HEIGHT: f32 = 32.0;
-const SLOT: Time = Time::from_micros(20);
 
 pub(super) fn frame_of(span: &Span) -> Option<Transmission> {
     if let Activity::Sending(air) | Activity::Hearing(air, _) = span.activity { Some(air) } else { None }
@@ -71,7 +70,14 @@ pub(super) fn draw(
                 painter.rect_stroke(outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Outside);
             }
         } else if right - left > 0.5 {
-            wait(&painter, palette, span.activity, outline, axis.points(SLOT), axis.points(span.until - span.from));
+            wait(
+                &painter,
+                palette,
+                span.activity,
+                outline,
+                axis.points(session.simulation().times().slot),
+                axis.points(span.until - span.from),
+            );
         }
         if response
             .hover_pos()

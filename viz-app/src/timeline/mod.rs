@@ -55,7 +55,8 @@ impl Timeline {
         let ends = simulation
             .flows()
             .take(if simulation.nodes().len() <= 20 { 2 } else { 1 })
-            .flat_map(|(_, from, to)| [from, to]);
+            .flat_map(|(_, from, to)| [from, to])
+            .filter(|end| *end != NodeId::BROADCAST);
         let mut lanes: Vec<NodeId> =
             if simulation.nodes().len() <= 6 { simulation.nodes().collect() } else { ends.collect() };
         lanes.sort_unstable();

@@ -2,7 +2,7 @@
 
 use sim_core::Time;
 
-use super::timing::{DIFS, EIFS, Timing};
+use super::timing::Timing;
 use super::{Frame, FrameKind};
 use crate::NodeId;
 
@@ -88,22 +88,22 @@ impl Carrier {
 
     /// When the medium will have been idle for DIFS, if no more signals come.
     #[inline]
-    pub(super) fn difs_end(&self) -> Time {
+    pub(super) fn difs_end(&self, timing: &Timing) -> Time {
         match self.busy_until.max(self.nav_end()) {
             Time::ZERO => Time::ZERO,
-            idle_from => idle_from + DIFS,
+            idle_from => idle_from + timing.difs,
         }
     }
 
     /// EIFS runs from the end of a garbled frame whatever the NAV, and a good frame cuts it short (§10.3.2.3.7).
     #[inline]
-    pub(super) fn eifs_end(&self) -> Time {
-        if self.last_garbled > self.last_decoded { self.last_garbled + EIFS } else { Time::ZERO }
+    pub(super) fn eifs_end(&self, timing: &Timing) -> Time {
+        if self.last_garbled > self.last_decoded { self.last_garbled + timing.eifs } else { Time::ZERO }
     }
 
     /// When the radio may send or count slots, if no more signals come.
     #[inline]
-    pub(super) fn free_at(&self) -> Time {
-        self.difs_end().max(self.eifs_end())
+    pub(super) fn free_at(&self, timing: &Timing) -> Time {
+        self.difs_end(timing).max(self.eifs_end(timing))
     }
 }

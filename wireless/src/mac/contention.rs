@@ -4,7 +4,7 @@ use sim_core::Time;
 
 use super::Frame;
 use super::carrier::{Carrier, Heard};
-use super::timing::{DIFS, SLOT, Timing};
+use super::timing::Timing;
 use crate::NodeId;
 
 #[derive(Clone, Copy, Debug)]
@@ -30,15 +30,15 @@ impl Contention {
 
     /// A signal, or the radio's own transmission, makes the medium busy.
     #[inline]
-    pub(crate) fn notice(&mut self, noticed: Time, leaves: Time) {
+    pub(crate) fn notice(&mut self, noticed: Time, leaves: Time, timing: &Timing) {
         if let Some(backoff) = &mut self.backoff
-            && noticed > self.carrier.busy_until() + DIFS
+            && noticed > self.carrier.busy_until() + timing.difs
         {
-            let idle = noticed - self.carrier.free_at().max(backoff.not_before);
-            if idle > SLOT * backoff.slots.into() {
+            let idle = noticed - self.carrier.free_at(timing).max(backoff.not_before);
+            if idle > timing.slot * backoff.slots.into() {
                 self.backoff = None;
             } else {
-                backoff.slots -= (idle.as_nanos() / SLOT.as_nanos()) as u32;
+                backoff.slots -= (idle.as_nanos() / timing.slot.as_nanos()) as u32;
             }
         }
         self.carrier.notice(noticed, leaves);
@@ -58,8 +58,8 @@ impl Contention {
 
     /// When the backoff ends, if no more signals come.
     #[inline]
-    pub(super) fn expiry(&self) -> Time {
-        self.expiry_from(self.carrier.free_at())
+    pub(super) fn expiry(&self, timing: &Timing) -> Time {
+        self.expiry_from(self.carrier.free_at(timing), timing)
     }
 
     /// A time before which the backoff cannot end, whatever came after `known_until`.
@@ -69,23 +69,23 @@ impl Contention {
     /// a fast data frame can be shorter, but its own ACK follows it.
     #[inline]
     pub(super) fn earliest_expiry(&self, timing: &Timing) -> Time {
-        let mut free_at = self.carrier.difs_end();
+        let mut free_at = self.carrier.difs_end(timing);
         if self.carrier.busy_until() <= self.known_until {
-            let soonest_relief = self.known_until + timing.response_airtime - SLOT + DIFS;
-            free_at = free_at.max(self.carrier.eifs_end().min(soonest_relief));
+            let soonest_relief = self.known_until + timing.response_airtime - timing.slot + timing.difs;
+            free_at = free_at.max(self.carrier.eifs_end(timing).min(soonest_relief));
         }
-        self.expiry_from(free_at)
+        self.expiry_from(free_at, timing)
     }
 
     #[inline]
-    fn expiry_from(&self, free_at: Time) -> Time {
-        self.backoff.map_or(Time::NEVER, |backoff| free_at.max(backoff.not_before) + SLOT * backoff.slots.into())
+    fn expiry_from(&self, free_at: Time, timing: &Timing) -> Time {
+        self.backoff.map_or(Time::NEVER, |backoff| free_at.max(backoff.not_before) + timing.slot * backoff.slots.into())
     }
 
     /// Ends the backoff if it has run out, and tells whether it did.
     #[inline]
-    pub(crate) fn expire(&mut self, now: Time) -> bool {
-        let expired = self.expiry() <= now;
+    pub(crate) fn expire(&mut self, now: Time, timing: &Timing) -> bool {
+        let expired = self.expiry(timing) <= now;
         if expired {
             self.backoff = None;
         }

@@ -2,7 +2,7 @@
 
 use sim_core::Time;
 
-use super::timing::{RESPONSE_BYTES, RESPONSE_TIMEOUT, RTS_BYTES, SIFS, Timing};
+use super::timing::{RESPONSE_BYTES, RTS_BYTES, Timing};
 use super::{Frame, FrameKind};
 use crate::{NodeId, Packet};
 
@@ -44,7 +44,7 @@ impl Exchange {
             sender,
             receiver,
             bytes,
-            reservation: if is_broadcast { Time::ZERO } else { SIFS + timing.response_airtime },
+            reservation: if is_broadcast { Time::ZERO } else { timing.sifs + timing.response_airtime },
             sequence,
             retry: false,
             flow: packet.datagram().map(|datagram| datagram.id.flow),
@@ -62,15 +62,15 @@ impl Exchange {
     pub(super) fn next_frame(&mut self, stage: Stage, timing: &Timing) -> (Outgoing, Stage, Time) {
         let data = self.data;
         if self.uses_rts && stage == Stage::Contending {
-            let reservation = SIFS * 2 + timing.response_airtime + data.airtime + data.frame.reservation;
+            let reservation = timing.sifs * 2 + timing.response_airtime + data.airtime + data.frame.reservation;
             let frame = Frame { kind: FrameKind::Rts, bytes: RTS_BYTES, reservation, retry: false, ..data.frame };
             let rts = Outgoing { frame, airtime: timing.rts_airtime };
-            (rts, Stage::AwaitingCts, rts.airtime + RESPONSE_TIMEOUT)
+            (rts, Stage::AwaitingCts, rts.airtime + timing.response_timeout)
         } else if self.receiver() == NodeId::BROADCAST {
             (data, Stage::Broadcasting, data.airtime)
         } else {
             self.data.frame.retry = true;
-            (data, Stage::AwaitingAck, data.airtime + RESPONSE_TIMEOUT)
+            (data, Stage::AwaitingAck, data.airtime + timing.response_timeout)
         }
     }
 
@@ -98,7 +98,7 @@ pub(super) fn response_to(frame: &Frame, timing: &Timing) -> Frame {
         sender: frame.receiver,
         receiver: frame.sender,
         bytes: RESPONSE_BYTES,
-        reservation: frame.reservation - SIFS - timing.response_airtime,
+        reservation: frame.reservation - timing.sifs - timing.response_airtime,
         retry: false,
         ..*frame
     }

@@ -19,7 +19,7 @@ pub(crate) use self::exchange::Outgoing;
 use self::exchange::{Exchange, Stage, response_to};
 pub use self::frame::{Frame, FrameKind};
 use self::queue::Queue;
-pub(crate) use self::timing::{DIFS, EIFS, LONGEST_FRAME, SIFS, SLOT, Timing};
+pub(crate) use self::timing::{LONGEST_FRAME, Timing};
 use crate::ids::LookupMap;
 use crate::observation::Log;
 use crate::{Event, MacChange, NodeId, Packet};
@@ -81,7 +81,7 @@ impl Dcf {
         Self {
             node,
             contention: Contention::default(),
-            contention_window: timing.settings.cw_min,
+            contention_window: timing.cw_min,
             stage: Stage::Contending,
             stage_ends: Time::NEVER,
             response: None,
@@ -96,8 +96,8 @@ impl Dcf {
     }
 
     /// When [`Self::on_timer`] is due, if carrier sense is always up to date.
-    pub(crate) fn deadline(&self) -> Time {
-        self.fixed_deadline().min(if self.has_work() { self.contention.expiry() } else { Time::NEVER })
+    pub(crate) fn deadline(&self, timing: &Timing) -> Time {
+        self.fixed_deadline().min(if self.has_work() { self.contention.expiry(timing) } else { Time::NEVER })
     }
 
     /// When to call [`Self::on_timer`] if carrier sense is updated only on request. It may be early, and never late.
@@ -121,15 +121,15 @@ impl Dcf {
         packet: Packet,
         cx: &mut Context<impl Fn(&mut Contention)>,
     ) -> Option<Packet> {
-        let now = cx.log.now;
+        let (now, timing) = (cx.log.now, cx.timing);
         if !self.has_work() {
             // A node that owes a response has just heard a frame end, so it need not look to know that it must wait.
             if self.response.is_none() || self.contention.backoff.is_some() {
                 (cx.sense)(&mut self.contention);
-                self.contention.expire(now);
+                self.contention.expire(now, timing);
             }
             if self.contention.backoff.is_none() {
-                if self.response.is_none() && self.contention.carrier.free_at() <= now {
+                if self.response.is_none() && self.contention.carrier.free_at(timing) <= now {
                     // §10.3.4.2: no backoff on a medium that has been idle for long enough.
                     self.contention.backoff = Some(Backoff { slots: 0, not_before: now });
                 } else {
@@ -137,25 +137,25 @@ impl Dcf {
                 }
             }
         }
-        self.queue.push(next_hop, packet, cx.timing.settings.queue)
+        self.queue.push(next_hop, packet, timing.settings.queue)
     }
 
     /// Does what is due. An early call does nothing.
     #[inline]
     pub(crate) fn on_timer(&mut self, cx: &mut Context<impl Fn(&mut Contention)>) -> Reaction {
-        let now = cx.log.now;
+        let (now, timing) = (cx.log.now, cx.timing);
         if let Some((_, frame)) = self.response.take_if(|(due, _)| *due <= now) {
-            return Reaction::Transmit(Outgoing { frame, airtime: cx.timing.response_airtime });
+            return Reaction::Transmit(Outgoing { frame, airtime: timing.response_airtime });
         }
         match self.stage {
             Stage::Contending => {
                 (cx.sense)(&mut self.contention);
-                if self.contention.expire(now) { self.transmit(now, cx.timing) } else { Reaction::Nothing }
+                if self.contention.expire(now, timing) { self.transmit(now, timing) } else { Reaction::Nothing }
             }
             _ if now < self.stage_ends => Reaction::Nothing,
-            Stage::Cleared => self.transmit(now, cx.timing),
-            Stage::Broadcasting => self.finish(true, cx.timing, cx.log),
-            Stage::AwaitingCts | Stage::AwaitingAck => self.fail(cx.timing, cx.log),
+            Stage::Cleared => self.transmit(now, timing),
+            Stage::Broadcasting => self.finish(true, timing, cx.log),
+            Stage::AwaitingCts | Stage::AwaitingAck => self.fail(timing, cx.log),
         }
     }
 
@@ -175,16 +175,16 @@ impl Dcf {
     /// A unicast frame for this node was decoded. Also tells whether it carries a new packet.
     #[inline]
     pub(crate) fn on_frame(&mut self, frame: &Frame, cx: &mut Context<impl Fn(&mut Contention)>) -> (Reaction, bool) {
-        let now = cx.log.now;
+        let (now, timing) = (cx.log.now, cx.timing);
         let reaction = match (self.stage, frame.kind, &mut self.exchange) {
             (Stage::AwaitingCts, FrameKind::Cts, Some(exchange)) => {
                 exchange.note_cts();
-                (self.stage, self.stage_ends) = (Stage::Cleared, now + SIFS);
+                (self.stage, self.stage_ends) = (Stage::Cleared, now + timing.sifs);
                 Reaction::Nothing
             }
-            (Stage::AwaitingAck, FrameKind::Ack, _) => self.finish(true, cx.timing, cx.log),
+            (Stage::AwaitingAck, FrameKind::Ack, _) => self.finish(true, timing, cx.log),
             // §10.3.2.9: any other frame means that the attempt failed.
-            (Stage::AwaitingCts | Stage::AwaitingAck, ..) => self.fail(cx.timing, cx.log),
+            (Stage::AwaitingCts | Stage::AwaitingAck, ..) => self.fail(timing, cx.log),
             _ => Reaction::Nothing,
         };
         let mut is_new = false;
@@ -206,7 +206,7 @@ impl Dcf {
                 }
             }
         }
-        self.response = Some((now + SIFS, response_to(frame, cx.timing)));
+        self.response = Some((now + timing.sifs, response_to(frame, timing)));
         (reaction, is_new)
     }
 
@@ -242,7 +242,7 @@ impl Dcf {
     pub(crate) fn reset(&mut self, now: Time, timing: &Timing) -> Vec<Packet> {
         let packets = self.packets().cloned().collect();
         self.contention = Contention::starting(now);
-        self.contention_window = timing.settings.cw_min;
+        self.contention_window = timing.cw_min;
         (self.stage, self.stage_ends) = (Stage::Contending, Time::NEVER);
         (self.response, self.exchange, self.queue) = (None, None, Queue::default());
         packets
@@ -282,7 +282,7 @@ impl Dcf {
         self.report(if self.stage == Stage::AwaitingCts { MacChange::NoCts } else { MacChange::NoAck }, log);
         if self.exchange.as_mut().is_some_and(|exchange| exchange.may_retry(self.stage, timing)) {
             self.contention_window = (2 * self.contention_window + 1).min(timing.settings.cw_max);
-            self.contend_again(log);
+            self.contend_again(timing, log);
             return Reaction::Nothing;
         }
         self.report(MacChange::GaveUp, log);
@@ -291,16 +291,16 @@ impl Dcf {
 
     #[inline]
     fn finish(&mut self, succeeded: bool, timing: &Timing, log: &mut Log) -> Reaction {
-        self.contention_window = timing.settings.cw_min;
-        self.contend_again(log);
+        self.contention_window = timing.cw_min;
+        self.contend_again(timing, log);
         Reaction::Finish { succeeded }
     }
 
     /// §10.3.4.3: a backoff follows every attempt, even if there is nothing more to send.
     #[inline]
-    fn contend_again(&mut self, log: &mut Log) {
+    fn contend_again(&mut self, timing: &Timing, log: &mut Log) {
         (self.stage, self.stage_ends) = (Stage::Contending, Time::NEVER);
-        self.draw_backoff(log.now + DIFS, log);
+        self.draw_backoff(log.now + timing.difs, log);
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use sim_core::Time;
 
 use super::contention::Backoff;
 use super::exchange::Stage;
-use super::{Contention, DIFS, Dcf, EIFS, SLOT, Timing};
+use super::{Contention, Dcf, Timing};
 use crate::inspect::{Activity, MacState, RadioState, Status};
 
 impl Dcf {
@@ -18,9 +18,9 @@ impl Dcf {
     ) -> Status {
         let has_work = mac.is_some_and(Self::has_work);
         if !has_work {
-            contention.expire(now);
+            contention.expire(now, timing);
         }
-        let counting_from = contention.counting_from();
+        let counting_from = contention.counting_from(timing);
         let state = match mac.map(|mac| (mac.stage, mac.response.is_some())) {
             Some((_, true)) => MacState::Responding,
             Some((Stage::AwaitingCts, _)) => MacState::AwaitingCts,
@@ -30,13 +30,13 @@ impl Dcf {
             _ if now < counting_from => MacState::Deferring,
             _ => MacState::CountingDown,
         };
-        let counted = ((now - counting_from).as_nanos() / SLOT.as_nanos()) as u32;
+        let counted = ((now - counting_from).as_nanos() / timing.slot.as_nanos()) as u32;
         Status {
             radio,
             mac: state,
             nav: if radio == RadioState::Off { Time::ZERO } else { contention.carrier.expected_nav_end(now) - now },
             backoff_slots: contention.backoff.map(|backoff| backoff.slots.saturating_sub(counted)),
-            contention_window: mac.map_or(timing.settings.cw_min, |mac| mac.contention_window),
+            contention_window: mac.map_or(timing.cw_min, |mac| mac.contention_window),
             queued: mac.map_or(0, Self::queued),
         }
     }
@@ -53,22 +53,25 @@ impl Contention {
     }
 
     /// What the node does and until when, if no more signals come. Each stretch may have begun long ago.
-    pub(crate) fn outlook(&self) -> impl Iterator<Item = (Activity, Time, Time)> + use<> {
-        let counting_from = self.counting_from();
-        let (space, length) =
-            if self.carrier.eifs_end() == counting_from { (Activity::Eifs, EIFS) } else { (Activity::Difs, DIFS) };
+    pub(crate) fn outlook(&self, timing: &Timing) -> impl Iterator<Item = (Activity, Time, Time)> + use<> {
+        let counting_from = self.counting_from(timing);
+        let (space, length) = if self.carrier.eifs_end(timing) == counting_from {
+            (Activity::Eifs, timing.eifs)
+        } else {
+            (Activity::Difs, timing.difs)
+        };
         let space_from = (counting_from - length).max(self.carrier.busy_until());
         let backoff = self.backoff.map(|Backoff { slots, .. }| {
             [
                 (Activity::Frozen(slots), Time::ZERO, space_from),
                 (space, space_from, counting_from),
-                (Activity::Backoff(slots), counting_from, self.expiry()),
+                (Activity::Backoff(slots), counting_from, self.expiry(timing)),
             ]
         });
         backoff.into_iter().flatten().chain([(Activity::Nav, Time::ZERO, self.carrier.nav_end())])
     }
 
-    fn counting_from(&self) -> Time {
-        self.carrier.free_at().max(self.counting_since().unwrap_or_default())
+    fn counting_from(&self, timing: &Timing) -> Time {
+        self.carrier.free_at(timing).max(self.counting_since().unwrap_or_default())
     }
 }

@@ -38,7 +38,7 @@ impl Script {
     }
 
     fn short_sense(self) -> Self {
-        self.with(|scenario| scenario.radio.sense_range = Threshold::Metres(250.0))
+        self.with(|scenario| scenario.radio.sense_range = Some(Threshold::Metres(250.0)))
     }
 
     fn at(self, micros: u32, action: Action) -> Self {
@@ -150,7 +150,7 @@ fn rts_goes_only_before_frames_above_the_threshold() {
 #[test]
 fn each_rate_has_its_airtime() {
     for (rate, airtime) in [(1.0, 1504), (2.0, 848), (5.5, 431), (11.0, 312)] {
-        let run = line(&[0.0, 100.0]).with(|scenario| scenario.mac.data_rate_mbps = rate).send(0, 0, 1).run();
+        let run = line(&[0.0, 100.0]).with(|scenario| scenario.mac.data_rate_mbps = Some(rate)).send(0, 0, 1).run();
         assert_eq!(run.starts(1, Ack), [airtime + 11]);
     }
 }
@@ -261,7 +261,7 @@ fn a_corrupt_frame_is_followed_by_eifs() {
 #[test]
 fn a_good_frame_cuts_eifs_short() {
     let script = line(&[400.0, 200.0, 0.0, 10.0])
-        .with(|scenario| (scenario.mac.data_rate_mbps, scenario.mac.basic_rate_mbps) = (2.0, 2.0));
+        .with(|scenario| (scenario.mac.data_rate_mbps, scenario.mac.basic_rate_mbps) = (Some(2.0), Some(2.0)));
     let run = script.send(1000, 0, 1).send(1100, 2, 3).draws(2, &[0]).run();
     assert_eq!(run.starts(2, Data), [1859 + 248 + 1 + 50]);
 }

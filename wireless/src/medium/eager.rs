@@ -29,7 +29,7 @@ impl Eager {
         let receiver = transmission.frame.receiver();
         addressees.extend(receiver.map(|node| Addressee::new(node, signals[node.index()].watts)));
         for (node, signal) in world.tracks.nodes().zip(&signals) {
-            let in_range = !signal.is_own() && signal.watts >= world.channel.levels.decodable;
+            let in_range = !signal.is_own() && signal.watts >= world.decodable(&transmission.frame);
             if in_range && receiver.is_none_or(|receiver| is_overheard && receiver != node) {
                 addressees.push(Addressee::new(node, signal.watts));
             }
@@ -51,7 +51,7 @@ impl Eager {
             let signal = signals[node.index()];
             let Some(noticed) = world.noticed(&signal).filter(|noticed| *noticed <= now) else { continue };
             if signal.leaves > now {
-                contention.notice(noticed, signal.leaves);
+                contention.notice(noticed, signal.leaves, &world.timing);
             } else if signal.leaves == now && !signal.is_own() {
                 let heard = world.heard(node, &signal, &self.disturbing(transmission, &signal, node, world));
                 contention.finish(node, &transmission.frame, now, heard, &world.timing);

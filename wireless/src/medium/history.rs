@@ -4,7 +4,7 @@ use sim_core::Time;
 
 use super::{Transmission, World};
 use crate::Point;
-use crate::mac::{DIFS, EIFS, LONGEST_FRAME, LONGEST_NAP};
+use crate::mac::{LONGEST_FRAME, LONGEST_NAP};
 
 /// How long a transmission can be asked about: a nap, a frame that was on the air when the nap began, that frame's
 /// reservation, a frame that overlapped it, and one to spare for the gaps.
@@ -118,7 +118,7 @@ impl History {
     #[inline]
     pub(super) fn push(&mut self, transmission: &Transmission, world: &World) {
         let gone_by = transmission.end + world.channel.propagation_delay;
-        let forgotten_by = gone_by + EIFS.max(transmission.frame.reservation + DIFS);
+        let forgotten_by = gone_by + world.timing.eifs.max(transmission.frame.reservation + world.timing.difs);
         let record = Record { transmission: *transmission, gone_by, forgotten_by };
         self.everywhere.push(record);
         if let Some(grid) = &mut self.grid {

@@ -27,7 +27,7 @@ impl Lazy {
     pub(super) fn new(world: &World) -> Self {
         Self {
             history: History::new(world),
-            neighbours: Neighbours::new(world),
+            neighbours: Neighbours::new(world, world.channel.decode_reach),
             last_sent_until: vec![Time::ZERO; world.on_since.len()],
             wake_ups: Cell::new(0),
             signals: RefCell::default(),
@@ -56,7 +56,7 @@ impl Lazy {
         if receiver.is_none() || is_overheard {
             let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
             let in_range =
-                |other: &Addressee| other.watts >= world.channel.levels.decodable && Some(other.node) != receiver;
+                |other: &Addressee| other.watts >= world.decodable(&transmission.frame) && Some(other.node) != receiver;
             addressees.extend(candidates.iter().copied().map(addressee).filter(in_range));
         }
     }
@@ -121,9 +121,9 @@ impl Lazy {
             }
             let Some(signal) = world.nearby_signal(transmission, node) else { continue };
             let Some(noticed) = world.noticed(&signal).filter(|noticed| *noticed <= now) else { continue };
-            contention.notice(noticed, signal.leaves);
+            contention.notice(noticed, signal.leaves, &world.timing);
             if signal.leaves <= now && !signal.is_own() {
-                let heard = if signal.watts < world.channel.levels.decodable && signal.arrives >= deaf_until {
+                let heard = if signal.watts < world.decodable(&transmission.frame) && signal.arrives >= deaf_until {
                     Heard::Garbled
                 } else {
                     self.heard(records, place, &signal, node, world)

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use self::eager::Eager;
 use self::lazy::Lazy;
+pub(crate) use self::neighbours::Neighbours;
 pub use self::world::Transmission;
 pub(crate) use self::world::World;
 use crate::mac::Contention;

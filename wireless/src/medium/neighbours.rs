@@ -1,4 +1,4 @@
-//! Each sender's cached list of those who might decode it.
+//! Each sender's cached list of those who might be within some reach of it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use super::World;
 use crate::geometry::PointIndex;
 use crate::{NodeId, Point};
 
-/// The margin, as a share of the decode range. A wider one makes lists longer and rebuilds rarer.
+/// The margin, as a share of the reach. A wider one makes lists longer and rebuilds rarer.
 const MARGIN: f64 = 0.3;
 /// The tree is rebuilt when more nodes than this have jumped since it was built.
 const MOST_STRAYS: usize = 64;
@@ -37,9 +37,10 @@ impl fmt::Debug for Census {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Neighbours {
+pub(crate) struct Neighbours {
     caches: Vec<Cache>,
     census: Option<Census>,
+    reach: f64,
     margin: f64,
     /// The time that two nodes take to close the margin, head on at top speed.
     lifetime: Time,
@@ -48,16 +49,16 @@ pub(super) struct Neighbours {
 }
 
 impl Neighbours {
-    pub(super) fn new(world: &World) -> Self {
-        let margin = world.channel.decode_reach * MARGIN;
+    pub(crate) fn new(world: &World, reach: f64) -> Self {
+        let margin = reach * MARGIN;
         let lifetime = Time::from_secs_f64(margin / (2.0 * world.tracks.top_speed)) - Time::from_nanos(1);
         let caches = vec![Cache::default(); world.tracks.nodes().len()];
-        Self { caches, census: None, margin, lifetime, hits: 0, rebuilds: 0 }
+        Self { caches, census: None, reach, margin, lifetime, hits: 0, rebuilds: 0 }
     }
 
-    /// Every other node that might decode `node` now, in order.
+    /// Every other node that might be within reach of `node` now, in order.
     #[inline]
-    pub(super) fn of(&mut self, node: NodeId, now: Time, world: &World) -> &[NodeId] {
+    pub(crate) fn of(&mut self, node: NodeId, now: Time, world: &World) -> &[NodeId] {
         if now < self.caches[node.index()].expires {
             self.hits += 1;
         } else {
@@ -69,12 +70,12 @@ impl Neighbours {
     }
 
     /// The node's list as it stands, and when it expires.
-    pub(super) fn cached(&self, node: NodeId) -> Option<(&[NodeId], Time)> {
+    pub(crate) fn cached(&self, node: NodeId) -> Option<(&[NodeId], Time)> {
         self.caches.get(node.index()).map(|cache| (&*cache.candidates, cache.expires))
     }
 
     /// Voids the lists that the jump may have made incomplete: the node's own, and those around its new place.
-    pub(super) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
+    pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
         let Some(census) = &mut self.census else { return };
         if !census.strays.contains(&node) {
             census.strays.push(node);
@@ -95,7 +96,7 @@ impl Neighbours {
             tree: Arc::new(PointIndex::new(tracks.nodes().map(position))),
             strays: Vec::new(),
         });
-        let (centre, radius) = (position(node), world.channel.decode_reach + self.margin);
+        let (centre, radius) = (position(node), self.reach + self.margin);
         let mut found: Vec<NodeId> = (census.tree.within(centre, radius + drift(census)).map(NodeId))
             .chain(census.strays.iter().copied())
             .filter(|other| *other != node && position(*other).distance_squared(centre) <= radius * radius)

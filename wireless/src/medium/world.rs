@@ -64,7 +64,8 @@ impl World {
     #[inline]
     pub(super) fn remote_signal(&self, transmission: &Transmission, watts: f64) -> Signal {
         let delay = self.channel.propagation_delay;
-        Signal { arrives: transmission.start + delay, leaves: transmission.end + delay, watts }
+        let is_at_data_rate = transmission.frame.is_at_data_rate();
+        Signal { arrives: transmission.start + delay, leaves: transmission.end + delay, watts, is_at_data_rate }
     }
 
     /// The transmission as it is at `node`, which may be its sender.
@@ -87,9 +88,15 @@ impl World {
     fn signal_at(&self, transmission: &Transmission, node: NodeId, place: Point) -> Signal {
         let Transmission { frame: Frame { sender, .. }, start, end, origin } = *transmission;
         if sender == node {
-            return Signal { arrives: start, leaves: end, watts: f64::INFINITY };
+            return Signal { arrives: start, leaves: end, watts: f64::INFINITY, is_at_data_rate: false };
         }
         self.remote_signal(transmission, self.channel.received_watts((sender, origin), (node, place), start))
+    }
+
+    /// The least power at which a frame can be decoded.
+    #[inline]
+    pub(crate) fn decodable(&self, frame: &Frame) -> f64 {
+        self.channel.levels.demand(frame.is_at_data_rate()).decodable
     }
 
     /// When a signal makes the medium busy, if it is strong enough to.

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use sim_core::{Durations, Time, hash};
 
 use crate::observation::Log;
-use crate::{Datagram, DropReason, Event, FlowId, NodeId, PacketStep, Transmission};
+use crate::{Datagram, DropReason, Event, FlowId, NodeId, PacketId, PacketStep, Role, Transmission};
 
 /// A packet of which some copy is alive. A lost ACK makes a second copy, and a frame on the air holds one too.
 #[derive(Clone, Copy, Debug)]
 struct Account {
     flow: FlowId,
+    created: Time,
     copies: u32,
     measured: bool,
     delivered: bool,
@@ -28,6 +29,17 @@ pub(super) struct Tally {
     pub(super) hops: u64,
     pub(super) delays: Durations,
     pub(super) collisions: u64,
+    /// Of a broadcast flow: its packets' arrivals.
+    pub(super) receptions: u64,
+    /// Of a flow of requests: how many were made, and the time until each response.
+    pub(super) requests: u64,
+    pub(super) round_trips: Durations,
+    /// Of a TCP flow.
+    pub(super) bytes_in_order: u64,
+    pub(super) retransmissions: u64,
+    pub(super) timeouts: u64,
+    pub(super) started: Time,
+    pub(super) completed: Option<Time>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -48,8 +60,8 @@ impl Ledger {
         Self { warmup, ..Self::default() }
     }
 
-    pub(crate) fn add_flow(&mut self) {
-        self.flows.push(Tally::default());
+    pub(crate) fn add_flow(&mut self, started: Time) {
+        self.flows.push(Tally { started, ..Tally::default() });
     }
 
     #[inline]
@@ -72,10 +84,32 @@ impl Ledger {
         self.routing_packets += u64::from(now >= self.warmup);
     }
 
+    pub(crate) fn count_round_trip(&mut self, flow: FlowId, asked: Time, now: Time) {
+        if asked >= self.warmup {
+            self.flows[flow.index()].round_trips.add(now - asked);
+        }
+    }
+
+    /// TCP has sent segments again, timed out, or given bytes to its application.
+    pub(crate) fn count_tcp(&mut self, flow: FlowId, now: Time, retransmissions: u64, timeouts: u64, bytes: u64) {
+        if now >= self.warmup {
+            let tally = &mut self.flows[flow.index()];
+            tally.retransmissions += retransmissions;
+            tally.timeouts += timeouts;
+            tally.bytes_in_order += bytes;
+        }
+    }
+
+    pub(crate) fn note_completion(&mut self, flow: FlowId, now: Time) {
+        self.flows[flow.index()].completed = Some(now);
+    }
+
     /// Opens an account with one copy, and gives its number.
-    pub(crate) fn open(&mut self, flow: FlowId, now: Time) -> u32 {
-        let account = Account { flow, copies: 1, measured: now >= self.warmup, delivered: false, furthest_drop: None };
-        self.flows[flow.index()].sent += u64::from(account.measured);
+    pub(crate) fn open(&mut self, PacketId { flow, role, .. }: PacketId, now: Time) -> u32 {
+        let measured = now >= self.warmup && role != Role::Control;
+        let account = Account { flow, created: now, copies: 1, measured, delivered: false, furthest_drop: None };
+        self.flows[flow.index()].sent += u64::from(measured);
+        self.flows[flow.index()].requests += u64::from(measured && role == Role::Data);
         let number = self.free_accounts.pop().unwrap_or(self.accounts.len() as u32);
         match self.accounts.get_mut(number as usize) {
             Some(free) => *free = account,
@@ -89,27 +123,37 @@ impl Ledger {
         self.accounts[datagram.account as usize].copies += 1;
     }
 
-    pub(crate) fn deliver(&mut self, datagram: &Datagram, log: &mut Log) {
+    /// Tells whether it is the first copy to arrive.
+    pub(crate) fn deliver(&mut self, datagram: &Datagram, node: NodeId, log: &mut Log) -> bool {
         let account = &mut self.accounts[datagram.account as usize];
-        if !std::mem::replace(&mut account.delivered, true) {
+        self.flows[account.flow.index()].receptions += u64::from(account.measured);
+        let is_first = !std::mem::replace(&mut account.delivered, true);
+        if is_first {
             if account.measured {
                 let tally = &mut self.flows[account.flow.index()];
                 tally.delivered += 1;
                 tally.delivered_bytes += u64::from(datagram.payload_bytes);
                 tally.hops += u64::from(datagram.hops);
-                tally.delays.add(log.now - datagram.created);
+                tally.delays.add(log.now - account.created);
             }
             self.absorb_fate(datagram, 0, log.now);
-            log.emit(|| Event::Packet { node: datagram.destination, datagram: *datagram, step: PacketStep::Delivered });
+            log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Delivered });
         }
         self.release(datagram, log);
+        is_first
+    }
+
+    /// Notes why the packet is lost, if it turns out to be and no copy gets further. A duplicate explains least.
+    pub(crate) fn blame(&mut self, datagram: &Datagram, node: NodeId, reason: DropReason) {
+        let furthest = &mut self.accounts[datagram.account as usize].furthest_drop;
+        let rank = |hops: u8, reason: DropReason| (reason != DropReason::Duplicate, hops);
+        if furthest.is_none_or(|(hops, _, known)| rank(datagram.hops, reason) >= rank(hops, known)) {
+            *furthest = Some((datagram.hops, node, reason));
+        }
     }
 
     pub(crate) fn drop_copy(&mut self, datagram: &Datagram, node: NodeId, reason: DropReason, log: &mut Log) {
-        let furthest = &mut self.accounts[datagram.account as usize].furthest_drop;
-        if furthest.is_none_or(|(hops, ..)| datagram.hops >= hops) {
-            *furthest = Some((datagram.hops, node, reason));
-        }
+        self.blame(datagram, node, reason);
         log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Dropped(reason) });
         self.release(datagram, log);
     }
@@ -150,7 +194,8 @@ impl Ledger {
     }
 
     fn absorb_fate(&mut self, datagram: &Datagram, fate: u64, now: Time) {
-        self.absorb(hash(fate, &[now.as_nanos(), datagram.id.flow.0.into(), datagram.id.number]));
+        let PacketId { flow, number, role } = datagram.id;
+        self.absorb(hash(fate, &[now.as_nanos(), (role as u64) << 32 | u64::from(flow.0), number]));
     }
 
     #[inline]

@@ -1,7 +1,10 @@
 //! The books of a run, and the figures that come from them.
 
+mod figures;
 mod ledger;
 mod report;
 
 pub(crate) use ledger::Ledger;
-pub use report::{Effort, FlowReport, Packets, Report, Totals};
+pub use report::{
+    BatteryReport, BroadcastReport, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport, TcpReport, Totals,
+};

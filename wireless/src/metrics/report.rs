@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use sim_core::{Time, jain_fairness};
+use sim_core::Time;
 
-use super::ledger::{Ledger, Tally};
+use crate::inspect::Charge;
 use crate::{DropReason, Engine};
 
 /// The results so far. They are the same however the run was computed.
@@ -22,6 +22,9 @@ pub struct Report {
     pub totals: Totals,
     /// Each flow.
     pub flows: Vec<FlowReport>,
+    /// Each node that has a battery.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub batteries: Vec<BatteryReport>,
 }
 
 /// The figures of the whole network.
@@ -41,6 +44,85 @@ pub struct Totals {
     pub routing_load: Option<f64>,
     /// Jain's index of the throughputs of the flows that sent anything.
     pub fairness: Option<f64>,
+    /// The sum over all TCP flows, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tcp: Option<TcpReport>,
+    /// The sum over all batteries, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub energy: Option<EnergyReport>,
+}
+
+/// The figures of TCP, after the warm-up.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TcpReport {
+    /// The bits given to the application, in order, over the time since the warm-up. For one flow, over as much
+    /// of that time as it was running.
+    pub goodput_bps: Option<f64>,
+    /// Segments sent again.
+    pub retransmissions: u64,
+    /// Times that the retransmission timer ran out.
+    pub timeouts: u64,
+    /// From the first SYN until the application had the last byte. For several flows, the mean of those that finished.
+    pub completion_s: Option<f64>,
+}
+
+/// The figures of a flow of requests and responses.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RequestReport {
+    /// Requests made after the warm-up.
+    pub made: u64,
+    /// Those whose response arrived.
+    pub answered: u64,
+    /// From the making of a request to the arrival of its response.
+    pub mean_round_trip_s: Option<f64>,
+    /// The 95th percentile of the same, to 0.1%.
+    pub p95_round_trip_s: Option<f64>,
+}
+
+/// The figures of a broadcast flow. Its packet is delivered when any node decodes it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BroadcastReport {
+    /// Arrivals, at all nodes together.
+    pub receptions: u64,
+    /// Those for each packet sent.
+    pub mean_receivers: Option<f64>,
+}
+
+/// The figures of all batteries together.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct EnergyReport {
+    /// Used after the warm-up.
+    pub used_j: f64,
+    /// That, for each delivered payload bit.
+    pub j_per_bit: Option<f64>,
+    /// The batteries that have run out.
+    pub deaths: u64,
+    /// When the first did.
+    pub first_death_s: Option<f64>,
+}
+
+/// The figures of one battery.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BatteryReport {
+    /// The node's name, or else its number.
+    pub node: String,
+    /// Used after the warm-up.
+    pub used_j: f64,
+    /// What is left.
+    pub left_j: f64,
+    /// When it ran out.
+    pub died_s: Option<f64>,
+}
+
+impl BatteryReport {
+    pub(crate) fn new(node: String, (charge, used_j): (Charge, f64)) -> Self {
+        Self { node, used_j, left_j: charge.left_j, died_s: charge.died.map(Time::as_secs_f64) }
+    }
 }
 
 /// The figures of one flow.
@@ -49,13 +131,22 @@ pub struct Totals {
 pub struct FlowReport {
     /// The source's name, or else its number.
     pub from: String,
-    /// The destination's name, or else its number.
+    /// The destination's name, or else its number. For a broadcast, `all`.
     pub to: String,
     /// Its packets.
     #[serde(flatten)]
     pub packets: Packets,
     /// The frames lost to another frame, in exchanges that carried its packets.
     pub collisions: u64,
+    /// For a TCP flow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tcp: Option<TcpReport>,
+    /// For a flow of requests and responses. Both count among its packets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requests: Option<RequestReport>,
+    /// For a broadcast flow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub broadcast: Option<BroadcastReport>,
 }
 
 /// What became of the application packets made after the warm-up. `sent` = `delivered` + `in_flight` + all drops.
@@ -98,64 +189,4 @@ pub struct Effort {
     pub cache_hits: u64,
     /// Those that had to build the list first.
     pub cache_rebuilds: u64,
-}
-
-fn quotient(top: u64, bottom: u64) -> Option<f64> {
-    (bottom > 0).then(|| top as f64 / bottom as f64)
-}
-
-impl Tally {
-    fn add(&mut self, other: &Self) {
-        self.sent += other.sent;
-        self.delivered += other.delivered;
-        self.delivered_bytes += other.delivered_bytes;
-        self.hops += other.hops;
-        self.delays.merge(&other.delays);
-        for (reason, count) in &other.dropped {
-            *self.dropped.entry(*reason).or_default() += count;
-        }
-    }
-
-    fn figures(&self, in_flight: u64, measured: Time) -> Packets {
-        Packets {
-            sent: self.sent,
-            delivered: self.delivered,
-            in_flight,
-            dropped: self.dropped.clone(),
-            delivery_ratio: quotient(self.delivered, self.sent),
-            mean_delay_s: self.delays.mean_secs(),
-            median_delay_s: self.delays.percentile_secs(50),
-            p95_delay_s: self.delays.percentile_secs(95),
-            mean_hops: quotient(self.hops, self.delivered),
-            throughput_bps: (measured > Time::ZERO).then(|| 8.0 * self.delivered_bytes as f64 / measured.as_secs_f64()),
-        }
-    }
-}
-
-impl Ledger {
-    /// `ends` are the names of each flow's source and destination.
-    pub(crate) fn report(&self, now: Time, partial: bool, ends: impl Iterator<Item = (String, String)>) -> Report {
-        let (measured, in_flight) = (now - self.warmup, self.in_flight());
-        let mut all = Tally::default();
-        self.flows.iter().for_each(|tally| all.add(tally));
-        let totals = Totals {
-            packets: all.figures(in_flight.iter().sum(), measured),
-            frames: self.frames,
-            collisions: self.collisions,
-            routing_packets: self.routing_packets,
-            routing_load: quotient(self.routing_packets, all.delivered),
-            fairness: jain_fairness(
-                self.flows.iter().filter(|tally| tally.sent > 0).map(|tally| tally.delivered_bytes as f64),
-            ),
-        };
-        let flows = (self.flows.iter().zip(in_flight).zip(ends))
-            .map(|((tally, in_flight), (from, to))| FlowReport {
-                from,
-                to,
-                packets: tally.figures(in_flight, measured),
-                collisions: tally.collisions,
-            })
-            .collect();
-        Report { digest: format!("{:016x}", self.digest), simulated_s: now.as_secs_f64(), partial, totals, flows }
-    }
 }

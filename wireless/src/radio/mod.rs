@@ -1,19 +1,23 @@
 //! Received power as a function of link and time, and the thresholds that it is held against.
 
 mod path_loss;
+mod phy;
 mod reception;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod walls;
 
-use sim_core::{Stream, Time};
+use sim_core::{Stream, Time, hash};
 
 pub(crate) use self::path_loss::PathLoss;
+pub(crate) use self::phy::{Phy, Rate};
 pub use self::reception::Outcome;
 pub(crate) use self::reception::{Signal, peak_interference};
+pub(crate) use self::tuning::{Levels, ROUNDING, Tuning};
 use self::walls::Walls;
 use crate::ids::Purpose;
-use crate::scenario::{Capture, Power, Propagation, Radio, Scenario, Shadowing, Threshold};
+use crate::scenario::{Capture, Nakagami, Power, Propagation, Scenario, Shadowing};
 use crate::{NodeId, Point};
 
 pub(crate) fn ratio(decibels: f64) -> f64 {
@@ -31,38 +35,6 @@ fn watts(power: Power) -> f64 {
     }
 }
 
-/// A receiver's thresholds, in watts.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Levels {
-    pub(crate) receive: f64,
-    /// `receive`, or more where noise calls for it.
-    pub(crate) decodable: f64,
-    pub(crate) sense: f64,
-    pub(crate) floor: f64,
-    pub(crate) noise: f64,
-    pub(crate) capture_ratio: f64,
-}
-
-impl Levels {
-    pub(crate) fn new(radio: &Radio, path_loss: &PathLoss) -> Self {
-        let level = |threshold: Threshold| match threshold {
-            // A hair lower, so that rounding never loses a node that stands at exactly that distance.
-            Threshold::Metres(metres) => watts(radio.power) * path_loss.gain(metres * metres) * (1.0 - 1e-9),
-            Threshold::Dbm(level) => watts(Power::Dbm(level)),
-        };
-        let (receive, noise, capture_ratio) =
-            (level(radio.range), ratio(radio.noise_dbm - 30.0), ratio(radio.capture_db));
-        Self {
-            receive,
-            decodable: receive.max(noise * capture_ratio),
-            sense: level(radio.sense_range),
-            floor: level(radio.interference_range.unwrap_or(radio.sense_range)),
-            noise,
-            capture_ratio,
-        }
-    }
-}
-
 /// Everything about the radio that stays the same during a run.
 #[derive(Debug)]
 pub(crate) struct Channel {
@@ -71,12 +43,19 @@ pub(crate) struct Channel {
     pub(crate) cca_time: Time,
     /// No frame is decoded further away than this, whoever sends it.
     pub(crate) decode_reach: f64,
+    /// No data is decoded further away than this, but for fading.
+    pub(crate) steady_reach: f64,
+    /// No signal is sensed further away than this.
+    pub(crate) sense_reach: f64,
     /// No signal is above the interference floor further away than this.
     pub(crate) reach: f64,
     capture: Capture,
     path_loss: PathLoss,
     shadowing: Option<Shadowing>,
+    fading: Option<Nakagami>,
     walls: Option<Walls>,
+    /// Whether anything but distance bears on power.
+    is_uneven: bool,
     transmit_watts: Vec<f64>,
     seed: u64,
 }
@@ -84,31 +63,40 @@ pub(crate) struct Channel {
 impl Channel {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let radio = &scenario.radio;
-        let path_loss = PathLoss::new(radio);
-        let levels = Levels::new(radio, &path_loss);
+        let tuning = Tuning::new(radio, &scenario.mac);
+        let (path_loss, levels, fading) = (tuning.path_loss, tuning.levels(), radio.fading.model());
         let shadowing = match radio.propagation {
             Propagation::Shadowing(model) if model.deviation_db > 0.0 => Some(model),
             _ => None,
         };
         let transmit_watts: Vec<f64> = (scenario.nodes.iter())
-            .flat_map(|group| std::iter::repeat_n(watts(group.power.unwrap_or(radio.power)), group.count as usize))
+            .flat_map(|group| std::iter::repeat_n(watts(group.power.unwrap_or(tuning.power)), group.count as usize))
             .collect();
-        let luckiest = shadowing.map_or(1.0, |model| ratio(model.clip * model.deviation_db));
+        let luckiest_fade = fading.map_or(1.0, |model| ratio(model.clip_db));
+        let luckiest = shadowing.map_or(1.0, |model| ratio(model.clip * model.deviation_db)) * luckiest_fade;
         let strongest = transmit_watts.iter().copied().fold(0.0, f64::max) * luckiest;
         let reach_of = |level: f64| path_loss.distance(level / strongest) * (1.0 + 1e-6) + 1e-3;
         Self {
             levels,
             propagation_delay: Time::from_secs_f64(radio.propagation_delay),
-            cca_time: Time::from_secs_f64(radio.cca_time),
-            decode_reach: reach_of(levels.receive),
+            cca_time: Time::from_secs_f64(tuning.cca_time),
+            decode_reach: reach_of(levels.basic.receive),
+            steady_reach: reach_of(levels.data.receive * luckiest_fade),
+            sense_reach: reach_of(levels.sense),
             reach: reach_of(levels.floor),
             capture: radio.capture,
             path_loss,
             shadowing,
+            fading,
+            is_uneven: shadowing.is_some() || fading.is_some() || !scenario.walls.is_empty(),
             walls: (!scenario.walls.is_empty()).then(|| Walls::new(&scenario.walls)),
             transmit_watts,
             seed: scenario.seed,
         }
+    }
+
+    pub(crate) fn is_shadow_changing(&self) -> bool {
+        self.shadowing.is_some_and(|model| model.coherence_time.is_some())
     }
 
     /// The distance at which a node's mean power, in the open, has fallen to `level`.
@@ -120,16 +108,38 @@ impl Channel {
     #[inline(always)]
     pub(crate) fn received_watts(&self, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
         let mut gain = self.path_loss.gain(sender.1.distance_squared(receiver.1));
-        if self.shadowing.is_some() || self.walls.is_some() {
-            gain = self.obstructed(gain, sender, receiver, time);
+        if self.is_uneven {
+            gain = self.obstructed(gain, sender, receiver, time, self.fading.as_ref());
         }
         self.transmit_watts[sender.0.index()] * gain
     }
 
+    /// The same, averaged over fading.
+    pub(crate) fn steady_watts(&self, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
+        let gain = self.path_loss.gain(sender.1.distance_squared(receiver.1));
+        self.transmit_watts[sender.0.index()] * self.obstructed(gain, sender, receiver, time, None)
+    }
+
     #[inline(never)]
-    fn obstructed(&self, gain: f64, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
+    fn obstructed(
+        &self,
+        gain: f64,
+        sender: (NodeId, Point),
+        receiver: (NodeId, Point),
+        time: Time,
+        fading: Option<&Nakagami>,
+    ) -> f64 {
         let shadow = self.shadowing.as_ref().map_or(1.0, |model| self.shadow(model, sender.0, receiver.0, time));
-        (gain * shadow).min(1.0) * self.walls.as_ref().map_or(1.0, |walls| walls.gain(sender.1, receiver.1))
+        let fade = fading.map_or(1.0, |model| self.fade(model, sender.0, receiver.0, time));
+        (gain * shadow * fade).min(1.0) * self.walls.as_ref().map_or(1.0, |walls| walls.gain(sender.1, receiver.1))
+    }
+
+    /// Nakagami's amplitude makes the power a gamma draw with the mean 1. Each link changes at moments of its own.
+    fn fade(&self, model: &Nakagami, one: NodeId, other: NodeId, time: Time) -> f64 {
+        let link = hash(self.seed, &[Purpose::Fading as u64, one.min(other).0.into(), one.max(other).0.into()]);
+        let period = Time::from_secs_f64(model.coherence_time).as_nanos();
+        let draw = Stream::new(link, &[(time.as_nanos() + link % period) / period]).gamma(model.m) / model.m;
+        if draw > 1.0 { draw.min(ratio(model.clip_db)) } else { draw }
     }
 
     fn shadow(&self, model: &Shadowing, one: NodeId, other: NodeId, time: Time) -> f64 {

@@ -17,8 +17,8 @@ pub(crate) struct PathLoss {
 }
 
 impl PathLoss {
-    pub(crate) fn new(radio: &Radio) -> Self {
-        let wavelength = LIGHT_SPEED / (radio.frequency_mhz * 1e6);
+    pub(crate) fn new(radio: &Radio, frequency_mhz: f64) -> Self {
+        let wavelength = LIGHT_SPEED / (frequency_mhz * 1e6);
         let (break_point, exponent) = match radio.propagation {
             Propagation::FreeSpace(model) => (1.0, model.exponent),
             Propagation::TwoRay => (4.0 * PI * radio.antenna_height * radio.antenna_height / wavelength, 4.0),

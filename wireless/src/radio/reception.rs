@@ -37,6 +37,7 @@ pub(crate) struct Signal {
     pub(crate) leaves: Time,
     /// Infinite for the radio's own transmission.
     pub(crate) watts: f64,
+    pub(crate) is_at_data_rate: bool,
 }
 
 impl Signal {
@@ -55,10 +56,10 @@ impl Channel {
     /// `others` are the signals above the interference floor that overlap `wanted`, in order of transmission.
     #[inline]
     pub(crate) fn judge(&self, wanted: &Signal, others: &[Signal]) -> Outcome {
-        let levels = &self.levels;
+        let (levels, demand) = (&self.levels, self.levels.demand(wanted.is_at_data_rate));
         let was_noticed_first =
             |other: &Signal| other.watts >= levels.sense && other.arrives + self.cca_time <= wanted.arrives;
-        if wanted.watts < levels.decodable {
+        if wanted.watts < demand.decodable {
             Outcome::TooWeak
         } else if others.is_empty() {
             Outcome::Decoded
@@ -66,7 +67,7 @@ impl Channel {
             Outcome::Transmitting
         } else if self.capture == Capture::First && others.iter().any(was_noticed_first) {
             Outcome::MediumBusy
-        } else if wanted.watts < levels.capture_ratio * (peak_interference(wanted, others) + levels.noise) {
+        } else if wanted.watts < demand.capture_ratio * (peak_interference(wanted, others) + levels.noise) {
             Outcome::Interference
         } else {
             Outcome::Decoded

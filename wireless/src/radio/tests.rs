@@ -1,5 +1,5 @@
 use super::*;
-use crate::scenario::{FreeSpace, Group, Wall};
+use crate::scenario::{FreeSpace, Group, Threshold, Wall};
 
 fn channel(change: impl FnOnce(&mut Scenario)) -> Channel {
     let mut scenario = Scenario { nodes: vec![Group { count: 20_001, ..Group::default() }], ..Scenario::default() };
@@ -26,15 +26,15 @@ fn assert_near(value: f64, expected: f64, share: f64) {
 #[test]
 fn the_default_radio_has_wavelans_thresholds() {
     let channel = with_model(Propagation::TwoRay);
-    assert_near(channel.levels.receive, 3.652e-10, 1e-3);
+    assert_near(channel.levels.data.receive, 3.652e-10, 1e-3);
     assert_near(channel.levels.sense, 1.559e-11, 1e-3);
-    assert!(at(&channel, 250.0) >= channel.levels.receive && at(&channel, 250.001) < channel.levels.receive);
+    assert!(at(&channel, 250.0) >= channel.levels.data.receive && at(&channel, 250.001) < channel.levels.data.receive);
     assert_near(channel.reach, 550.0, 1e-5);
 }
 
 #[test]
 fn a_threshold_in_dbm_is_the_same_as_in_metres() {
-    assert_near(channel(|scenario| scenario.radio.range = Threshold::Dbm(-64.374)).decode_reach, 250.0, 1e-4);
+    assert_near(channel(|scenario| scenario.radio.range = Some(Threshold::Dbm(-64.374))).decode_reach, 250.0, 1e-4);
 }
 
 #[test]
@@ -119,7 +119,12 @@ fn each_crossed_wall_takes_its_loss_once() {
 #[test]
 fn interference_is_summed_only_where_it_overlaps() {
     let channel = channel(|scenario| scenario.radio.capture = Capture::Strongest);
-    let signal = |from, to, watts| Signal { arrives: Time::from_micros(from), leaves: Time::from_micros(to), watts };
+    let signal = |from, to, watts| Signal {
+        arrives: Time::from_micros(from),
+        leaves: Time::from_micros(to),
+        watts,
+        is_at_data_rate: true,
+    };
     let wanted = signal(100, 1000, 1.5e-8);
     assert_eq!(channel.judge(&wanted, &[signal(0, 500, 1e-9), signal(500, 900, 1e-9)]), Outcome::Decoded);
     assert_eq!(channel.judge(&wanted, &[signal(0, 501, 1e-9), signal(500, 900, 1e-9)]), Outcome::Interference);

@@ -2,7 +2,9 @@
 
 mod aodv;
 mod buffer;
+pub(crate) mod custom;
 mod dsr;
+pub(crate) mod oracle;
 
 use std::sync::Arc;
 
@@ -11,11 +13,15 @@ use sim_core::{Stream, Time};
 use self::aodv::Aodv;
 pub(crate) use self::aodv::Parameters as AodvParameters;
 pub use self::aodv::{AodvMessage, RouteError, RouteReply, RouteRequest};
+pub use self::custom::CustomPacket;
+use self::custom::Host;
 use self::dsr::Dsr;
 pub(crate) use self::dsr::MOST_HEADER_BYTES as MOST_DSR_BYTES;
 pub use self::dsr::{DsrBody, DsrPacket};
 use crate::inspect::Table;
+use crate::medium::World;
 use crate::observation::Log;
+use crate::protocol::{Input, Maker};
 use crate::scenario::{self, Routing};
 use crate::{Datagram, DropReason, NodeId, Packet};
 
@@ -23,6 +29,8 @@ use crate::{Datagram, DropReason, NodeId, Packet};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Action {
     Send(NodeId, Packet),
+    /// One more copy exists, which will also come back.
+    Copy(Datagram),
     Deliver(Datagram),
     Drop(Datagram, DropReason),
 }
@@ -32,6 +40,8 @@ pub(crate) struct Context<'a> {
     pub(crate) now: Time,
     pub(crate) actions: &'a mut Vec<Action>,
     pub(crate) log: &'a mut Log,
+    /// For a protocol of one's own, which may ask where its node is. Scripted networks have none.
+    pub(crate) world: Option<&'a World>,
 }
 
 /// The chosen protocol, with the settings that all nodes share.
@@ -40,12 +50,15 @@ pub(crate) enum Protocol {
     Direct,
     Aodv(Arc<AodvParameters>),
     Dsr(Arc<scenario::Dsr>),
+    Custom(Maker),
 }
 
 impl Protocol {
     pub(crate) fn new(routing: &Routing) -> Self {
         match routing {
-            Routing::None => Self::Direct,
+            // The oracle gives the next hop itself.
+            Routing::None | Routing::Oracle(_) => Self::Direct,
+            Routing::Custom(custom) => Self::Custom(custom.maker.clone().expect("the scenario is checked")),
             Routing::Dsr(settings) => Self::Dsr(Arc::new(settings.clone())),
             Routing::Aodv(settings) => Self::Aodv(Arc::new(AodvParameters::new(settings))),
         }
@@ -59,6 +72,7 @@ impl Protocol {
     pub(crate) fn router(&self, node: NodeId, stream: Stream) -> Router {
         match self {
             Self::Direct => Router::Direct,
+            Self::Custom(maker) => Router::Custom(Host::new(node, maker.0.boxed(), stream)),
             Self::Dsr(settings) => Router::Dsr(Dsr::new(node, Arc::clone(settings), stream)),
             Self::Aodv(parameters) => Router::Aodv(Aodv::new(node, Arc::clone(parameters), stream)),
         }
@@ -71,6 +85,7 @@ pub(crate) enum Router {
     Direct,
     Aodv(Aodv),
     Dsr(Dsr),
+    Custom(Host),
 }
 
 impl Router {
@@ -81,6 +96,7 @@ impl Router {
             Self::Direct => Time::NEVER,
             Self::Aodv(aodv) => aodv.deadline(),
             Self::Dsr(dsr) => dsr.deadline,
+            Self::Custom(host) => host.deadline(),
         }
     }
 
@@ -89,6 +105,7 @@ impl Router {
             Self::Direct => {}
             Self::Aodv(aodv) => aodv.on_timer(cx),
             Self::Dsr(dsr) => dsr.on_timer(cx),
+            Self::Custom(host) => host.on_timer(cx),
         }
     }
 
@@ -98,6 +115,7 @@ impl Router {
             Self::Direct => cx.actions.push(Action::Send(datagram.destination, Packet::Data(datagram))),
             Self::Aodv(aodv) => aodv.route(datagram, None, cx),
             Self::Dsr(dsr) => dsr.send(datagram, cx),
+            Self::Custom(host) => host.call(Some(datagram), cx, |parcel| Input::Send(parcel.expect("it was given"))),
         }
     }
 
@@ -107,6 +125,11 @@ impl Router {
         match self {
             Self::Direct => cx.actions.extend(packet.datagram().copied().map(Action::Deliver)),
             Self::Aodv(aodv) => aodv.receive(from, packet, cx),
+            Self::Custom(host) => {
+                if let Packet::Custom(CustomPacket { header, datagram }) = packet {
+                    host.call(*datagram, cx, |parcel| Input::Receive(from, header, parcel));
+                }
+            }
             Self::Dsr(dsr) => {
                 if let Packet::Dsr(packet) = packet {
                     dsr.receive(packet, cx);
@@ -130,10 +153,24 @@ impl Router {
         take_queued: impl FnOnce() -> Vec<Packet>,
         cx: &mut Context,
     ) {
-        match self {
-            Self::Aodv(aodv) if aodv.uses_link_feedback() => aodv.on_link_failure(neighbour, packet, take_queued(), cx),
-            Self::Dsr(dsr) => dsr.on_link_failure(neighbour, packet, take_queued(), cx),
-            _ => cx.actions.extend(packet.datagram().map(|datagram| Action::Drop(*datagram, DropReason::RetryLimit))),
+        match (self, packet) {
+            (Self::Aodv(aodv), packet) if aodv.uses_link_feedback() => {
+                aodv.on_link_failure(neighbour, packet, take_queued(), cx)
+            }
+            (Self::Dsr(dsr), packet) => dsr.on_link_failure(neighbour, packet, take_queued(), cx),
+            (Self::Custom(host), Packet::Custom(CustomPacket { header, datagram })) => {
+                host.call(datagram, cx, |parcel| Input::LinkFailure(neighbour, &header, parcel));
+            }
+            (_, packet) => {
+                cx.actions.extend(packet.datagram().map(|datagram| Action::Drop(*datagram, DropReason::RetryLimit)))
+            }
+        }
+    }
+
+    /// The run begins, or the radio has come back on.
+    pub(crate) fn start(&mut self, cx: &mut Context) {
+        if let Self::Custom(host) = self {
+            host.call(None, cx, |_| Input::Start);
         }
     }
 
@@ -142,6 +179,7 @@ impl Router {
             Self::Direct => {}
             Self::Aodv(aodv) => aodv.switch_off(cx),
             Self::Dsr(dsr) => dsr.switch_off(cx),
+            Self::Custom(host) => host.switch_off(cx),
         }
     }
 
@@ -151,6 +189,7 @@ impl Router {
             Self::Direct => vec![destination],
             Self::Aodv(aodv) => Vec::from_iter(aodv.next_hop(destination, now)),
             Self::Dsr(dsr) => dsr.hops_to(destination, now).to_vec(),
+            Self::Custom(host) => Vec::from_iter(host.protocol.next_hop(destination, now)),
         }
     }
 
@@ -159,6 +198,7 @@ impl Router {
             Self::Direct => Table::default(),
             Self::Aodv(aodv) => aodv.table(now),
             Self::Dsr(dsr) => dsr.table(now),
+            Self::Custom(host) => host.protocol.table(now),
         }
     }
 
@@ -166,6 +206,7 @@ impl Router {
     pub(crate) fn buffered(&self) -> Vec<Datagram> {
         match self {
             Self::Direct => Vec::new(),
+            Self::Custom(host) => host.held().copied().collect(),
             Self::Aodv(Aodv { buffer, .. }) | Self::Dsr(Dsr { buffer, .. }) => buffer.packets().copied().collect(),
         }
     }

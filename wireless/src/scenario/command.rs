@@ -25,9 +25,11 @@ impl Command {
     pub(crate) fn traffic(&self) -> Option<Traffic> {
         match &self.action {
             Action::StartFlow(traffic) => Some(traffic.clone()),
-            Action::Send { from, to, size } => {
-                Some(Traffic::Cbr(Flow { size: *size, packets: Some(1), ..Flow::between(from.clone(), to.clone()) }))
-            }
+            Action::Send { from, to, size } => Some(Traffic::Cbr(Flow {
+                size: (*size).into(),
+                packets: Some(1),
+                ..Flow::between(from.clone(), to.clone())
+            })),
             Action::Move { .. } | Action::SwitchOff(_) | Action::SwitchOn(_) => None,
         }
     }

@@ -2,19 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The 802.11 settings.
+/// The 802.11 settings. One that is `None` is the radio preset's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Mac {
     /// Which unicast frames are preceded by RTS and CTS.
     pub rts: Rts,
-    /// The rate of unicast data frames: 1, 2, 5.5 or 11.
-    pub data_rate_mbps: f64,
+    /// The rate of unicast data frames.
+    pub data_rate_mbps: Option<f64>,
     /// The rate of RTS, CTS, ACK and broadcast frames.
-    pub basic_rate_mbps: f64,
+    pub basic_rate_mbps: Option<f64>,
     /// The first contention window, in slots.
-    pub cw_min: u32,
+    pub cw_min: Option<u32>,
     /// The largest contention window, in slots.
     pub cw_max: u32,
     /// The most attempts at an RTS, or at a data frame sent without one.
@@ -29,9 +29,9 @@ impl Default for Mac {
     fn default() -> Self {
         Self {
             rts: Rts::Always,
-            data_rate_mbps: 2.0,
-            basic_rate_mbps: 1.0,
-            cw_min: 31,
+            data_rate_mbps: None,
+            basic_rate_mbps: None,
+            cw_min: None,
             cw_max: 1023,
             short_retry_limit: 7,
             long_retry_limit: 4,

@@ -39,6 +39,7 @@ impl Names {
         match self.named.get(place).filter(|(members, _)| members.contains(&node.0)) {
             Some((members, name)) if members.len() == 1 => name.clone(),
             Some((members, name)) => format!("{name}-{}", node.0 - members.start),
+            None if node == NodeId::BROADCAST => "all".to_owned(),
             None => node.0.to_string(),
         }
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Power, Spread};
+use super::{Battery, Power, Spread};
 
 /// One node, or several that are alike.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,11 +25,14 @@ pub struct Group {
     /// Their transmit power, if it is not the radio's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub power: Option<Power>,
+    /// Their battery, if it is not the scenario's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub battery: Option<Battery>,
 }
 
 impl Default for Group {
     fn default() -> Self {
-        Self { name: None, count: 1, at: None, placement: None, mobility: Mobility::Static, power: None }
+        Self { name: None, count: 1, at: None, placement: None, mobility: Mobility::Static, power: None, battery: None }
     }
 }
 

@@ -1,6 +1,10 @@
 //! The choice of routing protocol, and its settings.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
+
+use crate::protocol::{Maker, Protocol};
 
 /// A routing protocol.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -12,15 +16,21 @@ pub enum Routing {
     Aodv(Aodv),
     /// Dynamic source routing (RFC 4728).
     Dsr(Dsr),
+    /// Shortest paths over the true links, with no control traffic.
+    Oracle(Oracle),
+    /// A protocol of one's own.
+    Custom(Custom),
 }
 
 impl Routing {
     /// The protocol's name, as in `AODV`, or `none`.
-    pub fn name(&self) -> &'static str {
+    pub fn name(&self) -> &str {
         match self {
             Self::None => "none",
             Self::Aodv(_) => "AODV",
             Self::Dsr(_) => "DSR",
+            Self::Oracle(_) => "oracle",
+            Self::Custom(custom) => &custom.name,
         }
     }
 }
@@ -28,6 +38,54 @@ impl Routing {
 impl Default for Routing {
     fn default() -> Self {
         Self::Aodv(Aodv::default())
+    }
+}
+
+/// The settings of [`Routing::Oracle`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Oracle {
+    /// How long a path that still works is kept, before a shorter one is looked for.
+    pub refresh: f64,
+}
+
+impl Default for Oracle {
+    fn default() -> Self {
+        Self { refresh: 1.0 }
+    }
+}
+
+/// A [`Protocol`] under a name. A file holds only the name, as in `Custom("flooding")`.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Custom {
+    name: String,
+    #[serde(skip)]
+    pub(crate) maker: Option<Maker>,
+}
+
+impl Custom {
+    /// Each node starts with its own clone of `protocol`.
+    pub fn new(name: impl Into<String>, protocol: impl Protocol) -> Self {
+        Self { name: name.into(), maker: Some(Maker::new(protocol)) }
+    }
+
+    /// What files and reports call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl PartialEq for Custom {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl fmt::Debug for Custom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name.fmt(f)
     }
 }
 
@@ -132,7 +190,7 @@ impl Default for Aodv {
     }
 }
 
-/// The settings of DSR. The timers and limits have the names and values of RFC 4728 §9.
+/// The settings of DSR. From `discovery_hop_limit` on, they have the names and values of RFC 4728 §9.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

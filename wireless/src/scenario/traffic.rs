@@ -1,10 +1,10 @@
-//! UDP flows.
+//! Flows.
 
 use serde::{Deserialize, Serialize};
 
-use super::{NodeRef, Spread};
+use super::{Distribution, NodeRef, Spread};
 
-/// One or more UDP flows, by the way that their packets are spaced.
+/// One or more flows, by their kind. All but `Tcp` are UDP.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Traffic {
@@ -14,13 +14,39 @@ pub enum Traffic {
     Poisson(Flow),
     /// A new packet as soon as the last has left the source.
     Saturated(Flow),
+    /// A packet every `interval` for the time `on`, then silence for the time `off`, and so on.
+    OnOff(Flow),
+    /// A packet every `interval`, sent once to whoever is in range.
+    Broadcast(Flow),
+    /// A request every `interval`. The destination answers each one that arrives.
+    RequestResponse(Flow),
+    /// A transfer over TCP NewReno.
+    Tcp(Flow),
+}
+
+macro_rules! flow_of {
+    ($traffic:expr) => {
+        match $traffic {
+            Traffic::Cbr(flow)
+            | Traffic::Poisson(flow)
+            | Traffic::Saturated(flow)
+            | Traffic::OnOff(flow)
+            | Traffic::Broadcast(flow)
+            | Traffic::RequestResponse(flow)
+            | Traffic::Tcp(flow) => flow,
+        }
+    };
 }
 
 impl Traffic {
-    pub(crate) fn flow(&self) -> &Flow {
-        match self {
-            Self::Cbr(flow) | Self::Poisson(flow) | Self::Saturated(flow) => flow,
-        }
+    /// Its settings.
+    pub fn flow(&self) -> &Flow {
+        flow_of!(self)
+    }
+
+    /// Its settings, to change.
+    pub fn flow_mut(&mut self) -> &mut Flow {
+        flow_of!(self)
     }
 }
 
@@ -41,12 +67,12 @@ pub struct Flow {
     /// Draw only destinations that start within this distance of their source.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub within: Option<f64>,
-    /// The UDP payload, in bytes.
-    pub size: u32,
-    /// The mean time between packets: 0.25 s by default. A saturated flow has none.
+    /// The payload of a packet or a segment, in bytes.
+    pub size: Distribution,
+    /// The time between packets: 0.25 s by default. A saturated or TCP flow has none.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub interval: Option<f64>,
-    /// Each gap of a CBR flow is the interval times a uniform draw from `1 - jitter` to `1 + jitter`.
+    pub interval: Option<Distribution>,
+    /// Each gap is the interval times a uniform draw from `1 - jitter` to `1 + jitter`.
     pub jitter: f64,
     /// When it starts. Several CBR flows from one entry are also spread over one interval, to keep them out of step.
     pub start: Spread,
@@ -56,6 +82,27 @@ pub struct Flow {
     /// The most packets that it sends.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub packets: Option<u64>,
+    /// For `OnOff`, the length of a burst: 1 s by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on: Option<Distribution>,
+    /// For `OnOff`, the length of a silence: 1 s by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub off: Option<Distribution>,
+    /// For `RequestResponse`, the payload of a response: by default, drawn like `size`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub response_size: Option<Distribution>,
+    /// For `Tcp`, the size of the transfer. By default, it is endless.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bytes: Option<u64>,
+    /// For `Tcp`, the receiver's window in segments: 20 by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window: Option<u32>,
+    /// For `Tcp`, whether an ACK waits up to 0.2 s for a second segment. By default, it does not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delayed_ack: Option<bool>,
+    /// For `Tcp`, the least retransmission timeout: 1 s by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_rto: Option<f64>,
 }
 
 impl Default for Flow {
@@ -65,12 +112,19 @@ impl Default for Flow {
             to: None,
             pairs: None,
             within: None,
-            size: Self::usual_size(),
+            size: Self::usual_size().into(),
             interval: None,
             jitter: 0.0,
             start: Spread::default(),
             stop: None,
             packets: None,
+            on: None,
+            off: None,
+            response_size: None,
+            bytes: None,
+            window: None,
+            delayed_ack: None,
+            min_rto: None,
         }
     }
 }
@@ -85,7 +139,7 @@ impl Flow {
         512
     }
 
-    pub(crate) fn mean_gap(&self) -> f64 {
-        self.interval.unwrap_or(0.25)
+    pub(crate) fn gap(&self) -> &Distribution {
+        self.interval.as_ref().unwrap_or(&Distribution::Constant(0.25))
     }
 }

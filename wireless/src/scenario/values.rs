@@ -95,6 +95,8 @@ macro_rules! visit_numbers {
     };
 }
 
+pub(super) use visit_numbers;
+
 impl<'de> Deserialize<'de> for Spread {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct Either;

@@ -7,10 +7,14 @@ use sim_core::{EventKey, EventQueue, Time};
 pub(super) enum Due {
     /// The eager engine offers the air to every node. It comes first, as the lazy engine too knows all up to now.
     Offer,
+    /// A protocol of one's own starts, at every node.
+    Start,
     /// The subject is a place in the list of jumps.
     Jump,
     /// The subject is a place in the list of commands.
     Command,
+    /// The subject is a node.
+    Battery,
     /// The subject is the sender, and the tag is the frame's place among those on the air.
     FrameEnd,
     /// The subject is a node.
@@ -19,6 +23,8 @@ pub(super) enum Due {
     RoutingTimer,
     /// The subject is a flow.
     Packet,
+    /// The subject is a flow.
+    TcpTimer,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -40,8 +46,18 @@ impl Agenda {
 
     #[inline]
     pub(super) fn pop_before(&mut self, limit: Time) -> Option<(Due, EventKey)> {
-        const ALL: [Due; 7] =
-            [Due::Offer, Due::Jump, Due::Command, Due::FrameEnd, Due::MacTimer, Due::RoutingTimer, Due::Packet];
+        const ALL: [Due; 10] = [
+            Due::Offer,
+            Due::Start,
+            Due::Jump,
+            Due::Command,
+            Due::Battery,
+            Due::FrameEnd,
+            Due::MacTimer,
+            Due::RoutingTimer,
+            Due::Packet,
+            Due::TcpTimer,
+        ];
         self.0.pop_before(limit).map(|key| (ALL[usize::from(key.kind())], key))
     }
 }

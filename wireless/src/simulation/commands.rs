@@ -1,10 +1,11 @@
-//! What is done to the network from outside: flows, commands and jumps.
+//! What is done to the network from outside: flows, commands, jumps and empty batteries.
 
 use sim_core::Time;
 
 use super::Simulation;
 use super::agenda::Due;
-use crate::scenario::{Action, Command, Invalid, check_command};
+use crate::energy::Meter;
+use crate::scenario::{Action, Command, Invalid, Routing, check_command};
 use crate::traffic::{Source, planner};
 use crate::{DropReason, Event, NodeId, Packet};
 
@@ -43,14 +44,20 @@ impl Simulation {
             }
         }
         self.schedule_jump(0);
+        if let Routing::Custom(_) = scenario.routing {
+            self.agenda.add(Time::ZERO, Due::Start, 0, 0);
+        }
+        if self.batteries.is_some() {
+            self.nodes().for_each(|node| self.agenda.add(Time::ZERO, Due::Battery, node.0, 0));
+        }
         Ok(())
     }
 
     fn add_flows(&mut self, sources: Vec<Source>) {
         for source in sources {
             self.agenda.add(source.first_packet, Due::Packet, self.sources.len() as u32, 0);
+            self.ledger.add_flow(source.first_packet);
             self.sources.push(source);
-            self.ledger.add_flow();
         }
     }
 
@@ -72,11 +79,34 @@ impl Simulation {
         }
     }
 
+    pub(super) fn on_battery_alarm(&mut self, node: NodeId) {
+        let now = self.log.now;
+        let Some(meter) = self.meter(node).filter(|meter| meter.alarm == now) else { return };
+        if meter.on_alarm(now) {
+            self.log.emit(|| Event::Died { node });
+            self.switch(node, false);
+        } else if let alarm = meter.alarm
+            && alarm != Time::NEVER
+        {
+            self.agenda.add(alarm, Due::Battery, node.0, 0);
+        }
+    }
+
+    fn meter(&mut self, node: NodeId) -> Option<&mut Meter> {
+        self.batteries.as_mut()?.meters[node.index()].as_mut()
+    }
+
     fn switch(&mut self, node: NodeId, on: bool) {
-        if self.world.is_on(node) == on {
+        if self.world.is_on(node) == on || (on && self.meter(node).is_some_and(|meter| meter.is_dead())) {
             return;
         }
         let now = self.log.now;
+        if let Some(alarm) = self.meter(node).and_then(|meter| meter.switch(now, on)) {
+            self.agenda.add(alarm, Due::Battery, node.0, 0);
+        }
+        if let Some(oracle) = &mut self.oracle {
+            oracle.disturbed = now;
+        }
         self.world.on_since[node.index()] = if on { now } else { Time::NEVER };
         self.world.switches.push((now, node, on));
         self.log.emit(|| Event::Switched { node, on });
@@ -90,6 +120,9 @@ impl Simulation {
         self.with_router(node, |station, cx| station.router.switch_off(cx));
         self.offer(node);
         self.set_mac_timer(node);
+        if on {
+            self.with_router(node, |station, cx| station.router.start(cx));
+        }
     }
 
     pub(super) fn on_jump(&mut self, index: usize) {
@@ -106,6 +139,13 @@ impl Simulation {
     fn note_jump(&mut self, node: NodeId) {
         let now = self.log.now;
         self.medium.note_jump(node, now, &self.world);
+        if let Some(oracle) = &mut self.oracle {
+            oracle.disturbed = now;
+            oracle.neighbours.note_jump(node, now, &self.world);
+        }
+        if let Some(neighbours) = self.batteries.as_mut().and_then(|batteries| batteries.neighbours.as_mut()) {
+            neighbours.note_jump(node, now, &self.world);
+        }
         self.log.emit(|| Event::Jumped { node, to: self.world.tracks.position(node, now) });
     }
 }

@@ -4,7 +4,7 @@ use sim_core::Time;
 
 use super::Simulation;
 use crate::inspect::{Activity, HINDSIGHT, Overlap, Reception, Span};
-use crate::mac::{Contention, Heard, LONGEST_FRAME, SIFS};
+use crate::mac::{Contention, Heard, LONGEST_FRAME};
 use crate::radio::{Signal, dbm, peak_interference};
 use crate::{MacChange, NodeId, Outcome, Transmission};
 
@@ -40,7 +40,7 @@ impl Simulation {
         let outcome = self.past_outcome(node, &wanted, &others);
         let overlap = |(transmission, other): (Transmission, &Signal)| {
             let duration = other.leaves.min(wanted.leaves) - other.arrives.max(wanted.arrives);
-            Overlap { transmission, link: self.link_of(other.watts), duration }
+            Overlap { transmission, link: self.link_of(other.watts, other.is_at_data_rate), duration }
         };
         let mut overlaps: Vec<Overlap> = transmissions.into_iter().zip(&others).map(overlap).collect();
         overlaps.sort_by(|a, b| b.link.power_dbm.total_cmp(&a.link.power_dbm));
@@ -48,9 +48,10 @@ impl Simulation {
         let sinr_db = dbm(wanted.watts) - dbm(peak_interference(&wanted, &others) + world.channel.levels.noise);
         Some(Reception {
             outcome,
-            link: self.link_of(wanted.watts),
+            link: self.link_of(wanted.watts, wanted.is_at_data_rate),
             distance: place.distance(frame.origin),
             sinr_db,
+            needed_sinr_db: 10.0 * libm::log10(world.channel.levels.demand(wanted.is_at_data_rate).capture_ratio),
             overlaps,
         })
     }
@@ -85,21 +86,21 @@ impl Simulation {
             (*time, rank)
         });
 
-        let mut contention = Contention::default();
+        let (mut contention, timing) = (Contention::default(), &self.world.timing);
         for (place, (time, input)) in inputs.iter().enumerate() {
             match *input {
                 Input::Notice(signal) => {
                     if signal.is_own() {
-                        contention.expire(*time);
+                        contention.expire(*time, timing);
                     }
-                    contention.notice(*time, signal.leaves);
+                    contention.notice(*time, signal.leaves, timing);
                 }
-                Input::Finish(sent, heard) => contention.finish(node, &sent.frame, *time, heard, &self.world.timing),
+                Input::Finish(sent, heard) => contention.finish(node, &sent.frame, *time, heard, timing),
                 Input::Switch => contention = Contention::starting(*time),
                 Input::Backoff(slots, not_before) => contention.retrace_backoff(slots, not_before),
             }
             let next = inputs.get(place + 1).map_or(self.now(), |(next, _)| *next);
-            for (activity, from, until) in contention.outlook() {
+            for (activity, from, until) in contention.outlook(timing) {
                 extend(&mut spans, Span { from: from.max(*time), until: until.min(next), activity });
             }
         }
@@ -121,7 +122,7 @@ impl Simulation {
             let (from, until) = (signal.arrives, signal.leaves);
             inputs.push((noticed, Input::Notice(signal)));
             if signal.is_own() {
-                if let Some(ended) = last_addressed.filter(|ended| *ended + SIFS == from) {
+                if let Some(ended) = last_addressed.filter(|ended| *ended + world.timing.sifs == from) {
                     spans.push(Span { from: ended, until: from, activity: Activity::Sifs });
                 }
                 spans.push(Span { from, until, activity: Activity::Sending(*sent) });

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::Simulation;
 use crate::geometry::PointIndex;
-use crate::inspect::{HINDSIGHT, Link, RadioState, Ranges, Status, Table};
+use crate::inspect::{Charge, HINDSIGHT, Link, RadioState, Ranges, Status, Table, TcpStatus, Times};
 use crate::mac::Dcf;
 use crate::radio::{Signal, dbm};
 use crate::routing::Router;
@@ -61,10 +61,23 @@ impl Simulation {
 
     /// What a node's routing protocol knows.
     pub fn routing_table(&self, node: NodeId) -> Table {
-        self.router(node).map(|router| router.table(self.now())).unwrap_or_default()
+        match &self.oracle {
+            Some(oracle) => oracle.table(node),
+            None => self.router(node).map(|router| router.table(self.now())).unwrap_or_default(),
+        }
     }
 
-    /// Every flow, with its source and destination.
+    /// A node's battery, if it has one.
+    pub fn charge(&self, node: NodeId) -> Option<Charge> {
+        Some(self.batteries.as_ref()?.meters[node.index()].as_ref()?.read(self.now()).0)
+    }
+
+    /// A flow's sender, if it is TCP.
+    pub fn tcp_status(&self, flow: FlowId) -> Option<TcpStatus> {
+        Some(self.sources[flow.index()].connection.as_ref()?.sender.status(self.now()))
+    }
+
+    /// Every flow, with its source and destination. That of a broadcast flow is [`NodeId::BROADCAST`].
     pub fn flows(&self) -> impl ExactSizeIterator<Item = (FlowId, NodeId, NodeId)> {
         self.sources.iter().enumerate().map(|(flow, source)| (FlowId(flow as u32), source.from, source.to))
     }
@@ -72,13 +85,19 @@ impl Simulation {
     /// The nodes that a flow's next packet would pass, from its source. It ends early where a node has no route.
     pub fn route(&self, flow: FlowId) -> Vec<NodeId> {
         let source = &self.sources[flow.index()];
-        if self.scenario.routing == Routing::None {
+        if source.to == NodeId::BROADCAST {
+            return vec![source.from];
+        } else if self.scenario.routing == Routing::None {
             return vec![source.from, source.to];
         }
+        let way_from = |node: NodeId| match &self.oracle {
+            Some(oracle) => Vec::from_iter(oracle.known_hop(flow, node, source.to)),
+            None => self.router(node).map(|router| router.way_to(source.to, self.now())).unwrap_or_default(),
+        };
         let mut route = vec![source.from];
         while let Some(&last) = route.last().filter(|last| **last != source.to && route.len() <= usize::from(u8::MAX))
-            && let Some(way) =
-                self.router(last).map(|router| router.way_to(source.to, self.now())).filter(|way| !way.is_empty())
+            && let way = way_from(last)
+            && way.last().is_some_and(|next| next.index() < self.nodes().len())
         {
             route.extend(way);
         }
@@ -105,26 +124,31 @@ impl Simulation {
     pub fn ranges(&self, node: NodeId) -> Ranges {
         let channel = &self.world.channel;
         Ranges {
-            receive: channel.mean_range(node, channel.levels.decodable),
+            receive: channel.mean_range(node, channel.levels.data.decodable),
+            basic: channel.mean_range(node, channel.levels.basic.decodable),
             sense: channel.mean_range(node, channel.levels.sense),
         }
     }
 
-    /// How a frame that `from` began now would reach `to`.
+    /// The slot and the gaps of the scenario's PHY.
+    pub fn times(&self) -> Times {
+        let (timing, channel) = (&self.world.timing, &self.world.channel);
+        Times { slot: timing.slot, sifs: timing.sifs, notice: channel.propagation_delay + channel.cca_time }
+    }
+
+    /// How a frame that `from` began now would reach `to`, averaged over fading.
     pub fn link(&self, from: NodeId, to: NodeId) -> Link {
-        self.link_of(self.world.channel.received_watts(
-            (from, self.position(from)),
-            (to, self.position(to)),
-            self.now(),
-        ))
+        let (sender, receiver) = ((from, self.position(from)), (to, self.position(to)));
+        self.link_of(self.world.channel.steady_watts(sender, receiver, self.now()), true)
     }
 
-    pub(super) fn link_of(&self, watts: f64) -> Link {
+    pub(super) fn link_of(&self, watts: f64, is_at_data_rate: bool) -> Link {
         let levels = &self.world.channel.levels;
-        Link { power_dbm: dbm(watts), sensed: watts >= levels.sense, decodable: watts >= levels.decodable }
+        let decodable = watts >= levels.demand(is_at_data_rate).decodable;
+        Link { power_dbm: dbm(watts), sensed: watts >= levels.sense, decodable }
     }
 
-    /// Every sender and receiver, both switched on, between which a frame could be decoded now. They come in order.
+    /// Every sender and receiver, both switched on, between which data could be decoded now, but for fading. They come in order.
     pub fn links(&self) -> Vec<(NodeId, NodeId)> {
         let (world, mut links) = (&self.world, Vec::new());
         let index = PointIndex::new(self.nodes().map(|node| self.position(node)));
@@ -133,8 +157,8 @@ impl Simulation {
             let decodes = |to: &NodeId| {
                 *to != from
                     && world.is_on(*to)
-                    && world.channel.received_watts(sender, (*to, self.position(*to)), self.now())
-                        >= world.channel.levels.decodable
+                    && world.channel.steady_watts(sender, (*to, self.position(*to)), self.now())
+                        >= world.channel.levels.data.decodable
             };
             links.extend(
                 index.within(sender.1, world.channel.decode_reach).map(NodeId).filter(decodes).map(|to| (from, to)),

@@ -98,7 +98,7 @@ impl Simulation {
         let station = self.stations.get(node);
         let time = match self.medium.engine() {
             Engine::Lazy => station.mac.lazy_deadline(&self.world.timing),
-            Engine::Eager => station.mac.deadline(),
+            Engine::Eager => station.mac.deadline(&self.world.timing),
         };
         self.agenda.set_timer(&mut station.mac_timer, time.max(self.log.now), Due::MacTimer, node.0);
     }
@@ -113,6 +113,9 @@ impl Simulation {
             self.ledger.copy(datagram);
         }
         self.ledger.count_frame(&transmission);
+        if let Some(batteries) = &mut self.batteries {
+            batteries.on_frame(&transmission, &self.world, |node, time| self.agenda.add(time, Due::Battery, node.0, 0));
+        }
         self.log.emit(|| {
             let packet = self.stations.get(sender).mac.current_packet().filter(|_| !frame.is_response()).cloned();
             Event::FrameStarted { transmission, packet }
@@ -122,7 +125,8 @@ impl Simulation {
         let is_overheard = frame.kind == FrameKind::Data && self.stations.overhear;
         self.medium.start(&transmission, is_overheard, &self.world, &mut flight.addressees);
         let channel = &self.world.channel;
-        let is_audible = flight.addressees.first().is_some_and(|addressee| addressee.watts >= channel.levels.decodable);
+        let is_audible =
+            flight.addressees.first().is_some_and(|addressee| addressee.watts >= self.world.decodable(&frame));
         let gone = transmission.end + channel.propagation_delay;
         self.agenda.add(gone, Due::FrameEnd, sender.0, place);
         if self.medium.engine() == Engine::Eager {

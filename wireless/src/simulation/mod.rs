@@ -1,6 +1,7 @@
 //! A running network: the event loop, and what callers can ask of it.
 
 mod agenda;
+mod application;
 mod commands;
 mod hindsight;
 mod inspection;
@@ -17,13 +18,15 @@ use sim_core::Time;
 use self::agenda::{Agenda, Due};
 use self::link::Flights;
 use self::station::Stations;
+use crate::energy::Batteries;
 use crate::medium::{Medium, World};
 use crate::metrics::Ledger;
 use crate::observation::Log;
 use crate::routing::Action;
-use crate::scenario::{Command, Invalid, Names, Scenario};
+use crate::routing::oracle::Oracle;
+use crate::scenario::{Command, Invalid, Names, Routing, Scenario};
 use crate::traffic::Source;
-use crate::{Effort, Engine, FlowId, NodeId, Observation, Point, Report};
+use crate::{BatteryReport, Effort, Engine, FlowId, NodeId, Observation, Point, Report};
 
 /// One run of a scenario.
 ///
@@ -40,6 +43,8 @@ pub struct Simulation {
     medium: Medium,
     flights: Flights,
     stations: Stations,
+    oracle: Option<Box<Oracle>>,
+    batteries: Option<Box<Batteries>>,
     sources: Vec<Source>,
     ledger: Ledger,
     log: Log,
@@ -63,6 +68,11 @@ impl Simulation {
             agenda: Agenda::default(),
             events: 0,
             medium: Medium::new(engine, &world),
+            oracle: match &scenario.routing {
+                Routing::Oracle(settings) => Some(Box::new(Oracle::new(settings, &world))),
+                _ => None,
+            },
+            batteries: Batteries::new(&scenario, engine, &world),
             world,
             flights: Flights::default(),
             stations: Stations::new(&scenario, names.count()),
@@ -133,8 +143,11 @@ impl Simulation {
 
     /// The results so far.
     pub fn report(&self) -> Report {
-        let ends = self.sources.iter().map(|source| (self.name(source.from), self.name(source.to)));
-        self.ledger.report(self.now(), !self.is_finished(), ends)
+        let flows = self.sources.iter().map(|source| (self.name(source.from), self.name(source.to), &*source.traffic));
+        let meters = self.batteries.iter().flat_map(|batteries| self.nodes().zip(&batteries.meters));
+        let batteries = meters.filter_map(|(node, meter)| Some((node, meter.as_ref()?.read(self.now()))));
+        let batteries = batteries.map(|(node, reading)| BatteryReport::new(self.name(node), reading)).collect();
+        self.ledger.report(self.now(), !self.is_finished(), flows, batteries)
     }
 
     /// The work done so far.
@@ -180,6 +193,9 @@ impl Simulation {
         let subject = key.subject();
         match due {
             Due::Offer => self.nodes().for_each(|node| self.offer(node)),
+            Due::Start => self.nodes().for_each(|node| self.with_router(node, |station, cx| station.router.start(cx))),
+            Due::Battery => self.on_battery_alarm(NodeId(subject)),
+            Due::TcpTimer => self.on_tcp_timer(FlowId(subject)),
             Due::Jump => self.on_jump(subject as usize),
             Due::Command => self.on_command(subject as usize),
             Due::FrameEnd => self.on_frame_end(key.tag()),

@@ -1,4 +1,4 @@
-//! Between applications, routing and the MACs: packets are made, handed on, delivered and dropped.
+//! Between routing and the MACs: packets are handed on and dropped.
 
 use sim_core::Time;
 
@@ -6,37 +6,14 @@ use super::Simulation;
 use super::agenda::Due;
 use super::station::Station;
 use crate::mac::Finished;
+use crate::routing::oracle::are_linked;
 use crate::routing::{Action, Context};
-use crate::{Datagram, DropReason, Event, FlowId, NodeId, Packet, PacketId, PacketStep};
+use crate::{Datagram, DropReason, Event, NodeId, Packet, PacketStep};
 
 /// How long a saturated source waits after its own node refuses a packet.
 const SATURATED_RETRY: Time = Time::from_millis(10);
 
 impl Simulation {
-    pub(super) fn on_packet_due(&mut self, flow: FlowId) {
-        let (now, source) = (self.log.now, &mut self.sources[flow.index()]);
-        let Some(number) = source.make(now) else { return };
-        if let Some(gap) = source.gap() {
-            self.agenda.add(now + gap, Due::Packet, flow.0, 0);
-        }
-        let node = source.from;
-        let datagram = Datagram {
-            id: PacketId { flow, number },
-            source: node,
-            destination: source.to,
-            created: now,
-            payload_bytes: source.payload_bytes,
-            hops: 0,
-            account: self.ledger.open(flow, now),
-        };
-        self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Created });
-        if self.world.is_on(node) {
-            self.with_router(node, |station, cx| station.router.send(datagram, cx));
-        } else {
-            self.drop_packet(node, &datagram, DropReason::NodeOff);
-        }
-    }
-
     #[inline]
     pub(super) fn on_packet_received(&mut self, node: NodeId, from: NodeId, packet: &Packet) {
         let mut arrived = packet.datagram().map(|_| packet.clone());
@@ -45,18 +22,43 @@ impl Simulation {
             self.ledger.copy(datagram);
             self.log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Received });
         }
-        self.with_router(node, |station, cx| station.router.receive(from, arrived.as_ref().unwrap_or(packet), cx));
+        match arrived {
+            Some(Packet::Data(datagram)) if datagram.destination == NodeId::BROADCAST => self.deliver(node, &datagram),
+            Some(Packet::Data(datagram)) if self.oracle.is_some() && datagram.destination != node => {
+                self.ask_oracle(node, datagram)
+            }
+            _ => self
+                .with_router(node, |station, cx| station.router.receive(from, arrived.as_ref().unwrap_or(packet), cx)),
+        }
     }
 
     #[inline]
     pub(super) fn on_mac_finished(&mut self, node: NodeId, Finished { next_hop, packet, succeeded }: Finished) {
-        if !succeeded {
+        if succeeded {
+            let Some(datagram) = packet.datagram() else { return };
+            if next_hop == NodeId::BROADCAST {
+                self.ledger.blame(datagram, node, DropReason::Unheard);
+            }
+            self.ledger.release(datagram, &mut self.log);
+            self.refill(datagram, Time::ZERO);
+        } else if self.oracle.is_some() && !are_linked(node, next_hop, self.log.now, &self.world) {
+            let stranded = self.stations.get(node).mac.take_queued(next_hop);
+            for datagram in [&packet].into_iter().chain(&stranded).filter_map(Packet::datagram) {
+                self.ask_oracle(node, *datagram);
+            }
+        } else {
             self.with_router(node, |Station { router, mac, .. }, cx| {
                 router.on_link_failure(next_hop, packet, || mac.take_queued(next_hop), cx);
             });
-        } else if let Some(datagram) = packet.datagram() {
-            self.ledger.release(datagram, &mut self.log);
-            self.refill(datagram, Time::ZERO);
+        }
+    }
+
+    pub(super) fn ask_oracle(&mut self, node: NodeId, datagram: Datagram) {
+        let oracle = self.oracle.as_mut().expect("routing is by the oracle");
+        match oracle.next_hop(datagram.id.flow, node, datagram.destination, self.log.now, &self.world) {
+            _ if datagram.hops == u8::MAX => self.drop_packet(node, &datagram, DropReason::TtlExpired),
+            Some(next_hop) => self.send(node, next_hop, Packet::Data(datagram)),
+            None => self.drop_packet(node, &datagram, DropReason::NoRoute),
         }
     }
 
@@ -72,7 +74,15 @@ impl Simulation {
     #[inline]
     pub(super) fn with_router(&mut self, node: NodeId, input: impl FnOnce(&mut Station, &mut Context)) {
         let station = self.stations.get(node);
-        input(station, &mut Context { now: self.log.now, actions: &mut self.actions, log: &mut self.log });
+        input(
+            station,
+            &mut Context {
+                now: self.log.now,
+                actions: &mut self.actions,
+                log: &mut self.log,
+                world: Some(&self.world),
+            },
+        );
         self.agenda.set_timer(&mut station.routing_timer, station.router.deadline(), Due::RoutingTimer, node.0);
         if !self.actions.is_empty() {
             self.carry_out_actions(node);
@@ -83,34 +93,28 @@ impl Simulation {
         let mut actions = std::mem::take(&mut self.actions);
         for action in actions.drain(..) {
             match action {
-                Action::Deliver(datagram) => self.ledger.deliver(&datagram, &mut self.log),
+                Action::Copy(datagram) => self.ledger.copy(&datagram),
+                Action::Deliver(datagram) => self.deliver(node, &datagram),
                 Action::Drop(datagram, reason) => self.drop_packet(node, &datagram, reason),
-                Action::Send(next_hop, packet) => {
-                    match packet.datagram() {
-                        Some(&datagram) => {
-                            self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Queued(next_hop) })
-                        }
-                        _ => self.ledger.count_routing_packet(self.log.now),
-                    }
-                    if let Some(refused) = self.enqueue(node, next_hop, packet).as_ref().and_then(Packet::datagram) {
-                        self.drop_packet(node, refused, DropReason::QueueFull);
-                    }
-                }
+                Action::Send(next_hop, packet) => self.send(node, next_hop, packet),
             }
         }
         self.actions = actions;
     }
 
+    #[inline]
+    pub(super) fn send(&mut self, node: NodeId, next_hop: NodeId, packet: Packet) {
+        match packet.datagram() {
+            Some(&datagram) => self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Queued(next_hop) }),
+            None => self.ledger.count_routing_packet(self.log.now),
+        }
+        if let Some(refused) = self.enqueue(node, next_hop, packet).as_ref().and_then(Packet::datagram) {
+            self.drop_packet(node, refused, DropReason::QueueFull);
+        }
+    }
+
     pub(super) fn drop_packet(&mut self, node: NodeId, datagram: &Datagram, reason: DropReason) {
         self.ledger.drop_copy(datagram, node, reason, &mut self.log);
         self.refill(datagram, if reason == DropReason::RetryLimit { Time::ZERO } else { SATURATED_RETRY });
-    }
-
-    /// A saturated flow makes its next packet when its source lets go of the last.
-    #[inline]
-    fn refill(&mut self, datagram: &Datagram, wait: Time) {
-        if datagram.hops == 0 && self.sources[datagram.id.flow.index()].is_saturated() {
-            self.agenda.add(self.log.now + wait, Due::Packet, datagram.id.flow.0, 0);
-        }
     }
 }

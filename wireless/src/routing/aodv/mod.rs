@@ -108,7 +108,7 @@ impl Aodv {
             Packet::Aodv(AodvMessage::Error(error)) => self.on_error(from, error, cx),
             Packet::Aodv(AodvMessage::Hello(hello)) => self.on_hello(from, hello, cx),
             Packet::Aodv(AodvMessage::ReplyAck) => self.links.note_ack(from),
-            Packet::Dsr(_) => {}
+            Packet::Dsr(_) | Packet::Custom(_) => {}
         }
         if !self.discoveries.is_empty() {
             self.finish_discoveries(cx);

@@ -35,9 +35,10 @@ impl Cache {
     /// Adds a path from this node. If it comes back here, only the part after that is kept. Tells whether it is news.
     pub(super) fn learn(&mut self, nodes: impl Iterator<Item = NodeId>, now: Time) -> bool {
         let mut hops = Hops::new();
-        for node in nodes.take(MOST_NODES - 1) {
+        for node in nodes {
             if node == self.node { hops.clear() } else { hops.push(node) }
         }
+        hops.truncate(MOST_NODES - 1);
         let Some(&first) = hops.first() else { return false };
         let mut shorter = None;
         for (place, _) in self.first_hops.iter().enumerate().filter(|(_, hop)| **hop == first) {
@@ -57,20 +58,24 @@ impl Cache {
                 return false;
             }
         }
-        let stalest = || {
-            (0..self.paths.len())
-                .min_by_key(|place| self.paths[*place].touched)
-                .filter(|_| self.paths.len() >= self.capacity)
-        };
-        let path = Path { hops, touched: now };
-        match shorter.or_else(stalest) {
-            Some(place) => (self.first_hops[place], self.paths[place]) = (first, path),
+        self.store(Path { hops, touched: now }, shorter);
+        true
+    }
+
+    /// Puts a path in a given place, or a new one, or that of the stalest. Tells which.
+    fn store(&mut self, path: Path, place: Option<usize>) -> usize {
+        let stalest = || (0..self.paths.len()).min_by_key(|place| self.paths[*place].touched);
+        match place.or_else(|| (self.paths.len() >= self.capacity).then(stalest)?) {
+            Some(place) => {
+                (self.first_hops[place], self.paths[place]) = (path.hops[0], path);
+                place
+            }
             None => {
-                self.first_hops.push(first);
+                self.first_hops.push(path.hops[0]);
                 self.paths.push(path);
+                self.paths.len() - 1
             }
         }
-        true
     }
 
     /// Cuts every path short of a link, in whichever direction it crosses it.
@@ -95,11 +100,13 @@ impl Cache {
         self.best(target, avoiding, now).map(|(place, length)| &self.paths[place].hops[..length])
     }
 
-    /// The same for a packet to take, which keeps the path in the cache.
+    /// The same for a packet to take, which keeps in the cache as much of the path as it uses.
     pub(super) fn take(&mut self, target: NodeId, now: Time) -> Option<&[NodeId]> {
         let (place, length) = self.best(target, &[], now)?;
-        self.paths[place].touched = now;
-        Some(&self.paths[place].hops[..length])
+        let hops: Hops = self.paths[place].hops[..length].into();
+        let same = self.paths.iter().position(|path| path.hops == hops);
+        let place = self.store(Path { hops, touched: now }, same);
+        Some(&self.paths[place].hops)
     }
 
     fn best(&self, target: NodeId, avoiding: &[NodeId], now: Time) -> Option<(usize, usize)> {
@@ -121,6 +128,41 @@ impl Cache {
         let row = |path: &Path| {
             vec![Cell::Text(format!("{:.1} s", (now - path.touched).as_secs_f64())), Cell::Path(path.hops.to_vec())]
         };
-        Table { columns: ["age", "path"].map(str::to_owned).into(), rows: paths.into_iter().map(row).collect() }
+        Table::new(["age", "path"], paths.into_iter().map(row))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cache(capacity: u32, paths: &[&[u32]]) -> Cache {
+        let mut cache = Cache::new(NodeId(0), capacity, Time::from_secs(10));
+        for (second, path) in (0..).zip(paths) {
+            cache.learn(path.iter().copied().map(NodeId), Time::from_secs(second));
+        }
+        cache
+    }
+
+    fn find(cache: &Cache, target: u32, avoiding: &[u32], second: u64) -> Option<Vec<u32>> {
+        let avoiding: Vec<NodeId> = avoiding.iter().copied().map(NodeId).collect();
+        Some(cache.find(NodeId(target), &avoiding, Time::from_secs(second))?.iter().map(|node| node.0).collect())
+    }
+
+    #[test]
+    fn it_gives_the_shortest_route_that_is_allowed_and_unbroken() {
+        let mut cache = cache(9, &[&[1, 2, 3, 4], &[5, 4, 6], &[7, 0, 8]]);
+        assert_eq!((find(&cache, 4, &[], 3), find(&cache, 4, &[5], 3)), (Some(vec![5, 4]), Some(vec![1, 2, 3, 4])));
+        assert_eq!((find(&cache, 8, &[], 3), find(&cache, 7, &[], 3)), (Some(vec![8]), None));
+        cache.forget(NodeId(4), NodeId(5));
+        assert_eq!((find(&cache, 6, &[], 3), find(&cache, 5, &[], 3)), (None, Some(vec![5])));
+    }
+
+    #[test]
+    fn it_is_bounded_and_keeps_only_what_is_used() {
+        let mut cache = cache(2, &[&[1], &[2], &[3, 4]]);
+        assert_eq!((cache.paths.len(), find(&cache, 1, &[], 3)), (2, None));
+        cache.take(NodeId(3), Time::from_secs(9));
+        assert_eq!((find(&cache, 3, &[], 15), find(&cache, 4, &[], 15)), (Some(vec![3]), None));
     }
 }

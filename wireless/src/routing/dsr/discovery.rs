@@ -7,35 +7,41 @@ use sim_core::Time;
 
 use super::message::MOST_NODES;
 use super::{Dsr, DsrBody, DsrPacket};
-use crate::routing::{Action, Context};
-use crate::{Datagram, DropReason, NodeId};
+use crate::routing::Context;
+use crate::{Datagram, DropReason, NodeId, scenario};
 
-/// A search that is under way.
+/// A request is remembered at least this long, however full the table, or a flood under way would start again.
+const LEAST_MEMORY: Time = Time::from_secs(5);
+
+/// A search that no reply has yet ended. It outlives the packets that began it, so that its backoff does too (§4.3).
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Discovery {
     target: NodeId,
     /// How many propagating requests it has sent.
     floods: u32,
+    /// When its wait ends, or when it is forgotten if it `is_dormant`.
     pub(super) due: Time,
+    is_dormant: bool,
 }
 
-/// The latest request ids of each recent initiator. The most recent initiator is last.
+/// The latest request ids of each recent initiator, the newest first. The most recent initiator is last.
 #[derive(Clone, Debug, Default)]
-pub(super) struct RequestTable(Vec<(NodeId, VecDeque<u16>)>);
+pub(super) struct RequestTable(Vec<(NodeId, VecDeque<(u16, Time)>)>);
 
 impl RequestTable {
     /// Remembers a request, and tells whether it is new.
-    fn insert(&mut self, initiator: NodeId, id: u16, most_nodes: u32, most_ids: u32) -> bool {
+    fn insert(&mut self, initiator: NodeId, id: u16, now: Time, settings: &scenario::Dsr) -> bool {
         let mut ids = match self.0.iter().rposition(|(known, _)| *known == initiator) {
-            Some(place) if self.0[place].1.contains(&id) => return false,
+            Some(place) if self.0[place].1.iter().any(|(known, _)| *known == id) => return false,
             Some(place) => self.0.remove(place).1,
             None => VecDeque::new(),
         };
-        if self.0.len() >= most_nodes as usize {
+        let is_old = |(_, seen): (u16, Time)| seen + LEAST_MEMORY < now;
+        while self.0.len() >= settings.request_table_size as usize && is_old(self.0[0].1[0]) {
             self.0.remove(0);
         }
-        ids.truncate(most_ids as usize - 1);
-        ids.push_front(id);
+        while ids.len() >= settings.request_table_ids as usize && ids.pop_back_if(|id| is_old(*id)).is_some() {}
+        ids.push_front((id, now));
         self.0.push((initiator, ids));
         true
     }
@@ -43,16 +49,21 @@ impl RequestTable {
 
 impl Dsr {
     /// The timeout runs from the packet's making, so one that keeps coming back from the MAC cannot live for ever.
+    pub(super) fn expiry(&self, datagram: &Datagram) -> Time {
+        datagram.created + Time::from_secs_f64(self.settings.send_buffer_timeout)
+    }
+
     pub(super) fn await_route(&mut self, datagram: Datagram, cx: &mut Context) {
-        let (expires, target) =
-            (datagram.created + Time::from_secs_f64(self.settings.send_buffer_timeout), datagram.destination);
-        if expires <= cx.now {
-            return cx.actions.push(Action::Drop(datagram, DropReason::BufferTimeout));
-        }
+        let (expires, target) = (self.expiry(&datagram), datagram.destination);
         self.buffer.hold(self.node, datagram, expires, self.settings.buffer, cx);
         self.wake_by(expires);
-        if self.discoveries.iter().all(|discovery| discovery.target != target) {
-            self.request(target, 0, self.settings.nonpropagating_request, cx);
+        match self.discoveries.iter().position(|discovery| discovery.target == target) {
+            None => self.request(target, 0, self.settings.nonpropagating_request, cx),
+            Some(place) if self.discoveries[place].is_dormant => {
+                let floods = self.discoveries.remove(place).floods;
+                self.request(target, floods, false, cx);
+            }
+            Some(_) => {}
         }
     }
 
@@ -64,7 +75,7 @@ impl Dsr {
         } else {
             (
                 settings.discovery_hop_limit,
-                libm::scalbn(settings.request_period, floods as i32).min(settings.max_request_period),
+                libm::scalbn(settings.request_period, floods.min(64) as i32).min(settings.max_request_period),
             )
         };
         // §3.4.4. It is kept for a flood, which spreads it further.
@@ -72,32 +83,41 @@ impl Dsr {
         self.request_id = self.request_id.wrapping_add(1);
         let packet = DsrPacket::new([self.node].into(), DsrBody::Request { id: self.request_id, target, ttl, error });
         let due = self.send_jittered(NodeId::BROADCAST, packet, cx.now) + Time::from_secs_f64(wait);
-        self.discoveries.push(Discovery { target, floods: floods + u32::from(!is_local), due });
+        self.discoveries.push(Discovery { target, floods: floods + u32::from(!is_local), due, is_dormant: false });
         self.wake_by(due);
     }
 
     pub(super) fn on_discovery_timer(&mut self, cx: &mut Context) {
         self.buffer.drop_expired(cx);
         while let Some(place) = self.discoveries.iter().position(|discovery| discovery.due <= cx.now) {
-            let Discovery { target, floods, .. } = self.discoveries.remove(place);
-            if floods > self.settings.max_request_rexmt {
+            let discovery @ Discovery { target, floods, is_dormant, .. } = self.discoveries.remove(place);
+            if floods > 0 && floods.is_multiple_of(self.settings.max_request_rexmt + 1) {
                 self.buffer.drop_all(Some(target), DropReason::NoRoute, cx);
-            } else if self.buffer.holds(target) {
+            }
+            if self.buffer.holds(target) {
                 self.request(target, floods, false, cx);
+            } else if !is_dormant {
+                let due = cx.now + Time::from_secs_f64(self.settings.max_request_period);
+                self.discoveries.push(Discovery { due, is_dormant: true, ..discovery });
             }
         }
     }
 
     /// §8.2.6: a route, however it was learnt, sends the packets that wait for it.
-    pub(super) fn finish_discoveries(&mut self, cx: &mut Context) {
-        let now = cx.now;
-        while let Some(place) =
-            self.discoveries.iter().position(|discovery| self.cache.find(discovery.target, &[], now).is_some())
-        {
-            for datagram in self.buffer.take(self.discoveries.remove(place).target) {
-                self.send(datagram, cx);
+    pub(super) fn send_waiting(&mut self, cx: &mut Context) {
+        for place in 0..self.discoveries.len() {
+            let target = self.discoveries[place].target;
+            if self.buffer.holds(target) && self.cache.find(target, &[], cx.now).is_some() {
+                self.buffer.take(target).into_iter().for_each(|datagram| self.send(datagram, cx));
             }
         }
+    }
+
+    /// A reply for this node has come.
+    pub(super) fn end_discovery(&mut self, target: NodeId, cx: &mut Context) {
+        self.discoveries.retain(|discovery| discovery.target != target);
+        self.last_error = None;
+        self.buffer.take(target).into_iter().for_each(|datagram| self.send(datagram, cx));
     }
 
     /// §8.2.2 and §8.2.3.
@@ -107,10 +127,8 @@ impl Dsr {
         let from = passed[passed.len() - 1];
         let is_blacklisted = self.blacklist.iter().any(|(listed, until)| *listed == from && cx.now < *until);
         // The target answers every copy, so that the initiator learns several routes.
-        let is_fresh = !is_blacklisted
-            && !passed.contains(&self.node)
-            && (target == self.node
-                || self.seen.insert(passed[0], id, settings.request_table_size, settings.request_table_ids));
+        let is_fresh = !passed.contains(&self.node)
+            && (target == self.node || (!is_blacklisted && self.seen.insert(passed[0], id, cx.now, settings)));
         if !is_fresh {
             return;
         }

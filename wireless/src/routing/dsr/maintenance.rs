@@ -16,7 +16,8 @@ impl Dsr {
         cx: &mut Context,
     ) {
         self.cache.forget(self.node, neighbour);
-        if matches!(&failed, Packet::Dsr(DsrPacket { body: DsrBody::Reply(_), .. })) {
+        let is_reply = |packet: &Packet| matches!(packet, Packet::Dsr(DsrPacket { body: DsrBody::Reply(_), .. }));
+        if is_reply(&failed) || stranded.iter().any(is_reply) {
             // §4.6.
             self.blacklist.retain(|(listed, until)| *listed != neighbour && cx.now < *until);
             self.blacklist.push((neighbour, cx.now + Time::from_secs_f64(self.settings.blacklist_timeout)));
@@ -26,7 +27,7 @@ impl Dsr {
             let Packet::Dsr(DsrPacket { route, sender, salvage, body: DsrBody::Data(datagram) }) = packet else {
                 continue;
             };
-            // §8.3.4: one error for each node that chose a route over this link.
+            // §8.3.4, §3.4.2: one error for each node that chose a route over this link.
             if sender > 0 && !told.contains(&route[0]) {
                 told.push(route[0]);
                 let back = route[..=usize::from(sender)].iter().rev().copied().collect();
@@ -37,7 +38,9 @@ impl Dsr {
             if is_own {
                 self.note_error(self.node, neighbour);
             }
-            if is_own && (self.settings.salvaging || place > 0) {
+            if is_own && self.expiry(&datagram) <= cx.now {
+                cx.actions.push(Action::Drop(datagram, DropReason::BufferTimeout));
+            } else if is_own && (self.settings.salvaging || place > 0) {
                 self.send(datagram, cx);
             } else if let Some(route) = may_salvage.then(|| self.route_for(datagram.destination, cx.now)).flatten() {
                 // §8.3.6.

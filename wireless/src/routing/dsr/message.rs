@@ -52,8 +52,8 @@ impl DsrPacket {
         Self { route, sender: 0, salvage: 0, body }
     }
 
-    /// Its length within IP, given that of a UDP header.
-    pub(crate) fn bytes(&self, udp_bytes: u16) -> u16 {
+    /// Its length within IP.
+    pub(crate) fn bytes(&self) -> u16 {
         const FIXED: u16 = 4;
         const ERROR: u16 = 16;
         let nodes = self.route.len() as u16;
@@ -61,9 +61,7 @@ impl DsrPacket {
         let listed = (nodes + u16::from(self.salvage > 0)).saturating_sub(2);
         let source_route = if listed > 0 { 4 + 4 * listed } else { 0 };
         match &self.body {
-            DsrBody::Data(datagram) => {
-                udp_bytes + datagram.payload_bytes + if listed > 0 { FIXED + source_route } else { 0 }
-            }
+            DsrBody::Data(datagram) => datagram.bytes() + if listed > 0 { FIXED + source_route } else { 0 },
             DsrBody::Request { error, .. } => FIXED + 8 + 4 * (nodes - 1) + if error.is_some() { ERROR } else { 0 },
             DsrBody::Reply(found) => FIXED + source_route + 3 + 4 * (found.len() as u16 - 1),
             DsrBody::Error(..) => FIXED + source_route + ERROR,

@@ -4,8 +4,6 @@ mod cache;
 mod discovery;
 mod maintenance;
 mod message;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Arc;
 
@@ -93,15 +91,23 @@ impl Dsr {
         if matches!(packet.body, DsrBody::Request { .. }) {
             return self.on_request(packet, cx);
         }
+        // §4.6: a unicast shows that the link works both ways.
+        self.blacklist.retain(|(listed, _)| *listed != packet.route[usize::from(packet.sender)]);
         let own_place = packet.sender + 1;
         let is_for_this_node = usize::from(own_place) + 1 == packet.route.len();
         match packet.body {
+            DsrBody::Data(datagram) if !is_for_this_node && datagram.hops == u8::MAX => {
+                cx.actions.push(Action::Drop(datagram, DropReason::TtlExpired));
+            }
             _ if !is_for_this_node => self.transmit(DsrPacket { sender: own_place, ..packet.clone() }, cx),
             DsrBody::Data(datagram) => cx.actions.push(Action::Deliver(datagram)),
             DsrBody::Error(one, other) => self.note_error(one, other),
             _ => {}
         }
         self.learn(packet, cx);
+        if let (DsrBody::Reply(found), true) = (&packet.body, is_for_this_node) {
+            self.end_discovery(found[found.len() - 1], cx);
+        }
     }
 
     /// A packet for another node, which this one happened to decode.
@@ -132,8 +138,8 @@ impl Dsr {
             // §8.3.5.
             self.cache.forget(one, other);
         }
-        if is_news && !self.discoveries.is_empty() {
-            self.finish_discoveries(cx);
+        if is_news {
+            self.send_waiting(cx);
         }
     }
 

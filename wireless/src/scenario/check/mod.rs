@@ -63,9 +63,10 @@ impl Scenario {
         }
         checker.length("area.0", self.area.0);
         checker.length("area.1", self.area.1);
-        checker.inside("radio", |checker| checker.radio(&self.radio));
-        checker.inside("mac", |checker| checker.mac(&self.mac));
+        checker.inside("radio", |checker| checker.radio(&self.radio, &self.mac));
+        checker.inside("mac", |checker| checker.mac(&self.mac, &self.radio));
         checker.inside("routing", |checker| checker.routing(&self.routing));
+        checker.battery(self.battery);
         checker.each("walls", &self.walls, Checker::wall);
         let names = Names::new(&self.nodes);
         checker.nodes(&self.nodes, &names);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Checker;
-use crate::scenario::{Group, Mobility, Names, Placement, Spread};
+use crate::scenario::{Battery, Group, Mobility, Names, Placement, Spread};
 
 const MAX_NODES: u32 = 10_000_000;
 const MAX_SPEED: f64 = 100_000.0;
@@ -44,6 +44,7 @@ impl Checker {
         if let Some(power) = group.power {
             self.power("power", power);
         }
+        self.battery(group.battery);
         match group.placement {
             Some(Placement::Random) if group.at.is_some() => self.error("at", "a random placement has no use for `at`"),
             Some(placement) => self.inside("placement", |checker| checker.placement(placement)),
@@ -51,6 +52,18 @@ impl Checker {
         }
         let is_placed = group.at.is_some() || group.placement.is_some_and(|placement| placement != Placement::Random);
         self.inside("mobility", |checker| checker.mobility(&group.mobility, is_placed));
+    }
+
+    pub(super) fn battery(&mut self, battery: Option<Battery>) {
+        let Some(Battery { joules, transmit_w, receive_w, idle_w, off_w }) = battery else { return };
+        self.inside("battery", |checker| {
+            checker.between("joules", joules, 1e-9, 1e12);
+            for (field, watts) in
+                [("transmit_w", transmit_w), ("receive_w", receive_w), ("idle_w", idle_w), ("off_w", off_w)]
+            {
+                checker.between(field, watts, 0.0, 1e6);
+            }
+        });
     }
 
     fn placement(&mut self, placement: Placement) {

@@ -1,49 +1,56 @@
 //! Checks of the radio, the MAC and routing.
 
 use super::Checker;
-use crate::mac::{SIFS, SLOT};
-use crate::radio::{Levels, PathLoss, dbm};
+use crate::radio::{Levels, ROUNDING, Tuning, dbm};
 use crate::routing::AodvParameters;
 use crate::scenario::{Aodv, Dsr, Mac, Power, Propagation, Radio, Routing, Threshold, Wall};
 
 impl Checker {
-    pub(super) fn radio(&mut self, radio: &Radio) {
-        let errors = self.errors.len();
+    pub(super) fn radio(&mut self, radio: &Radio, mac: &Mac) {
+        let (errors, tuning) = (self.errors.len(), Tuning::new(radio, mac));
         self.inside("propagation", |checker| checker.propagation(radio.propagation));
-        self.threshold("range", radio.range);
-        self.threshold("sense_range", radio.sense_range);
-        if let Some(floor) = radio.interference_range {
-            self.threshold("interference_range", floor);
+        if let Some(model) = radio.fading.model() {
+            self.between("fading.m", model.m, 0.5, 1000.0);
+            self.period("fading.coherence_time", model.coherence_time);
+            self.between("fading.clip_db", model.clip_db, 0.0, 30.0);
         }
-        self.power("power", radio.power);
-        self.between("frequency_mhz", radio.frequency_mhz, 1.0, 300_000.0);
+        let ranges = [
+            ("range", radio.range),
+            ("sense_range", radio.sense_range),
+            ("interference_range", radio.interference_range),
+        ];
+        for (field, threshold) in ranges {
+            threshold.into_iter().for_each(|threshold| self.threshold(field, threshold));
+        }
+        self.power("power", tuning.power);
+        self.between("frequency_mhz", tuning.frequency_mhz, 1.0, 300_000.0);
         self.between("antenna_height", radio.antenna_height, 0.01, 10_000.0);
         self.between("antenna_gain_db", radio.antenna_gain_db, -60.0, 60.0);
         self.between("system_loss_db", radio.system_loss_db, 0.0, 100.0);
-        self.between("noise_dbm", radio.noise_dbm, -300.0, 0.0);
-        // At 0 dB, one radio could decode two frames at once.
-        self.between("capture_db", radio.capture_db, 0.01, 100.0);
+        self.between("noise_dbm", tuning.noise_dbm, -300.0, 0.0);
+        self.between("capture_db", tuning.capture_db, 0.01, 100.0);
         if self.errors.len() == errors {
-            self.levels(Levels::new(radio, &PathLoss::new(radio)));
+            self.levels(tuning.levels());
         }
-        let slot = SLOT.as_secs_f64();
-        let delay_passes = self.between("propagation_delay", radio.propagation_delay, 1e-9, SIFS.as_secs_f64() / 2.0);
-        if self.between("cca_time", radio.cca_time, 1e-9, slot)
+        let (slot, sifs) = (tuning.phy.slot.as_secs_f64(), tuning.phy.sifs.as_secs_f64());
+        let delay_passes = self.between("propagation_delay", radio.propagation_delay, 1e-9, sifs / 2.0);
+        if self.between("cca_time", tuning.cca_time, 1e-9, slot)
             && delay_passes
-            && 2.0 * radio.propagation_delay + radio.cca_time > slot - 1e-9
+            && 2.0 * radio.propagation_delay + tuning.cca_time > slot - 1e-9
         {
             self.error(
                 "cca_time",
-                "together with twice propagation_delay, it must be less than a slot of 20 µs (0.00002)",
+                format!("together with twice propagation_delay, it must be less than a slot of {slot} s"),
             );
         }
     }
 
     fn levels(&mut self, levels: Levels) {
-        let (receive, sense, floor) = (dbm(levels.receive), dbm(levels.sense), dbm(levels.floor));
-        if levels.sense > levels.receive {
+        let (receive, sense, floor) = (dbm(levels.basic.receive), dbm(levels.sense), dbm(levels.floor));
+        if levels.sense > levels.basic.receive * ROUNDING {
+            let rate = if levels.basic.receive < levels.data.receive { " at the basic rate" } else { "" };
             let message = format!(
-                "the sense range must be at least the receive range (`range`): \
+                "the sense range must be at least the receive range (`range`){rate}: \
                  a radio cannot decode at {receive:.1} dBm what it senses only from {sense:.1} dBm"
             );
             self.error("sense_range", message);
@@ -53,10 +60,11 @@ impl Checker {
                 format!("it must reach at least as far as `sense_range`, but {floor:.1} dBm is above {sense:.1} dBm");
             self.error("interference_range", message);
         }
-        let needed = levels.noise * levels.capture_ratio;
-        if levels.receive < needed {
+        let needed = levels.noise * levels.data.capture_ratio;
+        if levels.data.receive * ROUNDING < needed {
             let message = format!(
-                "frames will not reach this far: it is {receive:.1} dBm, and noise_dbm and capture_db call for {:.1} dBm",
+                "frames will not reach this far: it is {:.1} dBm, and noise_dbm and capture_db call for {:.1} dBm",
+                dbm(levels.data.receive),
                 dbm(needed)
             );
             self.warn("range", message);
@@ -105,21 +113,22 @@ impl Checker {
         self.between("loss_db", wall.loss_db, 0.0, 1000.0);
     }
 
-    pub(super) fn mac(&mut self, mac: &Mac) {
-        let mut is_rate = |field: &str, rate: f64| {
-            let known = [1.0, 2.0, 5.5, 11.0].contains(&rate);
-            if !known {
-                self.error(field, format!("must be 1, 2, 5.5 or 11, not {rate}"));
-            }
-            known
+    pub(super) fn mac(&mut self, mac: &Mac, radio: &Radio) {
+        let tuning = Tuning::new(radio, mac);
+        let mut is_rate = |field: &str, rate: Option<f64>| {
+            let Some(unknown) = rate.filter(|rate| tuning.phy.rate(*rate).is_none()) else { return true };
+            let rates: Vec<String> = tuning.phy.rates.iter().map(|rate| rate.mbps.to_string()).collect();
+            let (rates, preset) = (rates.join(", "), radio.preset);
+            self.error(field, format!("must be one of {rates} under the radio's preset {preset:?}, not {unknown}"));
+            false
         };
         if is_rate("data_rate_mbps", mac.data_rate_mbps) & is_rate("basic_rate_mbps", mac.basic_rate_mbps)
-            && mac.basic_rate_mbps > mac.data_rate_mbps
+            && tuning.basic.mbps > tuning.data.mbps
         {
-            self.error("basic_rate_mbps", format!("must not be above data_rate_mbps, {}", mac.data_rate_mbps));
+            self.error("basic_rate_mbps", format!("must not be above data_rate_mbps, {}", tuning.data.mbps));
         }
-        if self.between("cw_min", mac.cw_min, 0.0, 65_535.0) & self.between("cw_max", mac.cw_max, 0.0, 65_535.0)
-            && mac.cw_min > mac.cw_max
+        if self.between("cw_min", tuning.cw_min, 0.0, 65_535.0) & self.between("cw_max", mac.cw_max, 0.0, 65_535.0)
+            && tuning.cw_min > mac.cw_max
         {
             self.error("cw_min", format!("must not be above cw_max, {}", mac.cw_max));
         }
@@ -133,6 +142,14 @@ impl Checker {
             Routing::None => {}
             Routing::Aodv(aodv) => self.aodv(aodv),
             Routing::Dsr(dsr) => self.dsr(dsr),
+            Routing::Oracle(oracle) => _ = self.time("refresh", oracle.refresh),
+            Routing::Custom(custom) if custom.maker.is_none() => {
+                self.error(
+                    "",
+                    format!("this program has no protocol called {:?}; use the one that adds it", custom.name()),
+                );
+            }
+            Routing::Custom(_) => {}
         }
     }
 

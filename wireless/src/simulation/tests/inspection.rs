@@ -65,8 +65,9 @@ proptest! {
 fn hidden_pair(rts: Rts) -> Simulation {
     let mut scenario = Scenario { routing: Routing::None, ..Scenario::default() };
     scenario.nodes = [0.0, 200.0, 400.0].map(|x| Group::at(x, 0.0)).into();
-    (scenario.radio.sense_range, scenario.mac.rts) = (Threshold::Metres(250.0), rts);
-    let one = |from: u32, start: f64| Traffic::Cbr(Flow { size: 300, start: start.into(), ..Flow::between(from, 1) });
+    (scenario.radio.sense_range, scenario.mac.rts) = (Some(Threshold::Metres(250.0)), rts);
+    let one =
+        |from: u32, start: f64| Traffic::Cbr(Flow { size: 300.into(), start: start.into(), ..Flow::between(from, 1) });
     scenario.traffic = vec![one(0, 0.001), one(2, 0.002)];
     let mut simulation = Simulation::new(scenario).unwrap();
     simulation.force_draws(NodeId(2), &[3]);

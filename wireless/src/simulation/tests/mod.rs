@@ -1,5 +1,6 @@
 //! One scenario and seed give one history, however it is computed.
 
+mod erratic;
 mod inspection;
 mod random_scenario;
 
@@ -8,7 +9,7 @@ use proptest::prelude::*;
 use self::random_scenario::random_scenario;
 use super::*;
 use crate::scenario::{Action, Flow, Routing, Traffic};
-use crate::{Event, Packet, PacketStep};
+use crate::{Event, Packet, PacketId, PacketStep, Role};
 
 fn observed(scenario: &Scenario, engine: Engine) -> (Simulation, Vec<Observation>) {
     let mut simulation = Simulation::with_engine(scenario.clone(), engine).unwrap();
@@ -27,6 +28,8 @@ fn audit(simulation: &Simulation, seen: &[Observation]) {
     let queued = simulation.stations.existing().flat_map(|station| station.mac.packets());
     let buffered = simulation.stations.existing().flat_map(|station| station.router.buffered());
     let held = queued.chain(simulation.flights.packets()).filter_map(Packet::datagram).count() + buffered.count();
+    let connections = simulation.sources.iter().filter_map(|source| source.connection.as_ref());
+    let held = held + connections.map(|connection| connection.unacknowledged.len()).sum::<usize>();
     assert_eq!(held, simulation.ledger.live_copies());
 
     let mut fates: Vec<_> = (seen.iter())
@@ -99,10 +102,11 @@ proptest! {
         let offered = |routing| {
             let (simulation, seen) = observed(&Scenario { routing, ..random_scenario(seed) }, Engine::Lazy);
             let made = seen.into_iter().filter_map(|seen| match seen.event {
-                Event::Packet { datagram, step: PacketStep::Created, .. } => Some((seen.time, datagram.id)),
+                Event::Packet { datagram, step: PacketStep::Created, .. } => Some((seen.time, datagram.id, datagram.payload_bytes.min(1996))),
                 _ => None,
             });
-            let made: Vec<_> = made.filter(|(_, id)| !simulation.sources[id.flow.index()].is_saturated()).collect();
+            let is_paced = |id: PacketId| !matches!(*simulation.sources[id.flow.index()].traffic, Traffic::Saturated(_) | Traffic::Tcp(_));
+            let made: Vec<_> = made.filter(|(_, id, _)| id.role == Role::Data && is_paced(*id)).collect();
             (made, simulation.nodes().map(|node| simulation.position(node)).collect::<Vec<_>>())
         };
         prop_assert_eq!(offered(Routing::None), offered(Routing::default()));

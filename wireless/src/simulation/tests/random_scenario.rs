@@ -2,6 +2,8 @@
 
 use sim_core::Stream;
 
+use super::erratic::Erratic;
+use crate::radio::Phy;
 use crate::scenario::*;
 
 struct Dice(Stream);
@@ -29,7 +31,13 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
     // The long strips are divided into cells by the lazy engine.
     let area = dice.pick(&[(300.0, 300.0), (900.0, 500.0), (1500.0, 300.0), (3000.0, 150.0), (5000.0, 100.0)]);
     let mut scenario = Scenario { seed, area, duration: 2.0, warmup: dice.pick(&[0.0, 0.5]), ..Scenario::default() };
-    (scenario.radio, scenario.mac, scenario.routing) = (radio(dice), mac(dice), routing(dice));
+    (scenario.radio, scenario.routing) = (radio(dice), routing(dice));
+    scenario.mac = mac(dice, scenario.radio.preset);
+    let battery = |dice: &mut Dice| {
+        let (joules, idle_w, off_w) = (dice.0.between(0.3, 3.0), dice.pick(&[0.83, 0.0, 1.2]), dice.pick(&[0.0, 0.5]));
+        dice.chance(0.15).then_some(Battery { joules, idle_w, off_w, ..Battery::default() })
+    };
+    scenario.battery = battery(dice);
     for _ in 0..dice.pick(&[0, 0, 6]) {
         scenario.walls.push(Wall::new(dice.point(area), dice.point(area), dice.pick(&[3.0, 12.0, 40.0])));
     }
@@ -39,6 +47,7 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
             count: 1 + dice.below(14),
             mobility: mobility(dice, area),
             power,
+            battery: battery(dice),
             ..Group::default()
         });
     }
@@ -63,7 +72,7 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
     }
     if dice.chance(0.5) {
         // Flows between near nodes keep a sparse strip busy.
-        let near = Flow { pairs: Some(8), within: Some(area.0 / 3.0), interval: Some(0.02), ..Flow::default() };
+        let near = Flow { pairs: Some(8), within: Some(area.0 / 3.0), interval: Some(0.02.into()), ..Flow::default() };
         scenario.nodes.push(Group { count: 4, placement: Some(Placement::Line(Line::default())), ..Group::default() });
         scenario.nodes.push(Group::at(50.0, 0.0));
         scenario.traffic.push(Traffic::Cbr(near));
@@ -80,38 +89,51 @@ fn radio(dice: &mut Dice) -> Radio {
     let free_space = FreeSpace { exponent: dice.pick(&[2.0, 2.5]) };
     let sense = dice.pick(&[250.0, 300.0, 550.0]);
     let (propagation_delay, cca_time) = dice.pick(&[(1e-6, 15e-6), (1e-6, 15e-6), (5e-6, 1e-6), (1e-9, 19e-6)]);
-    Radio {
+    let radio = Radio {
         propagation: dice.pick(&[
             Propagation::TwoRay,
             Propagation::TwoRay,
             Propagation::FreeSpace(free_space),
             Propagation::Shadowing(shadowing),
         ]),
-        sense_range: Threshold::Metres(sense),
-        interference_range: dice.pick(&[None, None, Some(Threshold::Metres(sense * 1.5))]),
+        fading: match dice.below(8) {
+            0 => Fading::Rayleigh(Rayleigh::default()),
+            1 => Fading::Nakagami(Nakagami { m: dice.pick(&[0.5, 4.0]), coherence_time: 1e-4, clip_db: 3.0 }),
+            _ => Fading::None,
+        },
         capture: dice.pick(&[Capture::First, Capture::Strongest]),
-        capture_db: dice.pick(&[10.0, 10.0, 1.0]),
-        propagation_delay,
-        cca_time,
+        capture_db: dice.pick(&[None, None, Some(1.0)]),
         ..Radio::default()
+    };
+    if dice.chance(0.4) {
+        let preset = dice.pick(&[Preset::Dot11a, Preset::Dot11b, Preset::Dot11g, Preset::Dot11p]);
+        return Radio { preset, range: dice.pick(&[None, Some(Threshold::Metres(200.0))]), ..radio };
+    }
+    Radio {
+        sense_range: Some(Threshold::Metres(sense)),
+        interference_range: dice.pick(&[None, None, Some(Threshold::Metres(sense * 1.5))]),
+        propagation_delay,
+        cca_time: Some(cca_time),
+        ..radio
     }
 }
 
-fn mac(dice: &mut Dice) -> Mac {
-    let (data_rate_mbps, basic_rate_mbps) = dice.pick(&[(2.0, 1.0), (1.0, 1.0), (5.5, 2.0), (11.0, 11.0)]);
+fn mac(dice: &mut Dice, preset: Preset) -> Mac {
+    let [one, other] = [0; 2].map(|_| dice.pick(Phy::of(preset).rates).mbps);
     Mac {
         rts: dice.pick(&[Rts::Always, Rts::Never, Rts::Above(300)]),
-        data_rate_mbps,
-        basic_rate_mbps,
-        cw_min: dice.pick(&[31, 31, 7, 0, 1023]),
+        data_rate_mbps: Some(one.max(other)),
+        basic_rate_mbps: Some(one.min(other)),
+        cw_min: dice.pick(&[None, None, Some(7), Some(0), Some(1023)]),
         queue: dice.pick(&[50, 2]),
         ..Mac::default()
     }
 }
 
 fn routing(dice: &mut Dice) -> Routing {
-    if dice.chance(0.2) {
-        return Routing::None;
+    if dice.chance(0.4) {
+        let oracle = Routing::Oracle(Oracle { refresh: dice.pick(&[0.0, 1.0]) });
+        return dice.pick(&[Routing::None, oracle, Routing::Custom(Custom::new("erratic", Erratic))]);
     }
     if dice.chance(0.45) {
         let [nonpropagating_request, cached_replies, salvaging, overhearing, route_shortening] =
@@ -164,11 +186,24 @@ fn mobility(dice: &mut Dice, area: (f64, f64)) -> Mobility {
 }
 
 fn traffic(dice: &mut Dice) -> Traffic {
-    let flow = Flow { pairs: Some(1 + dice.below(5)), size: dice.pick(&[1, 200, 512, 2008]), ..Flow::default() };
-    let interval = Some(dice.pick(&[0.003, 0.02, 0.2]));
-    match dice.below(3) {
+    let flow = Flow { pairs: Some(1 + dice.below(5)), size: dice.pick(&[1, 200, 512, 1996]).into(), ..Flow::default() };
+    let mean = dice.pick(&[0.003, 0.02, 0.2]);
+    let (interval, bursty) = (Some(mean.into()), Some(Distribution::Pareto(Pareto { mean, shape: 1.5 })));
+    match dice.below(8) {
         0 => Traffic::Cbr(Flow { interval, jitter: dice.pick(&[0.0, 0.5]), ..flow }),
-        1 => Traffic::Poisson(Flow { interval, ..flow }),
+        1 => Traffic::Poisson(Flow { interval, size: Distribution::Exponential(Exponential { mean: 900.0 }), ..flow }),
+        2 => Traffic::OnOff(Flow { interval: Some(0.004.into()), on: bursty, off: interval, ..flow }),
+        3 => Traffic::Broadcast(Flow { interval: bursty, ..flow }),
+        4 => {
+            Traffic::RequestResponse(Flow { interval, response_size: Some(Distribution::Uniform(1.0, 900.0)), ..flow })
+        }
+        5 | 6 => Traffic::Tcp(Flow {
+            bytes: dice.pick(&[None, Some(9001)]),
+            delayed_ack: Some(dice.chance(0.5)),
+            min_rto: Some(0.02),
+            stop: dice.pick(&[None, Some(2.001)]),
+            ..flow
+        }),
         _ => Traffic::Saturated(flow),
     }
 }

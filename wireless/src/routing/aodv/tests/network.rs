@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::super::*;
 use crate::ids::Purpose;
 use crate::observation::Log;
-use crate::{FlowId, PacketId, scenario};
+use crate::{FlowId, PacketId, Role, Transport, scenario};
 
 const HOP: Time = Time::from_millis(1);
 
@@ -59,9 +59,18 @@ impl Network {
     }
 
     pub(super) fn send(&mut self, from: u32, to: u32) {
-        let id = PacketId { flow: FlowId(0), number: 0 };
+        let id = PacketId { flow: FlowId(0), number: 0, role: Role::Data };
         let (source, destination) = (NodeId(from), NodeId(to));
-        let datagram = Datagram { id, source, destination, created: self.now, payload_bytes: 1, hops: 0, account: 0 };
+        let datagram = Datagram {
+            id,
+            source,
+            destination,
+            created: self.now,
+            payload_bytes: 1,
+            hops: 0,
+            transport: Transport::Syn,
+            account: 0,
+        };
         self.input(from, |node, cx| node.route(datagram, None, cx));
     }
 
@@ -137,10 +146,11 @@ impl Network {
         let mut actions = Vec::new();
         input(
             &mut self.nodes[from as usize],
-            &mut Context { now: self.now, actions: &mut actions, log: &mut Log::default() },
+            &mut Context { now: self.now, actions: &mut actions, log: &mut Log::default(), world: None },
         );
         for action in actions {
             match action {
+                Action::Copy(_) => unreachable!("AODV makes no copies"),
                 Action::Deliver(datagram) => self.delivered.push(datagram),
                 Action::Drop(_, reason) => self.dropped.push((self.now, reason)),
                 Action::Send(to, packet) => {

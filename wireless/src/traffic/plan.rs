@@ -1,60 +1,17 @@
-//! UDP sources: who sends to whom, and when.
+//! Who sends to whom.
 
 use std::cell::LazyCell;
 use std::ops::Range;
+use std::sync::Arc;
 
 use sim_core::{Stream, Time};
 
+use super::Source;
 use crate::geometry::PointIndex;
 use crate::ids::Purpose;
 use crate::mobility::Tracks;
 use crate::scenario::{Names, NodeRef, Scenario, Traffic};
 use crate::{NodeId, Point};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Spacing {
-    Constant { interval: f64, jitter: f64 },
-    Poisson { mean: f64 },
-    Saturated,
-}
-
-/// One flow's application.
-#[derive(Clone, Debug)]
-pub(crate) struct Source {
-    pub(crate) from: NodeId,
-    pub(crate) to: NodeId,
-    pub(crate) payload_bytes: u16,
-    pub(crate) first_packet: Time,
-    spacing: Spacing,
-    stop: Time,
-    made: u64,
-    most: u64,
-    stream: Stream,
-}
-
-impl Source {
-    /// The number of the packet to make now, unless the flow is over.
-    pub(crate) fn make(&mut self, now: Time) -> Option<u64> {
-        (now < self.stop && self.made < self.most).then(|| {
-            self.made += 1;
-            self.made - 1
-        })
-    }
-
-    /// The time to the next packet. A saturated flow waits for its last one to leave instead.
-    pub(crate) fn gap(&mut self) -> Option<Time> {
-        match self.spacing {
-            Spacing::Constant { interval, jitter } => Some(interval * self.stream.between(1.0 - jitter, 1.0 + jitter)),
-            Spacing::Poisson { mean } => Some(self.stream.exponential(mean)),
-            Spacing::Saturated => None,
-        }
-        .map(Time::from_secs_f64)
-    }
-
-    pub(crate) fn is_saturated(&self) -> bool {
-        self.spacing == Spacing::Saturated
-    }
-}
 
 /// Turns checked traffic entries into flows.
 pub(crate) struct Planner<'a, F> {
@@ -80,33 +37,11 @@ pub(crate) fn planner<'a>(
 impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
     /// The flows of one entry, which start no sooner than `not_before`. `first_flow` is the number of the first.
     pub(crate) fn plan(&self, traffic: &Traffic, not_before: Time, first_flow: u32) -> Result<Vec<Source>, String> {
-        let flow = traffic.flow();
-        let spacing = match traffic {
-            Traffic::Cbr(_) => Spacing::Constant { interval: flow.mean_gap(), jitter: flow.jitter },
-            Traffic::Poisson(_) => Spacing::Poisson { mean: flow.mean_gap() },
-            Traffic::Saturated(_) => Spacing::Saturated,
-        };
         let pairs = self.pairs(traffic, &mut Purpose::Pairs.stream(self.seed, first_flow))?;
-        let are_several = pairs.len() > 1;
-        let source = |(number, (from, to)): (u32, (NodeId, NodeId))| {
-            let mut stream = Purpose::Traffic.stream(self.seed, number);
-            let start = Time::from_secs_f64(flow.start.draw(&mut stream)).max(not_before);
-            let phase = match spacing {
-                Spacing::Constant { interval, .. } if are_several => stream.between(0.0, interval),
-                Spacing::Poisson { mean } => stream.exponential(mean),
-                _ => 0.0,
-            };
-            Source {
-                from,
-                to,
-                payload_bytes: flow.size as u16,
-                first_packet: start + Time::from_secs_f64(phase),
-                spacing,
-                stop: flow.stop.map_or(Time::NEVER, Time::from_secs_f64),
-                made: 0,
-                most: flow.packets.unwrap_or(u64::MAX),
-                stream,
-            }
+        let (traffic, are_several) = (Arc::new(traffic.clone()), pairs.len() > 1);
+        let source = |(number, ends)| {
+            let streams = [Purpose::Traffic, Purpose::Responses].map(|purpose| purpose.stream(self.seed, number));
+            Source::new(Arc::clone(&traffic), ends, not_before, are_several, streams)
         };
         Ok((first_flow..).zip(pairs).map(source).collect())
     }
@@ -116,6 +51,9 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
         let nodes = |end: &Option<NodeRef>| end.as_ref().map_or(Ok(0..self.names.count()), |end| self.names.find(end));
         let (sources, destinations) = (nodes(&flow.from)?, nodes(&flow.to)?);
         let partner = |from: u32, stream: &mut Stream| {
+            if let Traffic::Broadcast(_) = traffic {
+                return Some((NodeId(from), NodeId::BROADCAST));
+            }
             self.partner(from, destinations.clone(), flow.within, stream).map(|to| (NodeId(from), NodeId(to)))
         };
         let none_found = || match flow.within {

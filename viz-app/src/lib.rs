@@ -1,0 +1,95 @@
+//! `airhop-viz`: watch a wireless network, and ask any frame what happened to it.
+
+mod controls;
+mod dialogs;
+mod files;
+mod inspector;
+mod map;
+mod panels;
+mod pictures;
+mod scene;
+mod session;
+mod shell;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod timeline;
+mod words;
+mod workbench;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use airhop::Inputs;
+use clap::Parser;
+use wireless::scenario::Custom;
+use wireless::{Engine, Simulation, Time};
+
+use self::workbench::Workbench;
+
+/// Watch a wireless network, frame by frame. With no scenario, it shows the built-in ones.
+#[derive(Parser)]
+#[command(name = "airhop-viz", version)]
+struct Options {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Run to this time, and pause there
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    at: Option<f64>,
+    /// Save the whole window as a PNG, and exit
+    #[arg(long, value_name = "FILE")]
+    screenshot: Option<PathBuf>,
+    /// The size of the window
+    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x720", value_parser = size)]
+    size: (u32, u32),
+    /// Start with the light theme
+    #[arg(long)]
+    light: bool,
+    /// Play for a while, print the app's own time for each drawn frame, and exit
+    #[arg(long, conflicts_with = "screenshot")]
+    benchmark: bool,
+}
+
+fn size(text: &str) -> Result<(u32, u32), &'static str> {
+    let side = |text: &str| text.parse().ok().filter(|pixels| (320..=8192).contains(pixels));
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| side(width).zip(side(height)));
+    sides.ok_or("expected a size such as 1920x1080, with sides from 320 to 8192")
+}
+
+/// The whole window, for a program that adds `protocols` of its own. It reads the program's arguments.
+pub fn main(protocols: &[Custom]) -> ExitCode {
+    let mut options = Options::parse();
+    let names_scenario = options.inputs != Inputs::default();
+    options.inputs.protocols = protocols.to_vec();
+    match prepare(&options, names_scenario) {
+        Ok(workbench) => ExitCode::from(u8::from(shell::run(workbench, &options).is_error())),
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String> {
+    let needs_scenario = names_scenario || options.at.is_some() || options.benchmark;
+    let simulation = needs_scenario.then(|| load(&options.inputs)).transpose().map_err(|error| error.to_string())?;
+    let mut workbench = Workbench::new(options.inputs.clone(), simulation);
+    if let Some(session) = workbench.scene.as_mut().map(|scene| &mut scene.session) {
+        session.playback.playing = options.at.is_none() && options.screenshot.is_none();
+        let (at, end) = (options.at.unwrap_or(0.0), session.scenario.duration);
+        if !(0.0..=end).contains(&at) {
+            return Err(format!("error: --at must be from 0 to the run's duration, {end} s, not {at}"));
+        }
+        session.seek(Time::from_secs_f64(at));
+    }
+    if let Some(path) = &options.screenshot {
+        workbench.pictures.start_png(path.clone());
+    }
+    Ok(workbench)
+}
+
+fn load(inputs: &Inputs) -> Result<Simulation, airhop::InputError> {
+    let loaded = inputs.load()?;
+    loaded.warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
+    loaded.into_simulation(Engine::Lazy)
+}

@@ -1,0 +1,117 @@
+//! Applications: when each flow sends, and how much.
+
+mod plan;
+pub(crate) mod tcp;
+
+use std::sync::Arc;
+
+use sim_core::{Stream, Time};
+
+pub(crate) use self::plan::planner;
+use self::tcp::Connection;
+use crate::NodeId;
+use crate::scenario::{Distribution, Traffic};
+
+/// One flow's application.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub(crate) from: NodeId,
+    pub(crate) to: NodeId,
+    pub(crate) first_packet: Time,
+    pub(crate) traffic: Arc<Traffic>,
+    pub(crate) connection: Option<Box<Connection>>,
+    stop: Time,
+    /// When the burst of an on/off flow ends.
+    on_until: Time,
+    made: u64,
+    /// Whether a saturated flow's last packet is still at its source.
+    is_waiting: bool,
+    stream: Stream,
+    /// Apart from `stream`, so that what arrives has no bearing on what is offered.
+    response_stream: Stream,
+}
+
+impl Source {
+    /// Flows that `are_several` start spread over one interval.
+    fn new(
+        traffic: Arc<Traffic>,
+        (from, to): (NodeId, NodeId),
+        not_before: Time,
+        are_several: bool,
+        [mut stream, response_stream]: [Stream; 2],
+    ) -> Self {
+        let flow = traffic.flow();
+        let start = Time::from_secs_f64(flow.start.draw(&mut stream)).max(not_before);
+        let phase = match *traffic {
+            Traffic::Poisson(_) => stream.exponential(flow.gap().mean()),
+            Traffic::Saturated(_) | Traffic::Tcp(_) => 0.0,
+            _ if are_several => stream.between(0.0, flow.gap().mean()),
+            _ => 0.0,
+        };
+        let (first_packet, stop) =
+            (start + Time::from_secs_f64(phase), flow.stop.map_or(Time::NEVER, Time::from_secs_f64));
+        let on_until =
+            if let Traffic::OnOff(_) = *traffic { first_packet + period(&flow.on, &mut stream) } else { Time::NEVER };
+        let connection = matches!(*traffic, Traffic::Tcp(_)).then(|| Box::new(Connection::new(flow, stop)));
+        Self {
+            from,
+            to,
+            first_packet,
+            traffic,
+            connection,
+            stop,
+            on_until,
+            made: 0,
+            is_waiting: false,
+            stream,
+            response_stream,
+        }
+    }
+
+    /// The number and payload of the UDP packet to make now, unless the flow is over.
+    pub(crate) fn make(&mut self, now: Time, most_bytes: u16) -> Option<(u64, u16)> {
+        let flow = self.traffic.flow();
+        (now < self.stop && self.made < flow.packets.unwrap_or(u64::MAX)).then(|| {
+            (self.made, self.is_waiting) = (self.made + 1, matches!(*self.traffic, Traffic::Saturated(_)));
+            (self.made - 1, payload(&flow.size, most_bytes, &mut self.stream))
+        })
+    }
+
+    /// When the packet after this one is due, if that is before `end`. A saturated flow waits for its last one to leave.
+    pub(crate) fn next_packet(&mut self, now: Time, end: Time) -> Option<Time> {
+        let (flow, stream) = (self.traffic.flow(), &mut self.stream);
+        let gap = match *self.traffic {
+            Traffic::Saturated(_) | Traffic::Tcp(_) => return None,
+            Traffic::Poisson(_) => stream.exponential(flow.gap().mean()),
+            _ => flow.gap().draw(stream) * stream.between(1.0 - flow.jitter, 1.0 + flow.jitter),
+        };
+        // The clock of an on/off flow stands still while it is off, which keeps its mean rate exact.
+        let mut due = now + Time::from_secs_f64(gap);
+        while due >= self.on_until && due < end {
+            let silence = period(&flow.off, stream);
+            due += silence;
+            self.on_until += silence + period(&flow.on, stream);
+        }
+        (due < end).then_some(due)
+    }
+
+    /// The source has let go of a packet. Tells whether the flow was waiting for that.
+    #[inline]
+    pub(crate) fn note_gone(&mut self, number: u64) -> bool {
+        number + 1 == self.made && std::mem::take(&mut self.is_waiting)
+    }
+
+    /// The payload of the answer to a packet, if this flow has answers.
+    pub(crate) fn response(&mut self, most_bytes: u16) -> Option<u16> {
+        let Traffic::RequestResponse(flow) = &*self.traffic else { return None };
+        Some(payload(flow.response_size.as_ref().unwrap_or(&flow.size), most_bytes, &mut self.response_stream))
+    }
+}
+
+fn payload(size: &Distribution, most_bytes: u16, stream: &mut Stream) -> u16 {
+    ((size.draw(stream) + 0.5) as u16).clamp(1, most_bytes)
+}
+
+fn period(length: &Option<Distribution>, stream: &mut Stream) -> Time {
+    Time::from_secs_f64(length.as_ref().map_or(1.0, |length| length.draw(stream)))
+}
