@@ -13,6 +13,11 @@ pub struct Builtin {
 }
 
 impl Builtin {
+    /// Whether it has a lesson's steps.
+    pub fn is_lesson(&self) -> bool {
+        self.text.starts_with("Lesson(")
+    }
+
     /// The scenario itself.
     pub fn scenario(&self) -> Scenario {
         crate::parse_scenario(self.name, self.text).expect("a test reads every built-in scenario")
@@ -25,7 +30,26 @@ macro_rules! embed {
     };
 }
 
-/// Every built-in scenario, the simplest first.
+/// Every built-in scenario: the lessons in their order, and then the simplest first.
 pub fn builtins() -> &'static [Builtin] {
-    embed!["hidden-terminal", "cell", "chain", "detour", "tcp", "walkers", "town", "highway", "cluster-500"]
+    embed![
+        "hidden-terminal",
+        "backoff",
+        "exposed-terminal",
+        "rts-cost",
+        "capture",
+        "path-loss",
+        "hops",
+        "aodv-routes",
+        "dsr-routes",
+        "playground",
+        "cell",
+        "chain",
+        "detour",
+        "tcp",
+        "walkers",
+        "town",
+        "highway",
+        "cluster-500"
+    ]
 }

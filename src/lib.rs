@@ -17,8 +17,9 @@
 mod builtin;
 mod cli;
 mod input;
+pub mod lesson;
 
 pub use builtin::{Builtin, builtins};
 pub use cli::main;
-pub use input::{InputError, Inputs, Loaded, parse_scenario, scenario_to_ron};
+pub use input::{InputError, Inputs, Loaded, parse_scenario, scenario_to_ron, scenario_to_short_ron, with_settings};
 pub use wireless;

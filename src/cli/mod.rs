@@ -93,7 +93,12 @@ fn load(inputs: &Inputs) -> Result<Loaded, InputError> {
 }
 
 fn check(inputs: &Inputs, out: &mut impl Write) -> Result<(), Failure> {
-    let simulation = load(inputs)?.into_simulation(Engine::Lazy)?;
+    let loaded = load(inputs)?;
+    if let Some(lesson) = &loaded.lesson {
+        let stops = lesson.play(&loaded.scenario)?;
+        note(&format!("The lesson's {} steps play, and their claims hold.", stops.len()));
+    }
+    let simulation = loaded.into_simulation(Engine::Lazy)?;
     Ok(out.write_all(scenario_to_ron(&simulation.scenario().resolved()).as_bytes())?)
 }
 

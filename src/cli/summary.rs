@@ -55,7 +55,11 @@ fn totals(totals: &Totals, out: &mut impl Write) -> io::Result<()> {
             decimal(totals.routing_load, 2)
         ),
     )?;
-    line("Frames", format!("{}, with {}", HumanCount(totals.frames), counted(totals.collisions, "collision")))?;
+    line("Frames", HumanCount(totals.frames).to_string())?;
+    let causes = totals.collisions_by_cause;
+    let [all, hidden, same_slot, other] =
+        [totals.collisions, causes.hidden, causes.same_slot, causes.other].map(HumanCount);
+    line("Collisions", format!("{all}: {hidden} by hidden senders, {same_slot} by equal backoff, {other} other"))?;
     line("Fairness", format!("{} (Jain's index of the flows' throughputs)", decimal(totals.fairness, 3)))?;
     if let Some(tcp) = &totals.tcp {
         line("TCP", tcp_figures(tcp))?;

@@ -48,7 +48,7 @@ pub(super) struct Place {
 
 /// A message, and where it applies if that is known.
 #[derive(Clone, Debug)]
-pub(super) struct Message {
+pub(crate) struct Message {
     pub(super) text: String,
     pub(super) place: Option<Place>,
 }
@@ -60,7 +60,7 @@ impl Place {
 }
 
 impl Message {
-    pub(super) fn unplaced(text: impl Into<String>) -> Self {
+    pub(crate) fn unplaced(text: impl Into<String>) -> Self {
         Self { text: text.into(), place: None }
     }
 
@@ -102,6 +102,13 @@ pub(super) fn render_warnings(messages: &[Message]) -> Vec<String> {
 #[derive(Clone, Debug)]
 pub struct InputError(pub(super) Vec<Message>);
 
+impl InputError {
+    /// The causes alone, without their places.
+    pub fn causes(&self) -> String {
+        self.0.iter().take(MOST_SHOWN).map(|message| message.text.as_str()).collect::<Vec<_>>().join("; ")
+    }
+}
+
 impl From<Message> for InputError {
     fn from(message: Message) -> Self {
         Self(vec![message])
@@ -117,7 +124,7 @@ impl fmt::Display for InputError {
 impl std::error::Error for InputError {}
 
 /// The end of a message about an unknown word: the nearest valid one, or else all of them.
-pub(super) fn suggest(unknown: &str, valid: &[&str]) -> String {
+pub(crate) fn suggest(unknown: &str, valid: &[&str]) -> String {
     let unknown: String = unknown.chars().take(64).flat_map(char::to_lowercase).collect();
     let likeness = |word: String| {
         strsim::jaro_winkler(&unknown, &word).max(if strsim::osa_distance(&unknown, &word) == 1 { 0.95 } else { 0.0 })

@@ -13,11 +13,14 @@ use wireless::scenario::{Custom, Invalid, Routing};
 use wireless::{Engine, Scenario, Simulation};
 
 pub use self::diagnostic::InputError;
-use self::diagnostic::{Message, Source, render_warnings, suggest};
+pub(crate) use self::diagnostic::{Message, suggest};
+use self::diagnostic::{Source, render_warnings};
 use self::ns2::Role;
-use self::origins::Origins;
+pub(crate) use self::origins::Origins;
 pub use self::ron::scenario_to_ron;
+pub use self::ron::short::scenario_to_short_ron;
 use crate::builtins;
+use crate::lesson::{Lesson, Step};
 
 /// Where a scenario comes from, and what to change in it. These are the flags that every command shares.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -54,6 +57,7 @@ struct Draft {
     scenario: Scenario,
     origins: Origins,
     warnings: Vec<Message>,
+    steps: Option<Vec<Step>>,
 }
 
 /// A scenario that has passed its checks.
@@ -64,6 +68,8 @@ pub struct Loaded {
     pub scenario: Scenario,
     /// What is legal but probably unmeant, ready to show.
     pub warnings: Vec<String>,
+    /// The steps, if the file is a lesson.
+    pub lesson: Option<Lesson>,
     origins: Origins,
 }
 
@@ -77,7 +83,16 @@ impl Loaded {
 /// Reads and checks a scenario's RON. Errors call it `name`.
 pub fn parse_scenario(name: &str, text: &str) -> Result<Scenario, InputError> {
     let mut draft = Draft::default();
-    draft.scenario = ron::read(&Source::new(name, text.to_owned()), &mut draft.origins)?;
+    (draft.scenario, _) = ron::read(&Source::new(name, text.to_owned()), &mut draft.origins)?;
+    draft.finish().map(|loaded| loaded.scenario)
+}
+
+/// The scenario with each `PATH=VALUE` applied, as by `--set`, and checked.
+pub fn with_settings(scenario: &Scenario, settings: &[String]) -> Result<Scenario, InputError> {
+    let mut draft = Draft { scenario: scenario.clone(), ..Draft::default() };
+    for setting in settings {
+        ron::set::apply(&mut draft.scenario, &Source::new("setting", setting.clone()), &mut draft.origins)?;
+    }
     draft.finish().map(|loaded| loaded.scenario)
 }
 
@@ -113,7 +128,7 @@ impl Inputs {
     pub fn load(&self) -> Result<Loaded, InputError> {
         let mut draft = Draft::default();
         match (&self.scenario, &self.movement) {
-            (Some(path), _) => draft.scenario = ron::read(&scenario_source(path)?, &mut draft.origins)?,
+            (Some(path), _) => (draft.scenario, draft.steps) = ron::read(&scenario_source(path)?, &mut draft.origins)?,
             (None, Some(path)) => {
                 draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned()
             }
@@ -188,7 +203,8 @@ impl Draft {
     fn finish(mut self) -> Result<Loaded, InputError> {
         let doubts = self.scenario.check().map_err(|invalid| explain(&invalid, &self.origins))?;
         self.warnings.extend(self.origins.explain_all(&doubts));
-        Ok(Loaded { scenario: self.scenario, warnings: render_warnings(&self.warnings), origins: self.origins })
+        let lesson = self.steps.map(|steps| Lesson::new(steps, self.origins.clone()));
+        Ok(Loaded { scenario: self.scenario, lesson, warnings: render_warnings(&self.warnings), origins: self.origins })
     }
 }
 

@@ -5,7 +5,7 @@ use wireless::scenario::Problem;
 use super::diagnostic::{MOST_SHOWN, Message, Place};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Origins {
+pub(crate) struct Origins {
     /// Dotted paths in files.
     written: Vec<(String, Place)>,
     /// Dotted paths set by arguments.
@@ -39,14 +39,14 @@ impl Origins {
     pub(super) fn explain_all(&self, problems: &[Problem]) -> Vec<Message> {
         let (shown, counted) = problems.split_at(problems.len().min(MOST_SHOWN));
         let counted = counted.iter().map(|problem| Message::unplaced(problem.to_string()));
-        shown.iter().map(|problem| self.explain(problem)).chain(counted).collect()
+        shown.iter().map(|problem| self.explain(&problem.path, &problem.message)).chain(counted).collect()
     }
 
     /// The problem, placed at the nearest thing that the user wrote. An argument that set a sibling is near too.
-    fn explain(&self, problem: &Problem) -> Message {
-        let enclosing = self.written.iter().filter(|(path, _)| is_within(&problem.path, path));
-        let related = self.overridden.iter().filter(|(path, _)| shared_depth(path, &problem.path) > 0);
-        let nearest = enclosing.chain(related).max_by_key(|(path, _)| shared_depth(path, &problem.path));
-        Message { text: problem.to_string(), place: nearest.map(|(_, place)| place.clone()) }
+    pub(crate) fn explain(&self, at: &str, message: &str) -> Message {
+        let enclosing = self.written.iter().filter(|(path, _)| is_within(at, path));
+        let related = self.overridden.iter().filter(|(path, _)| shared_depth(path, at) > 0);
+        let nearest = enclosing.chain(related).max_by_key(|(path, _)| shared_depth(path, at));
+        Message { text: format!("{at}: {message}"), place: nearest.map(|(_, place)| place.clone()) }
     }
 }

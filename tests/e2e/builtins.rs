@@ -1,7 +1,7 @@
 //! Every built-in scenario is also a fingerprint of the models.
 
 use airhop::wireless::Simulation;
-use airhop::{builtins, parse_scenario, scenario_to_ron};
+use airhop::{builtins, parse_scenario, scenario_to_ron, scenario_to_short_ron};
 
 use crate::support::Folder;
 
@@ -25,7 +25,15 @@ fn each_is_listed_checks_cleanly_and_survives_being_written() {
     for builtin in builtins() {
         let scenario = builtin.scenario();
         assert!(list.contains(builtin.name) && !scenario.title.is_empty() && !scenario.description.is_empty());
-        assert_eq!(folder.airhop(&format!("check {}", builtin.name)).errors, "");
+        assert!(!folder.airhop(&format!("check {}", builtin.name)).errors.contains(':'));
+        let short = scenario_to_short_ron(&scenario);
+        assert_eq!(parse_scenario("short", &short).unwrap(), scenario);
+        assert!(short.len() < builtin.text.len() + 100 && !short.contains("antenna"), "{short}");
+        let [plain, resolved] = [scenario.clone(), scenario.clone().resolved()].map(|mut scenario| {
+            scenario.duration = 3.0;
+            Simulation::new(scenario).unwrap().run()
+        });
+        assert_eq!(plain, resolved);
         assert_eq!(parse_scenario("written", &scenario_to_ron(&scenario)).unwrap(), scenario);
     }
 }

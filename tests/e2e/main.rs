@@ -5,6 +5,7 @@ mod builtins;
 mod cli;
 mod dsr;
 mod energy;
+mod lessons;
 mod ns2_files;
 mod routing;
 mod support;

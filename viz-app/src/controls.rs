@@ -31,6 +31,15 @@ pub(crate) enum Control {
     Deselect,
     Switch,
     NewFlow,
+    SendOne,
+    LessonForward,
+    LessonBack,
+    New,
+    Edit,
+    Undo,
+    Redo,
+    Delete,
+    SaveAs,
     Lane,
     Gallery,
     Open,
@@ -51,10 +60,14 @@ const fn shift(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::SHIFT, key)
 }
 
+const fn command(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
 type Entry = (Control, KeyboardShortcut, &'static str);
 
 /// By topic.
-pub(crate) const CONTROLS: [(&str, &[Entry]); 4] = [
+pub(crate) const CONTROLS: [(&str, &[Entry]); 6] = [
     (
         "Time",
         &[
@@ -72,6 +85,23 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 4] = [
         ],
     ),
     (
+        "Lessons",
+        &[
+            (Control::LessonForward, plain(Key::K), "On with the lesson"),
+            (Control::LessonBack, plain(Key::J), "Back one step"),
+        ],
+    ),
+    (
+        "The editor",
+        &[
+            (Control::Edit, plain(Key::U), "Edit the scenario, or run it"),
+            (Control::New, command(Key::N), "Start from an empty map"),
+            (Control::Undo, command(Key::Z), "Undo"),
+            (Control::Redo, command(Key::Y), "Redo"),
+            (Control::Delete, plain(Key::Delete), "Delete what is selected"),
+        ],
+    ),
+    (
         "View",
         &[
             (Control::Fit, plain(Key::F), "Fit the map"),
@@ -86,7 +116,7 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 4] = [
             (Control::TimelineOut, plain(Key::X), "Zoom the timeline out"),
             (Control::Show(Tab::Inspector), plain(Key::Q), "The inspector"),
             (Control::Show(Tab::Plots), plain(Key::W), "The plots"),
-            (Control::Show(Tab::Layers), plain(Key::E), "The layers; 1 to 9 switch them"),
+            (Control::Show(Tab::Layers), plain(Key::E), "The layers; 0 to 9 switch them"),
             (Control::Show(Tab::Settings), plain(Key::R), "The settings"),
         ],
     ),
@@ -95,6 +125,7 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 4] = [
         &[
             (Control::Switch, plain(Key::O), "Switch its radio off or on"),
             (Control::NewFlow, plain(Key::N), "Start a flow from it"),
+            (Control::SendOne, plain(Key::S), "Send packets by hand, or stop"),
             (Control::Lane, plain(Key::L), "Keep or drop its timeline lane"),
             (Control::Deselect, plain(Key::Escape), "Select nothing"),
         ],
@@ -103,8 +134,13 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 4] = [
         "Files and looks",
         &[
             (Control::Gallery, plain(Key::B), "The built-in scenarios"),
-            (Control::Open, KeyboardShortcut::new(Modifiers::COMMAND, Key::O), "Open a scenario or an ns-2 file"),
-            (Control::Save, KeyboardShortcut::new(Modifiers::COMMAND, Key::S), "Save it, with what you did"),
+            (Control::Open, command(Key::O), "Open a scenario or an ns-2 file"),
+            (Control::Save, command(Key::S), "Save it, with what you did"),
+            (
+                Control::SaveAs,
+                KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S),
+                "Save it under another name",
+            ),
             (Control::Picture, plain(Key::P), "Save the window as a PNG"),
             (Control::Gif, plain(Key::G), "Record a GIF"),
             (Control::Theme, plain(Key::D), "Dark or light"),
@@ -122,12 +158,13 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
 /// The controls whose keys were pressed, in order. Layers' keys act at once.
 pub(crate) fn pressed(context: &Context, mut scene: Option<&mut Scene>) -> Vec<Control> {
     let mut controls = Vec::new();
-    if context.text_edit_focused() {
-        return controls;
-    }
+    let is_typing = context.text_edit_focused();
     context.input_mut(|input| {
         input.events.retain(|event| {
             let &egui::Event::Key { key, pressed: true, modifiers, .. } = event else { return true };
+            if is_typing && !(modifiers.command && key == Key::S) {
+                return true;
+            }
             let (key, modifiers) =
                 if key == Key::Plus && !modifiers.command { (Key::Equals, Modifiers::NONE) } else { (key, modifiers) };
             if let (Some((layer, ..)), Some(scene)) = (LAYERS.iter().find(|layer| layer.1 == key), &mut scene) {
@@ -190,9 +227,18 @@ impl Control {
             (Self::TimelineOut, _) => scene.timeline.zoom(0.5),
             (Self::Show(tab), _) => scene.tab = tab,
             (Self::Deselect, _) if scene.new_flow_from.is_some() => scene.new_flow_from = None,
-            (Self::Deselect, _) => scene.select(Selection::Nothing),
+            (Self::Deselect, _) => {
+                scene.sends_by_hand = false;
+                scene.select(Selection::Nothing);
+            }
             (Self::Switch, Some(node)) => scene.toggle_radio(node),
-            (Self::NewFlow, Some(node)) => scene.new_flow_from = Some(node),
+            (Self::NewFlow, Some(node)) => (scene.sends_by_hand, scene.new_flow_from) = (false, Some(node)),
+            (Self::SendOne, node) => {
+                scene.sends_by_hand = !scene.sends_by_hand || (node.is_some() && scene.new_flow_from.is_none());
+                scene.new_flow_from = node.filter(|_| scene.sends_by_hand);
+            }
+            (Self::LessonForward, _) => scene.lesson_forward(),
+            (Self::LessonBack, _) => scene.lesson_back(),
             (Self::Lane, Some(node)) => scene.timeline.toggle_lane(node),
             (Self::Switch | Self::NewFlow | Self::Lane, None) => {
                 session.refusal = Some("Select a node first.".to_owned())

@@ -18,10 +18,11 @@ pub(crate) enum Errand {
     Gif(GifPlan),
 }
 
-/// What would lose the user's unsaved commands.
+/// What would lose the user's unsaved work.
 pub(crate) enum Leaving {
     /// Another scene, with what it was read from and its warnings.
     For(Box<(Scene, airhop::Inputs, Vec<String>)>),
+    ForEmptyMap,
     Quit,
 }
 
@@ -32,13 +33,16 @@ pub(crate) enum Dialog {
     Gif(GifPlan),
     File(Errand, Box<FileDialog>),
     Discard(Leaving),
+    /// A file, and what saving over it would lose.
+    Overwrite(PathBuf, &'static str),
 }
 
 pub(crate) enum Answer {
     Dismissed,
     /// The dialog's main button.
     Confirmed,
-    SaveFirst,
+    /// The button that keeps what would be lost.
+    OtherWay,
     Chose(Errand, PathBuf),
 }
 
@@ -97,10 +101,19 @@ impl Dialog {
             }
             (Self::Discard(_), _) => {
                 ui.heading("Save what you did?");
-                ui.label("You have moved or switched nodes, or started flows, and no file holds that yet.");
+                ui.label("You have changed the network, and no file holds that yet.");
                 buttons = vec![
-                    ("Save first", Answer::SaveFirst),
+                    ("Save first", Answer::OtherWay),
                     ("Discard", Answer::Confirmed),
+                    ("Cancel", Answer::Dismissed),
+                ];
+            }
+            (Self::Overwrite(path, extras), _) => {
+                ui.heading("Overwrite this file?");
+                ui.label(format!("{} has {extras}, which would be lost.", path.display()));
+                buttons = vec![
+                    ("Save under another name", Answer::OtherWay),
+                    ("Overwrite it", Answer::Confirmed),
                     ("Cancel", Answer::Dismissed),
                 ];
             }

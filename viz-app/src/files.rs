@@ -15,3 +15,15 @@ pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Res
     };
     attempt().map_err(|error| format!("cannot write {}: {}", path.display(), error.kind()))
 }
+
+/// What a RON file holds that a saved scenario would not, if anything.
+pub(crate) fn extras(path: &Path) -> Option<&'static str> {
+    // Without its zero bytes, UTF-16 reads well enough for this.
+    let text = String::from_utf8_lossy(&std::fs::read(path).ok()?).replace('\0', "");
+    let unescaped = text.replace("\\\\", "").replace("\\\"", "");
+    let mut outside_quotes = unescaped.split('"').step_by(2);
+    if outside_quotes.clone().any(|part| part.contains("steps:")) {
+        return Some("a lesson's steps");
+    }
+    outside_quotes.any(|part| part.contains("//") || part.contains("/*")).then_some("comments")
+}

@@ -2,6 +2,7 @@
 
 mod controls;
 mod dialogs;
+mod editor;
 mod files;
 mod inspector;
 mod map;
@@ -22,9 +23,10 @@ use std::process::ExitCode;
 
 use airhop::Inputs;
 use clap::Parser;
+use wireless::Time;
 use wireless::scenario::Custom;
-use wireless::{Engine, Simulation, Time};
 
+use self::dialogs::Leaving;
 use self::workbench::Workbench;
 
 /// Watch a wireless network, frame by frame. With no scenario, it shows the built-in ones.
@@ -36,6 +38,15 @@ struct Options {
     /// Run to this time, and pause there
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     at: Option<f64>,
+    /// Show a lesson at the end of this step
+    #[arg(long, value_name = "N", conflicts_with_all = ["at", "compare", "edit"])]
+    step: Option<usize>,
+    /// Run beside a second run that has this setting, as in mac.rts=Always
+    #[arg(long, value_name = "PATH=VALUE")]
+    compare: Vec<String>,
+    /// Start in the editor. With no scenario, on an empty map
+    #[arg(long, conflicts_with_all = ["at", "compare", "benchmark"])]
+    edit: bool,
     /// Save the whole window as a PNG, and exit
     #[arg(long, value_name = "FILE")]
     screenshot: Option<PathBuf>,
@@ -71,10 +82,30 @@ pub fn main(protocols: &[Custom]) -> ExitCode {
 }
 
 fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String> {
-    let needs_scenario = names_scenario || options.at.is_some() || options.benchmark;
-    let simulation = needs_scenario.then(|| load(&options.inputs)).transpose().map_err(|error| error.to_string())?;
-    let mut workbench = Workbench::new(options.inputs.clone(), simulation);
-    if let Some(session) = workbench.scene.as_mut().map(|scene| &mut scene.session) {
+    let is_free = options.at.is_some() || options.benchmark || options.edit || !options.compare.is_empty();
+    let teaches = options.step.is_some() || (!is_free && workbench::is_unchanged(&options.inputs));
+    let needs_scenario = names_scenario || options.step.is_some() || (is_free && !options.edit);
+    let mut workbench =
+        match needs_scenario.then(|| workbench::load(&options.inputs, teaches, options.step)).transpose()? {
+            Some((scene, warnings)) => {
+                warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
+                Workbench::new(options.inputs.clone(), Some(scene))
+            }
+            None => Workbench::new(options.inputs.clone(), None),
+        };
+    match &mut workbench.scene {
+        Some(_) if options.edit => workbench.edit(),
+        None if options.edit => workbench.leave(Leaving::ForEmptyMap),
+        Some(scene) if !options.compare.is_empty() => {
+            let other =
+                airhop::with_settings(&scene.session.scenario, &options.compare).map_err(|error| error.to_string())?;
+            scene.compare(other).map_err(|cause| format!("error: --compare: {cause}"))?;
+        }
+        _ => {}
+    }
+    if let Some(session) =
+        workbench.scene.as_mut().filter(|scene| scene.guide.is_none()).map(|scene| &mut scene.session)
+    {
         session.playback.playing = options.at.is_none() && options.screenshot.is_none();
         let (at, end) = (options.at.unwrap_or(0.0), session.scenario.duration);
         if !(0.0..=end).contains(&at) {
@@ -86,10 +117,4 @@ fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String>
         workbench.pictures.start_png(path.clone());
     }
     Ok(workbench)
-}
-
-fn load(inputs: &Inputs) -> Result<Simulation, airhop::InputError> {
-    let loaded = inputs.load()?;
-    loaded.warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
-    loaded.into_simulation(Engine::Lazy)
 }

@@ -100,6 +100,11 @@ impl Palette {
         }
     }
 
+    /// Of one of the runs side by side.
+    pub(crate) fn side(&self, side: usize) -> Color32 {
+        self.flows[side % self.flows.len()]
+    }
+
     pub(crate) fn flow(&self, flow: FlowId) -> Color32 {
         self.flows[flow.index() % self.flows.len()]
     }

@@ -241,3 +241,13 @@ pub struct Charge {
     /// When it ran out, if it has.
     pub died: Option<Time>,
 }
+
+/// How carrier sense misleads the senders of two links.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Conflict {
+    /// One cannot sense the other, and the second can spoil the first's frames at their receiver.
+    Hidden,
+    /// They take turns, though neither could spoil the other's data.
+    Exposed,
+}

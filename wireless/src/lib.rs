@@ -45,9 +45,10 @@ mod traffic;
 pub use geometry::Point;
 pub use ids::{FlowId, NodeId, PacketId, Role};
 pub use mac::{Frame, FrameKind};
-pub use medium::{Engine, Transmission};
+pub use medium::{Cause, Engine, Transmission};
 pub use metrics::{
-    BatteryReport, BroadcastReport, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport, TcpReport, Totals,
+    BatteryReport, BroadcastReport, Causes, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport,
+    TcpReport, Totals,
 };
 pub use observation::{Event, MacChange, Observation, PacketStep};
 pub use packet::{Datagram, DropReason, Packet, Transport};

@@ -2,7 +2,7 @@
 
 use sim_core::Time;
 
-use crate::{Datagram, DropReason, FlowId, NodeId, Outcome, Packet, PacketId, Point, Transmission};
+use crate::{Cause, Datagram, DropReason, FlowId, NodeId, Outcome, Packet, PacketId, Point, Transmission};
 
 /// Something that happened.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +33,8 @@ pub enum Event {
         transmission: Transmission,
         /// What became of it at each addressee. Those of a broadcast are the radios where it is strong enough.
         outcomes: Vec<(NodeId, Outcome)>,
+        /// If any of them lost it to another frame, why the first of those did.
+        collision: Option<Cause>,
     },
     /// A node's MAC changed state.
     #[non_exhaustive]

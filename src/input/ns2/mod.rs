@@ -55,7 +55,7 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
         statements(line, |statement| script.statement(&statement)).map_err(explain)?;
     }
 
-    let Draft { scenario, origins, warnings } = draft;
+    let Draft { scenario, origins, warnings, .. } = draft;
     if role != Role::Traffic {
         if script.paths.is_empty() {
             return Err(Message::unplaced(format!("{}: no line places or moves a node", source.name)));

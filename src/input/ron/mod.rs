@@ -1,6 +1,7 @@
-//! Scenario files.
+//! Scenario, lesson and study files.
 
 pub(super) mod set;
+pub(super) mod short;
 mod tree;
 mod typed;
 
@@ -8,7 +9,8 @@ use std::sync::Arc;
 
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
-use serde::Deserialize;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use wireless::Scenario;
 use wireless::scenario::FORMAT_VERSION;
 
@@ -16,36 +18,60 @@ use self::tree::{Body, Fault, Node, Value};
 use self::typed::Reader;
 use super::diagnostic::{Message, Source};
 use super::origins::Origins;
+use crate::lesson::{LessonFile, Step};
 
 /// The scenario as RON, with every setting spelt out. Reading it back gives an equal scenario.
 pub fn scenario_to_ron(scenario: &Scenario) -> String {
-    let options =
-        ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
-    let text = options.to_string_pretty(scenario, PrettyConfig::new().depth_limit(2).new_line("\n"));
-    format!("Scenario{}\n", text.expect("a scenario is plain data"))
+    format!("Scenario{}\n", write_value(scenario))
 }
 
-pub(super) fn read(source: &Arc<Source>, origins: &mut Origins) -> Result<Scenario, Message> {
+fn write_value(value: &impl Serialize) -> String {
+    let options =
+        ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
+    options.to_string_pretty(value, PrettyConfig::new().depth_limit(2).new_line("\n")).expect("it is plain data")
+}
+
+/// Reads a scenario, or a lesson's scenario and its steps.
+pub(super) fn read(source: &Arc<Source>, origins: &mut Origins) -> Result<(Scenario, Option<Vec<Step>>), Message> {
     if source.text.lines().any(|line| line.starts_with("$node_(") || line.starts_with("$ns_ ")) {
         return Err(Message::unplaced(format!(
             "{}: this is an ns-2 file; give it with --movement or --traffic",
             source.name
         )));
     }
+    let root = parse_versioned(source)?;
+    let is_named =
+        |wanted: &str| matches!(&root.value, Value::Compound(Some(name), _) if name.eq_ignore_ascii_case(wanted));
+    note_origins(&root, "", source, origins);
+    if !is_named("Lesson") && field(&root, "steps").is_none() {
+        return Ok((typed(&root, source)?, None));
+    }
+    let LessonFile { scenario, steps, .. } = typed(&root, source)?;
+    field(&root, "scenario").into_iter().for_each(|node| note_origins(node, "", source, origins));
+    Ok((scenario, Some(steps)))
+}
+
+fn field<'a>(node: &'a Node, key: &str) -> Option<&'a Node> {
+    let Value::Compound(_, Body::Fields(fields)) = &node.value else { return None };
+    fields.iter().find(|field| field.key == key).map(|field| &field.node)
+}
+
+fn typed<T: DeserializeOwned>(node: &Node, source: &Arc<Source>) -> Result<T, Message> {
+    T::deserialize(Reader::new(node, "")).map_err(|fault| placed(fault, source))
+}
+
+fn parse_versioned(source: &Arc<Source>) -> Result<Node, Message> {
     let root = tree::parse(&source.text, source).map_err(|fault| placed(fault, source))?;
     // A newer file may have keys that are unknown here, and its version is the real cause.
-    if let Value::Compound(_, Body::Fields(fields)) = &root.value
-        && let Some(field) = fields.iter().find(|field| field.key == "version")
-        && let Value::Integer(version) = field.node.value
-        && version > FORMAT_VERSION.into()
+    if let Some(node) = field(&root, "version")
+        && let Value::Integer(version) = node.value
+        && !(1..=FORMAT_VERSION.into()).contains(&version)
     {
         let message =
             format!("version: the file has format version {version}, and this airhop reads up to {FORMAT_VERSION}");
-        return Err(source.place(field.node.span.clone()).message(message));
+        return Err(source.place(node.span.clone()).message(message));
     }
-    let scenario = Scenario::deserialize(Reader::new(&root, "")).map_err(|fault| placed(fault, source))?;
-    note_origins(&root, "", source, origins);
-    Ok(scenario)
+    Ok(root)
 }
 
 fn placed(fault: Fault, source: &Arc<Source>) -> Message {

@@ -45,6 +45,10 @@ pub(in crate::input) fn apply(
     }
     *node = value;
     *scenario = Scenario::deserialize(Reader::new(&root, "")).map_err(|fault| placed(fault, source))?;
+    // A protocol of one's own is only a name in text.
+    if scenario.routing == small.routing {
+        scenario.routing = small.routing;
+    }
     scenario.nodes = nodes.unwrap_or_else(|| take(&mut scenario.nodes));
     scenario.traffic = traffic.unwrap_or_else(|| take(&mut scenario.traffic));
     scenario.commands = commands.unwrap_or_else(|| take(&mut scenario.commands));

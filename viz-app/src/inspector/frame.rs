@@ -81,6 +81,14 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
             ui.weak(format!("and {} more, further away", radios.len() - MOST_RADIOS));
         }
     };
+    // A lesson leaves little room, and a routing packet's point is in its header.
+    if let Some(packet) = sent
+        .packet
+        .as_ref()
+        .filter(|packet| page.is_guided && air.frame.kind == FrameKind::Data && !matches!(packet, Packet::Data(_)))
+    {
+        facts(ui, "first header", packet_header(simulation, packet));
+    }
     section(ui, "At its addressees", true, |ui| {
         if addressees.is_empty() {
             ui.label("No radio was in range.");

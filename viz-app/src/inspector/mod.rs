@@ -19,19 +19,30 @@ use crate::words;
 /// A page that is being written, and what was clicked on it.
 struct Page<'a> {
     session: &'a Session,
+    /// Whether a lesson's text stands above it.
+    is_guided: bool,
     chosen: Option<Selection>,
 }
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
-    if scene.selection != Selection::Nothing && ui.link("‹ The whole run").on_hover_text("Esc").clicked() {
+    if scene.is_comparing() {
+        ui.label(RichText::new(&scene.session.label).color(Palette::of(ui).side(scene.active)));
+    }
+    if scene.selection != Selection::Nothing
+        && scene.guide.is_none()
+        && ui.link("‹ The whole run").on_hover_text("Esc").clicked()
+    {
         scene.select(Selection::Nothing);
     }
     match scene.selection {
+        Selection::Node(node) if scene.guide.is_some() => {
+            _ = ui.heading(words::node_first(scene.session.simulation(), node))
+        }
         Selection::Node(node) => node::actions(ui, scene, node),
         Selection::Frame(air) => frame::actions(ui, scene, &air),
         Selection::Nothing | Selection::Packet(_) => {}
     }
-    let mut page = Page { session: &scene.session, chosen: None };
+    let mut page = Page { session: &scene.session, is_guided: scene.guide.is_some(), chosen: None };
     match scene.selection {
         Selection::Nothing => overview::show(ui, &mut page),
         Selection::Node(node) => node::show(ui, &mut page, node),

@@ -2,6 +2,7 @@
 
 use egui::{Grid, Ui};
 use wireless::inspect::{Cell, MacState, RadioState, TcpPhase, TcpStatus};
+use wireless::scenario::Routing;
 use wireless::{NodeId, Time};
 
 use super::{Page, facts, section};
@@ -22,6 +23,7 @@ pub(super) fn actions(ui: &mut Ui, scene: &mut Scene, node: NodeId) {
         let lane = if scene.timeline.lanes.contains(&node) { "Drop lane" } else { "Keep lane" };
         for (control, text) in [
             (Control::Switch, if is_off { "Switch on" } else { "Switch off" }),
+            (Control::SendOne, "Send a packet"),
             (Control::NewFlow, "Start a flow"),
             (Control::Lane, lane),
         ] {
@@ -58,6 +60,11 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
         ("Contention window", words::counted(status.contention_window.into(), "slot")),
         ("Queue", words::counted(status.queued as u64, "packet")),
     ];
+    // A lesson leaves little room, and what it tells of is then the table.
+    let is_table_first = page.is_guided && session.scenario.routing != Routing::None;
+    if is_table_first {
+        section(ui, "Routing table", true, |ui| routing_table(ui, page, node));
+    }
     let battery = simulation.charge(node).map(|charge| match charge.died {
         Some(time) => format!("empty since {}", words::clock(time)),
         None => format!("{} J left, {:.0}%", words::figure(charge.left_j), 100.0 * charge.left_j / charge.full_j),
@@ -68,7 +75,9 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
             section(ui, &format!("TCP to {}, flow {}", simulation.name(to), flow.0), true, |ui| tcp(ui, &status));
         }
     }
-    section(ui, "Routing table", true, |ui| routing_table(ui, page, node));
+    if !is_table_first {
+        section(ui, "Routing table", true, |ui| routing_table(ui, page, node));
+    }
     section(ui, "Neighbours", simulation.nodes().len() <= 20, |ui| neighbours(ui, page, node));
     section(ui, "Packets held", false, |ui| held(ui, page, node));
     section(ui, "Recent frames", false, |ui| {

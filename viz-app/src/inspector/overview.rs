@@ -8,7 +8,7 @@ use crate::words::{self, count};
 
 pub(super) fn show(ui: &mut Ui, page: &mut Page) {
     let (session, simulation) = (page.session, page.session.simulation());
-    if !session.scenario.description.is_empty() {
+    if !session.scenario.description.is_empty() && !page.is_guided {
         ui.label(&session.scenario.description);
         ui.add_space(2.0);
     }
@@ -25,6 +25,8 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page) {
         ("Packets", format!("{} made", count(total.made))),
         ("", format!("{} delivered, {} lost", count(total.delivered), count(total.lost))),
         ("Frames", format!("{} sent, {} collided", count(session.tally().frames), count(total.collisions))),
+        ("", format!("{} by hidden senders", count(session.tally().hidden))),
+        ("", format!("{} by equal backoff", count(session.tally().same_slot))),
     ];
     if simulation.is_finished() {
         rows.push(("Digest", simulation.report().digest));

@@ -6,7 +6,7 @@ use egui::{Pos2, Rect, Stroke, Vec2};
 use wireless::{Time, Transmission};
 
 use super::canvas::Canvas;
-use super::{glyph, layers};
+use super::glyph;
 use crate::scene::Selection;
 use crate::session::Session;
 use crate::session::afterglow::freshness;
@@ -43,8 +43,8 @@ pub(super) fn reach(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
             Stroke::new(1.2, colour.faded(canvas.palette, 0.6)),
         );
         if frames.len() <= 4 && ranges.sense > reach * 1.01 {
-            layers::dashed_circle(
-                canvas,
+            glyph::dashed_circle(
+                &canvas.painter,
                 at,
                 canvas.camera.points(ranges.sense),
                 Stroke::new(1.0, colour.faded(canvas.palette, 0.4)),

@@ -24,7 +24,7 @@ impl Camera {
         pos2(middle.x + self.points(point.x - self.centre.x), middle.y - self.points(point.y - self.centre.y))
     }
 
-    pub(super) fn to_world(self, place: Pos2) -> Point {
+    pub(crate) fn to_world(self, place: Pos2) -> Point {
         let offset = place - self.screen.center();
         Point {
             x: self.centre.x + f64::from(offset.x) / self.scale,
@@ -32,16 +32,16 @@ impl Camera {
         }
     }
 
-    pub(super) fn points(self, metres: f64) -> f32 {
+    pub(crate) fn points(self, metres: f64) -> f32 {
         (metres * self.scale) as f32
     }
 
-    pub(super) fn pan(&mut self, by: Vec2) {
+    pub(crate) fn pan(&mut self, by: Vec2) {
         self.centre = self.to_world(self.screen.center() - by);
     }
 
     /// What lies under `anchor` stays there.
-    pub(super) fn zoom(&mut self, factor: f32, anchor: Pos2) {
+    pub(crate) fn zoom(&mut self, factor: f32, anchor: Pos2) {
         let fixed = self.to_world(anchor);
         self.scale = (self.scale * f64::from(factor)).clamp(1e-7, 200.0);
         self.pan(anchor - self.to_screen(fixed));

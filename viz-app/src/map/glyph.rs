@@ -73,7 +73,7 @@ pub(super) fn countdown(painter: &Painter, at: Pos2, radius: f32, share: f32, st
 }
 
 /// An arrow that keeps `gap` clear at each end.
-pub(super) fn arrow(painter: &Painter, from: Pos2, to: Pos2, gap: f32, stroke: Stroke) {
+pub(crate) fn arrow(painter: &Painter, from: Pos2, to: Pos2, gap: f32, stroke: Stroke) {
     let length = from.distance(to);
     if length < 2.0 {
         return;
@@ -94,4 +94,10 @@ pub(crate) fn tag(painter: &Painter, centre: Pos2, text: &str, ink: Color32, pla
     painter.rect_filled(words.expand2(vec2(4.0, 1.0)), 3, plate);
     painter.galley(words.min, galley, ink);
     words.expand2(vec2(4.0, 1.0))
+}
+
+pub(crate) fn dashed_circle(painter: &Painter, at: Pos2, radius: f32, stroke: Stroke) {
+    let dashes = (radius / 2.5).clamp(12.0, 160.0) as usize;
+    let rim = |turn: f32| at + Vec2::angled(turn * TAU / dashes as f32) * radius;
+    (0..dashes).for_each(|dash| _ = painter.line_segment([rim(dash as f32), rim(dash as f32 + 0.5)], stroke));
 }

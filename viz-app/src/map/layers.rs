@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use airhop::lesson::Layer;
 use egui::{Color32, Key, Mesh, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2};
 use wireless::scenario::Mobility;
 use wireless::{NodeId, Point, Simulation, Time};
@@ -13,21 +14,8 @@ use crate::session::afterglow::freshness;
 use crate::theme::Fade;
 use crate::words;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Layer {
-    Ranges,
-    Links,
-    Routes,
-    Requests,
-    Trails,
-    Walls,
-    Queues,
-    Heat,
-    Lazy,
-}
-
 /// Each layer with its key, its name, and what it shows.
-pub(crate) const LAYERS: [(Layer, Key, &str, &str); 9] = [
+pub(crate) const LAYERS: [(Layer, Key, &str, &str); 10] = [
     (
         Layer::Ranges,
         Key::Num1,
@@ -56,6 +44,12 @@ pub(crate) const LAYERS: [(Layer, Key, &str, &str); 9] = [
         Key::Num9,
         "Lazy engine",
         "Sleeping nodes are dimmed: others' frames cost them nothing. Select a node to see its cached neighbours.",
+    ),
+    (
+        Layer::HiddenPairs,
+        Key::Num0,
+        "Hidden and exposed pairs",
+        "Among the hops of the flows: senders that cannot sense each other and collide at a receiver, and senders that wait for each other in vain. Select a node to see all who could collide there.",
     ),
 ];
 
@@ -116,7 +110,7 @@ pub(super) fn ranges(canvas: &Canvas, simulation: &Simulation, nodes: impl Itera
         canvas.painter.circle_stroke(at, canvas.camera.points(ranges.receive), stroke);
         let is_wider = ranges.sense > ranges.receive * 1.01;
         if is_wider {
-            dashed_circle(canvas, at, canvas.camera.points(ranges.sense), stroke);
+            glyph::dashed_circle(&canvas.painter, at, canvas.camera.points(ranges.sense), stroke);
         }
         let labels =
             [(if is_wider { "receive" } else { "receive and sense" }, ranges.receive), ("sense", ranges.sense)];
@@ -132,12 +126,6 @@ pub(super) fn ranges(canvas: &Canvas, simulation: &Simulation, nodes: impl Itera
             );
         }
     }
-}
-
-pub(super) fn dashed_circle(canvas: &Canvas, at: Pos2, radius: f32, stroke: Stroke) {
-    let dashes = (radius / 2.5).clamp(12.0, 160.0) as usize;
-    let rim = |turn: f32| at + Vec2::angled(turn * std::f32::consts::TAU / dashes as f32) * radius;
-    (0..dashes).for_each(|dash| _ = canvas.painter.line_segment([rim(dash as f32), rim(dash as f32 + 0.5)], stroke));
 }
 
 pub(super) fn links(canvas: &Canvas, session: &Session, cache: &mut LinkCache) {

@@ -3,7 +3,7 @@
 use egui::{Align2, Painter, Pos2, Sense, Stroke, Ui, Vec2, vec2};
 use wireless::inspect::RadioState;
 
-use super::canvas::Canvas;
+use super::Camera;
 use super::glyph;
 use crate::session::recording::Class;
 use crate::theme::{self, Palette};
@@ -65,16 +65,16 @@ fn entry(ui: &mut Ui, name: &str, help: &str, mark: impl FnOnce(&Painter, Pos2))
     response.on_hover_text(help);
 }
 
-pub(super) fn scale_bar(canvas: &Canvas) {
-    let metres = words::round_step(130.0 / canvas.camera.scale);
-    let left = canvas.camera.screen.left_bottom() + vec2(12.0, -9.0);
-    let (right, up) = (left + Vec2::X * canvas.camera.points(metres), Vec2::Y * -5.0);
-    canvas.painter.line(vec![left + up, left, right, right + up], Stroke::new(1.5, canvas.palette.text));
-    canvas.painter.text(
+pub(crate) fn scale_bar(painter: &Painter, camera: Camera, palette: &Palette) {
+    let metres = words::round_step(130.0 / camera.scale);
+    let left = camera.screen.left_bottom() + vec2(12.0, -9.0);
+    let (right, up) = (left + Vec2::X * camera.points(metres), Vec2::Y * -5.0);
+    painter.line(vec![left + up, left, right, right + up], Stroke::new(1.5, palette.text));
+    painter.text(
         left.lerp(right, 0.5) - Vec2::Y * 2.0,
         Align2::CENTER_BOTTOM,
         words::length(metres),
         theme::small(),
-        canvas.palette.text,
+        palette.text,
     );
 }

@@ -7,10 +7,11 @@ pub(crate) mod glyph;
 mod layers;
 pub(crate) mod legend;
 mod nodes;
+pub(crate) mod pairs;
 
 use std::collections::BTreeSet;
 
-use egui::{CursorIcon, PointerButton, Pos2, Response, Sense, Stroke, Ui, Vec2};
+use egui::{CursorIcon, Painter, PointerButton, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2};
 use wireless::scenario::{Action, Routing};
 use wireless::{NodeId, Point, Simulation};
 
@@ -18,8 +19,9 @@ pub(crate) use self::camera::Camera;
 use self::canvas::Canvas;
 use self::layers::LinkCache;
 pub(crate) use self::layers::{LAYERS, Layer};
+use crate::scene::guide::Guide;
 use crate::scene::{Scene, Selection};
-use crate::theme::Palette;
+use crate::theme::{Fade, Palette};
 use crate::words;
 
 /// Real seconds between the commands of one drag.
@@ -34,7 +36,8 @@ pub(crate) struct MapView {
     fitted_to: (Point, Point),
     /// The node in hand, and when it was last moved.
     dragged: Option<(NodeId, f64)>,
-    links: LinkCache,
+    /// For each side.
+    links: [LinkCache; 3],
 }
 
 impl MapView {
@@ -50,7 +53,7 @@ impl MapView {
             is_fitted: true,
             fitted_to: simulation.bounds(),
             dragged: None,
-            links: LinkCache::default(),
+            links: Default::default(),
         };
         view.fit(simulation);
         view
@@ -76,7 +79,7 @@ impl MapView {
     }
 
     pub(crate) fn forget_links(&mut self) {
-        self.links = LinkCache::default();
+        self.links = Default::default();
     }
 
     pub(crate) fn toggle(&mut self, layer: Layer) {
@@ -100,9 +103,47 @@ impl MapView {
     }
 }
 
+/// One map, or one for each side. They share their view.
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
-    let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
-    response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Map"));
+    let (room, count, palette) = (ui.available_rect_before_wrap(), scene.sides().count(), Palette::of(ui));
+    let cells = [Vec2::X, Vec2::Y].map(|along| (along, room.size() - room.size() * along * (1.0 - 1.0 / count as f32)));
+    let scale = |size: Vec2| Camera::fitting(scene.map.fitted_to, Rect::from_min_size(room.min, size), 30.0).scale;
+    let (along, size) = cells[usize::from(scale(cells[1].1) > scale(cells[0].1))];
+    let outline = |side: usize| Rect::from_min_size(room.min + size * along * side as f32, size);
+    if let Some(side) = (0..count)
+        .find(|side| ui.rect_contains_pointer(outline(*side)) && ui.input(|input| input.pointer.primary_pressed()))
+    {
+        scene.activate(side);
+    }
+    let active = scene.active;
+    for side in (0..count).filter(|side| *side != active).chain([active]) {
+        scene.swap_in(side);
+        let painter = show_side(ui, scene, outline(side), side == active);
+        if count > 1 {
+            let stroke =
+                if side == active { Stroke::new(1.5, palette.side(side)) } else { Stroke::new(1.0, palette.faint) };
+            painter.rect_stroke(outline(side), 0, stroke, egui::StrokeKind::Inside);
+        }
+        if count > 1 || scene.guide.is_some() {
+            let galley = painter.layout(
+                scene.session.label.clone(),
+                egui::FontId::proportional(15.0),
+                palette.side(side),
+                size.x - 20.0,
+            );
+            let corner = outline(side).min + Vec2::new(10.0, 6.0);
+            painter.rect_filled(Rect::from_min_size(corner, galley.size()).expand(2.0), 3, palette.canvas);
+            painter.galley(corner, galley, palette.text);
+        }
+    }
+}
+
+fn show_side(ui: &mut Ui, scene: &mut Scene, outline: Rect, is_active: bool) -> Painter {
+    let (response, painter) =
+        (ui.interact(outline, ui.id().with(("map", scene.active)), Sense::click_and_drag()), ui.painter_at(outline));
+    response.widget_info(|| {
+        egui::WidgetInfo::labeled(egui::WidgetType::Other, true, format!("Map {}", scene.session.label))
+    });
     let has_captions = scene.session.simulation().nodes().len() <= 20;
     let (view, margin) = (&mut scene.map, if has_captions { (response.rect.height() * 0.14).min(60.0) } else { 22.0 });
     let mut camera = view
@@ -113,23 +154,35 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     view.camera = Some(camera);
     let canvas = Canvas::new(painter, camera, Palette::of(ui), scene.session.simulation());
     canvas.painter.rect_filled(response.rect, 0, canvas.palette.canvas);
-    let targets = draw(&canvas, scene);
-    point(ui, &response, &canvas, &targets, scene);
+    let targets = draw(&canvas, scene, is_active);
+    if is_active || scene.map.dragged.is_none() {
+        point(ui, &response, &canvas, &targets, scene);
+    }
+    canvas.painter
 }
 
-fn draw(canvas: &Canvas, scene: &mut Scene) -> air::Targets {
+fn draw(canvas: &Canvas, scene: &mut Scene, is_active: bool) -> air::Targets {
     let statuses = nodes::survey(canvas, &mut scene.session);
     let (session, simulation) = (&scene.session, scene.session.simulation());
     let MapView { layers: shown, links, .. } = &mut scene.map;
     layers::field(canvas, simulation);
-    for layer in [Layer::Heat, Layer::Walls, Layer::Trails, Layer::Links, Layer::Routes, Layer::Requests, Layer::Ranges]
-    {
+    for layer in [
+        Layer::Heat,
+        Layer::Walls,
+        Layer::Trails,
+        Layer::Links,
+        Layer::Routes,
+        Layer::Requests,
+        Layer::Ranges,
+        Layer::HiddenPairs,
+    ] {
         match (layer, scene.focus) {
             _ if !shown.contains(&layer) => {}
             (Layer::Heat, _) => layers::heat(canvas, session),
             (Layer::Walls, _) => layers::walls(canvas, session),
             (Layer::Trails, _) => layers::trails(canvas, simulation),
-            (Layer::Links, _) => layers::links(canvas, session, links),
+            (Layer::Links, _) => layers::links(canvas, session, &mut links[scene.active]),
+            (Layer::HiddenPairs, focus) => pairs::draw(canvas, simulation, focus),
             (Layer::Routes, _) => layers::routes(canvas, simulation),
             (Layer::Requests, _) => layers::requests(canvas, session),
             (_, Some(node)) => layers::ranges(canvas, simulation, [node].into_iter(), true),
@@ -142,13 +195,28 @@ fn draw(canvas: &Canvas, scene: &mut Scene) -> air::Targets {
         }
     }
 
-    let selected = if let Selection::Frame(air) = scene.selection { Some(air) } else { None };
+    let selected = if let Selection::Frame(air) = scene.selection
+        && is_active
+    {
+        Some(air)
+    } else {
+        None
+    };
     let frames = if session.playback.is_blurred() { Vec::new() } else { air::in_view(session, selected) };
     if session.playback.is_blurred() {
         air::afterglow(canvas, session);
     }
     air::reach(canvas, session, &frames);
     air::arrows(canvas, session, &frames);
+    for node in scene.guide.iter().filter_map(Guide::pointing).flat_map(|stop| &stop.nodes) {
+        let stroke = Stroke::new(1.0, canvas.palette.text.faded(canvas.palette, 0.5));
+        canvas.painter.circle(
+            canvas.place(*node),
+            canvas.radius * 2.7,
+            canvas.palette.text.faded(canvas.palette, 0.1),
+            stroke,
+        );
+    }
     nodes::draw(canvas, session, &statuses, shown);
     let mut targets = air::Targets::new();
     air::marks(canvas, session, &mut targets);
@@ -159,7 +227,7 @@ fn draw(canvas: &Canvas, scene: &mut Scene) -> air::Targets {
             layers::cache(canvas, simulation, node);
         }
     }
-    legend::scale_bar(canvas);
+    legend::scale_bar(&canvas.painter, canvas.camera, canvas.palette);
     targets
 }
 
@@ -170,16 +238,12 @@ fn point(ui: &Ui, response: &Response, canvas: &Canvas, targets: &air::Targets, 
         .and_then(|pointer| targets.iter().rfind(|(outline, _)| outline.contains(pointer)))
         .map(|(_, target)| *target);
     if let Some(from) = scene.new_flow_from {
-        let text = format!(
-            "Click the destination of a flow from {}. Esc cancels.",
-            words::node(scene.session.simulation(), from)
-        );
-        glyph::tag(
+        let (what, from_name) =
+            (if scene.sends_by_hand { "packet" } else { "flow" }, words::node(scene.session.simulation(), from));
+        prompt(
             &canvas.painter,
-            canvas.camera.screen.center_top() + Vec2::Y * 16.0,
-            &text,
-            Palette::INK,
-            canvas.palette.transmitting,
+            &format!("Click the destination of a {what} from {from_name}. Esc cancels."),
+            canvas.palette,
         );
         glyph::arrow(
             &canvas.painter,
@@ -187,6 +251,15 @@ fn point(ui: &Ui, response: &Response, canvas: &Canvas, targets: &air::Targets, 
             pointer.unwrap_or(canvas.place(from)),
             4.0,
             Stroke::new(1.5, canvas.palette.text),
+        );
+    } else if scene.sends_by_hand && scene.guide.is_none() {
+        let text = "Click a node and then its destination to send a packet. Pause first to send two at once.";
+        glyph::tag(
+            &canvas.painter,
+            canvas.camera.screen.center_top() + Vec2::Y * 16.0,
+            text,
+            canvas.palette.text,
+            canvas.palette.faint,
         );
     }
     if response.drag_started_by(PointerButton::Primary) {
@@ -214,6 +287,11 @@ fn point(ui: &Ui, response: &Response, canvas: &Canvas, targets: &air::Targets, 
     if response.hovered() && factor != 1.0 {
         scene.map.zoom(factor, pointer);
     }
+}
+
+/// Says what the next click will do.
+pub(crate) fn prompt(painter: &Painter, text: &str, palette: &Palette) {
+    glyph::tag(painter, painter.clip_rect().center_top() + Vec2::Y * 16.0, text, Palette::INK, palette.transmitting);
 }
 
 fn drag(ui: &Ui, response: &Response, canvas: &Canvas, scene: &mut Scene, node: NodeId, moved_at: f64) {

@@ -7,10 +7,11 @@ use wireless::{Point, Scenario, Simulation};
 use crate::map::Camera;
 use crate::theme::{Fade, Palette};
 
-const CARD: egui::Vec2 = vec2(290.0, 222.0);
+const CARD: egui::Vec2 = vec2(236.0, 184.0);
 
 struct Card {
     name: &'static str,
+    is_lesson: bool,
     scenario: Scenario,
     bounds: (Point, Point),
     nodes: Vec<Point>,
@@ -30,7 +31,14 @@ impl Gallery {
                 .into_iter()
                 .filter(|(from, to)| from < to)
                 .map(|(from, to)| [nodes[from.index()], nodes[to.index()]]);
-            Card { name: builtin.name, scenario, bounds: simulation.bounds(), links: links.collect(), nodes }
+            Card {
+                name: builtin.name,
+                is_lesson: builtin.is_lesson(),
+                scenario,
+                bounds: simulation.bounds(),
+                links: links.collect(),
+                nodes,
+            }
         };
         Self(builtins().iter().map(card).collect())
     }
@@ -40,18 +48,24 @@ impl Gallery {
         let mut chosen = None;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing = vec2(14.0, 14.0);
-            let columns = (((ui.available_width() - 10.0) / (CARD.x + 14.0)) as usize).clamp(1, 4);
+            let columns = (((ui.available_width() - 10.0) / (CARD.x + 14.0)) as usize).clamp(1, 5);
             let indent = ((ui.available_width() - columns as f32 * (CARD.x + 14.0) + 14.0) / 2.0).max(0.0);
-            ui.add_space((ui.available_height() - 640.0).max(0.0) / 3.0 + 12.0);
+            ui.add_space(6.0);
             ui.vertical_centered(|ui| {
                 ui.label(RichText::new("airhop").size(34.0).strong());
-                ui.label("Watch a wireless network frame by frame. Choose a scenario, open your own, or drop a file on this window.");
+                ui.label("Watch a wireless network frame by frame. Take a lesson, choose a scenario, build your own with New, or drop a file on this window.");
             });
-            for row in self.0.chunks(columns) {
+            for cards in self.0.chunk_by(|a, b| a.is_lesson == b.is_lesson) {
                 ui.horizontal(|ui| {
                     ui.add_space(indent);
-                    chosen = row.iter().filter(|card| card.show(ui)).last().map(|card| card.name).or(chosen);
+                    ui.heading(if cards[0].is_lesson { "Lessons" } else { "Scenarios" });
                 });
+                for row in cards.chunks(columns) {
+                    ui.horizontal(|ui| {
+                        ui.add_space(indent);
+                        chosen = row.iter().filter(|card| card.show(ui)).last().map(|card| card.name).or(chosen);
+                    });
+                }
             }
         });
         chosen
@@ -70,14 +84,14 @@ impl Card {
             Stroke::new(1.0, palette.faint)
         };
         ui.painter().rect(outline, 8, palette.canvas, edge, StrokeKind::Inside);
-        let (picture, words) = outline.shrink(12.0).split_top_bottom_at_y(outline.top() + 128.0);
+        let (picture, words) = outline.shrink(12.0).split_top_bottom_at_y(outline.top() + 88.0);
         self.sketch(ui.painter(), picture, palette);
         let mut words = ui.new_child(
             UiBuilder::new().max_rect(words.translate(vec2(0.0, 8.0))).layout(egui::Layout::top_down(egui::Align::Min)),
         );
         words.spacing_mut().item_spacing.y = 4.0;
-        words.label(RichText::new(&self.scenario.title).size(17.0).strong());
-        words.weak(&self.scenario.description);
+        words.label(RichText::new(&self.scenario.title).size(15.5).strong());
+        words.label(RichText::new(&self.scenario.description).size(13.0).weak());
         response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked()
     }
 

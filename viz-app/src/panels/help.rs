@@ -8,7 +8,7 @@ pub(crate) fn show(ui: &mut Ui) {
     ui.heading("Keys");
     egui::ScrollArea::both().max_height(ui.ctx().content_rect().height() - 150.0).show(ui, |ui| {
         ui.horizontal_top(|ui| {
-            for topics in [&CONTROLS[..1], &CONTROLS[1..2], &CONTROLS[2..]] {
+            for topics in [&CONTROLS[..3], &CONTROLS[3..4], &CONTROLS[4..]] {
                 ui.vertical(|ui| {
                     for (topic, entries) in topics {
                         ui.strong(*topic);

@@ -2,7 +2,9 @@
 
 pub(crate) mod gallery;
 pub(crate) mod help;
+mod lesson;
 pub(crate) mod plots;
+mod scores;
 pub(crate) mod settings;
 pub(crate) mod sidebar;
 pub(crate) mod toolbar;

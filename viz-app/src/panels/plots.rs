@@ -5,6 +5,7 @@ use egui_plot::{Line, LineStyle, Plot, Points};
 use wireless::{FlowId, Time};
 
 use crate::scene::Scene;
+use crate::session::Session;
 use crate::session::tally::{Bin, sum};
 use crate::theme::Palette;
 use crate::words;
@@ -30,88 +31,111 @@ const FIGURES: [(&str, &str, Figure); 4] = [
 const PACKETS_FOR_A_POINT: u64 = 8;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
-    let (simulation, tally, palette) = (scene.session.simulation(), scene.session.tally(), Palette::of(ui));
+    if scene.is_comparing() {
+        super::scores::show(ui, scene);
+    }
+    let (simulation, palette) = (scene.session.simulation(), Palette::of(ui));
     let flows: Vec<_> = simulation.flows().collect();
-    let chosen = &mut scene.plots.flow;
-    chosen.take_if(|flow| flow.index() >= flows.len());
+    scene.plots.flow.take_if(|flow| flow.index() >= flows.len());
     let name = |flow: Option<FlowId>| {
         flow.map(|flow| flows[flow.index()]).map_or("All flows".to_owned(), |(flow, from, to)| {
             format!("Flow {}: {}", flow.0, words::ends(simulation, from, Some(to)))
         })
     };
-    ComboBox::from_id_salt("flow").selected_text(name(*chosen)).width(200.0).show_ui(ui, |ui| {
-        for flow in [None].into_iter().chain(flows.iter().map(|(flow, ..)| Some(*flow))) {
-            ui.selectable_value(chosen, flow, name(flow));
-        }
-    });
-
-    let mut bins = chosen
-        .map_or(Some(&tally.total), |flow| tally.flows.get(flow.index()))
-        .map(|series| series.0.clone())
-        .unwrap_or_default();
-    let (total, now) = (sum(&bins), simulation.now().as_secs_f64());
-    bins.resize((simulation.now().as_nanos() / tally.bin_width.as_nanos()) as usize, Bin::default());
-    let joined = ((bins.len() as u64 * PACKETS_FOR_A_POINT / total.made.max(1)).next_power_of_two() as usize).min(8);
-    let (bins, width): (Vec<Bin>, f64) =
-        (bins.chunks_exact(joined).map(sum).collect(), tally.bin_width.as_secs_f64() * joined as f64);
-    let colour = chosen.map_or(palette.idle, |flow| palette.flow(flow));
-    let windows = tally.windows.iter().filter(|(flow, _)| chosen.is_none_or(|chosen| chosen == **flow));
-    let windows: Vec<_> =
-        windows.filter_map(|(flow, changes)| Some((*flow, changes, simulation.tcp_status(*flow)?))).take(8).collect();
-    let height = ((ui.available_height() - 26.0) / (4 + windows.len().min(1)) as f32 - 31.0).max(64.0);
-    if !windows.is_empty() {
-        heading(
-            ui,
-            "Congestion window",
-            if windows.len() == 1 { "in segments; dashed: threshold" } else { "in segments" },
-        );
-        axes("window", height, now, 1.0, palette).show(ui, |plot| {
-            for (flow, changes, status) in &windows {
-                let steps = |value: fn(&(Time, u64, u64)) -> u64| -> Vec<[f64; 2]> {
-                    let ends = changes.iter().skip(1).map(|change| change.0.as_secs_f64()).chain([now]);
-                    let step = |(change, end): (&(Time, u64, u64), f64)| {
-                        [change.0.as_secs_f64(), end].map(|time| [time, value(change) as f64 / status.segment as f64])
-                    };
-                    changes.iter().zip(ends).flat_map(step).collect()
-                };
-                if windows.len() == 1 {
-                    plot.line(
-                        Line::new("threshold", steps(|change| change.2))
-                            .color(palette.weak)
-                            .style(LineStyle::dashed_dense()),
-                    );
-                }
-                plot.line(Line::new(name(Some(*flow)), steps(|change| change.1)).color(palette.flow(*flow)).width(1.6));
+    if scene.guide.is_none() {
+        ComboBox::from_id_salt("flow").selected_text(name(scene.plots.flow)).width(200.0).show_ui(ui, |ui| {
+            for flow in [None].into_iter().chain(flows.iter().map(|(flow, ..)| Some(*flow))) {
+                ui.selectable_value(&mut scene.plots.flow, flow, name(flow));
             }
         });
     }
+
+    let (chosen, now) = (scene.plots.flow, simulation.now().as_secs_f64());
+    let has_windows =
+        scene.sides().any(|side| side.tally().windows.keys().any(|flow| chosen.is_none_or(|chosen| chosen == *flow)));
+    let height = ((ui.available_height() - 26.0) / if has_windows { 5.0 } else { 4.0 } - 31.0).max(64.0);
+    if has_windows {
+        windows(ui, scene, height);
+    }
+    let (total, width, _) = binned(&scene.session, chosen);
     for (title, unit, figure) in FIGURES {
-        let mean = figure(&total, now.max(1e-9));
+        let mean = figure(&total, now.max(1e-9)).filter(|_| !scene.is_comparing());
         heading(
             ui,
             title,
             &mean.map_or(format!("in {unit}"), |mean| format!("{} {unit} since the start", words::figure(mean))),
         );
-        let points = bins
-            .iter()
-            .enumerate()
-            .filter_map(|(place, bin)| Some([(place as f64 + 0.5) * width, figure(bin, width)?]));
-        let points: Vec<[f64; 2]> = points.collect();
         axes(title, height, now, if unit == "%" { 100.0 } else { 1.0 }, palette).show(ui, |plot| {
-            if points.len() < 4 {
-                plot.points(Points::new(title, points.clone()).color(colour).radius(2.0));
+            for (place, side) in scene.sides().enumerate() {
+                let (_, width, bins) = binned(side, chosen);
+                let width = width.as_secs_f64();
+                let point = |(place, bin): (usize, &Bin)| Some([(place as f64 + 0.5) * width, figure(bin, width)?]);
+                let points: Vec<[f64; 2]> = bins.iter().enumerate().filter_map(point).collect();
+                let colour = if scene.is_comparing() {
+                    palette.side(place)
+                } else {
+                    chosen.map_or(palette.idle, |flow| palette.flow(flow))
+                };
+                if points.len() < 4 {
+                    plot.points(Points::new(&side.label, points.clone()).color(colour).radius(2.0));
+                }
+                plot.line(Line::new(&side.label, points).color(colour).width(1.6));
             }
-            plot.line(Line::new(title, points).color(colour).width(1.6));
         });
     }
     ui.label(
-        egui::RichText::new(format!(
-            "A point covers {}. The warm-up is included.",
-            words::duration(tally.bin_width * joined as u64)
-        ))
-        .small()
-        .weak(),
+        egui::RichText::new(format!("A point covers {}. The warm-up is included.", words::duration(width)))
+            .small()
+            .weak(),
     );
+}
+
+/// The sum of all so far, the time that a point covers, and each point's bin.
+fn binned(session: &Session, flow: Option<FlowId>) -> (Bin, Time, Vec<Bin>) {
+    let tally = session.tally();
+    let series = flow.map_or(Some(&tally.total), |flow| tally.flows.get(flow.index()));
+    let mut bins = series.map(|series| series.0.clone()).unwrap_or_default();
+    let total = sum(&bins);
+    bins.resize((session.now().as_nanos() / tally.bin_width.as_nanos()) as usize, Bin::default());
+    let joined = (bins.len() as u64 * PACKETS_FOR_A_POINT / total.made.max(1)).next_power_of_two().min(8);
+    (total, tally.bin_width * joined, bins.chunks_exact(joined as usize).map(sum).collect())
+}
+
+/// The congestion windows of the first few TCP flows. One alone also has its threshold.
+fn windows(ui: &mut Ui, scene: &Scene, height: f32) {
+    let (palette, now, mut lines) = (Palette::of(ui), scene.session.now().as_secs_f64(), Vec::new());
+    for (place, side) in scene.sides().enumerate() {
+        for (flow, changes) in side
+            .tally()
+            .windows
+            .iter()
+            .filter(|(flow, _)| scene.plots.flow.is_none_or(|chosen| chosen == **flow))
+            .take(6)
+        {
+            let colour = if scene.is_comparing() { palette.side(place) } else { palette.flow(*flow) };
+            lines.extend(side.simulation().tcp_status(*flow).map(|status| (changes, status.segment as f64, colour)));
+        }
+    }
+    heading(ui, "Congestion window", if lines.len() == 1 { "in segments; dashed: threshold" } else { "in segments" });
+    axes("window", height, now, 1.0, palette).show(ui, |plot| {
+        for (changes, segment, colour) in &lines {
+            let steps = |value: fn(&(Time, u64, u64)) -> u64| -> Vec<[f64; 2]> {
+                let ends = changes.iter().skip(1).map(|change| change.0.as_secs_f64()).chain([now]);
+                let step = |(change, end): (&(Time, u64, u64), f64)| {
+                    [change.0.as_secs_f64(), end].map(|time| [time, value(change) as f64 / segment])
+                };
+                changes.iter().zip(ends).flat_map(step).collect()
+            };
+            if lines.len() == 1 {
+                plot.line(
+                    Line::new("threshold", steps(|change| change.2))
+                        .color(palette.weak)
+                        .style(LineStyle::dashed_dense()),
+                );
+            }
+            plot.line(Line::new("window", steps(|change| change.1)).color(*colour).width(1.6));
+        }
+    });
 }
 
 fn heading(ui: &mut Ui, title: &str, note: &str) {

@@ -1,8 +1,8 @@
 //! The main settings, to change and restart with.
 
 use egui::{Button, Checkbox, ComboBox, DragValue, Grid, RichText, Ui};
-use wireless::Scenario;
 use wireless::scenario::{Custom, Dsr, FreeSpace, Oracle, Propagation, Radio, Routing, Rts, Shadowing, Threshold};
+use wireless::{Scenario, Simulation};
 
 use crate::scene::Scene;
 use crate::theme::Palette;
@@ -13,29 +13,40 @@ pub(crate) struct Settings {
     radio: Radio,
     routing: Routing,
     seed: u64,
+    /// Any other one, as `PATH=VALUE`.
+    other: String,
     pub(crate) keeps_commands: bool,
     /// Why the scenario cannot run with them.
-    problems: Vec<String>,
+    problem: Option<String>,
 }
 
 impl Settings {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let (radio, routing) = (scenario.radio.clone(), scenario.routing.clone());
-        Self { rts: scenario.mac.rts, radio, routing, seed: scenario.seed, keeps_commands: true, problems: Vec::new() }
+        Self {
+            rts: scenario.mac.rts,
+            radio,
+            routing,
+            seed: scenario.seed,
+            other: String::new(),
+            keeps_commands: true,
+            problem: None,
+        }
     }
 
-    fn applied_to(&self, mut scenario: Scenario) -> Scenario {
+    fn applied_to(&self, mut scenario: Scenario) -> Result<Scenario, String> {
         (scenario.mac.rts, scenario.radio, scenario.routing, scenario.seed) =
             (self.rts, self.radio.clone(), self.routing.clone(), self.seed);
-        scenario
+        let other = Vec::from_iter((!self.other.trim().is_empty()).then(|| self.other.clone()));
+        airhop::with_settings(&scenario, &other).map_err(|error| error.causes())
     }
 }
 
-/// Gives the scenario to restart with, if the user asks for that.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Option<Scenario> {
+/// Enter restarts, if it `is_in_front`.
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom], is_in_front: bool) {
     let (settings, session) = (&mut scene.settings, &scene.session);
     let original = &session.scenario;
-    let before = (settings.rts, settings.radio.clone(), settings.routing.clone());
+    let before = (settings.rts, settings.radio.clone(), settings.routing.clone(), settings.other.clone());
     let mut bare = Scenario::default();
     (bare.radio, bare.mac) = (settings.radio.clone(), original.mac.clone());
     let usual = bare.resolved().radio;
@@ -82,6 +93,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Opti
                 .chain(protocols.first().map(|own| (own.name(), Routing::Custom(own.clone())))),
             );
         });
+        row(ui, "Other", "Any one setting, as on the command line.", |ui| {
+            ui.add(
+                egui::TextEdit::singleline(&mut settings.other).hint_text("traffic.0.size=100").desired_width(190.0),
+            );
+        });
         row(ui, "Seed", "The source of all randomness.", |ui| {
             // Typed as text, since a dragged number cannot hold all 64 bits.
             let mut text = settings.seed.to_string();
@@ -93,21 +109,33 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Opti
             }
         });
     });
-    if before != (settings.rts, settings.radio.clone(), settings.routing.clone()) {
-        let problems = settings.applied_to(original.clone()).check().err().map(|invalid| invalid.problems);
-        settings.problems = problems.unwrap_or_default().iter().map(ToString::to_string).collect();
+    if before != (settings.rts, settings.radio.clone(), settings.routing.clone(), settings.other.clone()) {
+        settings.problem = settings.applied_to(original.clone()).err();
     }
     ui.add_space(6.0);
-    settings.problems.iter().for_each(|problem| _ = ui.label(RichText::new(problem).color(Palette::of(ui).collision)));
+    settings.problem.iter().for_each(|problem| _ = ui.label(RichText::new(problem).color(Palette::of(ui).collision)));
     if session.command_count() > 0 {
         let text = format!("Replay what I did ({})", words::counted(session.command_count() as u64, "command"));
         ui.add(Checkbox::new(&mut settings.keeps_commands, text));
     }
+    let is_sound = settings.problem.is_none();
     let restart =
-        ui.add_enabled(settings.problems.is_empty(), Button::new("Restart with these settings").selected(true));
-    let is_keyed = settings.problems.is_empty() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-    ui.weak("Enter does the same. Every other setting is in the scenario's file.");
-    (restart.clicked() || is_keyed).then(|| settings.applied_to(original.clone()))
+        ui.add_enabled(is_sound, Button::new("Restart with these settings").selected(true)).on_hover_text("Enter");
+    let is_keyed = is_sound && is_in_front && ui.input(|input| input.key_pressed(egui::Key::Enter));
+    let differs = (settings.rts, &settings.radio, &settings.routing, settings.other.trim())
+        != (original.mac.rts, &original.radio, &original.routing, "");
+    let compare =
+        ui.add_enabled(is_sound && differs && settings.seed == original.seed, Button::new("Compare side by side"));
+    ui.weak("To compare, change a setting and keep the seed. Edit, at the top, has every setting.");
+    if restart.clicked() || is_keyed || compare.clicked() {
+        let done = settings.applied_to(original.clone()).and_then(|scenario| match compare.clicked() {
+            true => scene.compare(scenario),
+            false => scene.restart(Simulation::new(scenario).map_err(|invalid| invalid.to_string())?),
+        });
+        scene.settings.problem = done.err();
+    } else if scene.is_comparing() && ui.button("Keep only this side").clicked() {
+        scene.stop_comparing();
+    }
 }
 
 fn row(ui: &mut Ui, name: &str, help: &str, widgets: impl FnOnce(&mut Ui)) {

@@ -1,18 +1,18 @@
 //! The tabs at the right.
 
 use egui::{RichText, ScrollArea, Ui};
-use wireless::Scenario;
 use wireless::scenario::Custom;
 
-use super::{plots, settings};
+use super::{lesson, plots, settings};
 use crate::controls::Control;
 use crate::inspector;
 use crate::map::LAYERS;
 use crate::scene::{Scene, Tab};
 
-/// Gives the scenario to restart with, if the user asks for that.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Option<Scenario> {
+/// Keys are its own only if it `is_in_front`.
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom], is_in_front: bool) {
     ui.add_space(4.0);
+    lesson::show(ui, scene);
     ui.horizontal_wrapped(|ui| {
         for (tab, name) in
             [(Tab::Inspector, "Inspector"), (Tab::Plots, "Plots"), (Tab::Layers, "Layers"), (Tab::Settings, "Settings")]
@@ -21,16 +21,12 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom]) -> Opti
         }
     });
     ui.separator();
-    let page = ScrollArea::vertical().id_salt(scene.tab as u8).auto_shrink(false).show(ui, |ui| {
-        match scene.tab {
-            Tab::Inspector => inspector::show(ui, scene),
-            Tab::Plots => plots::show(ui, scene),
-            Tab::Layers => layers(ui, scene),
-            Tab::Settings => return settings::show(ui, scene, protocols),
-        }
-        None
+    ScrollArea::vertical().id_salt(scene.tab as u8).auto_shrink(false).show(ui, |ui| match scene.tab {
+        Tab::Inspector => inspector::show(ui, scene),
+        Tab::Plots => plots::show(ui, scene),
+        Tab::Layers => layers(ui, scene),
+        Tab::Settings => settings::show(ui, scene, protocols, is_in_front),
     });
-    page.inner
 }
 
 fn layers(ui: &mut Ui, scene: &mut Scene) {

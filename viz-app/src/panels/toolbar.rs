@@ -6,7 +6,12 @@ use crate::controls::Control;
 use crate::theme::Palette;
 
 /// `status` is a line of news, and whether it is bad. Gives the control that was clicked.
-pub(crate) fn show(ui: &mut Ui, title: Option<&str>, status: Option<(&str, bool)>) -> Option<Control> {
+pub(crate) fn show(
+    ui: &mut Ui,
+    title: Option<&str>,
+    is_editing: bool,
+    status: Option<(&str, bool)>,
+) -> Option<Control> {
     let mut clicked = None;
     let mut button = |ui: &mut Ui, control: Control, text: &str| {
         if control.button(ui, text).clicked() {
@@ -16,10 +21,16 @@ pub(crate) fn show(ui: &mut Ui, title: Option<&str>, status: Option<(&str, bool)
     ui.horizontal(|ui| {
         button(ui, Control::Gallery, "Gallery");
         button(ui, Control::Open, "Open");
+        button(ui, Control::New, "New");
         ui.add_enabled_ui(title.is_some(), |ui| {
+            button(ui, Control::Edit, if is_editing { "Run" } else { "Edit" });
             button(ui, Control::Save, "Save");
+            button(
+                ui,
+                if is_editing { Control::SaveAs } else { Control::Gif },
+                if is_editing { "Save as" } else { "GIF" },
+            );
             button(ui, Control::Picture, "PNG");
-            button(ui, Control::Gif, "GIF");
         });
         ui.separator();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

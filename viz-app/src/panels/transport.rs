@@ -31,6 +31,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             }
         }
         ui.separator();
+        let is_comparing = scene.is_comparing();
         let playback = &mut scene.session.playback;
         let mut speed = playback.speed;
         ui.label("Speed");
@@ -41,7 +42,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             playback.change_speed(speed as isize - playback.speed as isize);
         }
         ui.add_sized([56.0, 18.0], egui::Label::new(words::speed(playback.wanted())));
-        Control::SkipIdle.explain(ui.checkbox(&mut playback.skips_idle, "Skip idle air"));
+        Control::SkipIdle
+            .explain(ui.add_enabled(!is_comparing, egui::Checkbox::new(&mut playback.skips_idle, "Skip idle air")));
         ui.separator();
         ui.label(RichText::new(words::clock(scene.session.now())).monospace().size(14.0));
         ui.weak(format!("of {}", words::duration(scene.session.simulation().end())));

@@ -42,6 +42,8 @@ impl Run {
 }
 
 pub(crate) struct Session {
+    /// What tells it from the runs beside it.
+    pub(crate) label: String,
     /// As it was opened.
     pub(crate) scenario: Scenario,
     /// With the preset's rates written out.
@@ -66,6 +68,7 @@ impl Session {
         let scenario = simulation.scenario();
         let run = Run { tally: Tally::new(&simulation), simulation, commands_given: 0 };
         Self {
+            label: String::new(),
             resolved_mac: scenario.clone().resolved().mac,
             recording: Recording::default(),
             glows: vec![Glow::default(); run.simulation.nodes().len()],
@@ -81,14 +84,19 @@ impl Session {
     }
 
     /// A fresh run, in which what the user did in this one is done again if `replays`.
-    pub(crate) fn restarted(&self, simulation: Simulation, replays: bool) -> Self {
+    pub(crate) fn restarted(&self, simulation: Simulation, replays: bool) -> Result<Self, String> {
         let mut session = Self::new(simulation);
         session.playback.change_speed(self.playback.speed as isize - session.playback.speed as isize);
         session.playback.skips_idle = self.playback.skips_idle;
         if replays {
+            if !self.commands.is_empty() {
+                let mut whole = session.scenario.clone();
+                whole.commands.extend(self.commands.iter().map(|(_, command)| command.clone()));
+                Simulation::new(whole).map_err(|invalid| format!("What you did cannot be replayed: {invalid}"))?;
+            }
             session.commands.clone_from(&self.commands);
         }
-        session
+        Ok(session)
     }
 
     pub(crate) fn simulation(&self) -> &Simulation {

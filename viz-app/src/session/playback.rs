@@ -27,6 +27,7 @@ pub(crate) enum Goal {
     Collision(Option<NodeId>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Playback {
     pub(crate) playing: bool,
     /// A place in [`SPEEDS`].
@@ -35,6 +36,8 @@ pub(crate) struct Playback {
     /// The speed that has really been reached of late.
     pub(crate) reached: f64,
     pub(crate) goal: Option<Goal>,
+    /// Playing goes no further than this.
+    pub(crate) pause_at: Time,
     /// Where the latest search set out.
     search_began: Time,
     /// A search has found that no frame begins after this, so there is nothing to skip to.
@@ -56,6 +59,7 @@ impl Playback {
             skips_idle: true,
             reached: wanted,
             goal: None,
+            pause_at: Time::NEVER,
             search_began: Time::ZERO,
             silent_from: Time::NEVER,
             measured: (0.0, 0.0),
@@ -103,7 +107,9 @@ impl Session {
 
     pub(crate) fn seek(&mut self, time: Time) {
         let time = time.min(self.simulation().end());
-        self.prepare_for(time);
+        if time != self.now() {
+            self.prepare_for(time);
+        }
         self.playback.goal = Some(Goal::Time(time));
     }
 
@@ -140,6 +146,17 @@ impl Session {
         found.filter(|_| !self.playback.playing)
     }
 
+    /// Keeps to another session's clock.
+    pub(crate) fn follow(&mut self, leader: &Self) {
+        let target = if let Some(Goal::Time(time)) = leader.playback.goal { time } else { leader.now() };
+        let is_on_its_way = self.playback.goal == Some(Goal::Time(target));
+        self.playback = Playback { goal: self.playback.goal, ..leader.playback.clone() };
+        if !is_on_its_way {
+            self.seek(target);
+        }
+        self.pursue(Some(Instant::now() + WORK_LIMIT));
+    }
+
     /// Goes on towards a goal, and otherwise stands still.
     pub(crate) fn hurry(&mut self) -> Option<Transmission> {
         self.pursue(Some(Instant::now() + WORK_LIMIT * 8))
@@ -148,7 +165,8 @@ impl Session {
     fn play(&mut self, seconds: f64, deadline: Option<Instant>) {
         let (before, speed) = (self.now(), self.playback.wanted());
         // A stall is not made up for with a leap.
-        self.advance(before + Time::from_secs_f64(speed * seconds.clamp(1e-4, 0.25)), deadline, |_| false);
+        let target = before + Time::from_secs_f64(speed * seconds.clamp(1e-4, 0.25));
+        self.advance(target.min(self.playback.pause_at), deadline, |_| false);
         let (simulated, real) = &mut self.playback.measured;
         (*simulated, *real) = (*simulated + (self.run.simulation.now() - before).as_secs_f64(), *real + seconds);
         if *real >= 0.5 {

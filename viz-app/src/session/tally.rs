@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
-use wireless::{Event, FlowId, MacChange, NodeId, Observation, Outcome, PacketStep, Role, Simulation, Time};
+use wireless::{Cause, Event, FlowId, MacChange, NodeId, Observation, Outcome, PacketStep, Role, Simulation, Time};
 
 /// When a series has more bins than this, its bins are joined in pairs.
 const MOST_BINS: u64 = 120;
@@ -70,6 +70,10 @@ pub(crate) fn sum(bins: &[Bin]) -> Bin {
 pub(crate) struct Tally {
     pub(crate) nodes: Vec<Counters>,
     pub(crate) frames: u64,
+    pub(crate) routing_frames: u64,
+    /// Collisions, by two of their causes.
+    pub(crate) hidden: u64,
+    pub(crate) same_slot: u64,
     pub(crate) bin_width: Time,
     pub(crate) total: Series,
     pub(crate) flows: Vec<Series>,
@@ -85,6 +89,9 @@ impl Tally {
         Self {
             nodes: vec![Counters::default(); simulation.nodes().len()],
             frames: 0,
+            routing_frames: 0,
+            hidden: 0,
+            same_slot: 0,
             bin_width: FIRST_BIN,
             total: Series::default(),
             flows: Vec::new(),
@@ -99,9 +106,12 @@ impl Tally {
         match seen.event {
             Event::FrameStarted { transmission, .. } => {
                 self.frames += 1;
+                self.routing_frames += u64::from(transmission.frame.flow.is_none());
                 self.nodes[transmission.frame.sender.index()].frames_sent += 1;
             }
-            Event::FrameEnded { transmission, ref outcomes, .. } => {
+            Event::FrameEnded { transmission, ref outcomes, collision, .. } => {
+                self.hidden += u64::from(collision == Some(Cause::Hidden));
+                self.same_slot += u64::from(collision == Some(Cause::SameSlot));
                 for &(node, outcome) in outcomes {
                     self.nodes[node.index()].frames_received += u64::from(outcome == Outcome::Decoded);
                     if outcome.is_collision() {
@@ -111,7 +121,7 @@ impl Tally {
                         *self.heat.entry((square(place.x), square(place.y))).or_default() += 1;
                     }
                 }
-                if outcomes.iter().any(|(_, outcome)| outcome.is_collision()) {
+                if collision.is_some() {
                     self.count(time, transmission.frame.flow, Bin { collisions: 1, ..nothing });
                 }
             }

@@ -127,7 +127,7 @@ fn nothing_can_be_done_while_catching_up_and_a_restart_keeps_commands_replaceabl
     session.act(Action::SwitchOff(2.into())).unwrap();
     session.seek(Time::from_secs(2));
     assert!(session.act(Action::SwitchOff(3.into())).is_err());
-    let mut again = session.restarted(Simulation::new(session.scenario.clone()).unwrap(), true);
+    let mut again = session.restarted(Simulation::new(session.scenario.clone()).unwrap(), true).unwrap();
     go(&mut again, 9_000);
     assert!(again.tally().total.sum().lost > 0);
     go(&mut again, 2_000);

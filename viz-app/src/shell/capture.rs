@@ -32,8 +32,7 @@ fn watch_pipelines(mut main: ResMut<MainWorld>, pipelines: Res<PipelineCache>) {
 }
 
 fn ask(mut commands: Commands, mut workbench: NonSendMut<Workbench>, capture: Res<Capture>) {
-    let is_at_rest =
-        capture.can_draw && workbench.scene.as_ref().is_none_or(|scene| scene.session.playback.goal.is_none());
+    let is_at_rest = capture.can_draw && workbench.is_at_rest();
     if workbench.pictures.wants_picture(is_at_rest) {
         commands.spawn(Screenshot::primary_window()).observe(receive);
     }

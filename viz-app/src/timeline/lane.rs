@@ -1,10 +1,12 @@
 //! One node's lane: frames above its line, and its waiting below.
 
+use airhop::lesson::Mark;
 use egui::{Align2, Color32, Painter, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
 use wireless::inspect::{Activity, Span};
 use wireless::{NodeId, Outcome, Time, Transmission};
 
 use super::Axis;
+use crate::scene::guide::Guide;
 use crate::scene::{Scene, Selection};
 use crate::session::Session;
 use crate::theme::{self, Fade, Palette};
@@ -31,7 +33,21 @@ pub(super) fn draw(
     let name = session.simulation().name(node);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, format!("Lane of {name}")));
     let names = ui.painter_at(row.with_max_x(axis.left - 4.0));
-    names.text(row.left_center(), Align2::LEFT_CENTER, &name, egui::FontId::proportional(14.0), palette.text);
+    let pointing = scene.guide.iter().filter_map(Guide::pointing).find(|stop| stop.nodes.contains(&node));
+    if pointing.is_some() {
+        names.rect_filled(
+            row.with_max_x(axis.left - 6.0).shrink2(vec2(0.0, 3.0)),
+            4,
+            palette.text.faded(palette, 0.16),
+        );
+    }
+    names.text(
+        row.left_center() + vec2(4.0, 0.0),
+        Align2::LEFT_CENTER,
+        &name,
+        egui::FontId::proportional(14.0),
+        palette.text,
+    );
 
     let strip = row.with_min_x(axis.left).with_max_x(axis.left + axis.width).shrink2(vec2(0.0, 1.0));
     let painter = ui.painter_at(strip);
@@ -78,6 +94,12 @@ pub(super) fn draw(
                 axis.points(session.simulation().times().slot),
                 axis.points(span.until - span.from),
             );
+            if let (Some(Mark::Nav), Activity::Nav)
+            | (Some(Mark::Backoff), Activity::Backoff(_))
+            | (Some(Mark::Frozen), Activity::Frozen(_)) = (pointing.and_then(|stop| stop.view.mark), span.activity)
+            {
+                painter.rect_stroke(outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Middle);
+            }
         }
         if response
             .hover_pos()

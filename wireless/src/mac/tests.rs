@@ -100,7 +100,7 @@ impl Run {
 
     fn first_outcome(&self, sender: u32) -> Outcome {
         let outcome = self.seen.iter().find_map(|seen| match &seen.event {
-            Event::FrameEnded { transmission, outcomes } if transmission.frame.sender.0 == sender => {
+            Event::FrameEnded { transmission, outcomes, .. } if transmission.frame.sender.0 == sender => {
                 Some(outcomes[0].1)
             }
             _ => None,

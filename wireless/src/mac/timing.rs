@@ -71,7 +71,7 @@ impl Timing {
         (bytes, self.phy.airtime(bytes, if is_broadcast { self.basic_half_mbps } else { self.data_half_mbps }))
     }
 
-    pub(super) fn needs_rts(&self, frame_bytes: u16) -> bool {
+    pub(crate) fn needs_rts(&self, frame_bytes: u16) -> bool {
         match self.settings.rts {
             Rts::Always => true,
             Rts::Never => false,

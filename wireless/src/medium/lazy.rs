@@ -20,7 +20,8 @@ pub(crate) struct Lazy {
     wake_ups: Cell<u64>,
     /// Room to work in.
     signals: RefCell<Vec<Signal>>,
-    overlapping: Vec<Transmission>,
+    /// What may have overlapped the frame that was judged last.
+    pub(super) overlapping: Vec<Transmission>,
 }
 
 impl Lazy {

@@ -1,5 +1,6 @@
 //! The air. What a radio hears is a function of the recent transmissions, which two engines compute in two ways.
 
+mod blame;
 mod eager;
 mod history;
 mod lazy;
@@ -9,6 +10,7 @@ mod world;
 use sim_core::Time;
 use smallvec::SmallVec;
 
+pub use self::blame::Cause;
 use self::eager::Eager;
 use self::lazy::Lazy;
 pub(crate) use self::neighbours::Neighbours;
@@ -90,6 +92,14 @@ impl Medium {
         match self {
             Self::Lazy(lazy) => lazy.judge(transmission, world, addressees),
             Self::Eager(eager) => eager.judge(transmission, world, addressees),
+        }
+    }
+
+    /// Why the frame that has just been judged collided at an addressee.
+    pub(crate) fn cause(&self, lost: &Transmission, at: &Addressee, world: &World) -> Cause {
+        match self {
+            Self::Lazy(lazy) => world.cause(lost, at.node, at.outcome, lazy.overlapping.iter()),
+            Self::Eager(eager) => world.cause(lost, at.node, at.outcome, eager.recent()),
         }
     }
 

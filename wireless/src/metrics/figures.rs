@@ -106,7 +106,8 @@ impl Ledger {
         let totals = Totals {
             packets: all.figures(in_flight.iter().sum(), measured),
             frames: self.frames,
-            collisions: self.collisions,
+            collisions: self.collisions.hidden + self.collisions.same_slot + self.collisions.other,
+            collisions_by_cause: self.collisions,
             routing_packets: self.routing_packets,
             routing_load: quotient(self.routing_packets, all.delivered),
             fairness: jain_fairness(

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use sim_core::{Durations, Time, hash};
 
+use super::Causes;
 use crate::observation::Log;
-use crate::{Datagram, DropReason, Event, FlowId, NodeId, PacketId, PacketStep, Role, Transmission};
+use crate::{Cause, Datagram, DropReason, Event, FlowId, NodeId, PacketId, PacketStep, Role, Transmission};
 
 /// A packet of which some copy is alive. A lost ACK makes a second copy, and a frame on the air holds one too.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +48,7 @@ pub(crate) struct Ledger {
     pub(super) warmup: Time,
     pub(super) flows: Vec<Tally>,
     pub(super) frames: u64,
-    pub(super) collisions: u64,
+    pub(super) collisions: Causes,
     pub(super) routing_packets: u64,
     /// A sum of hashes, so the order of its terms does not matter.
     pub(super) digest: u64,
@@ -71,9 +72,13 @@ impl Ledger {
         self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
     }
 
-    pub(crate) fn count_collision(&mut self, transmission: &Transmission) {
+    pub(crate) fn count_collision(&mut self, transmission: &Transmission, cause: Cause) {
         if transmission.start >= self.warmup {
-            self.collisions += 1;
+            *match cause {
+                Cause::Hidden => &mut self.collisions.hidden,
+                Cause::SameSlot => &mut self.collisions.same_slot,
+                Cause::Other => &mut self.collisions.other,
+            } += 1;
             if let Some(flow) = transmission.frame.flow {
                 self.flows[flow.index()].collisions += 1;
             }

@@ -6,5 +6,6 @@ mod report;
 
 pub(crate) use ledger::Ledger;
 pub use report::{
-    BatteryReport, BroadcastReport, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport, TcpReport, Totals,
+    BatteryReport, BroadcastReport, Causes, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport,
+    TcpReport, Totals,
 };

@@ -38,6 +38,8 @@ pub struct Totals {
     pub frames: u64,
     /// Frames lost to another frame at an addressee. A broadcast counts once, however many lost it.
     pub collisions: u64,
+    /// The same, by their cause.
+    pub collisions_by_cause: Causes,
     /// Routing packets handed to the MAC, once for each hop.
     pub routing_packets: u64,
     /// Routing packets for each delivered packet.
@@ -50,6 +52,18 @@ pub struct Totals {
     /// The sum over all batteries, if there are any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub energy: Option<EnergyReport>,
+}
+
+/// Collisions, by their [`Cause`](crate::Cause).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Causes {
+    /// The later sender could not sense the earlier.
+    pub hidden: u64,
+    /// Both won the medium in the same slot.
+    pub same_slot: u64,
+    /// One frame was sent without listening first.
+    pub other: u64,
 }
 
 /// The figures of TCP, after the warm-up.

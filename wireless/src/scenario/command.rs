@@ -39,6 +39,7 @@ impl Command {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a box would burden every caller, and commands are few")]
 pub enum Action {
     /// The node jumps to a point, and stays there.
     Move {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::Simulation;
 use crate::geometry::PointIndex;
-use crate::inspect::{Charge, HINDSIGHT, Link, RadioState, Ranges, Status, Table, TcpStatus, Times};
+use crate::inspect::{Charge, Conflict, HINDSIGHT, Link, RadioState, Ranges, Status, Table, TcpStatus, Times};
 use crate::mac::Dcf;
 use crate::radio::{Signal, dbm};
 use crate::routing::Router;
@@ -146,6 +146,35 @@ impl Simulation {
         let levels = &self.world.channel.levels;
         let decodable = watts >= levels.demand(is_at_data_rate).decodable;
         Link { power_dbm: dbm(watts), sensed: watts >= levels.sense, decodable }
+    }
+
+    /// What is amiss between two links now, but for fading. Each is a sender and its receiver.
+    pub fn conflict(&self, one: (NodeId, NodeId), other: (NodeId, NodeId)) -> Option<Conflict> {
+        let (channel, now) = (&self.world.channel, self.now());
+        let watts = |from, to| channel.steady_watts((from, self.position(from)), (to, self.position(to)), now);
+        // The worst case, in which the rival's frame began first.
+        let outcome = |(from, to): (NodeId, NodeId), rival: NodeId| {
+            let signal = |arrives, watts| Signal { arrives, leaves: Time::NEVER, watts, is_at_data_rate: true };
+            let noise = Some(signal(Time::ZERO, watts(rival, to))).filter(|noise| noise.watts >= channel.levels.floor);
+            channel.judge(&signal(Time::from_secs(1), watts(from, to)), noise.as_slice())
+        };
+        if one.0 == other.0
+            || one.1 == other.0
+            || ![one.0, one.1, other.0].into_iter().all(|node| self.world.is_on(node))
+        {
+            None
+        } else if watts(one.0, other.0).min(watts(other.0, one.0)) < channel.levels.sense {
+            outcome(one, other.0).is_collision().then_some(Conflict::Hidden)
+        } else {
+            let are_apart = one.1 != other.1 && other.1 != one.0;
+            (are_apart && [outcome(one, other.0), outcome(other, one.0)] == [Outcome::Decoded; 2])
+                .then_some(Conflict::Exposed)
+        }
+    }
+
+    /// The node with this name or number.
+    pub fn node(&self, reference: &NodeRef) -> Option<NodeId> {
+        self.names.find(reference).ok().filter(|nodes| nodes.len() == 1).map(|nodes| NodeId(nodes.start))
     }
 
     /// Every sender and receiver, both switched on, between which data could be decoded now, but for fading. They come in order.

@@ -157,12 +157,15 @@ impl Simulation {
         self.medium.judge(&transmission, &self.world, &mut listeners);
         let (addressees, overhearers) =
             listeners.split_at(transmission.frame.receiver().map_or(listeners.len(), |_| 1));
+        let victim = addressees.iter().find(|addressee| addressee.outcome.is_collision());
+        let collision = victim.map(|victim| self.medium.cause(&transmission, victim, &self.world));
         self.log.emit(|| Event::FrameEnded {
             transmission,
             outcomes: addressees.iter().map(|addressee| (addressee.node, addressee.outcome)).collect(),
+            collision,
         });
-        if addressees.iter().any(|addressee| addressee.outcome.is_collision()) {
-            self.ledger.count_collision(&transmission);
+        if let Some(cause) = collision {
+            self.ledger.count_collision(&transmission, cause);
         }
 
         let frame = &transmission.frame;

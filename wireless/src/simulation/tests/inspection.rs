@@ -39,7 +39,7 @@ proptest! {
         let (simulation, seen) = observed(&Scenario { duration: 0.7, ..random_scenario(seed) }, Engine::Lazy);
         let air = air(&seen);
         for seen in &seen {
-            if let Event::FrameEnded { transmission, outcomes } = &seen.event {
+            if let Event::FrameEnded { transmission, outcomes, .. } = &seen.event {
                 let near = air.iter().filter(|other| other.start <= seen.time && other.end + Time::from_millis(1) > transmission.start);
                 for (node, outcome) in outcomes {
                     prop_assert_eq!(simulation.reception(transmission, *node, near.clone()).unwrap().outcome, *outcome);

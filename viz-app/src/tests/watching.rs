@@ -1,90 +1,13 @@
-//! The panels, driven by their labels, with no window.
+//! The map, time, the inspector, files and pictures.
 
-use airhop::Inputs;
-use egui::{Key, Modifiers, Pos2, Theme, vec2};
-use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui::{Modifiers, Theme};
 use wireless::inspect::RadioState;
-use wireless::{NodeId, Simulation, Time};
 
+use super::*;
 use crate::controls::CONTROLS;
-use crate::dialogs::{Dialog, Errand};
+use crate::dialogs::Dialog;
 use crate::map::LAYERS;
 use crate::pictures::GifPlan;
-use crate::scene::{Scene, Selection};
-use crate::workbench::Workbench;
-
-struct Window(Harness<'static, Workbench>);
-
-impl Window {
-    fn new(workbench: Workbench) -> Self {
-        let builder = Harness::builder().with_size(vec2(1280.0, 1100.0)).with_step_dt(0.05);
-        let mut window =
-            Self(builder.build_ui_state(|ui, workbench: &mut Workbench| workbench.show(ui, 0.02), workbench));
-        crate::theme::install(&window.0.ctx);
-        window.settle();
-        window
-    }
-
-    /// A built-in scenario, paused at a time.
-    fn at(name: &str, settings: &[&str], millis: u64) -> Self {
-        let mut inputs = Inputs::of(name);
-        inputs.set = settings.iter().map(|setting| setting.to_string()).collect();
-        let mut workbench = Workbench::new(inputs.clone(), Some(crate::load(&inputs).unwrap()));
-        let session = &mut workbench.scene.as_mut().unwrap().session;
-        session.playback.playing = false;
-        session.seek(Time::from_millis(millis));
-        Self::new(workbench)
-    }
-
-    fn settle(&mut self) {
-        self.0.run_steps(3);
-        while self.0.state().dialog.is_none()
-            && self.0.state().scene.as_ref().is_some_and(|scene| scene.session.playback.goal.is_some())
-        {
-            self.0.run_steps(2);
-        }
-    }
-
-    fn scene(&mut self) -> &mut Scene {
-        self.0.state_mut().scene.as_mut().unwrap()
-    }
-
-    fn click(&mut self, label: &str) {
-        self.0.get_all_by_label_contains(label).next().unwrap().click();
-        self.settle();
-    }
-
-    fn press(&mut self, key: Key) {
-        self.0.key_press(key);
-        self.settle();
-    }
-
-    fn place(&mut self, node: u32) -> Pos2 {
-        let scene = self.scene();
-        scene.map.camera.unwrap().to_screen(scene.session.simulation().position(NodeId(node)))
-    }
-
-    fn drag(&mut self, from: Pos2, to: Pos2) {
-        self.0.hover_at(from);
-        self.0.drag_at(from);
-        (1..=4).for_each(|step| self.0.hover_at(from.lerp(to, step as f32 / 4.0)));
-        self.0.drop_at(to);
-        self.settle();
-    }
-
-    fn click_node(&mut self, node: u32) {
-        let place = self.place(node);
-        self.drag(place, place);
-    }
-
-    #[track_caller]
-    fn shows(&self, texts: &[&str]) {
-        for text in texts {
-            assert!(self.0.query_all_by_label_contains(text).next().is_some(), "{text:?} is not shown");
-        }
-    }
-}
 
 #[test]
 fn the_gallery_opens_every_built_in_scenario() {
@@ -93,7 +16,7 @@ fn the_gallery_opens_every_built_in_scenario() {
         window.shows(&[&builtin.scenario().description]);
         window.click(&format!("Open {}", builtin.name));
         assert_eq!(window.scene().session.scenario, builtin.scenario());
-        window.shows(&["Map", "Timeline", "legend: collision", "Pause"]);
+        window.shows(&["Map", "legend: collision", if builtin.is_lesson() { "Step 1 of" } else { "Timeline" }]);
         window.0.get_by_label("Gallery").click();
         window.0.run_steps(3);
     }
@@ -207,7 +130,7 @@ fn a_dragged_node_a_switch_and_a_new_flow_are_saved_and_replay_headless() {
     window.0.state_mut().run_errand(Errand::Save, path.clone());
     window.scene().session.seek(Time::NEVER);
     window.press(Key::Escape);
-    window.shows(&[&crate::load(&Inputs::of(path)).unwrap().run().digest, "The run is over"]);
+    window.shows(&[&digest_of(&Inputs::of(path)), "The run is over"]);
 }
 
 #[test]
@@ -322,7 +245,7 @@ fn every_key_in_every_layer_and_theme_leaves_the_run_as_it_is_headless() {
     window.scene().map.layers = LAYERS.iter().map(|(layer, ..)| *layer).collect();
     let keys: Vec<_> = CONTROLS.iter().flat_map(|(_, entries)| entries.iter().map(|entry| entry.1)).collect();
     assert!(keys.iter().enumerate().all(|(place, key)| !keys[..place].contains(key)), "two controls share a key");
-    for key in keys.iter().filter(|key| key.logical_key != Key::B) {
+    for key in keys.iter().filter(|key| ![Key::B, Key::U].contains(&key.logical_key)) {
         window.scene().select(Selection::Node(NodeId(3)));
         window.0.key_press_modifiers(key.modifiers, key.logical_key);
         window.settle();

@@ -1,9 +1,13 @@
 //! An open scenario, and how it is being looked at.
 
+pub(crate) mod guide;
+mod sides;
+
 use wireless::inspect::RadioState;
 use wireless::scenario::{Action, Flow, Traffic};
 use wireless::{Datagram, NodeId, Simulation, Transmission};
 
+use self::guide::Guide;
 use crate::map::MapView;
 use crate::panels::plots::Plots;
 use crate::panels::settings::Settings;
@@ -31,10 +35,16 @@ pub(crate) enum Tab {
 
 pub(crate) struct Scene {
     pub(crate) session: Session,
+    /// The runs beside it, and its place among them.
+    others: Vec<Session>,
+    pub(crate) active: usize,
+    pub(crate) guide: Option<Guide>,
+    /// Whether a click on a node and one on a destination send a packet.
+    pub(crate) sends_by_hand: bool,
     pub(crate) selection: Selection,
     /// The node that stepping keeps to.
     pub(crate) focus: Option<NodeId>,
-    /// The source of a flow whose destination is being chosen.
+    /// The source of a flow or a packet whose destination is being chosen.
     pub(crate) new_flow_from: Option<NodeId>,
     pub(crate) tab: Tab,
     pub(crate) map: MapView,
@@ -47,8 +57,13 @@ pub(crate) struct Scene {
 
 impl Scene {
     pub(crate) fn new(simulation: Simulation) -> Self {
+        let sends_by_hand = simulation.flows().len() == 0;
         let session = Session::new(simulation);
         Self {
+            others: Vec::new(),
+            active: 0,
+            guide: None,
+            sends_by_hand,
             selection: Selection::Nothing,
             focus: None,
             new_flow_from: None,
@@ -74,7 +89,7 @@ impl Scene {
 
     pub(crate) fn act(&mut self, action: Action) {
         let now = self.session.now();
-        self.session.refusal = self.session.act(action).err();
+        self.session.refusal = self.act_on_all(&action).err();
         if self.session.refusal.is_none() {
             self.is_unsaved = true;
             match self.selection {
@@ -91,12 +106,14 @@ impl Scene {
     }
 
     /// Runs the same nodes afresh, and keeps the view.
-    pub(crate) fn restart(&mut self, simulation: Simulation) {
-        self.session = self.session.restarted(simulation, self.settings.keeps_commands);
+    pub(crate) fn restart(&mut self, simulation: Simulation) -> Result<(), String> {
+        self.session = self.session.restarted(simulation, self.settings.keeps_commands)?;
+        (self.others, self.active, self.guide) = (Vec::new(), 0, None);
         self.settings = Settings::new(&self.session.scenario);
         self.is_unsaved &= self.session.command_count() > 0;
         self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);
         self.map.forget_links();
+        Ok(())
     }
 
     pub(crate) fn toggle_radio(&mut self, node: NodeId) {
@@ -105,16 +122,24 @@ impl Scene {
         self.act(if is_off { Action::SwitchOn(reference) } else { Action::SwitchOff(reference) });
     }
 
-    /// A click on a node ends a new flow there, if one is being made, and otherwise selects it.
+    /// A click on a node ends a new flow or packet there, if one is being made, and otherwise selects it.
     pub(crate) fn click_node(&mut self, node: NodeId) {
-        match self.new_flow_from.take().filter(|from| *from != node) {
+        match self.new_flow_from.take() {
+            Some(from) if from == node => {}
+            Some(from) if self.sends_by_hand => {
+                let [from, to] = [from, node].map(|end| self.session.simulation().reference(end));
+                self.act(Action::Send { from, to, size: 1500 });
+            }
             Some(from) => {
                 let simulation = self.session.simulation();
                 let mut flow = Flow::between(simulation.reference(from), simulation.reference(node));
                 (flow.interval, flow.jitter) = (Some(0.1.into()), 0.5);
                 self.act(Action::StartFlow(Traffic::Cbr(flow)));
             }
-            None => self.select(Selection::Node(node)),
+            None => {
+                self.select(Selection::Node(node));
+                self.new_flow_from = self.sends_by_hand.then_some(node);
+            }
         }
     }
 }

@@ -1,0 +1,93 @@
+//! A scenario as a person would type it.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wireless::Scenario;
+
+use super::tree::{self, Body, Node, Value};
+use super::typed::Reader;
+use super::write_value;
+use crate::input::diagnostic::Source;
+
+/// The scenario as RON, with only what differs from the defaults. Reading it back gives an equal scenario.
+pub fn scenario_to_short_ron(scenario: &Scenario) -> String {
+    let mut head = scenario.clone();
+    let lists = [
+        ("walls", lines(std::mem::take(&mut head.walls))),
+        ("nodes", lines(std::mem::take(&mut head.nodes))),
+        ("traffic", lines(std::mem::take(&mut head.traffic))),
+        ("commands", lines(std::mem::take(&mut head.commands))),
+    ];
+    let mut text = format!("Scenario(\n    version: {},\n", scenario.version);
+    if let Value::Compound(_, Body::Fields(fields)) = pruned(&head).value {
+        for field in fields.iter().filter(|field| field.key != "version") {
+            text += &format!("    {}: {},\n", field.key, write(&field.node));
+        }
+    }
+    for (key, lines) in lists.iter().filter(|(_, lines)| !lines.is_empty()) {
+        text += &format!("    {key}: [\n{lines}    ],\n");
+    }
+    text + ")\n"
+}
+
+fn lines<T: Serialize + DeserializeOwned + PartialEq>(items: Vec<T>) -> String {
+    items.iter().map(|item| format!("        {},\n", write(&pruned(item)))).collect()
+}
+
+/// Leaves out each field without which the value reads the same.
+fn pruned<T: Serialize + DeserializeOwned + PartialEq>(value: &T) -> Node {
+    let source = Source::new("", write_value(value));
+    let mut root = tree::parse(&source.text, &source).expect("what is written can be read");
+    let mut kept = 0;
+    loop {
+        let mut trial = root.clone();
+        if !remove_field(&mut trial, &mut kept.clone()) {
+            return root;
+        } else if T::deserialize(Reader::new(&trial, "")).is_ok_and(|read| read == *value) {
+            root = trial;
+        } else {
+            kept += 1;
+        }
+    }
+}
+
+/// Removes the field that comes after `skip` others, outer ones first. Tells whether there was one.
+fn remove_field(node: &mut Node, skip: &mut usize) -> bool {
+    match &mut node.value {
+        Value::Compound(_, Body::Items(items)) => items.iter_mut().any(|item| remove_field(item, skip)),
+        Value::Compound(_, Body::Fields(fields)) => (0..fields.len()).any(|place| {
+            if *skip == 0 {
+                fields.remove(place);
+                return true;
+            }
+            *skip -= 1;
+            remove_field(&mut fields[place].node, skip)
+        }),
+        _ => false,
+    }
+}
+
+fn write(node: &Node) -> String {
+    let join = |items: &[Node]| items.iter().map(write).collect::<Vec<_>>().join(", ");
+    match &node.value {
+        Value::Integer(number) => number.to_string(),
+        Value::Real(number) => format!("{number:?}").trim_end_matches(".0").to_owned(),
+        Value::Bool(truth) => truth.to_string(),
+        Value::Text(text) => write_value(text),
+        Value::List(items) => format!("[{}]", join(items)),
+        Value::Compound(name, body) => {
+            let inside = match body {
+                Body::Items(items) => join(items),
+                Body::Fields(fields) => fields
+                    .iter()
+                    .map(|field| format!("{}: {}", field.key, write(&field.node)))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            };
+            match name {
+                Some(name) if inside.is_empty() => name.clone(),
+                _ => format!("{}({inside})", name.as_deref().unwrap_or_default()),
+            }
+        }
+    }
+}

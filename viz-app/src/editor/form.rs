@@ -1,0 +1,319 @@
+//! Draws a table of fields over a part of the scenario, which it sees as JSON.
+
+use egui::{ComboBox, RichText, TextEdit, Ui};
+use serde_json::{Value, json};
+use wireless::scenario::Distribution;
+
+use super::document::Document;
+use super::fields::{DISTRIBUTIONS, Field, Kind, Variant};
+use crate::theme::Palette;
+
+const LABEL_WIDTH: f32 = 128.0;
+const MOST_ROWS: usize = 100;
+
+/// The box that has the keyboard. Its text is kept as typed, even while it makes no sense.
+pub(super) struct Typing {
+    pub(super) id: String,
+    text: String,
+    pub(super) error: Option<&'static str>,
+}
+
+pub(super) struct Form<'a> {
+    pub(super) document: &'a Document,
+    pub(super) typing: &'a mut Option<Typing>,
+    /// The id of the widget that has changed the value.
+    pub(super) changed: Option<String>,
+    pub(super) has_left_a_box: bool,
+}
+
+fn shown(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string().trim_end_matches(".0").to_owned(),
+    }
+}
+
+fn number(text: &str) -> Option<Value> {
+    let real = || text.parse::<f64>().ok().filter(|number| number.is_finite());
+    let whole = text.parse::<u64>().ok().or_else(|| {
+        real().filter(|number| number.fract() == 0.0 && (0.0..9e15).contains(number)).map(|number| number as u64)
+    });
+    if text.is_empty() { Some(Value::Null) } else { whole.map(Value::from).or_else(|| real().map(Value::from)) }
+}
+
+/// The name of a choice, and what it holds.
+fn split(value: &Value) -> (&str, &Value) {
+    match value {
+        Value::String(name) => (name, &Value::Null),
+        Value::Object(map) => map.iter().next().map_or(("", value), |(name, inner)| (name, inner)),
+        _ => ("", value),
+    }
+}
+
+impl Form<'_> {
+    /// A field with no key is the value itself. One that is left empty is taken out, and so gets its default.
+    pub(super) fn fields<'f>(
+        &mut self,
+        ui: &mut Ui,
+        fields: impl IntoIterator<Item = &'f Field>,
+        value: &mut Value,
+        usual: &Value,
+        path: &str,
+    ) {
+        for field in fields {
+            if field.key.is_empty() {
+                self.field(ui, field, value, usual, path);
+                continue;
+            }
+            let mut inner = value.as_object_mut().and_then(|map| map.remove(field.key)).unwrap_or_default();
+            self.field(
+                ui,
+                field,
+                &mut inner,
+                &usual[field.key],
+                format!("{path}.{}", field.key).trim_start_matches('.'),
+            );
+            if !inner.is_null() {
+                value[field.key] = inner;
+            }
+        }
+    }
+
+    fn field(&mut self, ui: &mut Ui, field: &Field, value: &mut Value, usual: &Value, path: &str) {
+        let id = format!("{path}/{}/", field.label);
+        ui.add_space(3.0);
+        ui.horizontal(|ui| {
+            let name = ui.allocate_ui(egui::vec2(LABEL_WIDTH, 20.0), |ui| {
+                ui.set_min_width(LABEL_WIDTH);
+                ui.add(egui::Label::new(field.label).truncate()).id
+            });
+            self.widgets(ui, field, value, usual, &id, name.inner);
+            if !matches!(field.kind, Kind::Level) && (!matches!(field.kind, Kind::Distribution) || !value.is_object()) {
+                ui.weak(field.unit);
+            }
+        });
+        let has_parts = matches!(field.kind, Kind::Choice(_) | Kind::Optional(_));
+        self.problems(ui, path, &id, !has_parts, field.key.is_empty() && !has_parts);
+        ui.label(RichText::new(field.help).small().weak());
+        match field.kind {
+            Kind::Choice(variants) => self.variant_fields(ui, variants, value, path),
+            Kind::Distribution => self.variant_fields(ui, DISTRIBUTIONS, value, &id),
+            Kind::Optional(fields) if value.is_object() => {
+                _ = ui.indent(&id, |ui| self.fields(ui, fields, value, usual, path))
+            }
+            Kind::Rows(_) => self.rows(ui, value, &id),
+            _ => {}
+        }
+    }
+
+    fn variant_fields(&mut self, ui: &mut Ui, variants: &[Variant], value: &mut Value, path: &str) {
+        if let Some(variant) = variants.iter().find(|variant| variant.name == split(value).0 && value.is_object()) {
+            ui.indent(path, |ui| self.fields(ui, variant.fields(), &mut value[variant.name], &Value::Null, path));
+        }
+    }
+
+    /// Those `within` the path too, if wanted. Only what is being typed is shown if it `is_told_above`.
+    fn problems(&self, ui: &mut Ui, path: &str, id: &str, within: bool, is_told_above: bool) {
+        let palette = Palette::of(ui);
+        if let Some(error) = self
+            .typing
+            .as_ref()
+            .filter(|typing| typing.id.strip_prefix(id).is_some_and(|rest| !rest.contains('/')))
+            .and_then(|typing| typing.error)
+        {
+            ui.label(RichText::new(error).color(palette.collision));
+            return;
+        }
+        for (problems, colour) in [(&self.document.errors, palette.collision), (&self.document.warnings, palette.rts)] {
+            let is_here = |at: &str| {
+                at.strip_prefix(path).is_some_and(|rest| rest.is_empty() || (within && rest.starts_with('.')))
+            };
+            for problem in problems.iter().filter(|problem| is_here(&problem.path) && !is_told_above).take(2) {
+                ui.label(RichText::new(&problem.message).color(colour));
+            }
+        }
+    }
+
+    fn widgets(&mut self, ui: &mut Ui, field: &Field, value: &mut Value, usual: &Value, id: &str, name: egui::Id) {
+        match field.kind {
+            Kind::Number => self.number_box(ui, id, value, usual, Some(name)),
+            Kind::Text => self.text_box(ui, id, value, usual, Some(name), |text| {
+                Some(if text.is_empty() { Value::Null } else { text.into() })
+            }),
+            Kind::Flag | Kind::Optional(_) => {
+                let mut is_set = value == true || value.is_object();
+                if ui.checkbox(&mut is_set, "").labelled_by(name).changed() {
+                    let ticked = if let Kind::Flag = field.kind { json!(true) } else { json!({}) };
+                    self.set(
+                        id,
+                        value,
+                        if is_set {
+                            ticked
+                        } else if let Kind::Flag = field.kind {
+                            json!(false)
+                        } else {
+                            Value::Null
+                        },
+                    );
+                }
+            }
+            Kind::Pair | Kind::Spread => {
+                let mut pair = if value.is_array() { value.clone() } else { json!([value, value]) };
+                let before = pair.clone();
+                self.number_box(ui, &format!("{id}0"), &mut pair[0], &Value::Null, Some(name));
+                ui.weak(if let Kind::Pair = field.kind { "," } else { "to" });
+                self.number_box(ui, &format!("{id}1"), &mut pair[1], &Value::Null, None);
+                if pair != before {
+                    let [first, second] =
+                        [0, 1].map(|place| if pair[place].is_null() { &pair[1 - place] } else { &pair[place] });
+                    let is_cleared =
+                        first.is_null() || (value.is_array() && matches!(field.kind, Kind::Pair) && pair[0].is_null());
+                    *value = if is_cleared { Value::Null } else { json!([first, second]) };
+                }
+            }
+            Kind::Level => self.level(ui, field.unit, value, usual, id, name),
+            Kind::Node => self.node(ui, value, id, name),
+            Kind::Choice(variants) => {
+                if let Some(variant) = choose(ui, id, variants, split(value).0, name) {
+                    let mut chosen = variant.start(1.0);
+                    // What the old choice and the new have in common is kept.
+                    for (key, kept) in
+                        variant.fields().filter_map(|field| Some((field.key, split(value).1.get(field.key)?)))
+                    {
+                        chosen[variant.name][key] = kept.clone();
+                    }
+                    self.set(id, value, chosen);
+                }
+            }
+            Kind::Distribution => {
+                if let Some(variant) = choose(ui, id, DISTRIBUTIONS, split(value).0, name) {
+                    let mean = serde_json::from_value(value.clone()).map_or(1.0, |old: Distribution| old.mean());
+                    self.set(id, value, variant.start(mean));
+                }
+                if !value.is_object() {
+                    self.number_box(ui, id, value, usual, Some(name));
+                }
+            }
+            Kind::Rows(blank) => {
+                if ui.button("Add a row").clicked() {
+                    let mut rows = value.as_array().cloned().unwrap_or_default();
+                    rows.push(rows.last().cloned().unwrap_or(json!(blank)));
+                    self.set(id, value, rows.into());
+                }
+            }
+        }
+    }
+
+    fn set(&mut self, id: &str, value: &mut Value, new: Value) {
+        (*value, self.changed, *self.typing) = (new, Some(id.to_owned()), None);
+    }
+
+    /// A number in a plain unit, or in dBm.
+    fn level(&mut self, ui: &mut Ui, unit: &str, value: &mut Value, usual: &Value, id: &str, name: egui::Id) {
+        let was_dbm = if value.is_null() { usual.is_object() } else { value.is_object() };
+        let (mut amount, mut is_dbm) = (split(value).1.clone(), was_dbm);
+        self.number_box(ui, id, &mut amount, split(usual).1, Some(name));
+        ComboBox::from_id_salt(id).width(56.0).selected_text(if is_dbm { "dBm" } else { unit }).show_ui(ui, |ui| {
+            ui.selectable_value(&mut is_dbm, false, unit);
+            ui.selectable_value(&mut is_dbm, true, "dBm");
+        });
+        if is_dbm != was_dbm {
+            let (plain, level) = if unit == "W" { (0.1, 20.0) } else { (250.0, -64.0) };
+            self.set(id, &mut amount, json!(if is_dbm { level } else { plain }));
+        }
+        *value = if is_dbm && !amount.is_null() { json!({"Dbm": amount}) } else { amount };
+    }
+
+    fn node(&mut self, ui: &mut Ui, value: &mut Value, id: &str, name: egui::Id) {
+        let text = |value: &Value| if value.is_null() { "any".to_owned() } else { shown(value) };
+        let groups =
+            self.document.scenario.nodes.iter().filter(|group| group.count > 1).filter_map(|group| group.name.as_ref());
+        let nodes = self.document.spots.iter().take(5 * MOST_ROWS).map(|spot| json!(spot.reference));
+        let choices = [Value::Null].into_iter().chain(groups.map(|name| json!(name))).chain(nodes);
+        let list = ComboBox::from_id_salt(id).selected_text(text(value)).show_ui(ui, |ui| {
+            choices.filter(|choice| ui.selectable_label(choice == value, text(choice)).clicked()).last()
+        });
+        list.response.labelled_by(name);
+        if let Some(chosen) = list.inner.flatten() {
+            self.set(id, value, chosen);
+        }
+    }
+
+    fn rows(&mut self, ui: &mut Ui, value: &mut Value, id: &str) {
+        let Some(rows) = value.as_array_mut() else { return };
+        let (count, mut doomed) = (rows.len(), None);
+        for (row, cells) in rows.iter_mut().filter_map(Value::as_array_mut).enumerate().take(MOST_ROWS) {
+            ui.horizontal(|ui| {
+                for (column, cell) in cells.iter_mut().enumerate() {
+                    self.number_box(ui, &format!("{id}{row}.{column}"), cell, &Value::Null, None);
+                }
+                doomed = (count > 1 && ui.button("Remove").clicked()).then_some(row).or(doomed);
+            });
+        }
+        if count > MOST_ROWS {
+            ui.weak(format!("and {} more, which are kept", count - MOST_ROWS));
+        }
+        if let Some(row) = doomed {
+            rows.remove(row);
+            (self.changed, *self.typing) = (Some(id.to_owned()), None);
+        }
+    }
+
+    fn number_box(&mut self, ui: &mut Ui, id: &str, value: &mut Value, usual: &Value, name: Option<egui::Id>) {
+        ui.scope(|ui| {
+            ui.spacing_mut().text_edit_width = 66.0;
+            self.text_box(ui, id, value, usual, name, |text| number(text.trim()));
+        });
+    }
+
+    fn text_box(
+        &mut self,
+        ui: &mut Ui,
+        id: &str,
+        value: &mut Value,
+        usual: &Value,
+        name: Option<egui::Id>,
+        read: impl Fn(&str) -> Option<Value>,
+    ) {
+        let mut text = self
+            .typing
+            .as_ref()
+            .filter(|typing| typing.id == id)
+            .map_or_else(|| shown(value), |typing| typing.text.clone());
+        let hint = usual
+            .as_f64()
+            .filter(|number| number.abs() > 1.0)
+            .map_or(shown(usual), |number| shown(&json!((number * 10.0).round() / 10.0)));
+        let mut output = TextEdit::singleline(&mut text).id(egui::Id::new(id)).hint_text(hint).show(ui);
+        let response =
+            name.map_or(output.response.response.clone(), |name| output.response.response.clone().labelled_by(name));
+        if response.gained_focus() {
+            output.state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all(&output.galley)));
+            output.state.store(ui.ctx(), response.id);
+        }
+        if response.changed() {
+            let new = read(&text);
+            *self.typing = Some(Typing {
+                id: id.to_owned(),
+                text,
+                error: new.is_none().then_some("must be a number, such as 2.5"),
+            });
+            if let Some(new) = new {
+                (*value, self.changed) = (new, Some(id.to_owned()));
+            }
+        } else if !response.has_focus() && self.typing.take_if(|typing| typing.id == id).is_some() {
+            self.has_left_a_box = true;
+        }
+    }
+}
+
+/// Gives the choice, if it is a new one.
+fn choose<'a>(ui: &mut Ui, id: &str, variants: &'a [Variant], current: &str, name: egui::Id) -> Option<&'a Variant> {
+    let label = variants.iter().find(|variant| variant.name == current).map_or(current, |variant| variant.label);
+    let list = ComboBox::from_id_salt((id, "choice")).selected_text(label).show_ui(ui, |ui| {
+        variants.iter().filter(|variant| ui.selectable_label(variant.name == current, variant.label).clicked()).last()
+    });
+    list.response.labelled_by(name);
+    list.inner.flatten().filter(|variant| variant.name != current)
+}

@@ -1,0 +1,173 @@
+//! The scenario editor: a map to build on, and forms beside it.
+
+mod board;
+pub(crate) mod document;
+mod fields;
+mod form;
+mod pages;
+mod tools;
+
+use egui::{Button, CentralPanel, Panel, RichText, Ui};
+use wireless::{Point, Scenario};
+
+use self::document::Document;
+use self::form::Typing;
+use self::tools::{TOOLS, Tool};
+use crate::controls::Control;
+use crate::map::Camera;
+use crate::theme::Palette;
+
+/// Something on the map, by its place in the scenario's lists.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Item {
+    Group(usize),
+    /// Of a group.
+    Waypoint(usize, usize),
+    Wall(usize),
+    Flow(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Page {
+    Network,
+    Scenario,
+    Radio,
+    Mac,
+    Routing,
+}
+
+pub(crate) struct Editor {
+    pub(crate) document: Document,
+    /// As it was last opened or saved, if a file holds it.
+    pub(crate) saved: Option<Scenario>,
+    /// As last drawn.
+    pub(crate) camera: Option<Camera>,
+    selected: Option<Item>,
+    page: Page,
+    tool: Tool,
+    /// The first of a tool's two clicks: where, and on which spot.
+    first_click: Option<(Point, Option<usize>)>,
+    grip: Option<tools::Grip>,
+    typing: Option<Typing>,
+    /// Why the last click came to nothing.
+    pub(crate) refusal: Option<String>,
+}
+
+impl Editor {
+    pub(crate) fn new(scenario: Scenario, is_saved: bool) -> Self {
+        Self {
+            saved: is_saved.then(|| scenario.clone()),
+            tool: if scenario.nodes.is_empty() { Tool::Node } else { Tool::Select },
+            document: Document::new(scenario),
+            camera: None,
+            selected: None,
+            page: Page::Network,
+            first_click: None,
+            grip: None,
+            typing: None,
+            refusal: None,
+        }
+    }
+
+    pub(crate) fn is_unsaved(&self) -> bool {
+        self.saved.as_ref() != Some(&self.document.scenario)
+    }
+
+    pub(crate) fn apply(&mut self, control: Control) {
+        match (control, &mut self.camera) {
+            (Control::Undo | Control::Redo, _) => {
+                self.document.travel(control == Control::Undo);
+                (self.typing, self.first_click, self.grip) = (None, None, None);
+            }
+            (Control::Delete, _) => self.delete(),
+            (Control::Deselect, _) if self.tool != Tool::Select => (self.tool, self.first_click) = (Tool::Select, None),
+            (Control::Deselect, _) => self.selected = None,
+            (Control::Fit, camera) => *camera = None,
+            (Control::ZoomIn, Some(camera)) => camera.zoom(1.4, camera.screen.center()),
+            (Control::ZoomOut, Some(camera)) => camera.zoom(1.0 / 1.4, camera.screen.center()),
+            _ => {}
+        }
+        self.forget_what_is_gone();
+    }
+
+    fn forget_what_is_gone(&mut self) {
+        let scenario = &self.document.scenario;
+        self.selected.take_if(|item| match *item {
+            Item::Group(index) => index >= scenario.nodes.len(),
+            Item::Waypoint(group, index) => {
+                scenario.nodes.get(group).is_none_or(|group| index >= tools::waypoints(group).len())
+            }
+            Item::Wall(index) => index >= scenario.walls.len(),
+            Item::Flow(index) => index >= scenario.traffic.len(),
+        });
+    }
+
+    fn select(&mut self, item: Option<Item>) {
+        (self.selected, self.page) = (item, Page::Network);
+    }
+
+    pub(crate) fn show(&mut self, ui: &mut Ui) {
+        self.forget_what_is_gone();
+        let width = ui.available_width();
+        let forms = Panel::right("forms").resizable(true).default_size(390.0_f32.min(width * 0.45));
+        forms.size_range(240.0..=(width / 2.0).max(240.0)).show(ui, |ui| pages::show(ui, self));
+        Panel::top("tools").show(ui, |ui| self.tool_bar(ui));
+        Panel::bottom("problems").show(ui, |ui| self.problems(ui));
+        self.forget_what_is_gone();
+        CentralPanel::no_frame().show(ui, |ui| board::show(ui, self));
+    }
+
+    fn tool_bar(&mut self, ui: &mut Ui) {
+        ui.add_space(3.0);
+        ui.horizontal_wrapped(|ui| {
+            for (tool, name, help) in TOOLS {
+                if ui.add(Button::new(name).selected(self.tool == tool)).on_hover_text(help).clicked() {
+                    (self.tool, self.first_click) = (tool, None);
+                }
+            }
+            ui.separator();
+            let [can_undo, can_redo] = self.document.history();
+            let buttons = [
+                (Control::Delete, "Delete", self.selected.is_some()),
+                (Control::Undo, "Undo", can_undo),
+                (Control::Redo, "Redo", can_redo),
+                (Control::Fit, "Fit", true),
+            ];
+            for (control, name, is_enabled) in buttons {
+                if control.explain(ui.add_enabled(is_enabled, Button::new(name))).clicked() {
+                    self.apply(control);
+                }
+            }
+        });
+        ui.add_space(1.0);
+    }
+
+    /// One line, so that the map never moves under the pointer. A click leads to the field.
+    fn problems(&mut self, ui: &mut Ui) {
+        let (palette, Document { errors, warnings, .. }) = (Palette::of(ui), &self.document);
+        let (problems, colour) = if errors.is_empty() { (warnings, palette.rts) } else { (errors, palette.collision) };
+        ui.add_space(3.0);
+        let Some(first) = problems.first() else {
+            ui.label(RichText::new("It is ready to run.").color(palette.receiving));
+            return;
+        };
+        let more = if problems.len() > 1 { format!(" (and {} more)", problems.len() - 1) } else { String::new() };
+        let line = egui::Label::new(RichText::new(format!("{first}{more}")).color(colour))
+            .truncate()
+            .sense(egui::Sense::click());
+        if ui.add(line).on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
+            let mut steps = first.path.split('.');
+            (self.selected, self.page) =
+                match (steps.next().unwrap_or_default(), steps.next().and_then(|index| index.parse().ok())) {
+                    ("nodes", index) => (index.map(Item::Group), Page::Network),
+                    ("walls", index) => (index.map(Item::Wall), Page::Network),
+                    ("traffic", index) => (index.map(Item::Flow), Page::Network),
+                    ("commands", _) => (None, Page::Network),
+                    ("radio", _) => (None, Page::Radio),
+                    ("mac", _) => (None, Page::Mac),
+                    ("routing", _) => (None, Page::Routing),
+                    _ => (None, Page::Scenario),
+                };
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The tabs beside the editor's map.
+
+use egui::{RichText, ScrollArea, Ui};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use wireless::Scenario;
+use wireless::scenario::{Battery, Flow, Traffic};
+
+use super::document::label;
+use super::fields::{self, Field};
+use super::form::Form;
+use super::{Editor, Item, Page};
+use crate::theme::Palette;
+use crate::words;
+
+/// Longer lists are cut here. The rest can be clicked on the map.
+const MOST_ROWS: usize = 200;
+
+pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
+    ui.add_space(4.0);
+    ui.horizontal_wrapped(|ui| {
+        for (page, name) in [
+            (Page::Network, "Network"),
+            (Page::Scenario, "Scenario"),
+            (Page::Radio, "Radio"),
+            (Page::Mac, "MAC"),
+            (Page::Routing, "Routing"),
+        ] {
+            ui.selectable_value(&mut editor.page, page, name);
+        }
+    });
+    ui.separator();
+    if editor.page == Page::Network && editor.selected.is_some() && ui.link("‹ All nodes, flows and walls").clicked()
+    {
+        editor.selected = None;
+    }
+    let Scenario { title, description, duration, warmup, seed, area, battery, radio, mac, routing, .. } =
+        &editor.document.scenario;
+    let head = json!({"title": title, "description": description, "duration": duration, "warmup": warmup, "seed": seed, "area": area, "battery": battery});
+    let (mut bare, routing) = (Scenario::default(), routing.clone());
+    (bare.radio, bare.mac) = (radio.clone(), mac.clone());
+    let usual = bare.clone().resolved();
+    ScrollArea::vertical().id_salt(format!("{:?}{:?}", editor.page, editor.selected)).auto_shrink(false).show(
+        ui,
+        |ui| match (editor.page, editor.selected) {
+            (Page::Network, None) => lists(ui, editor),
+            (Page::Network, Some(Item::Group(index) | Item::Waypoint(index, _))) => {
+                let group = json!(editor.document.scenario.nodes[index]);
+                edit(ui, editor, &format!("nodes.{index}"), fields::GROUP, group, (), |scenario, group| {
+                    scenario.nodes[index] = group
+                });
+            }
+            (Page::Network, Some(Item::Wall(index))) => {
+                let wall = json!(editor.document.scenario.walls[index]);
+                edit(ui, editor, &format!("walls.{index}"), fields::WALL, wall, (), |scenario, wall| {
+                    scenario.walls[index] = wall
+                });
+            }
+            (Page::Network, Some(Item::Flow(index))) => {
+                let flow = json!(editor.document.scenario.traffic[index]);
+                edit(ui, editor, &format!("traffic.{index}"), fields::TRAFFIC, flow, (), |scenario, flow| {
+                    scenario.traffic[index] = flow
+                });
+            }
+            (Page::Scenario, _) => edit(
+                ui,
+                editor,
+                "",
+                fields::SCENARIO,
+                head,
+                json!({"battery": Battery::default()}),
+                |scenario, head: Scenario| {
+                    (scenario.title, scenario.description, scenario.battery) =
+                        (head.title, head.description, head.battery);
+                    (scenario.duration, scenario.warmup, scenario.seed, scenario.area) =
+                        (head.duration, head.warmup, head.seed, head.area);
+                },
+            ),
+            (Page::Radio, _) => {
+                edit(ui, editor, "radio", fields::RADIO, json!(bare.radio), usual.radio, |scenario, radio| {
+                    scenario.radio = radio
+                })
+            }
+            (Page::Mac, _) => {
+                edit(ui, editor, "mac", fields::MAC, json!(bare.mac), usual.mac, |scenario, mac| scenario.mac = mac)
+            }
+            (Page::Routing, _) => {
+                edit(ui, editor, "routing", fields::ROUTING, json!(routing), (), |scenario, routing| {
+                    scenario.routing = routing
+                })
+            }
+        },
+    );
+}
+
+/// A form for one part of the scenario. `usual` has what empty fields stand for, and `put` puts the changed part back.
+fn edit<T: DeserializeOwned>(
+    ui: &mut Ui,
+    editor: &mut Editor,
+    path: &str,
+    fields: &[Field],
+    mut value: Value,
+    usual: impl Serialize,
+    put: impl FnOnce(&mut Scenario, T),
+) {
+    let mut form =
+        Form { document: &editor.document, typing: &mut editor.typing, changed: None, has_left_a_box: false };
+    form.fields(ui, fields, &mut value, &json!(usual), path);
+    let Form { changed, has_left_a_box, .. } = form;
+    if has_left_a_box {
+        editor.document.end_gesture();
+    }
+    if changed.is_some() {
+        let gesture = editor.typing.as_ref().map(|typing| typing.id.clone()).filter(|id| changed.as_ref() == Some(id));
+        match (serde_json::from_value(value), &mut editor.typing) {
+            (Ok(part), _) => editor.document.edit(gesture.as_deref(), |scenario| put(scenario, part)),
+            (Err(error), Some(typing)) if error.to_string().contains("expected u") => {
+                typing.error = Some("must be a whole number, neither negative nor huge")
+            }
+            (Err(_), Some(typing)) => typing.error = Some("needs a number"),
+            (Err(_), None) => {}
+        }
+    }
+}
+
+fn lists(ui: &mut Ui, editor: &mut Editor) {
+    let (scenario, mut chosen) = (&editor.document.scenario, None);
+    let mut list =
+        |ui: &mut Ui, title: &str, item: fn(usize) -> Item, names: &mut dyn ExactSizeIterator<Item = String>| {
+            ui.add_space(4.0);
+            ui.strong(format!("{title} ({})", words::count(names.len() as u64)));
+            ui.horizontal_wrapped(|ui| {
+                for (index, name) in names.enumerate().take(MOST_ROWS) {
+                    chosen = ui.button(name).clicked().then(|| item(index)).or(chosen);
+                }
+            });
+        };
+    let mut groups = scenario.nodes.iter().enumerate().map(|(index, group)| {
+        let name = group.name.clone().unwrap_or(format!("group {index}"));
+        if group.count == 1 { name } else { format!("{name} × {}", group.count) }
+    });
+    list(ui, "Nodes and groups", Item::Group, &mut groups);
+    let mut flows = scenario.traffic.iter().map(|traffic| {
+        let [from, to] =
+            [&traffic.flow().from, &traffic.flow().to].map(|end| end.as_ref().map_or("any".to_owned(), label));
+        format!("{from} → {}", if let Traffic::Broadcast(_) = traffic { "all" } else { &to })
+    });
+    list(ui, "Flows", Item::Flow, &mut flows);
+    list(ui, "Walls", Item::Wall, &mut (1..scenario.walls.len() + 1).map(|number| format!("wall {number}")));
+    let (flows, commands) = (scenario.traffic.len(), scenario.commands.len());
+    editor.selected = chosen;
+    ui.separator();
+    if ui.button("Add flows between random pairs").clicked() {
+        let mut flow = Flow::default();
+        flow.pairs = Some(5);
+        editor.document.edit(None, |scenario| scenario.traffic.push(Traffic::Cbr(flow)));
+        editor.selected = Some(Item::Flow(flows));
+    }
+    if commands > 0 && ui.button(format!("Remove {}", words::counted(commands as u64, "timed command"))).clicked() {
+        editor.document.edit(None, |scenario| scenario.commands.clear());
+    }
+    for problem in editor.document.errors.iter().filter(|problem| problem.path.starts_with("commands")).take(5) {
+        ui.label(RichText::new(problem.to_string()).color(Palette::of(ui).collision));
+    }
+}

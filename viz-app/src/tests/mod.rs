@@ -1,0 +1,94 @@
+//! The panels, driven by their labels, with no window.
+
+mod editing;
+mod teaching;
+mod watching;
+
+use airhop::Inputs;
+use egui::{Key, Pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use wireless::{Engine, NodeId, Simulation, Time};
+
+use crate::dialogs::Errand;
+use crate::scene::{Scene, Selection};
+use crate::workbench::{Workbench, load};
+
+fn digest_of(inputs: &Inputs) -> String {
+    inputs.load().unwrap().into_simulation(Engine::Lazy).unwrap().run().digest
+}
+
+struct Window(Harness<'static, Workbench>);
+
+impl Window {
+    fn new(workbench: Workbench) -> Self {
+        let builder = Harness::builder().with_size(vec2(1280.0, 1100.0)).with_step_dt(0.05);
+        let mut window =
+            Self(builder.build_ui_state(|ui, workbench: &mut Workbench| workbench.show(ui, 0.02), workbench));
+        crate::theme::install(&window.0.ctx);
+        window.settle();
+        window
+    }
+
+    /// A built-in scenario, paused at a time.
+    fn at(name: &str, settings: &[&str], millis: u64) -> Self {
+        let mut inputs = Inputs::of(name);
+        inputs.set = settings.iter().map(|setting| setting.to_string()).collect();
+        let mut workbench = Workbench::new(inputs.clone(), Some(load(&inputs, false, None).unwrap().0));
+        let session = &mut workbench.scene.as_mut().unwrap().session;
+        session.playback.playing = false;
+        session.seek(Time::from_millis(millis));
+        Self::new(workbench)
+    }
+
+    fn settle(&mut self) {
+        self.0.run_steps(3);
+        while self.0.state().dialog.is_none() && !self.0.state().is_at_rest() {
+            self.0.run_steps(2);
+        }
+    }
+
+    fn scene(&mut self) -> &mut Scene {
+        self.0.state_mut().scene.as_mut().unwrap()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.0.get_all_by_label_contains(label).next().unwrap().click();
+        self.settle();
+    }
+
+    fn click_exactly(&mut self, label: &str) {
+        self.0.get_all_by_label(label).next().unwrap().click();
+        self.settle();
+    }
+
+    fn press(&mut self, key: Key) {
+        self.0.key_press(key);
+        self.settle();
+    }
+
+    fn place(&mut self, node: u32) -> Pos2 {
+        let scene = self.scene();
+        scene.map.camera.unwrap().to_screen(scene.session.simulation().position(NodeId(node)))
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.0.hover_at(from);
+        self.0.drag_at(from);
+        (1..=4).for_each(|step| self.0.hover_at(from.lerp(to, step as f32 / 4.0)));
+        self.0.drop_at(to);
+        self.settle();
+    }
+
+    fn click_node(&mut self, node: u32) {
+        let place = self.place(node);
+        self.drag(place, place);
+    }
+
+    #[track_caller]
+    fn shows(&self, texts: &[&str]) {
+        for text in texts {
+            assert!(self.0.query_all_by_label_contains(text).next().is_some(), "{text:?} is not shown");
+        }
+    }
+}
