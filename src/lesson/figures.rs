@@ -239,5 +239,5 @@ fn measure(value: Option<f64>, scale: f64, unit: &str) -> Figure {
     let shown = value * scale;
     let text = format!("{shown:.*}", usize::from(shown.abs() < 100.0) + usize::from(shown.abs() < 10.0));
     let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
-    Figure(value, format!("{text}{unit}"))
+    Figure(value, format!("{text}{}", unit.replace(' ', "\u{a0}")))
 }

@@ -5,7 +5,7 @@
 //! ```
 //! let loaded = airhop::Inputs::of("hidden-terminal").load()?;
 //! let stops = loaded.lesson.expect("it is a lesson").play(&loaded.scenario)?;
-//! assert!(stops[0].text.contains("400 m"));
+//! assert!(stops[0].text.contains("400"));
 //! # Ok::<(), airhop::InputError>(())
 //! ```
 

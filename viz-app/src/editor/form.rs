@@ -83,13 +83,17 @@ impl Form<'_> {
     fn field(&mut self, ui: &mut Ui, field: &Field, value: &mut Value, usual: &Value, path: &str) {
         let id = format!("{path}/{}/", field.label);
         ui.add_space(3.0);
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().text_edit_width = (ui.available_width() - LABEL_WIDTH - 30.0).max(60.0);
             let name = ui.allocate_ui(egui::vec2(LABEL_WIDTH, 20.0), |ui| {
                 ui.set_min_width(LABEL_WIDTH);
                 ui.add(egui::Label::new(field.label).truncate()).id
             });
             self.widgets(ui, field, value, usual, &id, name.inner);
-            if !matches!(field.kind, Kind::Level) && (!matches!(field.kind, Kind::Distribution) || !value.is_object()) {
+            if !field.unit.is_empty()
+                && !matches!(field.kind, Kind::Level)
+                && (!matches!(field.kind, Kind::Distribution) || !value.is_object())
+            {
                 ui.weak(field.unit);
             }
         });

@@ -86,6 +86,8 @@ pub(super) fn tags(canvas: &Canvas, frames: &[&Sent], selected: Option<Transmiss
             Some(to) if to.y < from.y => {
                 from + Vec2::Y * (canvas.radius * 1.3 + if canvas.is_roomy() { 30.0 } else { 10.0 })
             }
+            // Below the name, since countdowns stand above.
+            None if canvas.visible.len() <= 16 => from + Vec2::Y * (canvas.radius * 2.0 + 30.0),
             _ => from - Vec2::Y * (canvas.radius * 1.5 + 11.0),
         };
         let text = if to.is_some() { sent.label().to_owned() } else { format!("{} to all", sent.label()) };

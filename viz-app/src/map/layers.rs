@@ -105,16 +105,25 @@ pub(super) fn heat(canvas: &Canvas, session: &Session) {
 
 pub(super) fn ranges(canvas: &Canvas, simulation: &Simulation, nodes: impl Iterator<Item = NodeId>, is_labelled: bool) {
     let stroke = Stroke::new(1.0, canvas.palette.weak.faded(canvas.palette, if is_labelled { 0.9 } else { 0.4 }));
-    for node in nodes {
+    for (place, node) in nodes.enumerate() {
         let (at, ranges) = (canvas.place(node), simulation.ranges(node));
         canvas.painter.circle_stroke(at, canvas.camera.points(ranges.receive), stroke);
+        if is_labelled {
+            canvas.painter.circle_filled(
+                at,
+                canvas.camera.points(ranges.receive),
+                canvas.palette.idle.faded(canvas.palette, 0.06),
+            );
+        }
         let is_wider = ranges.sense > ranges.receive * 1.01;
         if is_wider {
             glyph::dashed_circle(&canvas.painter, at, canvas.camera.points(ranges.sense), stroke);
         }
         let labels =
             [(if is_wider { "receive" } else { "receive and sense" }, ranges.receive), ("sense", ranges.sense)];
-        for (word, metres) in labels.into_iter().take(usize::from(is_labelled) * (1 + usize::from(is_wider))) {
+        for (word, metres) in
+            labels.into_iter().take(usize::from(is_labelled && place == 0) * (1 + usize::from(is_wider)))
+        {
             let inwards = Vec2::angled(if at.x < canvas.camera.screen.center().x { -0.45 } else { -2.69 });
             let text = format!("{word} {}", words::length(metres));
             glyph::tag(
@@ -136,8 +145,19 @@ pub(super) fn links(canvas: &Canvas, session: &Session, cache: &mut LinkCache) {
     {
         *cache = LinkCache { made: Some((now, session.command_count())), links: session.simulation().links() };
     }
-    let stroke =
-        Stroke::new(1.0, canvas.palette.weak.faded(canvas.palette, if canvas.is_roomy() { 0.3 } else { 0.16 }));
+    let stroke = Stroke::new(
+        1.0,
+        canvas.palette.weak.faded(
+            canvas.palette,
+            if canvas.visible.len() <= 16 {
+                0.6
+            } else if canvas.is_roomy() {
+                0.3
+            } else {
+                0.16
+            },
+        ),
+    );
     for &(from, to) in cache.links.iter().filter(|(from, to)| canvas.shows(canvas.place(*from), canvas.place(*to))) {
         if cache.links.binary_search(&(to, from)).is_err() {
             glyph::arrow(&canvas.painter, canvas.place(from), canvas.place(to), canvas.radius, stroke);
@@ -169,12 +189,15 @@ pub(super) fn routes(canvas: &Canvas, simulation: &Simulation) {
 
 pub(super) fn requests(canvas: &Canvas, session: &Session) {
     let (now, fade) = (session.now(), session.playback.fade().clamp(Time::from_millis(150), Time::from_secs(2)));
+    let (width, strength) = if canvas.visible.len() <= 16 { (3.0, 1.0) } else { (1.2, 0.55) };
     let mut reached: BTreeMap<(NodeId, u32), BTreeSet<NodeId>> = BTreeMap::new();
     let recent = session.recording.spread.newest_first().take_while(|(time, _)| *time + fade > now).take(20_000);
     for (time, spread) in recent.collect::<Vec<_>>().into_iter().rev() {
         if spread.to != spread.request.0 && reached.entry(spread.request).or_default().insert(spread.to) {
-            let colour = canvas.palette.routing.faded(canvas.palette, 0.55 * freshness(time, now, fade));
-            canvas.painter.line_segment([canvas.place(spread.from), canvas.place(spread.to)], Stroke::new(1.2, colour));
+            let colour = canvas.palette.routing.faded(canvas.palette, strength * freshness(time, now, fade));
+            canvas
+                .painter
+                .line_segment([canvas.place(spread.from), canvas.place(spread.to)], Stroke::new(width, colour));
         }
     }
 }

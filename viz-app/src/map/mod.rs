@@ -78,6 +78,17 @@ impl MapView {
         self.is_fitted = true;
     }
 
+    /// The same, with what is in view already.
+    pub(crate) fn fit_also(&mut self, simulation: &Simulation) {
+        let (low, high) = self.fitted_to;
+        self.fit(simulation);
+        let (other_low, other_high) = self.fitted_to;
+        self.fitted_to = (
+            Point { x: low.x.min(other_low.x), y: low.y.min(other_low.y) },
+            Point { x: high.x.max(other_high.x), y: high.y.max(other_high.y) },
+        );
+    }
+
     pub(crate) fn forget_links(&mut self) {
         self.links = Default::default();
     }
@@ -186,6 +197,16 @@ fn draw(canvas: &Canvas, scene: &mut Scene, is_active: bool) -> air::Targets {
             (Layer::Routes, _) => layers::routes(canvas, simulation),
             (Layer::Requests, _) => layers::requests(canvas, session),
             (_, Some(node)) => layers::ranges(canvas, simulation, [node].into_iter(), true),
+            (_, None)
+                if let Some(stop) = scene.guide.as_ref().map(Guide::stop).filter(|stop| !stop.nodes.is_empty()) =>
+            {
+                layers::ranges(
+                    canvas,
+                    simulation,
+                    stop.nodes.iter().copied().filter(|node| node.index() < simulation.nodes().len()),
+                    true,
+                );
+            }
             (_, None) => layers::ranges(
                 canvas,
                 simulation,

@@ -63,7 +63,7 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, statuses: &[Status], laye
         }
     }
     canvas.painter.add(dots);
-    if canvas.is_roomy() {
+    if canvas.is_roomy() && (canvas.visible.len() <= 16 || canvas.camera.screen.size().min_elem() > 300.0) {
         names(canvas, session);
     }
 }

@@ -7,7 +7,7 @@ use wireless::{Point, Scenario, Simulation};
 use crate::map::Camera;
 use crate::theme::{Fade, Palette};
 
-const CARD: egui::Vec2 = vec2(236.0, 184.0);
+const CARD: egui::Vec2 = vec2(232.0, 184.0);
 
 struct Card {
     name: &'static str,
@@ -48,7 +48,7 @@ impl Gallery {
         let mut chosen = None;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing = vec2(14.0, 14.0);
-            let columns = (((ui.available_width() - 10.0) / (CARD.x + 14.0)) as usize).clamp(1, 5);
+            let columns = (((ui.available_width() + 14.0) / (CARD.x + 14.0)) as usize).clamp(1, 5);
             let indent = ((ui.available_width() - columns as f32 * (CARD.x + 14.0) + 14.0) / 2.0).max(0.0);
             ui.add_space(6.0);
             ui.vertical_centered(|ui| {

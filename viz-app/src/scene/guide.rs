@@ -6,7 +6,7 @@ use airhop::lesson::{Layer, Panel, Stop};
 use wireless::{Scenario, Simulation, Time};
 
 use super::{Scene, Selection, Settings, Tab};
-use crate::session::{SPEEDS, Session};
+use crate::session::{Playback, SPEEDS, Session};
 
 /// Real seconds, at most, for which a step plays.
 const PLAY_SECONDS: f64 = 3.0;
@@ -125,6 +125,7 @@ impl Scene {
         self.settings = Settings::new(&self.session.scenario);
         self.map.forget_links();
         self.map.fit(self.session.simulation());
+        self.others.iter().for_each(|other| self.map.fit_also(other.simulation()));
     }
 
     /// Ends a step that has got to its stop.
@@ -141,6 +142,9 @@ impl Scene {
         }
         let playback = &mut self.session.playback;
         (playback.playing, playback.pause_at) = (false, Time::NEVER);
+        if stop.view.timeline.is_none() {
+            playback.change_speed(Playback::new(&self.session.scenario).speed as isize - playback.speed as isize);
+        }
         self.guide.iter_mut().for_each(|guide| guide.phase = Phase::Telling);
         match (stop.view.panel, stop.frame, stop.nodes.first()) {
             (Panel::Frame, Some(air), _) => self.select(Selection::Frame(air)),

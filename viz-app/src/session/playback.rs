@@ -48,7 +48,7 @@ pub(crate) struct Playback {
 
 impl Playback {
     /// A few nodes with no routing are there for their frames, so they start in slow motion.
-    pub(super) fn new(scenario: &Scenario) -> Self {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
         let is_about_frames =
             scenario.routing == Routing::None && scenario.nodes.iter().map(|group| group.count).sum::<u32>() <= 20;
         let wanted = if is_about_frames { 1.0 / 300.0 } else { 1.0 };

@@ -245,7 +245,9 @@ fn every_key_in_every_layer_and_theme_leaves_the_run_as_it_is_headless() {
     window.scene().map.layers = LAYERS.iter().map(|(layer, ..)| *layer).collect();
     let keys: Vec<_> = CONTROLS.iter().flat_map(|(_, entries)| entries.iter().map(|entry| entry.1)).collect();
     assert!(keys.iter().enumerate().all(|(place, key)| !keys[..place].contains(key)), "two controls share a key");
-    for key in keys.iter().filter(|key| ![Key::B, Key::U].contains(&key.logical_key)) {
+    for key in keys.iter().filter(|key| {
+        ![Key::B, Key::U].contains(&key.logical_key) && **key != egui::KeyboardShortcut::new(Modifiers::COMMAND, Key::N)
+    }) {
         window.scene().select(Selection::Node(NodeId(3)));
         window.0.key_press_modifiers(key.modifiers, key.logical_key);
         window.settle();

@@ -98,7 +98,10 @@ pub(super) fn draw(
             | (Some(Mark::Backoff), Activity::Backoff(_))
             | (Some(Mark::Frozen), Activity::Frozen(_)) = (pointing.and_then(|stop| stop.view.mark), span.activity)
             {
-                painter.rect_stroke(outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Middle);
+                // An outline would hide a frozen backoff's dashes.
+                let stroke =
+                    if let Activity::Frozen(_) = span.activity { Stroke::NONE } else { Stroke::new(1.5, palette.text) };
+                painter.rect(outline, 2, palette.text.faded(palette, 0.2), stroke, StrokeKind::Middle);
             }
         }
         if response
