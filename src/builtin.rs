@@ -53,3 +53,10 @@ pub fn builtins() -> &'static [Builtin] {
         "cluster-500"
     ]
 }
+
+/// Each built-in study's name, summary and RON.
+pub(crate) const STUDIES: [(&str, &str, &str); 1] = [(
+    "aodv-vs-dsr",
+    "delivery, delay and routing load against pause time.",
+    include_str!("../scenarios/aodv-vs-dsr.ron"),
+)];

@@ -18,6 +18,8 @@ mod builtin;
 mod cli;
 mod input;
 pub mod lesson;
+mod output;
+mod sweep;
 
 pub use builtin::{Builtin, builtins};
 pub use cli::main;

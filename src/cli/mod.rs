@@ -3,10 +3,12 @@
 mod positions;
 mod run;
 mod summary;
+mod sweep;
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{InputError, Inputs, Loaded, builtins, scenario_to_ron};
 use clap::Parser;
@@ -16,7 +18,11 @@ use wireless::scenario::Custom;
 const EXAMPLES: &str = "Examples:
   airhop run walkers
   airhop run hidden-terminal --set mac.rts=Always --json
-  airhop run --movement scen-50 --traffic cbr-50 --routing aodv --duration 900";
+  airhop run --movement scen-50 --traffic cbr-50 --routing aodv --duration 900
+  airhop run chain --pcap chain.pcap
+  airhop sweep walkers --vary routing=Aodv,Dsr --seeds 10 --out results";
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Simulates wireless ad hoc networks, frame by frame.
 #[derive(Parser)]
@@ -28,7 +34,11 @@ enum Command {
     Check(Inputs),
     /// Print where each node is at a time, as CSV
     Positions(positions::Options),
-    /// List the built-in scenarios
+    /// Run a study, or a scenario under several settings and seeds, and write tables, plots and a report
+    Sweep(sweep::Options),
+    /// Print a scenario's movement as an ns-2 movement file
+    Movement(Inputs),
+    /// List the built-in scenarios and studies
     List,
 }
 
@@ -37,6 +47,8 @@ enum Failure {
     Input(InputError),
     Output(io::Error),
     Interrupted,
+    /// What went wrong, ready to show.
+    Other(String),
 }
 
 impl From<InputError> for Failure {
@@ -56,6 +68,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>, protocols: &[Custom])
     let mut command = Command::parse_from(arguments);
     if let Command::Run(run::Options { inputs, .. })
     | Command::Check(inputs)
+    | Command::Movement(inputs)
+    | Command::Sweep(sweep::Options { inputs, .. })
     | Command::Positions(positions::Options { inputs, .. }) = &mut command
     {
         inputs.protocols = protocols.to_vec();
@@ -65,6 +79,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>, protocols: &[Custom])
         Command::Run(options) => run::run(&options, &mut out),
         Command::Check(inputs) => check(&inputs, &mut out),
         Command::Positions(options) => positions::print(&options, &mut out),
+        Command::Sweep(options) => sweep::run(&options, &mut out),
+        Command::Movement(inputs) => movement(&inputs, &mut out),
         Command::List => list(&mut out),
     };
     match out.flush().map_err(Failure::Output).and(result) {
@@ -76,6 +92,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>, protocols: &[Custom])
         // The reader, such as `head`, has all that it wants.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
         Err(Failure::Output(error)) => note(&format!("error: cannot write the results: {error}")),
+        Err(Failure::Other(text)) => note(&text),
         Err(Failure::Interrupted) => note("interrupted: the results are partial"),
     }
     ExitCode::FAILURE
@@ -84,6 +101,24 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>, protocols: &[Custom])
 /// Writes to standard error. If that fails, there is no one left to tell.
 fn note(text: &str) {
     _ = writeln!(io::stderr(), "{text}");
+}
+
+fn catch_interrupts() {
+    if let Err(error) = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)) {
+        note(&format!("warning: Ctrl-C will end the program at once: {error}"));
+    }
+}
+
+pub(crate) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|seconds| (0.0..=9e8).contains(seconds)).ok_or("expected seconds, from 0 to 9e8")
+}
+
+fn movement(inputs: &Inputs, out: &mut impl Write) -> Result<(), Failure> {
+    Ok(crate::output::movement::write(&load(inputs)?.into_simulation(Engine::Lazy)?, out)?)
 }
 
 fn load(inputs: &Inputs) -> Result<Loaded, InputError> {
@@ -105,6 +140,9 @@ fn check(inputs: &Inputs, out: &mut impl Write) -> Result<(), Failure> {
 fn list(out: &mut impl Write) -> Result<(), Failure> {
     for builtin in builtins() {
         writeln!(out, "{:<17}{}", builtin.name, builtin.scenario().description)?;
+    }
+    for (name, summary, _) in crate::builtin::STUDIES {
+        writeln!(out, "{name:<17}A study, for `sweep`: {summary}")?;
     }
     Ok(())
 }

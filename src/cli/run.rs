@@ -2,20 +2,22 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use crate::Inputs;
+use crate::input::Message;
+use crate::output::traces::{NamedFile, TraceOptions, Traces};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
-use wireless::{Effort, Engine, Report, Scenario, Simulation};
+use wireless::{Effort, Engine, Report, Scenario, Simulation, Time};
 
-use super::{Failure, load, note, summary};
+use super::{Failure, catch_interrupts, is_interrupted, load, note, summary};
 
 /// Events between looks at the progress bar and at Ctrl-C.
 const BATCH: u64 = 2_000;
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+const MOST_SERIES_ROWS: f64 = 1e6;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -30,6 +32,14 @@ pub(super) struct Options {
     /// Print one JSON object instead of the readable report
     #[arg(long)]
     json: bool,
+    /// Write the figures over time, as CSV
+    #[arg(long, value_name = "FILE")]
+    series: Option<PathBuf>,
+    /// The time that each of its rows covers. By default, a hundredth of the run
+    #[arg(long, value_name = "S", requires = "series", allow_negative_numbers = true, value_parser = super::seconds)]
+    series_step: Option<f64>,
+    #[command(flatten)]
+    traces: TraceOptions,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -66,13 +76,21 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
         EngineName::Eager => Engine::Eager,
     };
     let mut simulation = load(&options.inputs)?.into_simulation(engine)?;
-    if let Err(error) = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)) {
-        note(&format!("warning: Ctrl-C will lose the results so far: {error}"));
-    }
+    let filter = options.traces.filter(&simulation)?;
+    check_outputs(options)?;
+    let series =
+        options.series.as_deref().map(|path| begin_series(path, options.series_step, &mut simulation)).transpose()?;
+    let mut traces = options.traces.open(filter, &mut simulation)?;
+    catch_interrupts();
     let began = Instant::now();
-    run_with_progress(&mut simulation);
+    run_with_progress(&mut simulation, &mut traces)?;
     let wall_s = began.elapsed().as_secs_f64().max(1e-9);
 
+    traces.finish()?;
+    series.into_iter().try_for_each(|file| write_series(file, &simulation))?;
+    if let Some(seconds) = simulation.settling_time() {
+        note(&format!("warning: the warm-up looks too short: throughput or delay settles only at about {seconds:.3} s. For the steady state, set `warmup`\n").replace(".000 s", " s"));
+    }
     let report = simulation.report();
     let frames_per_s = report.totals.frames as f64 / wall_s;
     let performance = Performance { wall_s, frames_per_s, threads: 1, effort: simulation.effort() };
@@ -87,14 +105,54 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     if results.report.partial { Err(Failure::Interrupted) } else { Ok(()) }
 }
 
+/// No output may overwrite an input, or another output.
+fn check_outputs(options: &Options) -> Result<(), Failure> {
+    let real =
+        |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
+    let Inputs { scenario, movement, traffic, .. } = &options.inputs;
+    let mut taken: Vec<PathBuf> =
+        [scenario, movement, traffic].into_iter().flatten().filter(|path| path.exists()).map(real).collect();
+    for path in options.traces.paths().chain(&options.series).filter(|path| !path.exists() || path.is_file()) {
+        if taken.contains(&real(path)) {
+            return Err(Failure::Input(
+                Message::unplaced(format!("{} is given twice, and would be overwritten", path.display())).into(),
+            ));
+        }
+        taken.push(real(path));
+    }
+    Ok(())
+}
+
+fn begin_series(path: &Path, step: Option<f64>, simulation: &mut Simulation) -> Result<NamedFile, Failure> {
+    let duration = simulation.end().as_secs_f64();
+    let step = step.unwrap_or(duration / 100.0);
+    if step < duration / MOST_SERIES_ROWS {
+        return Err(Failure::Input(
+            Message::unplaced(format!("--series-step must give at most {MOST_SERIES_ROWS} rows")).into(),
+        ));
+    }
+    simulation.keep_series(Time::from_secs_f64(step));
+    Ok(NamedFile::create(path)?)
+}
+
+fn write_series(mut file: NamedFile, simulation: &Simulation) -> io::Result<()> {
+    file.with(|out| {
+        let mut table = csv::Writer::from_writer(out);
+        simulation.series().try_for_each(|interval| table.serialize(interval))?;
+        table.flush()
+    })
+}
+
 /// The bar shows only on a terminal.
-fn run_with_progress(simulation: &mut Simulation) {
+fn run_with_progress(simulation: &mut Simulation, traces: &mut Traces) -> io::Result<()> {
     let end = simulation.end();
     let style =
         ProgressStyle::with_template("{bar:40} {percent:>3}% of the run, {eta} left").expect("a fixed template");
     let bar = ProgressBar::new(end.as_nanos()).with_style(style);
-    while simulation.advance(end, BATCH) && !INTERRUPTED.load(Ordering::Relaxed) {
+    while simulation.advance(end, BATCH) && !is_interrupted() {
+        traces.catch_up(simulation)?;
         bar.set_position(simulation.now().as_nanos());
     }
     bar.finish_and_clear();
+    traces.catch_up(simulation)
 }

@@ -19,6 +19,7 @@ use self::ns2::Role;
 pub(crate) use self::origins::Origins;
 pub use self::ron::scenario_to_ron;
 pub use self::ron::short::scenario_to_short_ron;
+pub(crate) use self::ron::{Written, unquoted};
 use crate::builtins;
 use crate::lesson::{Lesson, Step};
 
@@ -52,9 +53,9 @@ pub struct Inputs {
 }
 
 /// A scenario that is being put together.
-#[derive(Default)]
-struct Draft {
-    scenario: Scenario,
+#[derive(Clone, Default)]
+pub(crate) struct Draft {
+    pub(crate) scenario: Scenario,
     origins: Origins,
     warnings: Vec<Message>,
     steps: Option<Vec<Step>>,
@@ -82,16 +83,14 @@ impl Loaded {
 
 /// Reads and checks a scenario's RON. Errors call it `name`.
 pub fn parse_scenario(name: &str, text: &str) -> Result<Scenario, InputError> {
-    let mut draft = Draft::default();
-    (draft.scenario, _) = ron::read(&Source::new(name, text.to_owned()), &mut draft.origins)?;
-    draft.finish().map(|loaded| loaded.scenario)
+    Draft::parse(name, text)?.finish().map(|loaded| loaded.scenario)
 }
 
 /// The scenario with each `PATH=VALUE` applied, as by `--set`, and checked.
 pub fn with_settings(scenario: &Scenario, settings: &[String]) -> Result<Scenario, InputError> {
     let mut draft = Draft { scenario: scenario.clone(), ..Draft::default() };
     for setting in settings {
-        ron::set::apply(&mut draft.scenario, &Source::new("setting", setting.clone()), &mut draft.origins)?;
+        draft.set("setting", setting.clone())?;
     }
     draft.finish().map(|loaded| loaded.scenario)
 }
@@ -126,8 +125,14 @@ impl Inputs {
 
     /// Reads the files, applies the changes and checks the result.
     pub fn load(&self) -> Result<Loaded, InputError> {
+        self.draft(None)?.finish_with(&self.protocols)
+    }
+
+    /// The same, but not yet checked. `inline` stands for the scenario file.
+    pub(crate) fn draft(&self, inline: Option<&(Scenario, Origins)>) -> Result<Draft, InputError> {
         let mut draft = Draft::default();
         match (&self.scenario, &self.movement) {
+            _ if let Some(inline) = inline => (draft.scenario, draft.origins) = inline.clone(),
             (Some(path), _) => (draft.scenario, draft.steps) = ron::read(&scenario_source(path)?, &mut draft.origins)?,
             (None, Some(path)) => {
                 draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned()
@@ -138,14 +143,15 @@ impl Inputs {
                 return Err(Message::unplaced(text).into());
             }
         }
-        self.read_ns2_files(&mut draft)?;
+        self.read_ns2_files(&mut draft, self.scenario.is_none() && inline.is_none())?;
 
         let keeps_routing = |name: &&String| name.eq_ignore_ascii_case(draft.scenario.routing.name());
         let flags = [
             self.routing.as_ref().filter(|name| !keeps_routing(name)).map(|name| {
                 (
                     "--routing",
-                    self.protocol(name).map_or(format!("routing={name}"), |_| format!("routing=Custom({name:?})")),
+                    protocol(&self.protocols, name)
+                        .map_or(format!("routing={name}"), |_| format!("routing=Custom({name:?})")),
                 )
             }),
             self.duration.map(|seconds| ("--duration", format!("duration={seconds:?}"))),
@@ -154,25 +160,16 @@ impl Inputs {
         for (flag, setting) in
             flags.into_iter().flatten().chain(self.set.iter().map(|setting| ("--set", setting.clone())))
         {
-            ron::set::apply(&mut draft.scenario, &Source::new(flag, setting), &mut draft.origins)?;
+            draft.set(flag, setting)?;
         }
-        if let Routing::Custom(named) = &mut draft.scenario.routing
-            && let Some(protocol) = self.protocol(named.name())
-        {
-            *named = protocol.clone();
-        }
-        draft.finish()
-    }
-
-    fn protocol(&self, name: &str) -> Option<&Custom> {
-        self.protocols.iter().find(|protocol| protocol.name().eq_ignore_ascii_case(name))
+        Ok(draft)
     }
 
     fn sets(&self, field: &str) -> bool {
         self.set.iter().any(|setting| setting.split('=').next().is_some_and(|path| path.trim() == field))
     }
 
-    fn read_ns2_files(&self, draft: &mut Draft) -> Result<(), Message> {
+    fn read_ns2_files(&self, draft: &mut Draft, stand_alone: bool) -> Result<(), Message> {
         let files = match (&self.movement, &self.traffic) {
             (Some(movement), Some(traffic)) if movement == traffic => [Some((movement, Role::Both)), None],
             (movement, traffic) => [
@@ -183,7 +180,7 @@ impl Inputs {
         for (path, role) in files.into_iter().flatten() {
             ns2::read(&text::read(path)?, role, draft)?;
         }
-        if self.scenario.is_none() && self.movement.is_some() {
+        if stand_alone && self.movement.is_some() {
             let last_move;
             (draft.scenario.area, last_move) = ns2::extent(draft);
             let starts = draft.scenario.traffic.iter().map(|traffic| traffic.flow().start.high);
@@ -199,7 +196,43 @@ impl Inputs {
     }
 }
 
+fn protocol<'a>(protocols: &'a [Custom], name: &str) -> Option<&'a Custom> {
+    protocols.iter().find(|protocol| protocol.name().eq_ignore_ascii_case(name))
+}
+
+/// Reads the study of that name, if it is one: its fields, its scenario if that is written out, and where they stand.
+pub(crate) fn read_study<T: serde::de::DeserializeOwned>(
+    path: &Path,
+) -> Result<Option<(T, Option<Scenario>, Origins)>, InputError> {
+    let source = match crate::builtin::STUDIES.iter().find(|(name, ..)| path == Path::new(name) && !path.is_file()) {
+        Some((name, _, text)) => Source::new(*name, (*text).to_owned()),
+        None => scenario_source(path)?,
+    };
+    let mut origins = Origins::default();
+    Ok(ron::read_study(&source, &mut origins)?.map(|(study, inline)| (study, inline, origins)))
+}
+
 impl Draft {
+    pub(crate) fn parse(name: &str, text: &str) -> Result<Self, InputError> {
+        let mut draft = Self::default();
+        (draft.scenario, _) = ron::read(&Source::new(name, text.to_owned()), &mut draft.origins)?;
+        Ok(draft)
+    }
+
+    /// Applies `PATH=VALUE`. Errors say that it came from `flag`.
+    pub(crate) fn set(&mut self, flag: &str, setting: String) -> Result<(), InputError> {
+        Ok(ron::set::apply(&mut self.scenario, &Source::new(flag, setting), &mut self.origins)?)
+    }
+
+    pub(crate) fn finish_with(mut self, protocols: &[Custom]) -> Result<Loaded, InputError> {
+        if let Routing::Custom(named) = &mut self.scenario.routing
+            && let Some(protocol) = protocol(protocols, named.name())
+        {
+            *named = protocol.clone();
+        }
+        self.finish()
+    }
+
     fn finish(mut self) -> Result<Loaded, InputError> {
         let doubts = self.scenario.check().map_err(|invalid| explain(&invalid, &self.origins))?;
         self.warnings.extend(self.origins.explain_all(&doubts));
@@ -218,7 +251,11 @@ fn scenario_source(path: &Path) -> Result<Arc<Source>, Message> {
     match builtins().iter().find(|builtin| builtin.name == name) {
         Some(builtin) if !path.is_file() => Ok(Source::new(builtin.name, builtin.text.to_owned())),
         None if !path.exists() && !name.contains(['/', '\\', '.']) => {
-            let names: Vec<&str> = builtins().iter().map(|builtin| builtin.name).collect();
+            let studies = crate::builtin::STUDIES.map(|(name, ..)| name);
+            if studies.contains(&&*name) {
+                return Err(Message::unplaced(format!("{name}: this is a study; run it with `airhop sweep`")));
+            }
+            let names: Vec<&str> = builtins().iter().map(|builtin| builtin.name).chain(studies).collect();
             Err(Message::unplaced(format!(
                 "there is no file or built-in scenario called `{name}`; {}",
                 suggest(&name, &names)

@@ -46,6 +46,12 @@ fn the_manuals_scenarios_run() {
     let examples: Vec<&str> = text.split("```ron").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     assert!(!examples.is_empty());
     for example in examples {
+        let folder = Folder::new().with("example.ron", example);
+        if example.trim_start().starts_with("Study") {
+            assert!(folder.succeed("sweep example.ron --dry-run").contains(" runs"));
+            continue;
+        }
+        folder.succeed("check example.ron");
         assert!(crate::support::run(example).totals.packets.delivered > 0, "{example}");
     }
 }

@@ -9,6 +9,8 @@ mod lessons;
 mod ns2_files;
 mod routing;
 mod support;
+mod sweeps;
 mod tcp;
+mod traces;
 mod traffic;
 mod validation;

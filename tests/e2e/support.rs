@@ -1,8 +1,14 @@
 //! Running the program in a folder of its own.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::Command;
+
 use airhop::wireless::{Observation, Report, Simulation};
 use serde_json::Value;
 use tempfile::TempDir;
+
+pub(crate) const AIRHOP: &str = env!("CARGO_BIN_EXE_airhop");
 
 pub(crate) struct Folder(TempDir);
 
@@ -22,10 +28,28 @@ impl Folder {
         self
     }
 
-    /// Arguments are split at spaces.
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The rows of a CSV file, by column.
+    pub(crate) fn table(&self, name: &str) -> Vec<BTreeMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+
+    /// Any program, to be run in the folder. Arguments are split at spaces.
+    pub(crate) fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
     pub(crate) fn airhop(&self, arguments: &str) -> Output {
-        let mut command = assert_cmd::cargo::cargo_bin_cmd!("airhop");
-        let output = command.current_dir(self.0.path()).args(arguments.split_whitespace()).output().unwrap();
+        let output = self.command(AIRHOP, arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Output { status: output.status.code().unwrap(), out: text(output.stdout), errors: text(output.stderr) }
     }

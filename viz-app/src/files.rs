@@ -6,6 +6,8 @@ use std::path::Path;
 /// Writes beside `path`, and renames. The error names the file.
 pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
     let attempt = || -> io::Result<()> {
+        // A link stays a link.
+        let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let file = tempfile::Builder::new().make_in(folder, |temporary| std::fs::File::create_new(temporary))?;
         let mut out = BufWriter::new(file.as_file());

@@ -202,6 +202,8 @@ pub struct TcpStatus {
     pub segment: u64,
     /// The most that it may have in flight.
     pub congestion_window: u64,
+    /// The most that the receiver allows.
+    pub receive_window: u64,
     /// Where slow start ends.
     pub threshold: u64,
     /// What the receiver is known to have.

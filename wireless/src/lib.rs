@@ -47,7 +47,7 @@ pub use ids::{FlowId, NodeId, PacketId, Role};
 pub use mac::{Frame, FrameKind};
 pub use medium::{Cause, Engine, Transmission};
 pub use metrics::{
-    BatteryReport, BroadcastReport, Causes, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport,
+    BatteryReport, BroadcastReport, Causes, Effort, EnergyReport, FlowReport, Interval, Packets, Report, RequestReport,
     TcpReport, Totals,
 };
 pub use observation::{Event, MacChange, Observation, PacketStep};

@@ -76,6 +76,22 @@ pub enum Event {
         /// Why that copy was dropped.
         reason: DropReason,
     },
+    /// The last copy of a packet is gone, whatever its fate. Nothing more will be heard of it.
+    #[non_exhaustive]
+    PacketGone {
+        /// Which packet.
+        packet: PacketId,
+    },
+    /// A routing packet was handed to the MAC.
+    #[non_exhaustive]
+    RoutingPacket {
+        /// Where.
+        node: NodeId,
+        /// For whom, which may be [`NodeId::BROADCAST`].
+        next_hop: NodeId,
+        /// The packet.
+        packet: Packet,
+    },
     /// A TCP sender's congestion window or threshold changed.
     #[non_exhaustive]
     Window {

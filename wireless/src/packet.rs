@@ -138,6 +138,21 @@ pub enum DropReason {
 }
 
 impl DropReason {
+    /// Every reason. A later version may have more, after these.
+    pub const ALL: &[Self] = &[
+        Self::QueueFull,
+        Self::RetryLimit,
+        Self::NoRoute,
+        Self::BufferFull,
+        Self::BufferTimeout,
+        Self::TtlExpired,
+        Self::NodeOff,
+        Self::Unheard,
+        Self::Duplicate,
+        Self::Discarded,
+        Self::TooLarge,
+    ];
+
     /// Its key in a report, such as `queue_full`.
     pub fn name(self) -> &'static str {
         self.words().0

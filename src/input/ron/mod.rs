@@ -43,12 +43,45 @@ pub(super) fn read(source: &Arc<Source>, origins: &mut Origins) -> Result<(Scena
     let is_named =
         |wanted: &str| matches!(&root.value, Value::Compound(Some(name), _) if name.eq_ignore_ascii_case(wanted));
     note_origins(&root, "", source, origins);
-    if !is_named("Lesson") && field(&root, "steps").is_none() {
+    if is_study(&root) {
+        return Err(Message::unplaced(format!("{}: this is a study; run it with `airhop sweep`", source.name)));
+    } else if !is_named("Lesson") && field(&root, "steps").is_none() {
         return Ok((typed(&root, source)?, None));
     }
     let LessonFile { scenario, steps, .. } = typed(&root, source)?;
     field(&root, "scenario").into_iter().for_each(|node| note_origins(node, "", source, origins));
     Ok((scenario, Some(steps)))
+}
+
+/// Any value, as RON on one line.
+#[derive(Clone, Debug, serde::Deserialize)]
+pub(crate) struct Written(pub(crate) String);
+
+fn is_study(root: &Node) -> bool {
+    match &root.value {
+        Value::Compound(Some(name), _) => name.eq_ignore_ascii_case("Study"),
+        _ => field(root, "vary").or(field(root, "seeds")).is_some() && field(root, "nodes").is_none(),
+    }
+}
+
+/// Reads a study, if that is what the file is. Also gives its scenario, if that is written out in it.
+pub(super) fn read_study<T: DeserializeOwned>(
+    source: &Arc<Source>,
+    origins: &mut Origins,
+) -> Result<Option<(T, Option<Scenario>)>, Message> {
+    let root = parse_versioned(source)?;
+    if !is_study(&root) {
+        return Ok(None);
+    }
+    note_origins(&root, "", source, origins);
+    let inline = field(&root, "scenario").filter(|node| !matches!(node.value, Value::Text(_)));
+    inline.into_iter().for_each(|node| note_origins(node, "", source, origins));
+    Ok(Some((typed(&root, source)?, inline.map(|node| typed(node, source)).transpose()?)))
+}
+
+/// The text in a RON string, if that is what it is.
+pub(crate) fn unquoted(value: &str) -> Option<String> {
+    ron::from_str(value).ok()
 }
 
 fn field<'a>(node: &'a Node, key: &str) -> Option<&'a Node> {

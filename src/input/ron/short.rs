@@ -67,7 +67,7 @@ fn remove_field(node: &mut Node, skip: &mut usize) -> bool {
     }
 }
 
-fn write(node: &Node) -> String {
+pub(super) fn write(node: &Node) -> String {
     let join = |items: &[Node]| items.iter().map(write).collect::<Vec<_>>().join(", ");
     match &node.value {
         Value::Integer(number) => number.to_string(),

@@ -221,10 +221,17 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         }
     }
 
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value, Fault> {
+        if name == "Written" {
+            return visitor.visit_newtype_struct(super::short::write(self.node).into_deserializer());
+        }
+        self.deserialize_any(visitor)
+    }
+
     whole_numbers! { deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 }
 
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 f32 f64 char str string bytes byte_buf unit unit_struct newtype_struct seq tuple_struct map
+        bool i8 i16 i32 i64 f32 f64 char str string bytes byte_buf unit unit_struct seq tuple_struct map
         identifier ignored_any
     }
 }

@@ -75,6 +75,14 @@ impl Document {
         self.gesture = None;
     }
 
+    /// Takes back a gesture, if it is the latest.
+    pub(crate) fn abandon(&mut self, gesture: &str) {
+        if self.gesture.as_deref() == Some(gesture) {
+            self.travel(true);
+            self.redos.clear();
+        }
+    }
+
     /// The flows and commands that name it go too.
     pub(crate) fn delete_group(&mut self, doomed: usize) {
         let mut changed = self.scenario.clone();

@@ -14,7 +14,7 @@ const MOST_ROWS: usize = 100;
 /// The box that has the keyboard. Its text is kept as typed, even while it makes no sense.
 pub(super) struct Typing {
     pub(super) id: String,
-    text: String,
+    pub(super) text: String,
     pub(super) error: Option<&'static str>,
 }
 
@@ -23,7 +23,8 @@ pub(super) struct Form<'a> {
     pub(super) typing: &'a mut Option<Typing>,
     /// The id of the widget that has changed the value.
     pub(super) changed: Option<String>,
-    pub(super) has_left_a_box: bool,
+    /// The box that has just lost the keyboard.
+    pub(super) left: Option<Typing>,
 }
 
 fn shown(value: &Value) -> String {
@@ -142,9 +143,15 @@ impl Form<'_> {
     fn widgets(&mut self, ui: &mut Ui, field: &Field, value: &mut Value, usual: &Value, id: &str, name: egui::Id) {
         match field.kind {
             Kind::Number => self.number_box(ui, id, value, usual, Some(name)),
-            Kind::Text => self.text_box(ui, id, value, usual, Some(name), |text| {
-                Some(if text.is_empty() { Value::Null } else { text.into() })
-            }),
+            Kind::Text => {
+                let groups = (0..).zip(&self.document.scenario.nodes);
+                let others = groups.filter(|(index, _)| field.key == "name" && !id.starts_with(&format!("nodes.{index}.")));
+                self.text_box(ui, id, value, usual, Some(name), |text| match text {
+                    "" => Ok(Value::Null),
+                    _ if others.clone().any(|(_, group)| group.name.as_deref() == Some(text)) => Err("another node has this name"),
+                    _ => Ok(text.into()),
+                });
+            }
             Kind::Flag | Kind::Optional(_) => {
                 let mut is_set = value == true || value.is_object();
                 if ui.checkbox(&mut is_set, "").labelled_by(name).changed() {
@@ -168,12 +175,12 @@ impl Form<'_> {
                 self.number_box(ui, &format!("{id}0"), &mut pair[0], &Value::Null, Some(name));
                 ui.weak(if let Kind::Pair = field.kind { "," } else { "to" });
                 self.number_box(ui, &format!("{id}1"), &mut pair[1], &Value::Null, None);
-                if pair != before {
-                    let [first, second] =
-                        [0, 1].map(|place| if pair[place].is_null() { &pair[1 - place] } else { &pair[place] });
-                    let is_cleared =
-                        first.is_null() || (value.is_array() && matches!(field.kind, Kind::Pair) && pair[0].is_null());
-                    *value = if is_cleared { Value::Null } else { json!([first, second]) };
+                if pair != before && !pair[0].is_null() && !pair[1].is_null() {
+                    *value = pair;
+                } else if pair != before && value.is_null() {
+                    *value = json!([0, 1].map(|place| pair[place].as_f64().unwrap_or(0.0)));
+                } else if field.key == "at" && !value.is_null() && ui.small_button("Clear").clicked() {
+                    self.set(id, value, Value::Null);
                 }
             }
             Kind::Level => self.level(ui, field.unit, value, usual, id, name),
@@ -267,7 +274,9 @@ impl Form<'_> {
     fn number_box(&mut self, ui: &mut Ui, id: &str, value: &mut Value, usual: &Value, name: Option<egui::Id>) {
         ui.scope(|ui| {
             ui.spacing_mut().text_edit_width = 66.0;
-            self.text_box(ui, id, value, usual, name, |text| number(text.trim()));
+            self.text_box(ui, id, value, usual, name, |text| {
+                number(text.trim()).ok_or("must be a number, such as 2.5")
+            });
         });
     }
 
@@ -278,7 +287,7 @@ impl Form<'_> {
         value: &mut Value,
         usual: &Value,
         name: Option<egui::Id>,
-        read: impl Fn(&str) -> Option<Value>,
+        read: impl Fn(&str) -> Result<Value, &'static str>,
     ) {
         let mut text = self
             .typing
@@ -298,16 +307,12 @@ impl Form<'_> {
         }
         if response.changed() {
             let new = read(&text);
-            *self.typing = Some(Typing {
-                id: id.to_owned(),
-                text,
-                error: new.is_none().then_some("must be a number, such as 2.5"),
-            });
-            if let Some(new) = new {
+            *self.typing = Some(Typing { id: id.to_owned(), text, error: new.as_ref().err().copied() });
+            if let Ok(new) = new {
                 (*value, self.changed) = (new, Some(id.to_owned()));
             }
-        } else if !response.has_focus() && self.typing.take_if(|typing| typing.id == id).is_some() {
-            self.has_left_a_box = true;
+        } else if let Some(left) = self.typing.take_if(|typing| typing.id == id && !response.has_focus()) {
+            self.left = Some(left);
         }
     }
 }

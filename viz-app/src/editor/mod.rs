@@ -148,7 +148,14 @@ impl Editor {
         let (problems, colour) = if errors.is_empty() { (warnings, palette.rts) } else { (errors, palette.collision) };
         ui.add_space(3.0);
         let Some(first) = problems.first() else {
-            ui.label(RichText::new("It is ready to run.").color(palette.receiving));
+            let commands = match self.document.scenario.commands.len() {
+                0 => String::new(),
+                count => format!(
+                    " It also has {}, such as moves, which the map does not show.",
+                    crate::words::counted(count as u64, "timed command")
+                ),
+            };
+            ui.label(RichText::new(format!("It is ready to run.{commands}")).color(palette.receiving));
             return;
         };
         let more = if problems.len() > 1 { format!(" (and {} more)", problems.len() - 1) } else { String::new() };

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use wireless::Scenario;
-use wireless::scenario::{Battery, Flow, Traffic};
+use wireless::scenario::{Battery, Flow, Grid, Group, Placement, Traffic};
 
 use super::document::label;
 use super::fields::{self, Field};
@@ -47,7 +47,11 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
             (Page::Network, None) => lists(ui, editor),
             (Page::Network, Some(Item::Group(index) | Item::Waypoint(index, _))) => {
                 let group = json!(editor.document.scenario.nodes[index]);
-                edit(ui, editor, &format!("nodes.{index}"), fields::GROUP, group, (), |scenario, group| {
+                edit(ui, editor, &format!("nodes.{index}"), fields::GROUP, group, (), |scenario, mut group: Group| {
+                    // Otherwise the new members would all stand on one spot.
+                    if scenario.nodes[index].count == 1 && group.count > 1 && group.at.is_some() {
+                        group.placement.get_or_insert(Placement::Grid(Grid::default()));
+                    }
                     scenario.nodes[index] = group
                 });
             }
@@ -104,11 +108,15 @@ fn edit<T: DeserializeOwned>(
     usual: impl Serialize,
     put: impl FnOnce(&mut Scenario, T),
 ) {
-    let mut form =
-        Form { document: &editor.document, typing: &mut editor.typing, changed: None, has_left_a_box: false };
+    let mut form = Form { document: &editor.document, typing: &mut editor.typing, changed: None, left: None };
     form.fields(ui, fields, &mut value, &json!(usual), path);
-    let Form { changed, has_left_a_box, .. } = form;
-    if has_left_a_box {
+    let Form { changed, left, .. } = form;
+    if let Some(left) = left {
+        // What made sense of it on the way, such as the 1 of 1,500, must not stay.
+        if let Some(error) = left.error {
+            editor.document.abandon(&left.id);
+            editor.refusal = Some(format!("“{}” was not taken: {error}", left.text));
+        }
         editor.document.end_gesture();
     }
     if changed.is_some() {

@@ -45,7 +45,7 @@ impl Settings {
 /// Enter restarts, if it `is_in_front`.
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom], is_in_front: bool) {
     let (settings, session) = (&mut scene.settings, &scene.session);
-    let original = &session.scenario;
+    let (original, is_typing) = (&session.scenario, ui.ctx().text_edit_focused());
     let before = (settings.rts, settings.radio.clone(), settings.routing.clone(), settings.other.clone());
     let mut bare = Scenario::default();
     (bare.radio, bare.mac) = (settings.radio.clone(), original.mac.clone());
@@ -121,7 +121,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom], is_in_f
     let is_sound = settings.problem.is_none();
     let restart =
         ui.add_enabled(is_sound, Button::new("Restart with these settings").selected(true)).on_hover_text("Enter");
-    let is_keyed = is_sound && is_in_front && ui.input(|input| input.key_pressed(egui::Key::Enter));
+    let is_keyed = is_sound && is_in_front && !is_typing && ui.input(|input| input.key_pressed(egui::Key::Enter));
     let differs = (settings.rts, &settings.radio, &settings.routing, settings.other.trim())
         != (original.mac.rts, &original.radio, &original.routing, "");
     let compare =

@@ -79,6 +79,9 @@ impl Scene {
         (guide.step, guide.phase) = (step, Phase::Asking);
         if guide.stop().question.is_none() {
             self.run_step(step, true);
+        } else {
+            // They could give the answer away.
+            self.map.layers.retain(|layer| ![Layer::HiddenPairs, Layer::Ranges].contains(layer));
         }
     }
 

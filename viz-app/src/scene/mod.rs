@@ -53,6 +53,8 @@ pub(crate) struct Scene {
     pub(crate) settings: Settings,
     /// Whether the user has done something to the network that no file holds.
     pub(crate) is_unsaved: bool,
+    /// Whether it was restarted with other settings. That is too little to ask about, until it goes to the editor.
+    pub(crate) is_changed: bool,
 }
 
 impl Scene {
@@ -73,6 +75,7 @@ impl Scene {
             plots: Plots::default(),
             settings: Settings::new(&session.scenario),
             is_unsaved: false,
+            is_changed: false,
             session,
         }
     }
@@ -108,7 +111,7 @@ impl Scene {
     /// Runs the same nodes afresh, and keeps the view.
     pub(crate) fn restart(&mut self, simulation: Simulation) -> Result<(), String> {
         self.session = self.session.restarted(simulation, self.settings.keeps_commands)?;
-        (self.others, self.active, self.guide) = (Vec::new(), 0, None);
+        (self.others, self.active, self.guide, self.is_changed) = (Vec::new(), 0, None, true);
         self.settings = Settings::new(&self.session.scenario);
         self.is_unsaved &= self.session.command_count() > 0;
         self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);

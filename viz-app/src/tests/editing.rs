@@ -153,6 +153,21 @@ fn walls_waypoints_and_groups_are_added_moved_deleted_and_undone() {
 }
 
 #[test]
+fn half_typed_and_refused_text_changes_nothing() {
+    let mut window = Window::editing(Inputs::of("hidden-terminal"));
+    window.click_at(400.0, 100.0);
+    for (label, text) in [("Count", "2,5"), ("Name", "A")] {
+        window.type_in(label, text);
+        window.press(Key::Enter);
+        window.shows(&["was not taken"]);
+    }
+    window.type_in("Position", "4");
+    window.press(Key::Backspace);
+    window.type_in("Position", "400");
+    assert_eq!(window.draft(), &airhop::builtins()[0].scenario());
+}
+
+#[test]
 fn flows_follow_their_nodes_through_renaming_and_renumbering() {
     let text = r#"(nodes: [(name: "A"), (count: 2), (name: "B"), ()], traffic: [Cbr(from: "A", to: "B"), Cbr(from: 2, to: 4)])"#;
     let mut document = Document::new(airhop::parse_scenario("", text).unwrap());

@@ -128,7 +128,7 @@ impl Workbench {
             let scenario = scene.session.edited_scenario();
             match &mut self.editor {
                 Some(editor) => editor.document.replace(scenario),
-                None => self.editor = Some(Editor::new(scenario, !scene.is_unsaved)),
+                None => self.editor = Some(Editor::new(scenario, !scene.is_unsaved && !scene.is_changed)),
             }
             self.view = View::Editor;
         }
@@ -152,7 +152,7 @@ impl Workbench {
         if self.scene.is_none() && self.sound_draft("Mend this before saving").is_none() {
             return;
         }
-        match self.file.as_ref().filter(|file| file.is_whole && self.editor.is_some() && !asks_for_name) {
+        match self.file.as_ref().filter(|file| file.is_whole && self.scene.is_none() && !asks_for_name) {
             Some(file) => self.run_errand(Errand::Save, file.path.clone()),
             None => self.dialog = Some(Dialog::file(Errand::Save, self.folder.clone())),
         }
@@ -165,7 +165,7 @@ impl Workbench {
         };
         let written = files::replace(&path, |out| out.write_all(airhop::scenario_to_short_ron(&scenario).as_bytes()));
         if written.is_ok() {
-            self.scene.iter_mut().for_each(|scene| scene.is_unsaved = false);
+            self.scene.iter_mut().for_each(|scene| (scene.is_unsaved, scene.is_changed) = (false, false));
             if let Some(editor) = &mut self.editor {
                 editor.document.replace(scenario.clone());
                 editor.saved = Some(scenario);
@@ -217,7 +217,7 @@ impl Workbench {
             (Errand::Gif(_), None) => {}
             (Errand::Save, _) => {
                 let has_changed = self.file.as_ref().is_some_and(|file| file.path == path && file.has_changed());
-                match files::extras(&path).or(has_changed.then_some("changes by another program")) {
+                match has_changed.then_some("changes by another program").or_else(|| files::extras(&path)) {
                     Some(extras) => self.dialog = Some(Dialog::Overwrite(path, extras)),
                     None => self.save(path),
                 }

@@ -46,15 +46,13 @@ impl Tally {
 
 fn tcp_figures<'a>(flows: impl Iterator<Item = &'a Tally> + Clone, measured: Time) -> TcpReport {
     let sum = |count: fn(&Tally) -> u64| flows.clone().map(count).sum();
-    let finished = sum(|tally| tally.completed.is_some().into());
+    let finished = sum(|tally| tally.completion.is_some().into());
     TcpReport {
         goodput_bps: rate(sum(|tally| tally.bytes_in_order), measured),
         retransmissions: sum(|tally| tally.retransmissions),
         timeouts: sum(|tally| tally.timeouts),
-        completion_s: (finished > 0).then(|| {
-            flows.filter_map(|tally| Some(tally.completed? - tally.started)).map(Time::as_secs_f64).sum::<f64>()
-                / finished as f64
-        }),
+        completion_s: (finished > 0)
+            .then(|| flows.filter_map(|tally| tally.completion).map(Time::as_secs_f64).sum::<f64>() / finished as f64),
     }
 }
 
@@ -89,7 +87,10 @@ impl Ledger {
                 collisions: tally.collisions,
                 tcp: matches!(traffic, Traffic::Tcp(_)).then(|| {
                     let stop = traffic.flow().stop.map_or(now, |stop| now.min(Time::from_secs_f64(stop)));
-                    tcp_figures([tally].into_iter(), tally.completed.unwrap_or(stop) - tally.started.max(self.warmup))
+                    tcp_figures(
+                        [tally].into_iter(),
+                        tally.completed.unwrap_or(stop.max(tally.last_arrival)) - tally.started.max(self.warmup),
+                    )
                 }),
                 requests: matches!(traffic, Traffic::RequestResponse(_)).then(|| RequestReport {
                     made: tally.requests,
@@ -111,7 +112,10 @@ impl Ledger {
             routing_packets: self.routing_packets,
             routing_load: quotient(self.routing_packets, all.delivered),
             fairness: jain_fairness(
-                self.flows.iter().filter(|tally| tally.sent > 0).map(|tally| tally.delivered_bytes as f64),
+                self.flows
+                    .iter()
+                    .filter(|tally| tally.sent + tally.timeouts > 0)
+                    .map(|tally| tally.delivered_bytes as f64),
             ),
             tcp: flows.iter().any(|flow| flow.tcp.is_some()).then(|| tcp_figures(self.flows.iter(), measured)),
             energy: (!batteries.is_empty()).then(|| energy_figures(&batteries, all.delivered_bytes)),

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use sim_core::{Durations, Time, hash};
 
 use super::Causes;
+use super::series::{Counts, Series};
 use crate::observation::Log;
 use crate::{Cause, Datagram, DropReason, Event, FlowId, NodeId, PacketId, PacketStep, Role, Transmission};
 
@@ -40,7 +41,10 @@ pub(super) struct Tally {
     pub(super) retransmissions: u64,
     pub(super) timeouts: u64,
     pub(super) started: Time,
+    pub(super) last_arrival: Time,
     pub(super) completed: Option<Time>,
+    /// How long that took, if it began after the warm-up.
+    pub(super) completion: Option<Time>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,13 +56,23 @@ pub(crate) struct Ledger {
     pub(super) routing_packets: u64,
     /// A sum of hashes, so the order of its terms does not matter.
     pub(super) digest: u64,
+    pub(crate) batches: Series,
+    /// Only if it was asked for.
+    pub(crate) series: Option<Series>,
     accounts: Vec<Account>,
     free_accounts: Vec<u32>,
 }
 
 impl Ledger {
-    pub(crate) fn new(warmup: Time) -> Self {
-        Self { warmup, ..Self::default() }
+    pub(crate) fn new(warmup: Time, end: Time) -> Self {
+        Self { warmup, batches: Series::batches(warmup, end), ..Self::default() }
+    }
+
+    #[inline]
+    fn count_in_series(&mut self, now: Time, change: impl Fn(&mut Counts)) {
+        if let Some(series) = &mut self.series {
+            series.count(now, change);
+        }
     }
 
     pub(crate) fn add_flow(&mut self, started: Time) {
@@ -73,6 +87,7 @@ impl Ledger {
     }
 
     pub(crate) fn count_collision(&mut self, transmission: &Transmission, cause: Cause) {
+        self.count_in_series(transmission.start, |counts| counts.collisions += 1);
         if transmission.start >= self.warmup {
             *match cause {
                 Cause::Hidden => &mut self.collisions.hidden,
@@ -86,6 +101,7 @@ impl Ledger {
     }
 
     pub(crate) fn count_routing_packet(&mut self, now: Time) {
+        self.count_in_series(now, |counts| counts.routing_packets += 1);
         self.routing_packets += u64::from(now >= self.warmup);
     }
 
@@ -102,11 +118,16 @@ impl Ledger {
             tally.retransmissions += retransmissions;
             tally.timeouts += timeouts;
             tally.bytes_in_order += bytes;
+            if bytes > 0 {
+                tally.last_arrival = now;
+            }
         }
     }
 
     pub(crate) fn note_completion(&mut self, flow: FlowId, now: Time) {
-        self.flows[flow.index()].completed = Some(now);
+        let tally = &mut self.flows[flow.index()];
+        tally.completed = Some(now);
+        tally.completion = (tally.started >= self.warmup).then(|| now - tally.started);
     }
 
     /// Opens an account with one copy, and gives its number.
@@ -115,6 +136,7 @@ impl Ledger {
         let account = Account { flow, created: now, copies: 1, measured, delivered: false, furthest_drop: None };
         self.flows[flow.index()].sent += u64::from(measured);
         self.flows[flow.index()].requests += u64::from(measured && role == Role::Data);
+        self.count_in_series(now, |counts| counts.sent += u64::from(role != Role::Control));
         let number = self.free_accounts.pop().unwrap_or(self.accounts.len() as u32);
         match self.accounts.get_mut(number as usize) {
             Some(free) => *free = account,
@@ -140,6 +162,15 @@ impl Ledger {
                 tally.delivered_bytes += u64::from(datagram.payload_bytes);
                 tally.hops += u64::from(datagram.hops);
                 tally.delays.add(log.now - account.created);
+            }
+            if datagram.id.role != Role::Control {
+                let (bytes, delay) = (u64::from(datagram.payload_bytes), log.now - account.created);
+                let arrive = |counts: &mut Counts| {
+                    (counts.delivered, counts.bytes, counts.delay) =
+                        (counts.delivered + 1, counts.bytes + bytes, counts.delay + delay)
+                };
+                self.batches.count(log.now, arrive);
+                self.count_in_series(log.now, arrive);
             }
             self.absorb_fate(datagram, 0, log.now);
             log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Delivered });
@@ -179,7 +210,9 @@ impl Ledger {
             }
             self.absorb_fate(datagram, 1 + reason as u64, log.now);
             log.emit(|| Event::PacketLost { packet: datagram.id, node, reason });
+            self.count_in_series(log.now, |counts| counts.dropped += u64::from(datagram.id.role != Role::Control));
         }
+        log.emit(|| Event::PacketGone { packet: datagram.id });
     }
 
     /// The undelivered packets of each flow that still have a copy alive.

@@ -3,7 +3,10 @@
 mod figures;
 mod ledger;
 mod report;
+mod series;
 
+pub use self::series::Interval;
+pub(crate) use self::series::Series;
 pub(crate) use ledger::Ledger;
 pub use report::{
     BatteryReport, BroadcastReport, Causes, Effort, EnergyReport, FlowReport, Packets, Report, RequestReport,

@@ -56,6 +56,26 @@ pub(crate) struct Tracks {
 }
 
 impl Tracks {
+    /// The ends of a node's legs from time 0 to `end`. Nothing later may have been asked about it.
+    pub(crate) fn corners(&self, node: NodeId, end: Time) -> Vec<(Time, Point)> {
+        let (mut corners, mut time) = (Vec::new(), Time::ZERO);
+        while time < end {
+            corners.push((time, self.position(node, time)));
+            let leg = self.current[node.index()].get();
+            time = leg.until.min(end);
+            corners.push((time, leg.position(time)));
+        }
+        // A leg ends where the next begins, but for rounding or a jump.
+        corners.dedup_by(|next, last| {
+            let is_same = next.0 == last.0 && next.1.distance(last.1) < 1e-6;
+            if is_same {
+                *last = *next;
+            }
+            is_same
+        });
+        corners
+    }
+
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let area = scenario.area;
         let (mut current, mut tracks, mut jumps) = (Vec::new(), Vec::new(), Vec::new());

@@ -7,9 +7,10 @@ use super::Simulation;
 use crate::geometry::PointIndex;
 use crate::inspect::{Charge, Conflict, HINDSIGHT, Link, RadioState, Ranges, Status, Table, TcpStatus, Times};
 use crate::mac::Dcf;
+use crate::mobility::Tracks;
 use crate::radio::{Signal, dbm};
 use crate::routing::Router;
-use crate::scenario::{NodeRef, Routing};
+use crate::scenario::{Action, NodeRef, Routing};
 use crate::{Datagram, FlowId, NodeId, Outcome, Packet, Point};
 
 impl Simulation {
@@ -113,6 +114,34 @@ impl Simulation {
     /// Where a node was, unless that is in the future or beyond [`HINDSIGHT`].
     pub fn past_position(&self, node: NodeId, time: Time) -> Option<Point> {
         (self.now() - HINDSIGHT..=self.now()).contains(&time).then(|| self.world.tracks.position(node, time))
+    }
+
+    /// Each node's whole path, with the moves that commands make. It goes straight from corner to corner, and two
+    /// corners at one time are a jump.
+    pub fn paths(&self) -> impl Iterator<Item = (NodeId, Vec<(Time, Point)>)> {
+        let (tracks, mut moves) = (Tracks::new(&self.scenario), Vec::new());
+        for command in self.scenario.commands.iter().chain(&self.added_commands) {
+            if let Action::Move { node, to } = &command.action {
+                moves.extend(
+                    self.names
+                        .find(node)
+                        .into_iter()
+                        .flatten()
+                        .map(|node| (NodeId(node), Time::from_secs_f64(command.at), Point::from(*to))),
+                );
+            }
+        }
+        moves.retain(|(_, time, _)| *time < self.end);
+        moves.sort_by_key(|(node, time, _)| (*node, *time));
+        self.nodes().map(move |node| {
+            let own = &moves[moves.partition_point(|one| one.0 < node)..moves.partition_point(|one| one.0 <= node)];
+            let mut corners = tracks.corners(node, own.first().map_or(self.end, |first| first.1));
+            for &(_, time, to) in own {
+                corners.extend(corners.last().filter(|last| last.0 < time).map(|last| (time, last.1)));
+                corners.push((time, to));
+            }
+            (node, corners)
+        })
     }
 
     /// The lowest and the highest corner of where the scenario's nodes start and roam.

@@ -20,13 +20,13 @@ use self::link::Flights;
 use self::station::Stations;
 use crate::energy::Batteries;
 use crate::medium::{Medium, World};
-use crate::metrics::Ledger;
+use crate::metrics::{Ledger, Series};
 use crate::observation::Log;
 use crate::routing::Action;
 use crate::routing::oracle::Oracle;
 use crate::scenario::{Command, Invalid, Names, Routing, Scenario};
 use crate::traffic::Source;
-use crate::{BatteryReport, Effort, Engine, FlowId, NodeId, Observation, Point, Report};
+use crate::{BatteryReport, Effort, Engine, FlowId, Interval, NodeId, Observation, Point, Report};
 
 /// One run of a scenario.
 ///
@@ -77,7 +77,7 @@ impl Simulation {
             flights: Flights::default(),
             stations: Stations::new(&scenario, names.count()),
             sources: Vec::new(),
-            ledger: Ledger::new(Time::from_secs_f64(scenario.warmup)),
+            ledger: Ledger::new(Time::from_secs_f64(scenario.warmup), Time::from_secs_f64(scenario.duration)),
             log: Log::default(),
             actions: Vec::new(),
             names: Arc::new(names),
@@ -148,6 +148,21 @@ impl Simulation {
         let batteries = meters.filter_map(|(node, meter)| Some((node, meter.as_ref()?.read(self.now()))));
         let batteries = batteries.map(|(node, reading)| BatteryReport::new(self.name(node), reading)).collect();
         self.ledger.report(self.now(), !self.is_finished(), flows, batteries)
+    }
+
+    /// Counts from now on in steps of this length, for [`Self::series`]. Each step takes memory.
+    pub fn keep_series(&mut self, step: Time) {
+        self.ledger.series = Some(Series::new(self.now(), step));
+    }
+
+    /// The figures of each step so far, since [`Self::keep_series`].
+    pub fn series(&self) -> impl Iterator<Item = Interval> {
+        self.ledger.series.iter().flat_map(|series| series.intervals(self.now()))
+    }
+
+    /// When throughput and delay seem to have settled, in seconds, if the run is over and its warm-up was too short.
+    pub fn settling_time(&self) -> Option<f64> {
+        self.ledger.batches.settling_time(self.now()).filter(|_| self.is_finished())
     }
 
     /// The work done so far.

@@ -106,7 +106,10 @@ impl Simulation {
     pub(super) fn send(&mut self, node: NodeId, next_hop: NodeId, packet: Packet) {
         match packet.datagram() {
             Some(&datagram) => self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Queued(next_hop) }),
-            None => self.ledger.count_routing_packet(self.log.now),
+            None => {
+                self.ledger.count_routing_packet(self.log.now);
+                self.log.emit(|| Event::RoutingPacket { node, next_hop, packet: packet.clone() });
+            }
         }
         if let Some(refused) = self.enqueue(node, next_hop, packet).as_ref().and_then(Packet::datagram) {
             self.drop_packet(node, refused, DropReason::QueueFull);
@@ -115,6 +118,7 @@ impl Simulation {
 
     pub(super) fn drop_packet(&mut self, node: NodeId, datagram: &Datagram, reason: DropReason) {
         self.ledger.drop_copy(datagram, node, reason, &mut self.log);
-        self.refill(datagram, if reason == DropReason::RetryLimit { Time::ZERO } else { SATURATED_RETRY });
+        let was_tried = reason == DropReason::RetryLimit && datagram.created < self.log.now;
+        self.refill(datagram, if was_tried { Time::ZERO } else { SATURATED_RETRY });
     }
 }

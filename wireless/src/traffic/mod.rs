@@ -86,7 +86,7 @@ impl Source {
             _ => flow.gap().draw(stream) * stream.between(1.0 - flow.jitter, 1.0 + flow.jitter),
         };
         // The clock of an on/off flow stands still while it is off, which keeps its mean rate exact.
-        let mut due = now + Time::from_secs_f64(gap);
+        let (mut due, end) = (now + Time::from_secs_f64(gap), end.min(self.stop));
         while due >= self.on_until && due < end {
             let silence = period(&flow.off, stream);
             due += silence;

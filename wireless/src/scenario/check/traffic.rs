@@ -107,7 +107,7 @@ impl Checker {
                 let passes = table.iter().enumerate().all(|(index, (value, weight))| {
                     largest = largest.max(*value);
                     let row = inner(&index.to_string());
-                    self.between(&row, *value, 0.0, high) && self.between(&row, *weight, 0.0, 1e18)
+                    self.between(&row, *value, low, high) && self.between(&row, *weight, 0.0, 1e18)
                 });
                 if passes && table.iter().all(|(_, weight)| *weight == 0.0) {
                     self.error(field, "there is no (value, weight) with a weight above 0");

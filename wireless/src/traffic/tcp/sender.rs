@@ -168,7 +168,7 @@ impl Sender {
         } else {
             self.credit += newly;
             if self.credit >= self.window {
-                self.credit -= self.window;
+                self.credit = (self.credit - self.window).min(self.segment);
                 self.window += self.segment;
             }
         }
@@ -238,6 +238,7 @@ impl Sender {
             phase,
             segment: self.segment,
             congestion_window: self.window,
+            receive_window: self.receive_window,
             threshold: self.threshold,
             acknowledged: self.acknowledged,
             in_flight: self.next - self.acknowledged,

@@ -1,0 +1,143 @@
+//! `airhop sweep`.
+
+use std::io::Write;
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{Failure, catch_interrupts, note};
+use crate::Inputs;
+use crate::input::Message;
+use crate::sweep::figures;
+use crate::sweep::folder::{Folder, Refusal};
+use crate::sweep::plan::Plan;
+use crate::sweep::results::Results;
+use crate::sweep::study::Study;
+use crate::sweep::workers::Workers;
+
+/// With more points than this, they are left to the files.
+const MOST_SHOWN: usize = 40;
+
+#[derive(clap::Args)]
+#[command(mut_arg("scenario", |arg| arg.value_name("STUDY|SCENARIO").help("A study or a scenario: a file, or the name of a built-in one")))]
+pub(super) struct Options {
+    #[command(flatten)]
+    pub(super) inputs: Inputs,
+    /// An axis, as in routing=Aodv,Dsr or traffic.0.size=100..1500:200 or movement=a.tcl,b.tcl. It may be repeated
+    #[arg(long, value_name = "PATH=V1,V2")]
+    vary: Vec<String>,
+    /// How many seeds each point is run with. By default, the study's, or 10
+    #[arg(long, value_name = "N")]
+    seeds: Option<u64>,
+    /// The folder for the results. If it holds some of them already, only the rest is run
+    #[arg(long, value_name = "DIR", required_unless_present = "dry_run")]
+    out: Option<PathBuf>,
+    /// How many runs to do at once. By default, one for each core
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroU16>,
+    /// Check and list the points, and run nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure> {
+    let workers = Workers::start(options.jobs.map(|jobs| jobs.get().into()), &options.inputs.protocols);
+    let Some(workers) = workers.map_err(|error| Failure::Other(format!("error: {error}")))? else { return Ok(()) };
+    let plan = Plan::new(Study::new(&options.inputs, &options.vary, options.seeds)?)?;
+    plan.warnings.iter().for_each(|warning| note(&format!("{warning}\n")));
+    let Some(path) = options.out.as_deref().filter(|_| !options.dry_run) else { return list(&plan, out) };
+
+    let stuck = |error| {
+        Failure::Other(format!(
+            "error: cannot write the results: {error}\nThe finished runs are kept, and the same command goes on from them."
+        ))
+    };
+    let folder = Folder::claim(path, &plan).map_err(|refusal| match refusal {
+        Refusal::Taken(why) => Failure::Input(Message::unplaced(why).into()),
+        Refusal::Failed(error) => stuck(error),
+    })?;
+    catch_interrupts();
+    let (mut results, began) = (Results::recall(&plan, &folder).map_err(stuck)?, Instant::now());
+    let style =
+        ProgressStyle::with_template("{bar:40} {human_pos} of {human_len} runs, {eta} left").expect("a fixed template");
+    let bar = ProgressBar::new(0).with_style(style);
+    bar.tick();
+    let completed = results.complete(&folder, &workers, &bar);
+    bar.finish_and_clear();
+    completed.and_then(|()| results.write(&folder)).map_err(stuck)?;
+    summarise(&results, path, began.elapsed().as_secs_f64(), out)?;
+    verdict(&results)
+}
+
+fn list(plan: &Plan, out: &mut impl Write) -> Result<(), Failure> {
+    let study = &plan.study;
+    (0..study.points()).try_for_each(|point| writeln!(out, "{point:>4}  {}", study.describe(point)))?;
+    let most = study
+        .until
+        .as_ref()
+        .map_or(String::new(), |until| format!(", or up to {}", study.points() as u64 * until.most_seeds));
+    Ok(writeln!(
+        out,
+        "{} points × {} seeds = {} runs{most}",
+        study.points(),
+        study.seeds,
+        study.points() as u64 * study.seeds
+    )?)
+}
+
+fn summarise(results: &Results, path: &Path, seconds: f64, out: &mut impl Write) -> Result<(), Failure> {
+    let (study, chosen) = (&results.plan.study, results.chosen());
+    if study.points() <= MOST_SHOWN {
+        let titles = study
+            .axes
+            .iter()
+            .map(|axis| axis.path.clone())
+            .chain(chosen.iter().map(|figure| figures::all()[*figure].name.clone()));
+        let row = |point: usize| {
+            let values = study.values(point).into_iter().map(|value| value.replace(char::is_control, " "));
+            values.chain(chosen.iter().map(|figure| results.sample(point, *figure).show(1.0))).collect()
+        };
+        let rows: Vec<Vec<String>> = [titles.collect()].into_iter().chain((0..study.points()).map(row)).collect();
+        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60);
+        for row in &rows {
+            let line: String =
+                row.iter().enumerate().map(|(column, cell)| format!("  {cell:<0$}", width(column))).collect();
+            writeln!(out, "{}", line.trim_end())?;
+        }
+        writeln!(out)?;
+    }
+    let (runs, fresh) = (results.runs().count(), results.fresh);
+    Ok(writeln!(
+        out,
+        "{runs} runs, with {} seeds; {fresh} done now, in {seconds:.1} s. See {}",
+        results.seeds,
+        path.join("report.html").display()
+    )?)
+}
+
+fn verdict(results: &Results) -> Result<(), Failure> {
+    if let Some(count) = results.unsettled() {
+        note(&format!("warning: the warm-up looks too short in {count} runs; see `settling_s` in runs.csv"));
+    }
+    if results.is_too_wide {
+        note("warning: the seeds ran out before every interval was as narrow as `until` asks");
+    }
+    let mut failed = results.runs().filter_map(|(point, seed, outcome)| Some((point, seed, outcome.as_ref().err()?)));
+    if results.missing() > 0 {
+        Err(Failure::Other(format!(
+            "interrupted with {} runs to go; the same command goes on from here",
+            results.missing()
+        )))
+    } else if let Some((point, seed, cause)) = failed.next() {
+        let (count, point) = (1 + failed.count(), results.plan.study.describe(point));
+        Err(Failure::Other(format!(
+            "error: {count} of the runs failed; runs.csv has each cause. The first is {point} with seed {seed}: {cause}"
+        )))
+    } else if super::is_interrupted() {
+        Err(Failure::Interrupted)
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! Observations as JSON lines. Nodes are given by their place, and the first line names them.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+use wireless::{Event, MacChange, NodeId, Observation, Packet, PacketId, PacketStep, Simulation, Transmission};
+
+use super::traces::{Filter, Format};
+
+pub(super) struct Events;
+
+impl Format for Events {
+    fn begin(&mut self, simulation: &Simulation, out: &mut dyn Write) -> io::Result<()> {
+        let names: Vec<String> = simulation.nodes().map(|node| simulation.name(node)).collect();
+        writeln!(
+            out,
+            "{}",
+            json!({"time_s": 0, "event": "run", "format": 1, "version": env!("CARGO_PKG_VERSION"), "nodes": names})
+        )
+    }
+
+    fn write(
+        &mut self,
+        seen: &Observation,
+        filter: &Filter,
+        simulation: &Simulation,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let Some((name, fields)) = filter.passes(seen, simulation).then(|| describe(&seen.event)).flatten() else {
+            return Ok(());
+        };
+        // The time and the kind come first, for those who read it by eye.
+        writeln!(out, "{{\"time_s\":{},\"event\":\"{name}\",{}", seen.time.as_secs_f64(), &fields.to_string()[1..])
+    }
+}
+
+fn describe(event: &Event) -> Option<(&'static str, Value)> {
+    Some(match event {
+        Event::FrameStarted { transmission, packet, .. } => {
+            ("frame_started", json!({"frame": frame(transmission), "carries": packet.as_ref().map(carried)}))
+        }
+        Event::FrameEnded { transmission, outcomes, collision, .. } => {
+            let outcomes: Vec<Value> =
+                outcomes.iter().map(|(node, outcome)| json!({"node": node.0, "outcome": word(outcome)})).collect();
+            (
+                "frame_ended",
+                json!({"frame": frame(transmission), "outcomes": outcomes, "collision": collision.as_ref().map(word)}),
+            )
+        }
+        Event::Mac { node, change: MacChange::Backoff { slots, contention_window, .. }, .. } => (
+            "mac",
+            json!({"node": node.0, "change": "backoff", "slots": slots, "contention_window": contention_window}),
+        ),
+        Event::Mac { node, change, .. } => ("mac", json!({"node": node.0, "change": word(change)})),
+        Event::Route { node, destination, next_hop, hops, .. } => (
+            "route",
+            json!({"node": node.0, "destination": destination.0, "next_hop": next_hop.map(|hop| hop.0), "hops": hops}),
+        ),
+        Event::Packet { node, datagram, step, .. } => {
+            let mut fields = json!({
+                "node": node.0, "packet": id(datagram.id), "step": word(step), "source": datagram.source.0,
+                "destination": addressee(datagram.destination), "payload_bytes": datagram.payload_bytes, "hops": datagram.hops,
+            });
+            match step {
+                PacketStep::Queued(next_hop) => fields["next_hop"] = json!(addressee(*next_hop)),
+                PacketStep::Dropped(reason) => fields["reason"] = json!(reason),
+                _ => {}
+            }
+            ("packet", fields)
+        }
+        Event::PacketLost { packet, node, reason, .. } => {
+            ("packet_lost", json!({"node": node.0, "packet": id(*packet), "reason": reason}))
+        }
+        Event::RoutingPacket { node, next_hop, packet, .. } => {
+            ("routing_packet", json!({"node": node.0, "next_hop": addressee(*next_hop), "carries": carried(packet)}))
+        }
+        Event::Window { flow, congestion_window, threshold, .. } => (
+            "tcp_window",
+            json!({"flow": flow.0, "congestion_window_bytes": congestion_window, "threshold_bytes": threshold}),
+        ),
+        Event::Switched { node, on, .. } => ("switched", json!({"node": node.0, "on": on})),
+        Event::Died { node, .. } => ("died", json!({"node": node.0})),
+        Event::Jumped { node, to, .. } => ("jumped", json!({"node": node.0, "x": to.x, "y": to.y})),
+        _ => return None,
+    })
+}
+
+/// A choice's name in snake case, without what it holds.
+fn word(choice: &impl std::fmt::Debug) -> String {
+    let mut word = String::new();
+    for letter in format!("{choice:?}").chars().take_while(char::is_ascii_alphabetic) {
+        word.extend((letter.is_uppercase() && !word.is_empty()).then_some('_'));
+        word.push(letter.to_ascii_lowercase());
+    }
+    word
+}
+
+fn addressee(node: NodeId) -> Option<u32> {
+    (node != NodeId::BROADCAST).then_some(node.0)
+}
+
+fn id(packet: PacketId) -> Value {
+    json!({"flow": packet.flow.0, "number": packet.number, "role": word(&packet.role)})
+}
+
+fn frame(air: &Transmission) -> Value {
+    let frame = &air.frame;
+    json!({
+        "kind": word(&frame.kind), "sender": frame.sender.0, "receiver": frame.receiver().map(|node| node.0), "bytes": frame.bytes,
+        "retry": frame.retry, "start_s": air.start.as_secs_f64(), "end_s": air.end.as_secs_f64(), "x": air.origin.x, "y": air.origin.y,
+    })
+}
+
+fn carried(packet: &Packet) -> Value {
+    let (message, route) = match packet {
+        Packet::Aodv(message) => (Some(word(message)), None),
+        Packet::Dsr(dsr) => (Some(word(&dsr.body)), Some(dsr.route.iter().map(|node| node.0).collect::<Vec<_>>())),
+        _ => (None, None),
+    };
+    json!({"protocol": word(packet), "message": message, "route": route, "packet": packet.datagram().map(|datagram| id(datagram.id))})
+}

@@ -1,0 +1,114 @@
+//! Frames as radiotap and 802.11 bytes, in a pcap file.
+
+mod ip;
+
+use std::io::{self, Write};
+
+use pcap_file::pcap::{PcapHeader, PcapTsResolution};
+use pcap_file::{DataLink, Endianness};
+use wireless::scenario::Preset;
+use wireless::{Event, Frame, FrameKind, NodeId, Observation, Packet, Simulation, Transmission};
+
+use super::traces::{Filter, Format};
+
+const RADIOTAP_BYTES: u8 = 22;
+const BSSID: [u8; 6] = [2, 0, 0, 0, 0, 0];
+/// LLC and SNAP, for IPv4.
+const LLC: [u8; 8] = [0xaa, 0xaa, 3, 0, 0, 0, 8, 0];
+
+#[derive(Default)]
+pub(super) struct Pcap {
+    /// The basic rate and the data rate, in halves of a Mb/s.
+    rates: [u8; 2],
+    /// Radiotap's frequency and channel flags.
+    channel: [u16; 2],
+    bytes: Vec<u8>,
+}
+
+impl Format for Pcap {
+    fn begin(&mut self, simulation: &Simulation, mut out: &mut dyn Write) -> io::Result<()> {
+        let scenario = simulation.scenario().resolved();
+        self.rates = [scenario.mac.basic_rate_mbps, scenario.mac.data_rate_mbps]
+            .map(|rate| (2.0 * rate.unwrap_or_default()) as u8);
+        const CCK: u16 = 0x20;
+        const OFDM: u16 = 0x40;
+        const TWO_GHZ: u16 = 0x80;
+        const FIVE_GHZ: u16 = 0x100;
+        const HALF_RATE: u16 = 0x4000;
+        let flags = match scenario.radio.preset {
+            Preset::Dot11a => OFDM | FIVE_GHZ,
+            Preset::Dot11g => OFDM | TWO_GHZ,
+            Preset::Dot11p => OFDM | FIVE_GHZ | HALF_RATE,
+            _ => CCK | TWO_GHZ,
+        };
+        self.channel = [scenario.radio.frequency_mhz.unwrap_or_default() as u16, flags];
+        let header = PcapHeader {
+            datalink: DataLink::IEEE802_11_RADIOTAP,
+            ts_resolution: PcapTsResolution::NanoSecond,
+            endianness: Endianness::Little,
+            ..PcapHeader::default()
+        };
+        header.write_to(&mut out).map(drop).map_err(io::Error::other)
+    }
+
+    fn write(
+        &mut self,
+        seen: &Observation,
+        filter: &Filter,
+        simulation: &Simulation,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let Event::FrameStarted { transmission: air, packet, .. } = &seen.event else { return Ok(()) };
+        if !filter.passes(seen, simulation) {
+            return Ok(());
+        }
+        self.radiotap(air);
+        frame(&air.frame, packet.as_ref(), simulation, &mut self.bytes);
+        let (nanos, length) = (air.start.as_nanos(), self.bytes.len() as u32);
+        debug_assert_eq!(length, u32::from(air.frame.bytes) + u32::from(RADIOTAP_BYTES));
+        let head = [(nanos / 1_000_000_000) as u32, (nanos % 1_000_000_000) as u32, length, length];
+        out.write_all(head.map(u32::to_le_bytes).as_flattened())?;
+        out.write_all(&self.bytes)
+    }
+}
+
+impl Pcap {
+    /// The time, the flags, the rate and the channel.
+    fn radiotap(&mut self, air: &Transmission) {
+        const HAS_FCS: u8 = 0x10;
+        self.bytes.clear();
+        self.bytes.extend([0, 0, RADIOTAP_BYTES, 0, 0b1111, 0, 0, 0]);
+        self.bytes.extend((air.start.as_nanos() / 1_000).to_le_bytes());
+        self.bytes.extend([HAS_FCS, self.rates[usize::from(air.frame.is_at_data_rate())]]);
+        self.bytes.extend(self.channel.map(u16::to_le_bytes).as_flattened());
+    }
+}
+
+/// IEEE 802.11-2016, §9.3.
+fn frame(frame: &Frame, packet: Option<&Packet>, simulation: &Simulation, bytes: &mut Vec<u8>) {
+    let (start, receiver) = (bytes.len(), frame.receiver().unwrap_or(NodeId::BROADCAST));
+    let kind = match frame.kind {
+        FrameKind::Rts => 0xb4,
+        FrameKind::Cts => 0xc4,
+        FrameKind::Ack => 0xd4,
+        _ => 0x08,
+    };
+    bytes.extend([kind, u8::from(frame.retry) << 3]);
+    bytes.extend((frame.reservation.as_nanos().div_ceil(1_000).min(0x7fff) as u16).to_le_bytes());
+    bytes.extend(address(receiver));
+    if matches!(frame.kind, FrameKind::Rts | FrameKind::Data) {
+        bytes.extend(address(frame.sender));
+    }
+    if let (FrameKind::Data, Some(packet)) = (frame.kind, packet) {
+        bytes.extend(BSSID);
+        bytes.extend(((frame.sequence as u16) << 4).to_le_bytes());
+        bytes.extend(LLC);
+        ip::write(packet, (frame.sender, receiver), simulation, bytes);
+    }
+    bytes.extend(crc32fast::hash(&bytes[start..]).to_le_bytes());
+}
+
+fn address(node: NodeId) -> [u8; 6] {
+    let Some([a, b, c, d]) = node.0.checked_add(1).map(u32::to_be_bytes) else { return [0xff; 6] };
+    [2, 0, a, b, c, d]
+}

@@ -1,0 +1,171 @@
+//! A study's points, each checked and known by the hash of its scenario.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+use wireless::Scenario;
+
+use super::study::Study;
+use crate::input::Draft;
+use crate::{InputError, Inputs, scenario_to_ron};
+
+pub(crate) struct Plan {
+    pub(crate) study: Study,
+    /// Each point's. The last axis changes fastest.
+    pub(crate) keys: Vec<String>,
+    /// The hash of the scenario that the axes change.
+    pub(super) base: String,
+    pub(crate) first_seed: u64,
+    /// The first point's scenario, without its lists, and how many nodes that has.
+    pub(super) sample: (Scenario, u64),
+    /// The SHA-256 of each file that was read.
+    pub(super) hashes: BTreeMap<String, String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub(super) fn key_of(text: &str) -> String {
+    hex(&Sha256::digest(text)[..8])
+}
+
+fn hash_file(path: &Path) -> Option<String> {
+    let (mut file, mut hasher, mut buffer) =
+        (std::fs::File::open(path).ok().filter(|_| path.is_file())?, Sha256::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = file.read(&mut buffer).ok()? {
+        hasher.update(&buffer[..count]);
+    }
+    Some(hex(&hasher.finalize()))
+}
+
+/// Makes points' scenarios, and reads the input files again only when they change.
+pub(crate) struct Maker<'a> {
+    study: &'a Study,
+    base: Option<(Inputs, Draft)>,
+}
+
+impl<'a> Maker<'a> {
+    pub(crate) fn new(study: &'a Study) -> Self {
+        Self { study, base: None }
+    }
+
+    /// A point's scenario with every setting written out, and its warnings.
+    pub(crate) fn make(&mut self, point: usize) -> Result<(Scenario, Vec<String>), InputError> {
+        let (study, mut inputs) = (self.study, self.study.inputs.clone());
+        let choices: Vec<_> = study.axes.iter().zip(study.choices(point)).collect();
+        for (axis, index, folder) in
+            choices.iter().filter_map(|(axis, index)| Some((axis, index, axis.folder.as_ref()?)))
+        {
+            *if axis.path == "movement" { &mut inputs.movement } else { &mut inputs.traffic } =
+                Some(folder.join(&axis.values[*index]));
+        }
+        let base = match self.base.take().filter(|(read, _)| *read == inputs) {
+            Some(base) => base,
+            None => (inputs.clone(), inputs.draft(study.inline.as_ref())?),
+        };
+        let mut draft = self.base.insert(base).1.clone();
+        let blame = |error: InputError, place: usize| match choices
+            .get(place)
+            .and_then(|(axis, index)| Some((axis.entry.as_ref()?, index)))
+        {
+            Some((entry, index)) => study.fault(
+                Some(&format!("{entry}.values.{index}")),
+                "",
+                &format!("at {}: {}", study.describe(point), error.causes()),
+            ),
+            None => error,
+        };
+        for (place, (axis, index)) in choices.iter().enumerate().filter(|(_, (axis, _))| axis.folder.is_none()) {
+            draft
+                .set("--vary", format!("{}={}", axis.path, axis.values[*index]))
+                .map_err(|error| blame(error, place))?;
+        }
+        let loaded = draft.finish_with(&inputs.protocols).map_err(|error| {
+            let (causes, step) =
+                (error.causes(), |path: &str| path.split(['.', ':']).map(str::to_owned).collect::<Vec<_>>());
+            let shared = |path: &str| step(path).iter().zip(step(&causes)).take_while(|(a, b)| *a == b).count();
+            let nearest = (0..choices.len())
+                .filter(|place| shared(&study.axes[*place].path) > 0)
+                .max_by_key(|place| shared(&study.axes[*place].path));
+            blame(error, nearest.unwrap_or(usize::MAX))
+        })?;
+        Ok((loaded.scenario.resolved(), loaded.warnings))
+    }
+}
+
+impl Study {
+    pub(crate) fn points(&self) -> usize {
+        self.axes.iter().map(|axis| axis.values.len()).product()
+    }
+
+    /// The place of a point's value along each axis.
+    pub(crate) fn choices(&self, point: usize) -> Vec<usize> {
+        (0..self.axes.len()).map(|axis| point / self.stride(axis) % self.axes[axis].values.len()).collect()
+    }
+
+    /// How far apart two points are that differ by one step along an axis.
+    pub(super) fn stride(&self, axis: usize) -> usize {
+        self.axes[axis + 1..].iter().map(|axis| axis.values.len()).product()
+    }
+
+    /// A point's value on each axis.
+    pub(crate) fn values(&self, point: usize) -> Vec<String> {
+        self.axes.iter().zip(self.choices(point)).map(|(axis, index)| axis.shown(index)).collect()
+    }
+
+    pub(crate) fn describe(&self, point: usize) -> String {
+        let settings: Vec<String> =
+            self.axes.iter().zip(self.values(point)).map(|(axis, value)| format!("{}={value}", axis.path)).collect();
+        if settings.is_empty() {
+            "the scenario as it is".to_owned()
+        } else {
+            settings.join(", ").replace(char::is_control, " ")
+        }
+    }
+}
+
+impl Plan {
+    /// Checks every point.
+    pub(crate) fn new(mut study: Study) -> Result<Self, InputError> {
+        let (mut maker, mut keys, mut warnings, mut sample) = (Maker::new(&study), Vec::new(), Vec::new(), None);
+        for point in 0..study.points() {
+            let (scenario, doubts) = maker.make(point)?;
+            keys.push(key_of(&scenario_to_ron(&scenario)));
+            for doubt in doubts {
+                warnings.extend((warnings.len() < 10 && !warnings.contains(&doubt)).then_some(doubt));
+            }
+            sample.get_or_insert(scenario);
+        }
+        let mut sample = sample.expect("every axis has a value");
+        let nodes = std::mem::take(&mut sample.nodes).iter().map(|group| u64::from(group.count)).sum();
+        (sample.traffic, sample.commands, sample.walls) = Default::default();
+
+        // Where the files are an axis, there may be no nodes without them.
+        let mut bare = study.inputs.clone();
+        if bare.scenario.is_none() && bare.movement.is_none() {
+            bare.set.insert(0, "nodes=[]".to_owned());
+        }
+        let base = key_of(
+            &bare
+                .draft(study.inline.as_ref())
+                .map_or_else(|_| bare.set.join("\n"), |draft| scenario_to_ron(&draft.scenario)),
+        );
+        let Inputs { scenario, movement, traffic, .. } = &study.inputs;
+        let fixed = [&study.file, scenario, movement, traffic]
+            .into_iter()
+            .flatten()
+            .map(|path| (path.display().to_string(), path.clone()));
+        let varied = study.axes.iter().filter_map(|axis| Some((axis, axis.folder.as_ref()?)));
+        let varied =
+            varied.flat_map(|(axis, folder)| axis.values.iter().map(|value| (value.clone(), folder.join(value))));
+        let hashes = fixed.chain(varied).filter_map(|(name, path)| Some((name, hash_file(&path)?))).collect();
+        if study.title.is_empty() {
+            study.title = if sample.title.is_empty() { "A study".to_owned() } else { sample.title.clone() };
+        }
+        Ok(Self { study, keys, base, first_seed: sample.seed, sample: (sample, nodes), hashes, warnings })
+    }
+}
