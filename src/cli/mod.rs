@@ -133,8 +133,8 @@ fn check(inputs: &Inputs, out: &mut impl Write) -> Result<(), Failure> {
         let stops = lesson.play(&loaded.scenario)?;
         note(&format!("The lesson's {} steps play, and their claims hold.", stops.len()));
     }
-    let simulation = loaded.into_simulation(Engine::Lazy)?;
-    Ok(out.write_all(scenario_to_ron(&simulation.scenario().resolved()).as_bytes())?)
+    out.write_all(scenario_to_ron(&loaded.scenario.resolved()).as_bytes())?;
+    Ok(loaded.notes.iter().try_for_each(|note| writeln!(out, "// {note}"))?)
 }
 
 fn list(out: &mut impl Write) -> Result<(), Failure> {

@@ -75,9 +75,10 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
         EngineName::Lazy => Engine::Lazy,
         EngineName::Eager => Engine::Eager,
     };
-    let mut simulation = load(&options.inputs)?.into_simulation(engine)?;
+    let loaded = load(&options.inputs)?;
+    check_outputs(options, &loaded.files)?;
+    let mut simulation = loaded.into_simulation(engine)?;
     let filter = options.traces.filter(&simulation)?;
-    check_outputs(options)?;
     let series =
         options.series.as_deref().map(|path| begin_series(path, options.series_step, &mut simulation)).transpose()?;
     let mut traces = options.traces.open(filter, &mut simulation)?;
@@ -106,12 +107,11 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
 }
 
 /// No output may overwrite an input, or another output.
-fn check_outputs(options: &Options) -> Result<(), Failure> {
+fn check_outputs(options: &Options, inputs: &[PathBuf]) -> Result<(), Failure> {
     let real =
         |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
-    let Inputs { scenario, movement, traffic, .. } = &options.inputs;
     let mut taken: Vec<PathBuf> =
-        [scenario, movement, traffic].into_iter().flatten().filter(|path| path.exists()).map(real).collect();
+        inputs.iter().chain(&options.inputs.scenario).filter(|path| path.exists()).map(real).collect();
     for path in options.traces.paths().chain(&options.series).filter(|path| !path.exists() || path.is_file()) {
         if taken.contains(&real(path)) {
             return Err(Failure::Input(

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use codespan_reporting::diagnostic::{Diagnostic, Label, Severity};
-use codespan_reporting::files::SimpleFile;
+use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, Chars, Config};
 
 /// More messages than this are counted, and not shown.
@@ -18,6 +18,8 @@ const LONGEST_QUOTE: usize = 400;
 pub(super) struct Source {
     pub(super) name: String,
     pub(super) text: String,
+    /// The number of the text's first line. Of a file that is streamed, only single lines are kept.
+    first_line: usize,
 }
 
 impl Source {
@@ -26,7 +28,14 @@ impl Source {
         if !text.ends_with('\n') {
             text.push('\n');
         }
-        Arc::new(Self { name: name.into(), text })
+        Arc::new(Self { name: name.into(), text, first_line: 1 })
+    }
+
+    /// A place in one line of a streamed file. If `part` is no slice of the line, it is the whole line.
+    pub(super) fn line(name: &str, number: usize, line: &str, part: &str) -> Place {
+        let start = part.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
+        let span = if start <= line.len() { start..start + part.len() } else { 0..line.len() };
+        Arc::new(Self { name: name.to_owned(), text: format!("{line}\n"), first_line: number }).place(span)
     }
 
     /// Where a slice of the text lies.
@@ -71,15 +80,56 @@ impl Message {
         let start = text.floor_char_boundary(span.start.min(text.len() - 1));
         let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = start + text[start..].find('\n').unwrap_or_default();
-        let label = Label::primary((), start..span.end.clamp(start, line_end));
-        let diagnostic = Diagnostic::new(severity).with_message(&self.text).with_labels(vec![label]);
+        let (line, column) = (&text[line_start..line_end], start - line_start);
+        let quote = Quote { name: &source.name, number: source.first_line + text[..start].matches('\n').count(), line };
+        let end = line.ceil_char_boundary(span.end.clamp(start, line_end) - line_start);
+        let labels = vec![Label::primary((), column..end)];
+        let diagnostic = Diagnostic::new(severity).with_message(&self.text).with_labels(labels);
         let config = Config { chars: Chars::ascii(), ..Config::default() };
-        let quoted = (line_end - line_start <= LONGEST_QUOTE)
-            .then(|| term::emit_into_string(&config, &SimpleFile::new(&source.name, text), &diagnostic).ok());
-        quoted.flatten().unwrap_or_else(|| {
-            let (line, column) = (text[..start].matches('\n').count() + 1, text[line_start..start].chars().count() + 1);
-            format!("{word}: {}\n  --> {}:{line}:{column}", self.text, source.name)
+        let quoted =
+            (1..=LONGEST_QUOTE).contains(&line.len()).then(|| term::emit_into_string(&config, &quote, &diagnostic));
+        quoted.and_then(Result::ok).unwrap_or_else(|| {
+            format!(
+                "{word}: {}\n  --> {}:{}:{}",
+                self.text,
+                source.name,
+                quote.number,
+                line[..column].chars().count() + 1
+            )
         })
+    }
+}
+
+/// One line, which knows its number.
+struct Quote<'a> {
+    name: &'a str,
+    number: usize,
+    line: &'a str,
+}
+
+impl<'a> Files<'a> for Quote<'a> {
+    type FileId = ();
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&self, (): ()) -> Result<&'a str, files::Error> {
+        Ok(self.name)
+    }
+
+    fn source(&self, (): ()) -> Result<&'a str, files::Error> {
+        Ok(self.line)
+    }
+
+    fn line_index(&self, (): (), _: usize) -> Result<usize, files::Error> {
+        Ok(0)
+    }
+
+    fn line_number(&self, (): (), _: usize) -> Result<usize, files::Error> {
+        Ok(self.number)
+    }
+
+    fn line_range(&self, (): (), _: usize) -> Result<Range<usize>, files::Error> {
+        Ok(0..self.line.len())
     }
 }
 

@@ -1,7 +1,11 @@
 //! From files and flags to a checked scenario.
 
+mod aside;
 mod diagnostic;
+mod draft;
+mod movement;
 mod ns2;
+mod numbers;
 mod origins;
 mod ron;
 mod text;
@@ -9,19 +13,23 @@ mod text;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use wireless::scenario::{Custom, Invalid, Routing};
-use wireless::{Engine, Scenario, Simulation};
+use wireless::Scenario;
+use wireless::scenario::Custom;
 
 pub use self::diagnostic::InputError;
+use self::diagnostic::Source;
 pub(crate) use self::diagnostic::{Message, suggest};
-use self::diagnostic::{Source, render_warnings};
+pub(crate) use self::draft::Draft;
+pub use self::draft::Loaded;
+use self::draft::{Files, Fits, protocol};
+use self::movement::Format;
 use self::ns2::Role;
 pub(crate) use self::origins::Origins;
 pub use self::ron::scenario_to_ron;
 pub use self::ron::short::scenario_to_short_ron;
 pub(crate) use self::ron::{Written, unquoted};
+use self::text::Text;
 use crate::builtins;
-use crate::lesson::{Lesson, Step};
 
 /// Where a scenario comes from, and what to change in it. These are the flags that every command shares.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -29,9 +37,12 @@ use crate::lesson::{Lesson, Step};
 pub struct Inputs {
     /// A scenario file, or the name of a built-in scenario
     pub scenario: Option<PathBuf>,
-    /// Take the nodes and their movement from an ns-2 movement file
+    /// Take the nodes from a file: ns-2 movement, BonnMotion, SUMO's FCD, or a table of positions
     #[arg(long, value_name = "FILE")]
     pub movement: Option<PathBuf>,
+    /// Switch the nodes on and off as the activity file of SUMO's ns-2 export says
+    #[arg(long, value_name = "FILE")]
+    pub activity: Option<PathBuf>,
     /// Take the flows from an ns-2 cbrgen file
     #[arg(long, value_name = "FILE")]
     pub traffic: Option<PathBuf>,
@@ -52,46 +63,15 @@ pub struct Inputs {
     pub protocols: Vec<Custom>,
 }
 
-/// A scenario that is being put together.
-#[derive(Clone, Default)]
-pub(crate) struct Draft {
-    pub(crate) scenario: Scenario,
-    origins: Origins,
-    warnings: Vec<Message>,
-    steps: Option<Vec<Step>>,
-}
-
-/// A scenario that has passed its checks.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Loaded {
-    /// With the files and flags merged in.
-    pub scenario: Scenario,
-    /// What is legal but probably unmeant, ready to show.
-    pub warnings: Vec<String>,
-    /// The steps, if the file is a lesson.
-    pub lesson: Option<Lesson>,
-    origins: Origins,
-}
-
-impl Loaded {
-    /// A run at time 0. It can still fail where the scenario asks for flows that its nodes' positions do not allow.
-    pub fn into_simulation(self, engine: Engine) -> Result<Simulation, InputError> {
-        Simulation::with_engine(self.scenario, engine).map_err(|invalid| explain(&invalid, &self.origins))
-    }
-}
-
-/// Reads and checks a scenario's RON. Errors call it `name`.
+/// Reads and checks a scenario's RON. Errors call it `name`, and the files that it names are looked for beside that.
 pub fn parse_scenario(name: &str, text: &str) -> Result<Scenario, InputError> {
     Draft::parse(name, text)?.finish().map(|loaded| loaded.scenario)
 }
 
 /// The scenario with each `PATH=VALUE` applied, as by `--set`, and checked.
 pub fn with_settings(scenario: &Scenario, settings: &[String]) -> Result<Scenario, InputError> {
-    let mut draft = Draft { scenario: scenario.clone(), ..Draft::default() };
-    for setting in settings {
-        draft.set("setting", setting.clone())?;
-    }
+    let mut draft = Draft::of(scenario.clone());
+    draft.set_all(settings.iter().map(|setting| ("setting", setting.clone())))?;
     draft.finish().map(|loaded| loaded.scenario)
 }
 
@@ -103,24 +83,26 @@ impl Inputs {
 
     /// Adds files by what they hold. A scenario or a movement file starts afresh, and a traffic file joins the rest.
     pub fn add_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        let (mut fresh, mut traffic) = (Self::default(), None);
+        let (mut fresh, mut traffic, mut activity) = (Self::default(), None, None);
         for path in paths {
             // A file that cannot be read is taken for a scenario, and loading it says why.
-            let Some(role) = text::read(&path).ok().and_then(|source| ns2::role_of(&source.text)) else {
-                fresh.scenario = Some(path);
-                continue;
-            };
-            if role != Role::Traffic {
-                fresh.movement = Some(path.clone());
-            }
-            if role != Role::Movement {
-                traffic = Some(path);
+            match Text::open(&path)
+                .ok()
+                .filter(|text| Format::is_foreign(text.head()))
+                .map(|text| Format::of(text.head()))
+            {
+                None => fresh.scenario = Some(path),
+                Some(Format::Ns2(Role::Traffic)) => traffic = Some(path),
+                Some(Format::Ns2(Role::Activity)) => activity = Some(path),
+                Some(Format::Ns2(Role::Both)) => (fresh.movement, traffic) = (Some(path.clone()), Some(path)),
+                Some(_) => fresh.movement = Some(path),
             }
         }
         if fresh != Self::default() {
             *self = Self { protocols: std::mem::take(&mut self.protocols), ..fresh };
         }
         self.traffic = traffic.or(self.traffic.take());
+        self.activity = activity.or(self.activity.take());
     }
 
     /// Reads the files, applies the changes and checks the result.
@@ -129,21 +111,27 @@ impl Inputs {
     }
 
     /// The same, but not yet checked. `inline` stands for the scenario file.
-    pub(crate) fn draft(&self, inline: Option<&(Scenario, Origins)>) -> Result<Draft, InputError> {
-        let mut draft = Draft::default();
-        match (&self.scenario, &self.movement) {
-            _ if let Some(inline) = inline => (draft.scenario, draft.origins) = inline.clone(),
-            (Some(path), _) => (draft.scenario, draft.steps) = ron::read(&scenario_source(path)?, &mut draft.origins)?,
+    pub(crate) fn draft(&self, inline: Option<&Draft>) -> Result<Draft, InputError> {
+        let mut draft = match (&self.scenario, &self.movement) {
+            _ if let Some(inline) = inline => inline.clone(),
+            (Some(path), _) => ron::read(&scenario_source(path)?)?,
             (None, Some(path)) => {
-                draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+                let mut draft = Draft { fits: Fits { area: true, duration: true }, ..Draft::default() };
+                draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                draft
             }
-            (None, None) if self.sets("nodes") => {}
+            (None, None) if self.sets("nodes") => Draft::default(),
             (None, None) => {
                 let text = "there are no nodes: give a scenario, or --movement FILE. `airhop list` shows the built-in scenarios";
                 return Err(Message::unplaced(text).into());
             }
-        }
-        self.read_ns2_files(&mut draft, self.scenario.is_none() && inline.is_none())?;
+        };
+        draft.fits.duration &= self.duration.is_none() && !self.sets("duration");
+        draft.read_files(Files {
+            movement: self.movement.clone(),
+            activity: self.activity.clone(),
+            traffic: self.traffic.clone(),
+        })?;
 
         let keeps_routing = |name: &&String| name.eq_ignore_ascii_case(draft.scenario.routing.name());
         let flags = [
@@ -157,92 +145,24 @@ impl Inputs {
             self.duration.map(|seconds| ("--duration", format!("duration={seconds:?}"))),
             self.seed.map(|seed| ("--seed", format!("seed={seed}"))),
         ];
-        for (flag, setting) in
-            flags.into_iter().flatten().chain(self.set.iter().map(|setting| ("--set", setting.clone())))
-        {
-            draft.set(flag, setting)?;
-        }
+        draft.set_all(flags.into_iter().flatten().chain(self.set.iter().map(|setting| ("--set", setting.clone()))))?;
         Ok(draft)
     }
 
     fn sets(&self, field: &str) -> bool {
         self.set.iter().any(|setting| setting.split('=').next().is_some_and(|path| path.trim() == field))
     }
-
-    fn read_ns2_files(&self, draft: &mut Draft, stand_alone: bool) -> Result<(), Message> {
-        let files = match (&self.movement, &self.traffic) {
-            (Some(movement), Some(traffic)) if movement == traffic => [Some((movement, Role::Both)), None],
-            (movement, traffic) => [
-                movement.as_ref().map(|path| (path, Role::Movement)),
-                traffic.as_ref().map(|path| (path, Role::Traffic)),
-            ],
-        };
-        for (path, role) in files.into_iter().flatten() {
-            ns2::read(&text::read(path)?, role, draft)?;
-        }
-        if stand_alone && self.movement.is_some() {
-            let last_move;
-            (draft.scenario.area, last_move) = ns2::extent(draft);
-            let starts = draft.scenario.traffic.iter().map(|traffic| traffic.flow().start.high);
-            let seconds = last_move.max(starts.fold(0.0, f64::max) + draft.scenario.duration).ceil().min(1e9);
-            draft.scenario.duration = seconds;
-            if self.duration.is_none() && !self.sets("duration") && self.traffic.is_some() {
-                draft.warnings.push(Message::unplaced(format!(
-                    "no --duration is given, so the run lasts {seconds} s, to cover the files"
-                )));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn protocol<'a>(protocols: &'a [Custom], name: &str) -> Option<&'a Custom> {
-    protocols.iter().find(|protocol| protocol.name().eq_ignore_ascii_case(name))
 }
 
 /// Reads the study of that name, if it is one: its fields, its scenario if that is written out, and where they stand.
 pub(crate) fn read_study<T: serde::de::DeserializeOwned>(
     path: &Path,
-) -> Result<Option<(T, Option<Scenario>, Origins)>, InputError> {
+) -> Result<Option<(T, Option<Draft>, Origins)>, InputError> {
     let source = match crate::builtin::STUDIES.iter().find(|(name, ..)| path == Path::new(name) && !path.is_file()) {
         Some((name, _, text)) => Source::new(*name, (*text).to_owned()),
         None => scenario_source(path)?,
     };
-    let mut origins = Origins::default();
-    Ok(ron::read_study(&source, &mut origins)?.map(|(study, inline)| (study, inline, origins)))
-}
-
-impl Draft {
-    pub(crate) fn parse(name: &str, text: &str) -> Result<Self, InputError> {
-        let mut draft = Self::default();
-        (draft.scenario, _) = ron::read(&Source::new(name, text.to_owned()), &mut draft.origins)?;
-        Ok(draft)
-    }
-
-    /// Applies `PATH=VALUE`. Errors say that it came from `flag`.
-    pub(crate) fn set(&mut self, flag: &str, setting: String) -> Result<(), InputError> {
-        Ok(ron::set::apply(&mut self.scenario, &Source::new(flag, setting), &mut self.origins)?)
-    }
-
-    pub(crate) fn finish_with(mut self, protocols: &[Custom]) -> Result<Loaded, InputError> {
-        if let Routing::Custom(named) = &mut self.scenario.routing
-            && let Some(protocol) = protocol(protocols, named.name())
-        {
-            *named = protocol.clone();
-        }
-        self.finish()
-    }
-
-    fn finish(mut self) -> Result<Loaded, InputError> {
-        let doubts = self.scenario.check().map_err(|invalid| explain(&invalid, &self.origins))?;
-        self.warnings.extend(self.origins.explain_all(&doubts));
-        let lesson = self.steps.map(|steps| Lesson::new(steps, self.origins.clone()));
-        Ok(Loaded { scenario: self.scenario, lesson, warnings: render_warnings(&self.warnings), origins: self.origins })
-    }
-}
-
-fn explain(invalid: &Invalid, origins: &Origins) -> InputError {
-    InputError(origins.explain_all(&invalid.problems))
+    ron::read_study(&source)
 }
 
 /// A file of that name, or else the built-in scenario.

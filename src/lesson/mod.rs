@@ -25,7 +25,9 @@ use crate::input::Origins;
 pub(crate) struct LessonFile {
     #[serde(default, rename = "version")]
     _version: u32,
-    pub(crate) scenario: Scenario,
+    /// It is taken out and read apart.
+    #[serde(default, rename = "scenario")]
+    _scenario: Option<Scenario>,
     pub(crate) steps: Vec<Step>,
 }
 

@@ -149,16 +149,15 @@ impl Plan {
         if bare.scenario.is_none() && bare.movement.is_none() {
             bare.set.insert(0, "nodes=[]".to_owned());
         }
-        let base = key_of(
-            &bare
-                .draft(study.inline.as_ref())
-                .map_or_else(|_| bare.set.join("\n"), |draft| scenario_to_ron(&draft.scenario)),
-        );
-        let Inputs { scenario, movement, traffic, .. } = &study.inputs;
-        let fixed = [&study.file, scenario, movement, traffic]
+        let draft = bare.draft(study.inline.as_ref()).ok();
+        let base =
+            key_of(&draft.as_ref().map_or_else(|| bare.set.join("\n"), |draft| scenario_to_ron(&draft.scenario)));
+        let Inputs { scenario, movement, activity, traffic, .. } = &study.inputs;
+        let fixed = [&study.file, scenario, movement, activity, traffic]
             .into_iter()
             .flatten()
-            .map(|path| (path.display().to_string(), path.clone()));
+            .chain(draft.iter().flat_map(|draft| &draft.files));
+        let fixed = fixed.map(|path| (path.display().to_string(), path.clone()));
         let varied = study.axes.iter().filter_map(|axis| Some((axis, axis.folder.as_ref()?)));
         let varied =
             varied.flat_map(|(axis, folder)| axis.values.iter().map(|value| (value.clone(), folder.join(value))));

@@ -122,7 +122,7 @@ pub(super) fn lines(x_label: &str, values: &[String], y_label: &str, series: &[S
     let reach = series
         .iter()
         .flat_map(|series| &series.points)
-        .flat_map(|(mean, margin)| [*mean, mean - margin, mean + margin]);
+        .flat_map(|(mean, margin)| [*mean, foot(*mean, *margin), mean + margin]);
     let (low, high) = reach
         .filter(|value| value.is_finite())
         .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
@@ -170,7 +170,7 @@ pub(super) fn lines(x_label: &str, values: &[String], y_label: &str, series: &[S
                 }
                 @for (x, (mean, margin)) in points.iter().filter(|(_, (mean, _))| !mean.is_nan()) {
                     @if *margin > 0.0 {
-                        path d={"M" (at(x - 3.0)) " " (at(y(mean + margin))) "h6m-3 0V" (at(y(mean - margin))) "m-3 0h6"} fill="none" {}
+                        path d={"M" (at(x - 3.0)) " " (at(y(mean + margin))) "h6m-3 0V" (at(y(foot(*mean, *margin)))) "m-3 0h6"} fill="none" {}
                     }
                     path d=(MARKERS[index]) transform={"translate(" (at(*x)) " " (at(y(*mean))) ")"} stroke="none" {}
                 }
@@ -216,4 +216,9 @@ pub(super) fn bars(x_label: &str, parts: &[&str], rows: &[(String, Vec<f64>)]) -
         text x=(at((left + right) / 2.0)) y=(at(bottom + 36.0)) text-anchor="middle" font-size="13" { (x_label) }
     };
     canvas(x_label, width, bottom + 42.0, &content)
+}
+
+/// The low end of an error bar. No figure can be negative, so it stops at 0.
+fn foot(mean: f64, margin: f64) -> f64 {
+    if margin > mean { 0.0 } else { mean - margin }
 }

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use wireless::Scenario;
 
 use super::figures;
-use crate::input::{Message, Origins, Written, read_study, suggest, unquoted};
+use crate::input::{Draft, Message, Origins, Written, read_study, suggest, unquoted};
 use crate::{InputError, Inputs};
 
 pub(super) const MOST_POINTS: usize = 100_000;
@@ -20,6 +19,7 @@ struct StudyFile {
     title: String,
     scenario: Option<Written>,
     movement: Option<PathBuf>,
+    activity: Option<PathBuf>,
     traffic: Option<PathBuf>,
     set: Vec<String>,
     vary: Vec<AxisEntry>,
@@ -78,7 +78,7 @@ pub(crate) struct Study {
     /// The study's own file.
     pub(super) file: Option<PathBuf>,
     pub(super) inputs: Inputs,
-    pub(super) inline: Option<(Scenario, Origins)>,
+    pub(super) inline: Option<Draft>,
     pub(super) origins: Origins,
     pub(crate) axes: Vec<Axis>,
     /// With `until`, the fewest.
@@ -102,6 +102,7 @@ impl Study {
                 if is_builtin(&name) && !folder.join(&name).is_file() { name.into() } else { folder.join(name) }
             });
             inputs.movement = inputs.movement.or(written.movement.map(|path| folder.join(path)));
+            inputs.activity = inputs.activity.or(written.activity.map(|path| folder.join(path)));
             inputs.traffic = inputs.traffic.or(written.traffic.map(|path| folder.join(path)));
             // A flag for the same field wins.
             let flagged = [
@@ -115,7 +116,7 @@ impl Study {
         }
         let mut study = Self {
             title: written.title,
-            inline: inline.map(|scenario| (scenario, origins.clone())),
+            inline,
             seeds: seeds.or(written.seeds).unwrap_or(if written.until.is_some() { 5 } else { 10 }),
             until: written.until.filter(|_| seeds.is_none()),
             plots: written.plots,

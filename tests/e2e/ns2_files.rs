@@ -1,7 +1,5 @@
 //! ns-2's movement and traffic files.
 
-use std::io::Write;
-
 use serde_json::json;
 
 use crate::support::Folder;
@@ -78,15 +76,25 @@ fn radios_go_off_and_on() {
 }
 
 #[test]
-fn a_file_gives_the_same_however_it_was_saved() {
-    let text = MOVEMENT.replace('\n', "\r\n");
-    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    gzip.write_all(text.as_bytes()).unwrap();
-    let latin = [b"# caf\xe9\n", text.as_bytes()].concat();
-    for bytes in [format!("\u{feff}{text}").into_bytes(), utf16, gzip.finish().unwrap(), latin] {
-        assert_eq!(files("").with("moves", bytes).json(BOTH)["digest"], files("").json(BOTH)["digest"]);
-    }
+fn tcl_that_moves_nothing_is_left_aside_with_a_warning() {
+    let script = format!(
+        "set ns_ [new Simulator]\nset val(nn) 3\nPhy/WirelessPhy set Pt_ 0.1\nproc finish {{}} {{\n  puts done\n  exit 0\n}}\n\
+         $ns_ node-config -adhocRouting AODV \\\n  -llType LL\nset node_(1) [$ns_ node]\n{MOVEMENT}\n\
+         $node_(1) color red\n$ns_ at $val(stop) \"finish\"\n$ns_ run"
+    );
+    let output = files("").with("moves", script).airhop("positions --movement moves --at 7");
+    assert_eq!(output.out, files("").succeed("positions --movement moves --at 7"), "{}", output.errors);
+    assert!(output.errors.contains("left aside lines 1, 2, 3, 4, 8 and 4 more"), "{}", output.errors);
+}
+
+#[test]
+fn sumos_activity_file_takes_absent_vehicles_off_the_air() {
+    let activity = "$ns_ at 3.0 \"$g(1) start\"; # SUMO-ID: a\n$ns_ at 6.0 \"$g(1) stop\"; # SUMO-ID: a";
+    let folder =
+        files("$cbr set interval_ 1").with("moves", format!("{MOVEMENT} # SUMO-ID: b")).with("activity", activity);
+    let totals = &folder.json(&format!("{BOTH} --activity activity"))["totals"];
+    assert_eq!((&totals["delivered"], &totals["dropped"]), (&json!(3), &json!({"node_off": 6})));
+    assert!(folder.airhop(&format!("check {BOTH}")).errors.contains("parked relays"));
 }
 
 #[test]
@@ -99,6 +107,11 @@ fn a_line_that_cannot_be_followed_is_never_skipped() {
         ("$node_(1) set X_ nan", "finite"),
         ("for {set i 0} {$i < 5} {incr i} {", "loops"),
         ("set udp [new Agent/UDP]", "--traffic"),
+        ("foreach i {1 4} {\n  $node_($i) set X_ 5\n}", "loops"),
+        ("source more.tcl", "cannot be followed"),
+        ("$node_(1) setdst 1 2 3", "not an ns-2"),
+        ("set n4 $n7", "variables"),
+        ("$node_(1) set X_ 1,500", "thousands"),
     ];
     for (line, cause) in movement {
         files("").with("moves", format!("{MOVEMENT}\n{line}")).refuse(&format!("run {BOTH}"), &["moves:17:", cause]);

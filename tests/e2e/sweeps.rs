@@ -115,7 +115,8 @@ fn input_files_are_an_axis_and_must_not_change() {
 
 #[test]
 fn a_failing_run_is_recorded_and_the_others_go_on() {
-    let folder = Folder::new().with("a.ron", "(duration: 1, nodes: [(count: 2)], traffic: [Cbr(within: 500)])");
+    let folder =
+        Folder::new().with("a.ron", "(duration: 1, seed: 2, nodes: [(count: 2)], traffic: [Cbr(within: 500)])");
     let output = folder.airhop("sweep a.ron --seeds 12 --out out");
     let (failed, fine): (Vec<_>, Vec<_>) = folder.rows("out").into_iter().partition(|row| row["digest"].is_empty());
     assert!(

@@ -134,7 +134,7 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 6] = [
         "Files and looks",
         &[
             (Control::Gallery, plain(Key::B), "The built-in scenarios"),
-            (Control::Open, command(Key::O), "Open a scenario or an ns-2 file"),
+            (Control::Open, command(Key::O), "Open a scenario or a trace"),
             (Control::Save, command(Key::S), "Save it, with what you did"),
             (
                 Control::SaveAs,

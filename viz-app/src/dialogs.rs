@@ -49,7 +49,7 @@ pub(crate) enum Answer {
 impl Dialog {
     pub(crate) fn file(errand: Errand, folder: PathBuf) -> Self {
         let (title, name) = match errand {
-            Errand::Open => ("Open a scenario, or an ns-2 movement or traffic file", ""),
+            Errand::Open => ("Open a scenario, or a movement or traffic file", ""),
             Errand::Save => ("Save the scenario", "scenario.ron"),
             Errand::Png => ("Save a picture", "airhop.png"),
             Errand::Gif(_) => ("Save the GIF", "airhop.gif"),

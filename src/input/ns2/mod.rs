@@ -1,5 +1,6 @@
-//! ns-2's movement and cbrgen traffic files. A line that is not understood is an error, and is never skipped.
+//! ns-2's movement, activity and cbrgen traffic files. A line that might bear on the run and is not understood is an error.
 
+mod harmless;
 mod movement;
 mod tcl;
 mod traffic;
@@ -8,21 +9,29 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use wireless::Point;
-use wireless::scenario::{Action, Command, Mobility};
+use wireless::scenario::{Action, Command};
 
-use self::movement::{LIMIT, Path, Step};
+use self::harmless::{is_harmless, is_title};
+use self::movement::{Path, Step};
 use self::tcl::{Fault, Statement, fault, inside, node_id, number, statements};
 use self::traffic::Objects;
 use super::Draft;
+use super::aside::Aside;
 use super::diagnostic::{Message, Source};
+use super::movement::LIMIT;
+use super::numbers::Decimals;
 
-/// Which of a scenario's lists a file replaces.
+const FOR_GOD: &str = "hop counts for ns-2's `$god_`";
+
+/// Which of a scenario's lists a file fills.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Movement,
     Traffic,
     /// The same file was given for each.
     Both,
+    /// When SUMO's vehicles enter and leave.
+    Activity,
 }
 
 /// What a file says.
@@ -31,38 +40,45 @@ struct Script<'a> {
     paths: BTreeMap<u32, Path<'a>>,
     objects: Objects<'a>,
     switches: Vec<(Command, &'a str)>,
+    /// When each vehicle first enters.
+    entries: BTreeMap<u32, (f64, &'a str)>,
+    last_time: f64,
+    decimals: Decimals,
+    aside: Aside,
 }
 
 /// What an ns-2 file holds, or `None` if the text is no such file.
 pub(super) fn role_of(text: &str) -> Option<Role> {
-    let commands = text.lines().map(str::trim_start).filter(|line| line.starts_with('$') || line.starts_with("set "));
-    let has = |words: [&str; 2]| commands.clone().any(|line| words.iter().any(|word| line.contains(word)));
-    match (has(["setdest", "X_"]), has(["Agent/", "create-connection"])) {
+    let is_command =
+        |line: &&str| ["$ns", "$n", "$god", "set "].iter().any(|start| line.starts_with(start)) && line.contains(' ');
+    let commands = text.lines().map(str::trim_start).filter(is_command);
+    let has = |words: &[&str]| commands.clone().any(|line| words.iter().any(|word| line.contains(word)));
+    match (has(&["setdest", "X_", "set-dist"]), has(&["Agent/", "create-connection"])) {
         (true, true) => Some(Role::Both),
-        (true, false) => Some(Role::Movement),
         (false, true) => Some(Role::Traffic),
-        (false, false) => None,
+        (false, false) if has(&["$g("]) => Some(Role::Activity),
+        (false, false) if !has(&["$ns", "$node", "[new "]) => None,
+        _ => Some(Role::Movement),
     }
 }
 
-/// Reads a file into the draft.
-pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Result<(), Message> {
+/// Reads a file into the draft, and gives the last time that it names.
+pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Result<f64, Message> {
     let place = |part: &str| source.place(source.span_of(part));
     let explain = |fault: Fault| place(fault.at).message(fault.message);
-    let mut script = Script { role, paths: BTreeMap::new(), objects: Objects::default(), switches: Vec::new() };
-    // Most of a setdest file is hop counts for `$god_`.
-    for line in source.text.lines().filter(|line| !line.starts_with("$god_ set-dist ") || line.contains(';')) {
-        statements(line, |statement| script.statement(&statement)).map_err(explain)?;
+    let lacks = |what: &str| Err(Message::unplaced(format!("{}: no line {what}", source.name)));
+    let Script { paths, objects, switches, entries, last_time, decimals, aside, .. } =
+        Script::read(&source.text, role).map_err(explain)?;
+    if let Some((line, cause)) = decimals.doubt() {
+        return Err(Source::line(&source.name, line, "", "").message(cause));
     }
 
-    let Draft { scenario, origins, warnings, .. } = draft;
-    if role != Role::Traffic {
-        if script.paths.is_empty() {
-            return Err(Message::unplaced(format!("{}: no line places or moves a node", source.name)));
+    let Draft { scenario, origins, warnings, notes, .. } = draft;
+    if matches!(role, Role::Movement | Role::Both) {
+        if paths.is_empty() {
+            return lacks("places or moves a node");
         }
-        origins.forget("nodes");
-        scenario.nodes.clear();
-        for (id, path) in script.paths {
+        for (id, path) in paths {
             if !path.has_start() {
                 warnings.push(
                     place(path.first_mention).message(format!("node {id} lacks a first X_ or Y_, which is taken as 0")),
@@ -70,42 +86,45 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
             }
             scenario.nodes.push(path.into_group(id));
         }
+        draft.lacks_activity = source.text.contains("SUMO-ID");
     }
-    if role != Role::Movement {
-        let flows = script.objects.flows(|at, text| warnings.push(place(at).message(text))).map_err(explain)?;
-        if flows.is_empty() {
-            return Err(Message::unplaced(format!("{}: no line starts a CBR or FTP source", source.name)));
+    if role == Role::Activity && switches.is_empty() {
+        return lacks("starts or stops a vehicle");
+    } else if matches!(role, Role::Traffic | Role::Both) {
+        let flows = objects.flows(|at, text| warnings.push(place(at).message(text))).map_err(explain)?;
+        if !flows.is_empty() {
+            notes.push(format!("{}: ns-2 traffic; {} flows", source.name, flows.len()));
+            origins.forget("traffic");
+            scenario.traffic.clear();
+        } else if entries.is_empty() {
+            return lacks("starts a CBR or FTP source");
         }
-        origins.forget("traffic");
-        scenario.traffic.clear();
         for (index, flow) in flows.into_iter().enumerate() {
             flow.fields.iter().for_each(|(field, word)| origins.add(format!("traffic.{index}{field}"), place(word)));
             scenario.traffic.push(flow.traffic);
         }
     }
-    for (command, node) in script.switches {
+    if !entries.is_empty() {
+        notes.push(format!("{}: SUMO activity; {} nodes come and go", source.name, entries.len()));
+        draft.lacks_activity = false;
+    }
+    let absent = entries.into_iter().filter(|(_, (time, _))| *time > 0.0);
+    let absent = absent.map(|(id, (_, word))| (Command::new(0.0, Action::SwitchOff(id.into())), word));
+    for (command, node) in absent.chain(switches) {
         origins.add(format!("commands.{}", scenario.commands.len()), place(node));
         scenario.commands.push(command);
     }
-    Ok(())
-}
-
-/// The area that holds every position read, from the origin, and the time at which the last move begins.
-pub(super) fn extent(draft: &Draft) -> ((f64, f64), f64) {
-    let (mut area, mut last) = ((1.0_f64, 1.0_f64), 0.0_f64);
-    for group in &draft.scenario.nodes {
-        let points = if let Mobility::Waypoints(points) = &group.mobility { points.as_slice() } else { &[] };
-        for (x, y) in points.iter().map(|&(_, x, y)| (x, y)).chain(group.at) {
-            area = (area.0.max(x.ceil()), area.1.max(y.ceil()));
-        }
-        // A slow node arrives long after the time that its file was made for.
-        last = last.max(points.iter().rev().nth(1).map_or(0.0, |(time, ..)| *time));
-    }
-    (area, last)
+    aside.report(&source.name, draft);
+    Ok(last_time)
 }
 
 fn is_simulator(word: &str) -> bool {
     matches!(word, "$ns_" | "$ns")
+}
+
+/// The id in `$g(3)`.
+fn vehicle(word: &str) -> Option<u32> {
+    word.strip_prefix("$g(")?.strip_suffix(')')?.parse().ok()
 }
 
 fn node(word: &str) -> Result<(u32, &str), Fault<'_>> {
@@ -116,18 +135,61 @@ fn node(word: &str) -> Result<(u32, &str), Fault<'_>> {
 }
 
 impl<'a> Script<'a> {
+    fn read(text: &'a str, role: Role) -> Result<Self, Fault<'a>> {
+        let (paths, objects, switches, entries, decimals, aside) = Default::default();
+        let (mut script, mut has_begun) =
+            (Self { role, paths, objects, switches, entries, last_time: 0.0, decimals, aside }, false);
+        for (number, line) in tcl::lines(text).filter(|(_, line)| !line.is_empty()) {
+            script.decimals.line = number;
+            if line.trim_start().starts_with('#') {
+                script.aside.note(number, "comments");
+            } else if line.starts_with("$god_ set-dist ") && !line.contains(';') {
+                // This is most of a setdest file, so it is spared the parsing.
+                script.aside.note(number, FOR_GOD);
+            } else if !has_begun && is_title(line) {
+                script.aside.warn(number, "a title");
+            } else {
+                has_begun = true;
+                statements(line, |statement| script.statement(&statement))?;
+            }
+        }
+        Ok(script)
+    }
+
+    fn leave_aside(&mut self, statement: &Statement<'a>) -> Result<(), Fault<'a>> {
+        let reassigns = statement.words[0] == "set"
+            && statement.words.get(1).is_some_and(|variable| {
+                self.objects.has(variable)
+                    || (node_id(&format!("${variable}")).is_some() && !statement.text.ends_with(" node]"))
+            });
+        if reassigns || !is_harmless(statement) {
+            let cause = "this is not an ns-2 movement or cbrgen command; other Tcl, such as variables and loops, cannot be followed";
+            return fault(statement.text, cause);
+        }
+        self.aside
+            .warn(self.decimals.line, "Tcl that is neither movement nor traffic; radio and MAC settings are not read");
+        Ok(())
+    }
+
     fn statement(&mut self, statement: &Statement<'a>) -> Result<(), Fault<'a>> {
         match *statement.words {
             [ns, "at", time, action] if is_simulator(ns) => {
-                let time = (number(time, "a time", 0.0, LIMIT)?, time);
-                statements(inside(action), |action| self.action(&action, Some(time)))
+                let seconds = number(&mut self.decimals, time, "a time", 0.0, LIMIT);
+                statements(inside(action), |action| match &seconds {
+                    Ok(seconds) => self.action(&action, Some((*seconds, time))),
+                    Err(_) if is_harmless(&action) => self.leave_aside(&action),
+                    Err(error) => fault(error.at, &*error.message),
+                })
             }
             [ns, "attach-agent", at, agent] if is_simulator(ns) => self.objects.attach_to_node(node(at)?, agent),
             [ns, "connect", one, other] if is_simulator(ns) => self.objects.connect(one, other),
-            ["set", "god_" | "god", _] => Ok(()),
-            ["set", variable, value] if value.starts_with('[') => {
+            ["set", "god_" | "god", _] => {
+                self.aside.note(self.decimals.line, FOR_GOD);
+                Ok(())
+            }
+            ["set", variable, value] if value.starts_with('[') && !is_harmless(statement) => {
                 statements(inside(value), |inner| match *inner.words {
-                    _ if self.role == Role::Movement => {
+                    _ if matches!(self.role, Role::Movement | Role::Activity) => {
                         fault(statement.text, "this is not movement; give traffic with --traffic")
                     }
                     ["new", class] => self.objects.create(variable, class, statement.text),
@@ -138,7 +200,7 @@ impl<'a> Script<'a> {
                         self.objects.create_application(variable, class, statement.text)?;
                         self.objects.attach_last_to(agent)
                     }
-                    _ => not_understood(statement),
+                    _ => self.leave_aside(statement),
                 })
             }
             _ => self.action(statement, None),
@@ -152,18 +214,33 @@ impl<'a> Script<'a> {
             return self.node_action(id, statement, time.map(|(time, _)| time));
         }
         match (&statement.words[1..], time) {
-            _ if matches!(subject, "$god_" | "$god") => Ok(()),
+            _ if matches!(subject, "$god_" | "$god") => {
+                self.aside.note(self.decimals.line, FOR_GOD);
+                Ok(())
+            }
+            (&[verb @ ("start" | "stop")], Some((time, _)))
+                if let Some(id) = vehicle(subject).filter(|_| !self.objects.has(subject)) =>
+            {
+                let entry = &mut self.entries.entry(id).or_insert((-1.0, subject)).0;
+                if verb == "start" && (*entry < 0.0 || time < *entry) {
+                    *entry = time;
+                }
+                let action = if verb == "start" { Action::SwitchOn } else { Action::SwitchOff };
+                self.switches.push((Command::new(time, action(id.into())), subject));
+                Ok(())
+            }
+            _ if !self.objects.has(subject) && is_harmless(statement) => self.leave_aside(statement),
             (&[verb @ ("start" | "stop")], _) => {
                 self.objects.switch(subject, time.unwrap_or((0.0, verb)), verb == "start")
             }
-            (&["set", key, value], None) => self.objects.set(subject, key, value),
+            (&["set", key, value], None) => self.objects.set(&mut self.decimals, subject, key, value),
             (&["attach-agent", agent], None) => self.objects.attach_to_agent(subject, agent),
-            _ => not_understood(statement),
+            _ => self.leave_aside(statement),
         }
     }
 
     fn node_action(&mut self, id: u32, statement: &Statement<'a>, time: Option<f64>) -> Result<(), Fault<'a>> {
-        let coordinate = |word: &'a str| number(word, "a coordinate", -LIMIT, LIMIT);
+        let mut coordinate = |word: &'a str| number(&mut self.decimals, word, "a coordinate", -LIMIT, LIMIT);
         let subject = statement.words[0];
         let mut switch = |action: Action| -> Option<Step> {
             self.switches.push((Command::new(time.unwrap_or(0.0), action), subject));
@@ -175,21 +252,22 @@ impl<'a> Script<'a> {
             ["set", "Z_", z] => coordinate(z).map(|_| None)?,
             ["setdest", x, y, speed] => {
                 let to = Point { x: coordinate(x)?, y: coordinate(y)? };
-                Some(Step::Head { to, speed: number(speed, "a speed", 0.0, f64::MAX)? })
+                Some(Step::Head { to, speed: number(&mut self.decimals, speed, "a speed", 0.0, f64::MAX)? })
             }
             ["setdest", ..] => return fault(statement.text, "setdest takes three numbers: X, Y and a speed"),
             ["switch", "OFF"] | ["shutdown" | "off"] => switch(Action::SwitchOff(id.into())),
             ["switch", "ON"] | ["startup" | "on"] => switch(Action::SwitchOn(id.into())),
             ["random-motion", "0"] => None,
-            _ => return not_understood(statement),
+            _ => return self.leave_aside(statement),
         };
-        if self.role == Role::Traffic {
+        if matches!(self.role, Role::Traffic | Role::Activity) {
             return if step.is_some() {
                 fault(statement.text, "this is not traffic; give movement with --movement")
             } else {
                 Ok(())
             };
         }
+        self.last_time = self.last_time.max(time.unwrap_or(0.0));
         let path = self.paths.entry(id).or_insert(Path { first_mention: subject, x: None, y: None, steps: Vec::new() });
         match (step, time) {
             (Some(Step::SetX(x)), None) => path.x = Some(x),
@@ -199,11 +277,4 @@ impl<'a> Script<'a> {
         }
         Ok(())
     }
-}
-
-fn not_understood<'a>(statement: &Statement<'a>) -> Result<(), Fault<'a>> {
-    fault(
-        statement.text,
-        "this is not an ns-2 movement or cbrgen command; other Tcl, such as variables and loops, cannot be followed",
-    )
 }

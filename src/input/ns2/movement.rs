@@ -3,8 +3,8 @@
 use wireless::Point;
 use wireless::scenario::{Group, Mobility};
 
-/// The latest time, and the furthest coordinate, that a scenario takes.
-pub(super) const LIMIT: f64 = 1e9;
+use crate::input::movement::LIMIT;
+
 /// Traces move a node at once by sending it off at an absurd speed, such as 1e9 m/s.
 const JUMP_SPEED: f64 = 1e6;
 

@@ -2,6 +2,8 @@
 
 use smallvec::SmallVec;
 
+use crate::input::numbers::Decimals;
+
 /// A fault in a slice of the file.
 pub(super) struct Fault<'a> {
     pub(super) at: &'a str,
@@ -18,6 +20,28 @@ pub(super) struct Statement<'a> {
     pub(super) words: SmallVec<[&'a str; 8]>,
 }
 
+/// The lines, each with its number. One that ends in a backslash, or leaves a brace open, takes in those that follow.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let (mut lines, mut offset) = ((1..).zip(text.split_inclusive('\n')), 0);
+    std::iter::from_fn(move || {
+        let (start, (number, mut line), mut depth) = (offset, lines.next()?, 0);
+        loop {
+            offset += line.len();
+            let is_comment = line.trim_start().starts_with('#');
+            let code = if is_comment { "" } else { line };
+            if code.contains('{') || depth > 0 {
+                let code = code.split_once(";#").map_or(code, |(code, _)| code);
+                let code = code.split_once(" #").map_or(code, |(code, _)| code);
+                depth += code.matches('{').count() as i64 - code.matches('}').count() as i64;
+            }
+            match (depth > 0 || code.ends_with("\\\n")).then(|| lines.next()).flatten() {
+                Some((_, next)) => line = next,
+                None => return Some((number, text[start..offset].trim_end())),
+            }
+        }
+    })
+}
+
 /// Calls `each` for the commands of one line, up to any comment.
 pub(super) fn statements<'a>(
     line: &'a str,
@@ -31,6 +55,9 @@ pub(super) fn statements<'a>(
             let (word, after) = rest.split_at(word_length(rest)?);
             words.push(word);
             rest = after.trim_start();
+            while let Some(continued) = rest.strip_prefix("\\\n") {
+                rest = continued.trim_start();
+            }
         }
         if words.is_empty() {
             return Ok(());
@@ -56,7 +83,7 @@ fn word_length(text: &str) -> Result<usize, Fault<'_>> {
     fault(
         text,
         format!(
-            "expected a closing `{}` on this line; Tcl loops, conditions and procedures cannot be followed",
+            "expected a closing `{}`; and Tcl's loops, conditions and procedures cannot be followed",
             char::from(close)
         ),
     )
@@ -68,13 +95,19 @@ pub(super) fn inside(word: &str) -> &str {
 }
 
 /// A number that may end in one of `units`, in any letter case.
-pub(super) fn quantity<'a>(word: &'a str, what: &str, units: &[(&str, f64)]) -> Result<f64, Fault<'a>> {
+pub(super) fn quantity<'a>(
+    decimals: &mut Decimals,
+    word: &'a str,
+    what: &str,
+    units: &[(&str, f64)],
+) -> Result<f64, Fault<'a>> {
     let text = if word.starts_with('[') { word } else { inside(word) };
-    let with_unit = |(unit, factor): &(&str, f64)| {
+    let digits = |(unit, factor): &(&str, f64)| {
         let (digits, end) = text.split_at_checked(text.len().checked_sub(unit.len())?)?;
-        end.eq_ignore_ascii_case(unit).then_some(digits.parse::<f64>().ok()? * factor)
+        end.eq_ignore_ascii_case(unit).then_some((digits, *factor))
     };
-    match text.parse::<f64>().ok().or_else(|| units.iter().find_map(with_unit)) {
+    let (digits, factor) = units.iter().find_map(digits).unwrap_or((text, 1.0));
+    match decimals.read(digits).map(|number| number * factor) {
         Some(number) if number.is_finite() => Ok(number),
         _ if text.contains(['$', '[']) => {
             fault(word, format!("{what} must be written as a number: Tcl variables and `expr` cannot be followed"))
@@ -84,8 +117,14 @@ pub(super) fn quantity<'a>(word: &'a str, what: &str, units: &[(&str, f64)]) -> 
 }
 
 /// A plain number from `low` to `high`.
-pub(super) fn number<'a>(word: &'a str, what: &str, low: f64, high: f64) -> Result<f64, Fault<'a>> {
-    match quantity(word, what, &[])? {
+pub(super) fn number<'a>(
+    decimals: &mut Decimals,
+    word: &'a str,
+    what: &str,
+    low: f64,
+    high: f64,
+) -> Result<f64, Fault<'a>> {
+    match quantity(decimals, word, what, &[])? {
         number if number < low => fault(word, format!("{what} must be at least {low}")),
         number if number > high => fault(word, format!("{what} must be at most {high}")),
         number => Ok(number),

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use wireless::scenario::{Flow, Traffic};
 
 use super::tcl::{Fault, fault, number, quantity};
+use crate::input::numbers::Decimals;
 
 /// A value, and the word that it was read from.
 type Written<'a, T> = (T, &'a str);
@@ -155,8 +156,14 @@ impl<'a> Objects<'a> {
         Ok(())
     }
 
-    pub(super) fn set(&mut self, object: &'a str, key: &'a str, value: &'a str) -> Result<(), Fault<'a>> {
-        let whole = |most: f64| match number(value, key, 0.0, most)? {
+    pub(super) fn set(
+        &mut self,
+        decimals: &mut Decimals,
+        object: &'a str,
+        key: &'a str,
+        value: &'a str,
+    ) -> Result<(), Fault<'a>> {
+        let mut whole = |most: f64| match number(decimals, value, key, 0.0, most)? {
             number if number.fract() == 0.0 => Ok(number as u64),
             _ => fault(value, format!("{key} must be a whole number")),
         };
@@ -181,9 +188,9 @@ impl<'a> Objects<'a> {
             "random_" => application.is_random = if let Ok(truth) = value.parse() { truth } else { whole(1e9)? != 0 },
             "interval_" => {
                 application.pace =
-                    (Pace::Interval(quantity(value, key, &[("ms", 1e-3), ("us", 1e-6), ("s", 1.0)])?), value)
+                    (Pace::Interval(quantity(decimals, value, key, &[("ms", 1e-3), ("us", 1e-6), ("s", 1.0)])?), value)
             }
-            "rate_" => application.pace = (Pace::BitsPerSecond(rate(value)?), value),
+            "rate_" => application.pace = (Pace::BitsPerSecond(rate(decimals, value)?), value),
             "type_" => {}
             _ => {
                 return fault(
@@ -261,6 +268,10 @@ impl<'a> Objects<'a> {
         Ok(flows)
     }
 
+    pub(super) fn has(&self, variable: &str) -> bool {
+        self.variables.contains_key(variable.trim_start_matches('$'))
+    }
+
     fn object(&self, word: &'a str) -> Result<Object, Fault<'a>> {
         match word.strip_prefix('$').and_then(|name| self.variables.get(name)) {
             Some(object) => Ok(*object),
@@ -284,10 +295,10 @@ impl<'a> Objects<'a> {
 }
 
 /// Bits a second, from `64000`, `64kb`, `1Mb` or `8kB`.
-fn rate(word: &str) -> Result<f64, Fault<'_>> {
+fn rate<'a>(decimals: &mut Decimals, word: &'a str) -> Result<f64, Fault<'a>> {
     let (number, bits) =
         word.strip_suffix('B').map_or((word.strip_suffix('b').unwrap_or(word), 1.0), |number| (number, 8.0));
-    match bits * quantity(number, "rate_", &[("k", 1e3), ("m", 1e6), ("g", 1e9)])? {
+    match bits * quantity(decimals, number, "rate_", &[("k", 1e3), ("m", 1e6), ("g", 1e9)])? {
         rate if rate > 0.0 => Ok(rate),
         _ => fault(word, "rate_ must be above 0"),
     }

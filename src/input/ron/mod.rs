@@ -5,20 +5,24 @@ pub(super) mod short;
 mod tree;
 mod typed;
 
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use wireless::Scenario;
 use wireless::scenario::FORMAT_VERSION;
 
 use self::tree::{Body, Fault, Node, Value};
 use self::typed::Reader;
-use super::diagnostic::{Message, Source};
+use super::InputError;
+use super::diagnostic::{MOST_SHOWN, Message, Source};
+use super::draft::{Draft, Files, Fits};
 use super::origins::Origins;
-use crate::lesson::{LessonFile, Step};
+use crate::lesson::LessonFile;
 
 /// The scenario as RON, with every setting spelt out. Reading it back gives an equal scenario.
 pub fn scenario_to_ron(scenario: &Scenario) -> String {
@@ -31,26 +35,71 @@ fn write_value(value: &impl Serialize) -> String {
     options.to_string_pretty(value, PrettyConfig::new().depth_limit(2).new_line("\n")).expect("it is plain data")
 }
 
-/// Reads a scenario, or a lesson's scenario and its steps.
-pub(super) fn read(source: &Arc<Source>, origins: &mut Origins) -> Result<(Scenario, Option<Vec<Step>>), Message> {
-    if source.text.lines().any(|line| line.starts_with("$node_(") || line.starts_with("$ns_ ")) {
-        return Err(Message::unplaced(format!(
-            "{}: this is an ns-2 file; give it with --movement or --traffic",
-            source.name
-        )));
-    }
-    let root = parse_versioned(source)?;
-    let is_named =
-        |wanted: &str| matches!(&root.value, Value::Compound(Some(name), _) if name.eq_ignore_ascii_case(wanted));
-    note_origins(&root, "", source, origins);
+/// Whether a text begins as a scenario, a lesson or a study does.
+pub(super) fn is_ron(head: &str) -> bool {
+    let mut lines = head
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with("//") && !line.starts_with("#!["));
+    lines.next().is_some_and(|line| {
+        let (name, rest) = line.split_once('(').unwrap_or((line, ""));
+        let is_known = ["scenario", "lesson", "study"].contains(&&*name.trim().to_lowercase());
+        let opens = line.contains('(') || lines.next().is_some_and(|line| line.starts_with('('));
+        line.starts_with("/*")
+            || (opens && (is_known || name.is_empty()) && (rest.contains(':') || rest.len() < 2 || rest.contains("//")))
+    })
+}
+
+/// Reads a scenario or a lesson.
+pub(super) fn read(source: &Arc<Source>) -> Result<Draft, InputError> {
+    let mut root = parse_versioned(source)?;
+    let is_lesson = matches!(&root.value, Value::Compound(Some(name), _) if name.eq_ignore_ascii_case("Lesson"));
     if is_study(&root) {
-        return Err(Message::unplaced(format!("{}: this is a study; run it with `airhop sweep`", source.name)));
-    } else if !is_named("Lesson") && field(&root, "steps").is_none() {
-        return Ok((typed(&root, source)?, None));
+        return Err(Message::unplaced(format!("{}: this is a study; run it with `airhop sweep`", source.name)).into());
+    } else if !is_lesson && field(&root, "steps").is_none() {
+        return draft(root, source, Origins::default());
     }
-    let LessonFile { scenario, steps, .. } = typed(&root, source)?;
-    field(&root, "scenario").into_iter().for_each(|node| note_origins(node, "", source, origins));
-    Ok((scenario, Some(steps)))
+    let mut origins = Origins::default();
+    note_origins(&root, "", source, &mut origins);
+    let scenario = take_field(&mut root, "scenario", |_| true).map(|node| draft(node, source, origins.clone()));
+    let (LessonFile { steps, .. }, draft) = both(typed(&mut root, source), scenario.transpose())?;
+    Ok(Draft { steps: Some(steps), ..draft.unwrap_or(Draft { origins, ..Draft::default() }) })
+}
+
+/// A scenario, with the files that it names beside it.
+fn draft(mut node: Node, source: &Arc<Source>, mut origins: Origins) -> Result<Draft, InputError> {
+    let folder = Path::new(&source.name).parent().unwrap_or(Path::new(""));
+    let mut file = |key: &str| {
+        let taken = take_field(&mut node, key, |node| key != "traffic" || matches!(node.value, Value::Text(_)));
+        taken
+            .map(|node| PathBuf::deserialize(Reader::new(&node, key)).map(|path| folder.join(path)))
+            .transpose()
+            .map_err(|fault| placed(fault, source))
+    };
+    let named = Files { movement: file("movement")?, activity: file("activity")?, traffic: file("traffic")? };
+    note_origins(&node, "", source, &mut origins);
+    let (has_area, has_duration) = (field(&node, "area").is_some(), field(&node, "duration").is_some());
+    let fits =
+        if named.movement.is_some() { Fits { area: !has_area, duration: !has_duration } } else { Fits::default() };
+    match salvage::<Scenario>(&mut node, source) {
+        (Some(scenario), faults) if faults.is_empty() => {
+            Ok(Draft { scenario, origins, named, fits, ..Draft::default() })
+        }
+        (rest, mut faults) => {
+            // Of the problems in what is left, only those of single values are sure not to follow from what is gone.
+            let mut problems = rest.and_then(|rest| rest.check().err()).map_or(Vec::new(), |invalid| invalid.problems);
+            problems.retain(|problem| problem.message.starts_with("must be"));
+            faults.extend(origins.explain_all(&problems));
+            Err(InputError(faults))
+        }
+    }
+}
+
+fn both<A, B>(one: Result<A, InputError>, other: Result<B, InputError>) -> Result<(A, B), InputError> {
+    match (one, other) {
+        (Err(one), Err(other)) => Err(InputError([other.0, one.0].concat())),
+        (one, other) => Ok((one?, other?)),
+    }
 }
 
 /// Any value, as RON on one line.
@@ -67,16 +116,16 @@ fn is_study(root: &Node) -> bool {
 /// Reads a study, if that is what the file is. Also gives its scenario, if that is written out in it.
 pub(super) fn read_study<T: DeserializeOwned>(
     source: &Arc<Source>,
-    origins: &mut Origins,
-) -> Result<Option<(T, Option<Scenario>)>, Message> {
-    let root = parse_versioned(source)?;
+) -> Result<Option<(T, Option<Draft>, Origins)>, InputError> {
+    let (mut root, mut origins) = (parse_versioned(source)?, Origins::default());
     if !is_study(&root) {
         return Ok(None);
     }
-    note_origins(&root, "", source, origins);
-    let inline = field(&root, "scenario").filter(|node| !matches!(node.value, Value::Text(_)));
-    inline.into_iter().for_each(|node| note_origins(node, "", source, origins));
-    Ok(Some((typed(&root, source)?, inline.map(|node| typed(node, source)).transpose()?)))
+    note_origins(&root, "", source, &mut origins);
+    let inline = take_field(&mut root, "scenario", |node| !matches!(node.value, Value::Text(_)));
+    let (study, inline) =
+        both(typed(&mut root, source), inline.map(|node| draft(node, source, origins.clone())).transpose())?;
+    Ok(Some((study, inline, origins)))
 }
 
 /// The text in a RON string, if that is what it is.
@@ -89,12 +138,69 @@ fn field<'a>(node: &'a Node, key: &str) -> Option<&'a Node> {
     fields.iter().find(|field| field.key == key).map(|field| &field.node)
 }
 
-fn typed<T: DeserializeOwned>(node: &Node, source: &Arc<Source>) -> Result<T, Message> {
-    T::deserialize(Reader::new(node, "")).map_err(|fault| placed(fault, source))
+/// A key that is given twice is left in place, to be refused there.
+fn take_field(node: &mut Node, key: &str, is_wanted: impl Fn(&Node) -> bool) -> Option<Node> {
+    let Value::Compound(_, Body::Fields(fields)) = &mut node.value else { return None };
+    let place = fields.iter().position(|field| field.key == key && is_wanted(&field.node))?;
+    (fields.iter().filter(|field| field.key == key).count() == 1).then(|| fields.remove(place).node)
+}
+
+fn typed<T: DeserializeOwned>(node: &mut Node, source: &Arc<Source>) -> Result<T, InputError> {
+    match salvage(node, source) {
+        (Some(value), faults) if faults.is_empty() => Ok(value),
+        (_, faults) => Err(InputError(faults)),
+    }
+}
+
+/// Reads on past each fault by cutting out what has it. Gives what is left, if its lists are whole, and the faults.
+fn salvage<T: DeserializeOwned>(node: &mut Node, source: &Arc<Source>) -> (Option<T>, Vec<Message>) {
+    let (mut faults, mut cuts, mut lists_are_whole) = (Vec::new(), Vec::<usize>::new(), true);
+    while faults.len() < MOST_SHOWN && cuts.len() < 3 * MOST_SHOWN {
+        let fault = match T::deserialize(Reader::new(node, "")) {
+            Ok(value) => return (lists_are_whole.then_some(value), faults),
+            Err(fault) => fault,
+        };
+        let span = fault.span.clone().unwrap_or_default();
+        if !(fault.message.ends_with("is missing") && cuts.iter().any(|cut| span.contains(cut))) {
+            faults.push(placed(fault, source));
+        }
+        let Some(was_field) = cut(node, &span) else { break };
+        lists_are_whole &= was_field;
+        cuts.push(span.start);
+    }
+    (None, faults)
+}
+
+/// Removes the innermost field or list entry that holds `span`, and tells whether it was a field.
+fn cut(node: &mut Node, span: &Range<usize>) -> Option<bool> {
+    let holds = |outer: &Range<usize>| outer.start <= span.start && span.end <= outer.end;
+    match &mut node.value {
+        Value::Compound(_, Body::Fields(fields)) => {
+            let place = fields.iter().position(|field| holds(&field.key_span) || holds(&field.node.span))?;
+            cut(&mut fields[place].node, span).or_else(|| Some(fields.remove(place)).map(|_| true))
+        }
+        Value::List(items) => {
+            let place = items.iter().position(|item| holds(&item.span))?;
+            cut(&mut items[place], span).or_else(|| Some(items.remove(place)).map(|_| false))
+        }
+        Value::Compound(_, Body::Items(items)) => {
+            items.iter_mut().find(|item| holds(&item.span)).and_then(|item| cut(item, span))
+        }
+        _ => None,
+    }
 }
 
 fn parse_versioned(source: &Arc<Source>) -> Result<Node, Message> {
-    let root = tree::parse(&source.text, source).map_err(|fault| placed(fault, source))?;
+    let root = tree::parse(&source.text, source).map_err(|fault| {
+        let head = &source.text[..source.text.floor_char_boundary(1 << 16)];
+        if super::movement::Format::is_foreign(head) {
+            return Message::unplaced(format!(
+                "{}: this is no scenario; give it with --movement or --traffic",
+                source.name
+            ));
+        }
+        placed(fault, source)
+    })?;
     // A newer file may have keys that are unknown here, and its version is the real cause.
     if let Some(node) = field(&root, "version")
         && let Value::Integer(version) = node.value
@@ -120,6 +226,8 @@ fn note_origins(node: &Node, path: &str, source: &Arc<Source>, origins: &mut Ori
             note_origins(&items[0], path, source, origins)
         }
         Value::Compound(_, Body::Fields(fields)) => fields.iter().for_each(|field| inner(&field.key, &field.node)),
+        // The line of a long path is near enough, and a place for each waypoint would take much memory.
+        Value::List(items) if items.len() > 1000 && path.ends_with("mobility") => {}
         Value::List(items) => items.iter().enumerate().for_each(|(index, item)| inner(&index.to_string(), item)),
         _ => {}
     }

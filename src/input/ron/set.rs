@@ -27,33 +27,37 @@ pub(in crate::input) fn apply(
     let value = tree::parse(value, source).map_err(|fault| placed(fault, source))?;
 
     // The lists can be very long, so those that the path leaves alone do not go through text.
-    let mut small = Scenario::default();
-    std::mem::swap(&mut small, scenario);
     let first = path.split('.').next().unwrap_or_default();
-    let nodes = (first != "nodes").then(|| take(&mut small.nodes));
-    let traffic = (first != "traffic").then(|| take(&mut small.traffic));
-    let commands = (first != "commands").then(|| take(&mut small.commands));
-    let written = Source::new("", scenario_to_ron(&small));
-    let mut root = tree::parse(&written.text, &written).expect("what is written can be read");
-    respan(&mut root, &source.span_of(path));
-
-    let (mut node, mut steps) = (&mut root, Vec::new());
-    for key in path.split('.') {
-        let step;
-        (node, step) = child(node, key, source.span_of(key)).map_err(|fault| placed(fault, source))?;
-        steps.push(step);
-    }
-    *node = value;
-    *scenario = Scenario::deserialize(Reader::new(&root, "")).map_err(|fault| placed(fault, source))?;
-    // A protocol of one's own is only a name in text.
-    if scenario.routing == small.routing {
-        scenario.routing = small.routing;
-    }
+    let nodes = (first != "nodes").then(|| take(&mut scenario.nodes));
+    let traffic = (first != "traffic").then(|| take(&mut scenario.traffic));
+    let commands = (first != "commands").then(|| take(&mut scenario.commands));
+    let outcome = changed(scenario, path, value, source).map(|(mut changed, steps)| {
+        // A protocol of one's own is only a name in text.
+        if changed.routing == scenario.routing {
+            changed.routing = take(&mut scenario.routing);
+        }
+        *scenario = changed;
+        origins.add_override(steps, source.place(whole));
+    });
     scenario.nodes = nodes.unwrap_or_else(|| take(&mut scenario.nodes));
     scenario.traffic = traffic.unwrap_or_else(|| take(&mut scenario.traffic));
     scenario.commands = commands.unwrap_or_else(|| take(&mut scenario.commands));
-    origins.add_override(steps.join("."), source.place(whole));
-    Ok(())
+    outcome.map_err(|fault| placed(fault, source))
+}
+
+/// The scenario with the value in its place, and the path as problems name it.
+fn changed(scenario: &Scenario, path: &str, value: Node, source: &Source) -> Result<(Scenario, String), Fault> {
+    let written = Source::new("", scenario_to_ron(scenario));
+    let mut root = tree::parse(&written.text, &written).expect("what is written can be read");
+    respan(&mut root, &source.span_of(path));
+    let (mut node, mut steps) = (&mut root, Vec::new());
+    for key in path.split('.') {
+        let step;
+        (node, step) = child(node, key, source.span_of(key))?;
+        steps.push(step);
+    }
+    *node = value;
+    Ok((Scenario::deserialize(Reader::new(&root, ""))?, steps.join(".")))
 }
 
 /// Whatever goes wrong in the old tree is now the path's doing.

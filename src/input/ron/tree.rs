@@ -66,7 +66,9 @@ fn read<'a, T: Deserialize<'a>>(text: &'a str, source: &Source) -> Result<T, Fau
         let is_at_end = after.trim().is_empty();
         let start = source.span_of(text).start + if is_at_end { before.trim_end().len() } else { before.len() };
         let message = match error.code {
-            ron::Error::ExceededRecursionLimit => "the brackets are nested too deeply".to_owned(),
+            ron::Error::ExceededRecursionLimit => {
+                format!("the brackets are nested too deeply: the limit is {MOST_NESTING}")
+            }
             ron::Error::ExpectedStringEnd => "a quotation mark is never closed".to_owned(),
             _ if after.starts_with(['\u{a0}', '“', '”']) => {
                 "this is a word processor's no-break space or curly quote; type a plain one".to_owned()

@@ -193,7 +193,13 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         for (index, field) in fields.iter().enumerate() {
             let key = &field.key;
             if !keys.contains(&key.as_str()) {
-                return Err(self.fault_at(&field.key_span, format!("unknown key `{key}`; {}", suggest(key, keys))));
+                // These name files, and have been taken out of a file's scenario before it gets here.
+                let files: &[&str] = if name == "Scenario" { &["movement", "activity"] } else { &[] };
+                let message = match files.contains(&key.as_str()) {
+                    true => format!("`{key}` can be given once, in the scenario's file or as --{key}"),
+                    false => format!("unknown key `{key}`; {}", suggest(key, &[keys, files].concat())),
+                };
+                return Err(self.fault_at(&field.key_span, message));
             }
             if fields[..index].iter().any(|earlier| earlier.key == *key) {
                 return Err(self.fault_at(&field.key_span, format!("`{key}` is given twice")));

@@ -145,10 +145,13 @@ impl Form<'_> {
             Kind::Number => self.number_box(ui, id, value, usual, Some(name)),
             Kind::Text => {
                 let groups = (0..).zip(&self.document.scenario.nodes);
-                let others = groups.filter(|(index, _)| field.key == "name" && !id.starts_with(&format!("nodes.{index}.")));
+                let others =
+                    groups.filter(|(index, _)| field.key == "name" && !id.starts_with(&format!("nodes.{index}.")));
                 self.text_box(ui, id, value, usual, Some(name), |text| match text {
                     "" => Ok(Value::Null),
-                    _ if others.clone().any(|(_, group)| group.name.as_deref() == Some(text)) => Err("another node has this name"),
+                    _ if others.clone().any(|(_, group)| group.name.as_deref() == Some(text)) => {
+                        Err("another node has this name")
+                    }
                     _ => Ok(text.into()),
                 });
             }

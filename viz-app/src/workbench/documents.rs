@@ -43,8 +43,8 @@ impl OpenFile {
 /// Whether no flag changes the scenario.
 pub(crate) fn is_unchanged(inputs: &Inputs) -> bool {
     inputs.set.is_empty()
-        && (&inputs.movement, &inputs.traffic, &inputs.routing, inputs.duration, inputs.seed)
-            == (&None, &None, &None, None, None)
+        && (&inputs.movement, &inputs.activity, &inputs.traffic, &inputs.routing, inputs.duration, inputs.seed)
+            == (&None, &None, &None, &None, None, None)
 }
 
 /// The scene, and the warnings. A lesson begins if `teaches`, at its start or at the end of a step from 1.
@@ -152,7 +152,13 @@ impl Workbench {
         if self.scene.is_none() && self.sound_draft("Mend this before saving").is_none() {
             return;
         }
-        match self.file.as_ref().filter(|file| file.is_whole && self.scene.is_none() && !asks_for_name) {
+        // Saving would put the content of the files that it names in place of their names.
+        let names_files = || self.inputs.load().is_ok_and(|loaded| !loaded.files.is_empty());
+        match self
+            .file
+            .as_ref()
+            .filter(|file| file.is_whole && self.scene.is_none() && !asks_for_name && !names_files())
+        {
             Some(file) => self.run_errand(Errand::Save, file.path.clone()),
             None => self.dialog = Some(Dialog::file(Errand::Save, self.folder.clone())),
         }

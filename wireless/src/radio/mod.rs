@@ -95,6 +95,10 @@ impl Channel {
         }
     }
 
+    pub(crate) fn fades(&self) -> bool {
+        self.fading.is_some()
+    }
+
     pub(crate) fn is_shadow_changing(&self) -> bool {
         self.shadowing.is_some_and(|model| model.coherence_time.is_some())
     }

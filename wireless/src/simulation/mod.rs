@@ -60,7 +60,7 @@ impl Simulation {
 
     /// A run at time 0.
     pub fn with_engine(scenario: Scenario, engine: Engine) -> Result<Self, Invalid> {
-        scenario.check()?;
+        scenario.check_fields()?;
         let (names, world) = (Names::new(&scenario.nodes), World::new(&scenario));
         let mut simulation = Self {
             added_commands: Vec::new(),

@@ -37,7 +37,7 @@ pub(crate) fn planner<'a>(
 impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
     /// The flows of one entry, which start no sooner than `not_before`. `first_flow` is the number of the first.
     pub(crate) fn plan(&self, traffic: &Traffic, not_before: Time, first_flow: u32) -> Result<Vec<Source>, String> {
-        let pairs = self.pairs(traffic, &mut Purpose::Pairs.stream(self.seed, first_flow))?;
+        let pairs = self.pairs(traffic, first_flow)?;
         let (traffic, are_several) = (Arc::new(traffic.clone()), pairs.len() > 1);
         let source = |(number, ends)| {
             let streams = [Purpose::Traffic, Purpose::Responses].map(|purpose| purpose.stream(self.seed, number));
@@ -46,8 +46,9 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
         Ok((first_flow..).zip(pairs).map(source).collect())
     }
 
-    fn pairs(&self, traffic: &Traffic, stream: &mut Stream) -> Result<Vec<(NodeId, NodeId)>, String> {
-        let flow = traffic.flow();
+    /// Their ends alone.
+    pub(crate) fn pairs(&self, traffic: &Traffic, first_flow: u32) -> Result<Vec<(NodeId, NodeId)>, String> {
+        let (flow, stream) = (traffic.flow(), &mut Purpose::Pairs.stream(self.seed, first_flow));
         let nodes = |end: &Option<NodeRef>| end.as_ref().map_or(Ok(0..self.names.count()), |end| self.names.find(end));
         let (sources, destinations) = (nodes(&flow.from)?, nodes(&flow.to)?);
         let partner = |from: u32, stream: &mut Stream| {

@@ -1,6 +1,7 @@
 //! Finds what is wrong, or probably unmeant, in a scenario.
 
 mod nodes;
+mod reach;
 mod stack;
 mod traffic;
 
@@ -53,6 +54,13 @@ impl std::error::Error for Invalid {}
 impl Scenario {
     /// Checks every field, and returns warnings about what is legal but probably unmeant.
     pub fn check(&self) -> Result<Vec<Problem>, Invalid> {
+        let mut warnings = self.check_fields()?;
+        warnings.extend(reach::check(self)?);
+        Ok(warnings)
+    }
+
+    /// The checks that need not know where the nodes are.
+    pub(crate) fn check_fields(&self) -> Result<Vec<Problem>, Invalid> {
         let mut checker = Checker::new(self);
         if !(1..=FORMAT_VERSION).contains(&self.version) {
             checker.error("version", format!("this program reads version {FORMAT_VERSION}, not {}", self.version));

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Checker;
+use crate::NodeId;
 use crate::scenario::{Battery, Group, Mobility, Names, Placement, Spread};
 
 const MAX_NODES: u32 = 10_000_000;
@@ -27,7 +28,7 @@ impl Checker {
     fn name(&mut self, name: &str, names: &Names, repeated: bool) {
         let owner = names.find(&name.into()).unwrap_or_default();
         let is_anothers_number = name.parse().is_ok_and(|number: u32| {
-            number < names.count() && !owner.contains(&number) && names.number_of(number) == number
+            number < names.count() && !owner.contains(&number) && names.label(NodeId(number)) == name
         });
         if name.trim().is_empty() || name.chars().any(char::is_control) {
             self.error("name", "a name cannot be empty or hold control characters");

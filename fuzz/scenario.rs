@@ -1,0 +1,6 @@
+//! Scenario and lesson files.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    airhop_fuzz::load(bytes, |inputs, file| inputs.scenario = file);
+});

@@ -1,0 +1,87 @@
+//! Checks of flows against where the nodes are.
+
+use super::{Invalid, Problem};
+use crate::NodeId;
+use crate::geometry::PointIndex;
+use crate::medium::World;
+use crate::scenario::{Action, Mobility, Names, Routing, Scenario};
+use crate::traffic::planner;
+use sim_core::Time;
+
+/// Connectivity is only a warning, so the search for it gives up after this many nodes or pairs of them.
+const MOST_NODES: u32 = 20_000;
+const MOST_PAIRS: usize = 2_000_000;
+
+/// Refuses flows that cannot be drawn, and warns of those whose ends are never connected.
+pub(super) fn check(scenario: &Scenario) -> Result<Vec<Problem>, Invalid> {
+    let names = Names::new(&scenario.nodes);
+    let is_static = scenario.nodes.iter().all(|group| group.mobility == Mobility::Static)
+        && !scenario.commands.iter().any(|command| matches!(command.action, Action::Move { .. }));
+    let world =
+        (is_static && names.count() <= MOST_NODES && !scenario.traffic.is_empty()).then(|| World::new(scenario));
+    let islands = world.as_ref().and_then(islands);
+
+    let written =
+        scenario.traffic.iter().cloned().enumerate().map(|(index, traffic)| (format!("traffic.{index}"), traffic));
+    let started = scenario
+        .commands
+        .iter()
+        .enumerate()
+        .filter_map(|(index, command)| Some((format!("commands.{index}"), command.traffic()?)));
+    let (planner, mut flows, mut warnings) = (planner(scenario, &names), 0, Vec::new());
+    for (path, traffic) in written.chain(started) {
+        let pairs = planner.pairs(&traffic, flows).map_err(|message| Invalid::at(path.clone(), message))?;
+        flows += pairs.len() as u32;
+        let (Some(world), Some(islands)) = (&world, &islands) else { continue };
+        let are_apart = |(from, to): &&(NodeId, NodeId)| match scenario.routing {
+            _ if *to == NodeId::BROADCAST => false,
+            Routing::None => !might_link(*from, *to, world),
+            _ => islands[from.index()] != islands[to.index()],
+        };
+        let mut apart = pairs.iter().filter(are_apart);
+        if let Some((from, to)) = apart.next() {
+            let others = match apart.count() {
+                0 => String::new(),
+                count => format!(", nor are the ends of {count} more flows"),
+            };
+            let message = format!("{} and {} are never connected{others}", names.label(*from), names.label(*to));
+            warnings.push(Problem { path, message });
+        }
+    }
+    Ok(warnings)
+}
+
+/// Whether either could ever decode the other.
+fn might_link(one: NodeId, other: NodeId, world: &World) -> bool {
+    let (channel, [one, other]) =
+        (&world.channel, [one, other].map(|node| (node, world.tracks.position(node, Time::ZERO))));
+    if channel.is_shadow_changing() || channel.fades() {
+        return one.1.distance(other.1) <= channel.decode_reach;
+    }
+    channel.steady_watts(one, other, Time::ZERO).max(channel.steady_watts(other, one, Time::ZERO))
+        >= channel.levels.basic.receive
+}
+
+/// For each node, the first of those that it is connected with.
+fn islands(world: &World) -> Option<Vec<u32>> {
+    let position = |node: NodeId| world.tracks.position(node, Time::ZERO);
+    let (index, mut islands, mut pairs) =
+        (PointIndex::new(world.tracks.nodes().map(position)), vec![u32::MAX; world.on_since.len()], 0);
+    for first in world.tracks.nodes() {
+        let mut unvisited = if islands[first.index()] == u32::MAX { vec![first] } else { continue };
+        islands[first.index()] = first.0;
+        while let Some(node) = unvisited.pop() {
+            for other in index.within(position(node), world.channel.decode_reach).map(NodeId) {
+                pairs += 1;
+                if islands[other.index()] == u32::MAX && might_link(node, other, world) {
+                    islands[other.index()] = first.0;
+                    unvisited.push(other);
+                }
+            }
+            if pairs > MOST_PAIRS {
+                return None;
+            }
+        }
+    }
+    Some(islands)
+}
