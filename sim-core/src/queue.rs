@@ -86,7 +86,18 @@ impl EventQueue {
     #[inline]
     pub fn pop_before(&mut self, limit: Time) -> Option<EventKey> {
         self.peek().filter(|first| first.time() < limit)?;
+        self.pop()
+    }
+
+    /// Takes the first event.
+    #[inline]
+    pub fn pop(&mut self) -> Option<EventKey> {
         self.front.pop().or_else(|| self.rest.pop().map(|first| first.0))
+    }
+
+    /// All events, in no particular order.
+    pub fn into_events(self) -> impl Iterator<Item = EventKey> {
+        self.front.into_iter().chain(self.rest.into_iter().map(|event| event.0))
     }
 }
 

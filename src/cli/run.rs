@@ -17,6 +17,11 @@ use super::{Failure, catch_interrupts, is_interrupted, load, note, summary};
 /// Events between looks at the progress bar and at Ctrl-C.
 const BATCH: u64 = 2_000;
 
+/// With several threads, about this long passes between looks, since the network is dealt out anew after each.
+const SLICE_S: f64 = 2.0;
+/// With fewer, threads wait for each other more than they gain.
+const NODES_PER_THREAD: usize = 10_000;
+
 const MOST_SERIES_ROWS: f64 = 1e6;
 
 #[derive(clap::Args)]
@@ -26,7 +31,7 @@ pub(super) struct Options {
     /// How to compute the run. The results are the same
     #[arg(long, value_enum, ignore_case = true, default_value = "lazy")]
     engine: EngineName,
-    /// The most threads to use. A run uses one
+    /// The most threads to use. By default, one for every 10,000 nodes, up to the number of cores
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// Print one JSON object instead of the readable report
@@ -65,7 +70,6 @@ pub(super) struct Results {
 pub(super) struct Performance {
     pub(super) wall_s: f64,
     pub(super) frames_per_s: f64,
-    threads: usize,
     #[serde(flatten)]
     pub(super) effort: Effort,
 }
@@ -82,6 +86,13 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     let series =
         options.series.as_deref().map(|path| begin_series(path, options.series_step, &mut simulation)).transpose()?;
     let mut traces = options.traces.open(filter, &mut simulation)?;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = options.threads.map_or(cores.min(simulation.nodes().len() / NODES_PER_THREAD), usize::from);
+    if simulation.set_threads(threads) == 1 && threads > 1 && options.threads.is_some() {
+        note(
+            "note: this run stays on one thread. Several need a wide field and the lazy engine, and no batteries, oracle, TCP or responses\n",
+        );
+    }
     catch_interrupts();
     let began = Instant::now();
     run_with_progress(&mut simulation, &mut traces)?;
@@ -94,7 +105,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     }
     let report = simulation.report();
     let frames_per_s = report.totals.frames as f64 / wall_s;
-    let performance = Performance { wall_s, frames_per_s, threads: 1, effort: simulation.effort() };
+    let performance = Performance { wall_s, frames_per_s, effort: simulation.effort() };
     let results =
         Results { version: env!("CARGO_PKG_VERSION"), report, performance, scenario: simulation.scenario().resolved() };
     if options.json {
@@ -149,7 +160,16 @@ fn run_with_progress(simulation: &mut Simulation, traces: &mut Traces) -> io::Re
     let style =
         ProgressStyle::with_template("{bar:40} {percent:>3}% of the run, {eta} left").expect("a fixed template");
     let bar = ProgressBar::new(end.as_nanos()).with_style(style);
-    while simulation.advance(end, BATCH) && !is_interrupted() {
+    let mut slice_s = 0.05;
+    while !simulation.is_finished() && !is_interrupted() {
+        if simulation.effort().threads == 1 {
+            simulation.advance(end, BATCH);
+        } else {
+            let began = Instant::now();
+            simulation.run_until(simulation.now() + Time::from_secs_f64(slice_s));
+            traces.catch_up(simulation)?;
+            slice_s = (slice_s * (SLICE_S / began.elapsed().as_secs_f64()).min(2.0)).clamp(0.05, 1.0);
+        }
         traces.catch_up(simulation)?;
         bar.set_position(simulation.now().as_nanos());
     }

@@ -35,6 +35,7 @@ mod metrics;
 mod mobility;
 mod observation;
 mod packet;
+mod per_node;
 pub mod protocol;
 mod radio;
 mod routing;

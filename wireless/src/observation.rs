@@ -2,6 +2,7 @@
 
 use sim_core::Time;
 
+use crate::metrics::{Entry, Journal};
 use crate::{Cause, Datagram, DropReason, FlowId, NodeId, Outcome, Packet, PacketId, Point, Transmission};
 
 /// Something that happened.
@@ -178,6 +179,8 @@ pub(crate) struct Log {
     pub(crate) now: Time,
     pub(crate) listening: bool,
     pub(crate) pending: Vec<Observation>,
+    /// While this is one of several threads.
+    pub(crate) journal: Option<Journal>,
 }
 
 impl Log {
@@ -189,8 +192,18 @@ impl Log {
         }
     }
 
+    /// Writes an entry in the journal if there is one, and tells whether there is.
+    #[inline]
+    pub(crate) fn defer(&mut self, entry: impl FnOnce() -> Entry) -> bool {
+        self.journal.as_mut().map(|journal| journal.entries.push((journal.event, entry()))).is_some()
+    }
+
     #[cold]
     fn push(&mut self, event: Event) {
-        self.pending.push(Observation { time: self.now, event });
+        if self.journal.is_some() {
+            self.defer(|| Entry::Observe(Box::new(event)));
+        } else {
+            self.pending.push(Observation { time: self.now, event });
+        }
     }
 }

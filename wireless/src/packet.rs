@@ -77,8 +77,6 @@ pub struct Datagram {
     pub hops: u8,
     /// Its transport header.
     pub transport: Transport,
-    /// Its line in the ledger.
-    pub(crate) account: u32,
 }
 
 impl Datagram {

@@ -20,12 +20,14 @@ pub(crate) struct Contention {
     pub(super) backoff: Option<Backoff>,
     /// The lazy engine has reported all that bears on this state up to here.
     pub(crate) known_until: Time,
+    /// When the radio's own latest transmission ends.
+    pub(crate) sent_until: Time,
 }
 
 impl Contention {
-    /// The state of a radio that comes on at `now`.
-    pub(crate) fn starting(now: Time) -> Self {
-        Self { carrier: Carrier::starting(now), backoff: None, known_until: now }
+    /// The radio is switched at `now`, and forgets what it has heard.
+    pub(crate) fn restart(&mut self, now: Time) {
+        *self = Self { carrier: Carrier::starting(now), backoff: None, known_until: now, ..*self };
     }
 
     /// A signal, or the radio's own transmission, makes the medium busy.

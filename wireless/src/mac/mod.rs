@@ -241,7 +241,7 @@ impl Dcf {
     /// Forgets the medium and all that is under way, and gives back every packet.
     pub(crate) fn reset(&mut self, now: Time, timing: &Timing) -> Vec<Packet> {
         let packets = self.packets().cloned().collect();
-        self.contention = Contention::starting(now);
+        self.contention.restart(now);
         self.contention_window = timing.cw_min;
         (self.stage, self.stage_ends) = (Stage::Contending, Time::NEVER);
         (self.response, self.exchange, self.queue) = (None, None, Queue::default());

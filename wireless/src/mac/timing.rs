@@ -71,6 +71,11 @@ impl Timing {
         (bytes, self.phy.airtime(bytes, if is_broadcast { self.basic_half_mbps } else { self.data_half_mbps }))
     }
 
+    /// No frame is on the air for less.
+    pub(crate) fn shortest_airtime(&self) -> Time {
+        self.response_airtime.min(self.phy.airtime(FRAMING_BYTES, self.data_half_mbps))
+    }
+
     pub(crate) fn needs_rts(&self, frame_bytes: u16) -> bool {
         match self.settings.rts {
             Rts::Always => true,

@@ -34,7 +34,8 @@ impl Eager {
                 addressees.push(Addressee::new(node, signal.watts));
             }
         }
-        self.0.push((*transmission, signals));
+        let place = self.0.partition_point(|(old, _)| old.order() <= transmission.order());
+        self.0.insert(place, (*transmission, signals));
     }
 
     pub(super) fn judge(&self, transmission: &Transmission, world: &World, addressees: &mut [Addressee]) {

@@ -7,16 +7,15 @@ use sim_core::Time;
 use super::history::{History, Record};
 use super::neighbours::Neighbours;
 use super::{Addressee, Transmission, World};
-use crate::NodeId;
 use crate::mac::{Contention, Heard};
 use crate::radio::Signal;
+use crate::{NodeId, Point};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lazy {
     history: History,
     neighbours: Neighbours,
-    /// When each node's latest transmission ends.
-    last_sent_until: Vec<Time>,
+
     wake_ups: Cell<u64>,
     /// Room to work in.
     signals: RefCell<Vec<Signal>>,
@@ -29,11 +28,51 @@ impl Lazy {
         Self {
             history: History::new(world),
             neighbours: Neighbours::new(world, world.channel.decode_reach),
-            last_sent_until: vec![Time::ZERO; world.on_since.len()],
+
             wake_ups: Cell::new(0),
             signals: RefCell::default(),
             overlapping: Vec::new(),
         }
+    }
+
+    pub(crate) fn settled_at(&self) -> Time {
+        self.history.settled_at()
+    }
+
+    /// Deals the medium out to `count` threads, and leaves it empty. `home` tells whose a node is, and `is_heard` whether
+    /// a thread needs what was sent from a place.
+    pub(crate) fn split(
+        &mut self,
+        count: usize,
+        home: impl Fn(NodeId) -> usize,
+        is_heard: impl Fn(usize, Point) -> bool,
+        now: Time,
+        world: &World,
+    ) -> Vec<Self> {
+        let recent = std::mem::replace(&mut self.history, History::new(world)).recent(now);
+        let part = |(number, neighbours)| {
+            let mut part = Self { neighbours, ..Self::new(world) };
+            recent.iter().filter(|sent| is_heard(number, sent.origin)).for_each(|sent| part.hear(sent, world));
+            part
+        };
+        self.neighbours.split(count, home, now, world).into_iter().enumerate().map(part).collect()
+    }
+
+    /// Undoes [`Self::split`], at a later time.
+    pub(crate) fn join(&mut self, parts: Vec<Self>, now: Time, world: &World) {
+        let mut recent: Vec<Transmission> = parts.iter().flat_map(|part| part.history.recent(now)).collect();
+        recent.sort_by_key(Transmission::order);
+        recent.dedup();
+        recent.iter().for_each(|sent| self.hear(sent, world));
+        for part in parts {
+            *self.wake_ups.get_mut() += part.wake_ups.get();
+            self.neighbours.join(part.neighbours);
+        }
+    }
+
+    /// Writes down a frame that was put on the air elsewhere.
+    pub(crate) fn hear(&mut self, transmission: &Transmission, world: &World) {
+        self.history.push(transmission, world);
     }
 
     /// Wake-ups, cache hits and cache rebuilds.
@@ -50,7 +89,7 @@ impl Lazy {
         addressees: &mut Vec<Addressee>,
     ) {
         self.history.push(transmission, world);
-        self.last_sent_until[transmission.frame.sender.index()] = transmission.end;
+
         let addressee = |node: NodeId| Addressee::new(node, world.signal(transmission, node).watts);
         let receiver = transmission.frame.receiver();
         addressees.extend(receiver.map(addressee));
@@ -83,7 +122,7 @@ impl Lazy {
     }
 
     pub(super) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
-        self.history.note_jump(now);
+        self.history.note_jump(now, world);
         self.neighbours.note_jump(node, now, world);
     }
 
@@ -113,7 +152,7 @@ impl Lazy {
         let first = since(records, |record| record.gone_by > known_until && record.forgotten_by > matters_from);
         let old_news = known_until - world.channel.propagation_delay;
         // Until then, the node's own transmission or its being off may have kept it from listening.
-        let deaf_until = self.last_sent_until[node.index()].max(world.on_since[node.index()]);
+        let deaf_until = contention.sent_until.max(world.on_since.get(node));
 
         for place in first..records.len() {
             let Record { transmission, forgotten_by, .. } = &records[place];

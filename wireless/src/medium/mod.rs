@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 pub use self::blame::Cause;
 use self::eager::Eager;
+pub(crate) use self::history::LONGEST_RETENTION;
 use self::lazy::Lazy;
 pub(crate) use self::neighbours::Neighbours;
 pub use self::world::Transmission;

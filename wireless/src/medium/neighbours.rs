@@ -6,15 +6,16 @@ use std::sync::Arc;
 use sim_core::Time;
 
 use super::World;
+use crate::NodeId;
 use crate::geometry::PointIndex;
-use crate::{NodeId, Point};
+use crate::ids::LookupMap;
 
 /// The margin, as a share of the reach. A wider one makes lists longer and rebuilds rarer.
 const MARGIN: f64 = 0.3;
 /// The tree is rebuilt when more nodes than this have jumped since it was built.
 const MOST_STRAYS: usize = 64;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 struct Cache {
     candidates: Box<[NodeId]>,
     /// The first moment at which an outsider could have crossed the margin.
@@ -38,7 +39,7 @@ impl fmt::Debug for Census {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Neighbours {
-    caches: Vec<Cache>,
+    caches: LookupMap<NodeId, Cache>,
     census: Option<Census>,
     reach: f64,
     margin: f64,
@@ -52,26 +53,54 @@ impl Neighbours {
     pub(crate) fn new(world: &World, reach: f64) -> Self {
         let margin = reach * MARGIN;
         let lifetime = Time::from_secs_f64(margin / (2.0 * world.tracks.top_speed)) - Time::from_nanos(1);
-        let caches = vec![Cache::default(); world.tracks.nodes().len()];
-        Self { caches, census: None, reach, margin, lifetime, hits: 0, rebuilds: 0 }
+        Self { caches: LookupMap::default(), census: None, reach, margin, lifetime, hits: 0, rebuilds: 0 }
     }
 
     /// Every other node that might be within reach of `node` now, in order.
     #[inline]
     pub(crate) fn of(&mut self, node: NodeId, now: Time, world: &World) -> &[NodeId] {
-        if now < self.caches[node.index()].expires {
+        if self.caches.get(&node).is_some_and(|cache| now < cache.expires) {
             self.hits += 1;
         } else {
-            self.rebuilds += 1;
-            let candidates = self.search(node, now, world).into();
-            self.caches[node.index()] = Cache { candidates, expires: now + self.lifetime };
+            self.rebuild(node, now, world);
         }
-        &self.caches[node.index()].candidates
+        &self.caches[&node].candidates
+    }
+
+    #[inline(never)]
+    fn rebuild(&mut self, node: NodeId, now: Time, world: &World) {
+        self.rebuilds += 1;
+        let candidates = self.search(node, now, world).into();
+        self.caches.insert(node, Cache { candidates, expires: now + self.lifetime });
     }
 
     /// The node's list as it stands, and when it expires.
     pub(crate) fn cached(&self, node: NodeId) -> Option<(&[NodeId], Time)> {
-        self.caches.get(node.index()).map(|cache| (&*cache.candidates, cache.expires))
+        self.caches.get(&node).map(|cache| (&*cache.candidates, cache.expires))
+    }
+
+    /// Deals the lists out to `count` threads, each to its node's `home`. They share one census.
+    pub(super) fn split(
+        &mut self,
+        count: usize,
+        home: impl Fn(NodeId) -> usize,
+        now: Time,
+        world: &World,
+    ) -> Vec<Self> {
+        let caches = std::mem::take(&mut self.caches);
+        // It is renewed early, or each thread might soon take one of its own.
+        self.census(now, self.margin, world);
+        let mut parts = vec![Self { hits: 0, rebuilds: 0, ..self.clone() }; count];
+        parts.iter_mut().for_each(|part| part.caches.reserve(caches.len() / count));
+        for (node, cache) in caches.into_iter().filter(|(_, cache)| now < cache.expires) {
+            parts[home(node)].caches.insert(node, cache);
+        }
+        parts
+    }
+
+    pub(super) fn join(&mut self, part: Self) {
+        (self.hits, self.rebuilds) = (self.hits + part.hits, self.rebuilds + part.rebuilds);
+        self.caches.extend(part.caches);
     }
 
     /// Voids the lists that the jump may have made incomplete: the node's own, and those around its new place.
@@ -81,23 +110,28 @@ impl Neighbours {
             census.strays.push(node);
         }
         for touched in self.search(node, now, world).into_iter().chain([node]) {
-            self.caches[touched.index()].expires = Time::ZERO;
+            self.caches.remove(&touched);
         }
     }
 
-    #[inline(never)]
-    fn search(&mut self, node: NodeId, now: Time, world: &World) -> Vec<NodeId> {
+    /// A census since which no node has moved further than `most_drift`, and how far one may have.
+    fn census(&mut self, now: Time, most_drift: f64, world: &World) -> (&Census, f64) {
         let tracks = &world.tracks;
-        let position = |node: NodeId| -> Point { tracks.position(node, now) };
-        let drift = |census: &Census| tracks.top_speed * (now - census.taken).as_secs_f64();
-        self.census.take_if(|census| drift(census) > 2.0 * self.margin || census.strays.len() > MOST_STRAYS);
+        let drift = |census: &Census| tracks.top_speed * (now - census.taken).max(census.taken - now).as_secs_f64();
+        self.census.take_if(|census| drift(census) > most_drift || census.strays.len() > MOST_STRAYS);
         let census = self.census.get_or_insert_with(|| Census {
             taken: now,
-            tree: Arc::new(PointIndex::new(tracks.nodes().map(position))),
+            tree: Arc::new(PointIndex::new(tracks.nodes().map(|node| tracks.position(node, now)))),
             strays: Vec::new(),
         });
+        (census, drift(census))
+    }
+
+    fn search(&mut self, node: NodeId, now: Time, world: &World) -> Vec<NodeId> {
+        let position = |node: NodeId| world.tracks.position(node, now);
         let (centre, radius) = (position(node), self.reach + self.margin);
-        let mut found: Vec<NodeId> = (census.tree.within(centre, radius + drift(census)).map(NodeId))
+        let (census, drift) = self.census(now, 2.0 * self.margin, world);
+        let mut found: Vec<NodeId> = (census.tree.within(centre, radius + drift).map(NodeId))
             .chain(census.strays.iter().copied())
             .filter(|other| *other != node && position(*other).distance_squared(centre) <= radius * radius)
             .collect();

@@ -6,6 +6,7 @@ use sim_core::Time;
 
 use crate::mac::{Heard, Timing};
 use crate::mobility::Tracks;
+use crate::per_node::PerNode;
 use crate::radio::{Channel, Signal};
 use crate::scenario::Scenario;
 use crate::{Frame, NodeId, Outcome, Point};
@@ -27,7 +28,13 @@ pub struct Transmission {
 impl Transmission {
     #[inline]
     pub(crate) fn is(&self, other: &Self) -> bool {
-        self.start == other.start && self.frame.sender == other.frame.sender
+        self.order() == other.order()
+    }
+
+    /// Its place in the order of transmission. Powers are summed in that order, which makes the sum exact to the last bit.
+    #[inline]
+    pub(crate) fn order(&self) -> (Time, NodeId) {
+        (self.start, self.frame.sender)
     }
 }
 
@@ -38,7 +45,7 @@ pub(crate) struct World {
     pub(crate) timing: Timing,
     pub(crate) tracks: Tracks,
     /// Never, for a radio that is off.
-    pub(crate) on_since: Vec<Time>,
+    pub(crate) on_since: PerNode<Time>,
     /// Each time that a radio was switched, and whether on.
     pub(crate) switches: Vec<(Time, NodeId, bool)>,
 }
@@ -49,15 +56,26 @@ impl World {
         Self {
             channel: Arc::new(Channel::new(scenario)),
             timing: Timing::new(scenario),
-            on_since: vec![Time::ZERO; tracks.nodes().len()],
+            on_since: PerNode::all(Time::ZERO),
             switches: Vec::new(),
             tracks,
         }
     }
 
+    /// The same world for another thread, which may use it as [`Tracks::share`] says.
+    pub(crate) fn share(&self) -> Self {
+        Self {
+            channel: Arc::clone(&self.channel),
+            timing: self.timing.clone(),
+            tracks: self.tracks.share(),
+            on_since: self.on_since.clone(),
+            switches: Vec::new(),
+        }
+    }
+
     #[inline]
     pub(crate) fn is_on(&self, node: NodeId) -> bool {
-        self.on_since[node.index()] != Time::NEVER
+        self.on_since.get(node) != Time::NEVER
     }
 
     /// The transmission as it is at another node, with a power that is already known.
@@ -114,11 +132,7 @@ impl World {
     /// `others` are the signals that disturb `wanted`, in order of transmission.
     #[inline]
     pub(crate) fn outcome(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Outcome {
-        if self.on_since[node.index()] > wanted.arrives {
-            Outcome::RadioOff
-        } else {
-            self.channel.judge(wanted, others)
-        }
+        if self.on_since.get(node) > wanted.arrives { Outcome::RadioOff } else { self.channel.judge(wanted, others) }
     }
 
     /// The same, as far as carrier sense is concerned.

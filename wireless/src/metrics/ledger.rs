@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use sim_core::{Durations, Time, hash};
 
-use super::Causes;
 use super::series::{Counts, Series};
+use super::{Causes, Entry};
+use crate::ids::LookupMap;
 use crate::observation::Log;
 use crate::{Cause, Datagram, DropReason, Event, FlowId, NodeId, PacketId, PacketStep, Role, Transmission};
 
 /// A packet of which some copy is alive. A lost ACK makes a second copy, and a frame on the air holds one too.
 #[derive(Clone, Copy, Debug)]
 struct Account {
-    flow: FlowId,
     created: Time,
     copies: u32,
     measured: bool,
@@ -59,8 +59,7 @@ pub(crate) struct Ledger {
     pub(crate) batches: Series,
     /// Only if it was asked for.
     pub(crate) series: Option<Series>,
-    accounts: Vec<Account>,
-    free_accounts: Vec<u32>,
+    accounts: LookupMap<PacketId, Account>,
 }
 
 impl Ledger {
@@ -86,23 +85,35 @@ impl Ledger {
         self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
     }
 
-    pub(crate) fn count_collision(&mut self, transmission: &Transmission, cause: Cause) {
-        self.count_in_series(transmission.start, |counts| counts.collisions += 1);
-        if transmission.start >= self.warmup {
+    /// Takes over the frames that another thread has counted. All else goes through its journal.
+    pub(crate) fn add_frames(&mut self, other: &Self) {
+        self.frames += other.frames;
+        self.absorb(other.digest);
+    }
+
+    /// A frame that began at `start` has collided.
+    pub(crate) fn count_collision(&mut self, start: Time, flow: Option<FlowId>, cause: Cause, log: &mut Log) {
+        if log.defer(|| Entry::Collision(start, flow, cause)) {
+            return;
+        }
+        self.count_in_series(start, |counts| counts.collisions += 1);
+        if start >= self.warmup {
             *match cause {
                 Cause::Hidden => &mut self.collisions.hidden,
                 Cause::SameSlot => &mut self.collisions.same_slot,
                 Cause::Other => &mut self.collisions.other,
             } += 1;
-            if let Some(flow) = transmission.frame.flow {
+            if let Some(flow) = flow {
                 self.flows[flow.index()].collisions += 1;
             }
         }
     }
 
-    pub(crate) fn count_routing_packet(&mut self, now: Time) {
-        self.count_in_series(now, |counts| counts.routing_packets += 1);
-        self.routing_packets += u64::from(now >= self.warmup);
+    pub(crate) fn count_routing_packet(&mut self, log: &mut Log) {
+        if !log.defer(|| Entry::RoutingPacket) {
+            self.count_in_series(log.now, |counts| counts.routing_packets += 1);
+            self.routing_packets += u64::from(log.now >= self.warmup);
+        }
     }
 
     pub(crate) fn count_round_trip(&mut self, flow: FlowId, asked: Time, now: Time) {
@@ -130,34 +141,43 @@ impl Ledger {
         tally.completion = (tally.started >= self.warmup).then(|| now - tally.started);
     }
 
-    /// Opens an account with one copy, and gives its number.
-    pub(crate) fn open(&mut self, PacketId { flow, role, .. }: PacketId, now: Time) -> u32 {
+    /// Opens an account with one copy.
+    pub(crate) fn open(&mut self, packet: PacketId, log: &mut Log) {
+        if log.defer(|| Entry::Open(packet)) {
+            return;
+        }
+        let (PacketId { flow, role, .. }, now) = (packet, log.now);
         let measured = now >= self.warmup && role != Role::Control;
-        let account = Account { flow, created: now, copies: 1, measured, delivered: false, furthest_drop: None };
         self.flows[flow.index()].sent += u64::from(measured);
         self.flows[flow.index()].requests += u64::from(measured && role == Role::Data);
         self.count_in_series(now, |counts| counts.sent += u64::from(role != Role::Control));
-        let number = self.free_accounts.pop().unwrap_or(self.accounts.len() as u32);
-        match self.accounts.get_mut(number as usize) {
-            Some(free) => *free = account,
-            None => self.accounts.push(account),
-        }
-        number
+        self.accounts
+            .insert(packet, Account { created: now, copies: 1, measured, delivered: false, furthest_drop: None });
     }
 
     #[inline]
-    pub(crate) fn copy(&mut self, datagram: &Datagram) {
-        self.accounts[datagram.account as usize].copies += 1;
+    fn account(&mut self, packet: PacketId) -> &mut Account {
+        self.accounts.get_mut(&packet).expect("a packet's account is open while any copy is alive")
     }
 
-    /// Tells whether it is the first copy to arrive.
+    #[inline]
+    pub(crate) fn copy(&mut self, packet: PacketId, log: &mut Log) {
+        if !log.defer(|| Entry::Copy(packet)) {
+            self.account(packet).copies += 1;
+        }
+    }
+
+    /// Tells whether it is known to be the first copy to arrive. One thread of several cannot know.
     pub(crate) fn deliver(&mut self, datagram: &Datagram, node: NodeId, log: &mut Log) -> bool {
-        let account = &mut self.accounts[datagram.account as usize];
-        self.flows[account.flow.index()].receptions += u64::from(account.measured);
-        let is_first = !std::mem::replace(&mut account.delivered, true);
+        if log.defer(|| Entry::Deliver(Box::new(*datagram), node)) {
+            return false;
+        }
+        let account = self.account(datagram.id);
+        let (is_first, account) = (!std::mem::replace(&mut account.delivered, true), *account);
+        let tally = &mut self.flows[datagram.id.flow.index()];
+        tally.receptions += u64::from(account.measured);
         if is_first {
             if account.measured {
-                let tally = &mut self.flows[account.flow.index()];
                 tally.delivered += 1;
                 tally.delivered_bytes += u64::from(datagram.payload_bytes);
                 tally.hops += u64::from(datagram.hops);
@@ -172,67 +192,71 @@ impl Ledger {
                 self.batches.count(log.now, arrive);
                 self.count_in_series(log.now, arrive);
             }
-            self.absorb_fate(datagram, 0, log.now);
+            self.absorb_fate(datagram.id, 0, log.now);
             log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Delivered });
         }
-        self.release(datagram, log);
+        self.release(datagram.id, log);
         is_first
     }
 
     /// Notes why the packet is lost, if it turns out to be and no copy gets further. A duplicate explains least.
-    pub(crate) fn blame(&mut self, datagram: &Datagram, node: NodeId, reason: DropReason) {
-        let furthest = &mut self.accounts[datagram.account as usize].furthest_drop;
+    pub(crate) fn blame(&mut self, packet: PacketId, hops: u8, node: NodeId, reason: DropReason, log: &mut Log) {
+        if log.defer(|| Entry::Blame(packet, hops, node, reason)) {
+            return;
+        }
+        let furthest = &mut self.account(packet).furthest_drop;
         let rank = |hops: u8, reason: DropReason| (reason != DropReason::Duplicate, hops);
-        if furthest.is_none_or(|(hops, _, known)| rank(datagram.hops, reason) >= rank(hops, known)) {
-            *furthest = Some((datagram.hops, node, reason));
+        if furthest.is_none_or(|(known_hops, _, known)| rank(hops, reason) >= rank(known_hops, known)) {
+            *furthest = Some((hops, node, reason));
         }
     }
 
     pub(crate) fn drop_copy(&mut self, datagram: &Datagram, node: NodeId, reason: DropReason, log: &mut Log) {
-        self.blame(datagram, node, reason);
+        self.blame(datagram.id, datagram.hops, node, reason, log);
         log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Dropped(reason) });
-        self.release(datagram, log);
+        self.release(datagram.id, log);
     }
 
     /// One copy is gone.
     #[inline]
-    pub(crate) fn release(&mut self, datagram: &Datagram, log: &mut Log) {
-        let account = &mut self.accounts[datagram.account as usize];
-        account.copies -= 1;
-        if account.copies > 0 {
-            return;
+    pub(crate) fn release(&mut self, packet: PacketId, log: &mut Log) {
+        if !log.defer(|| Entry::Release(packet)) {
+            let account = self.account(packet);
+            account.copies -= 1;
+            if account.copies == 0 {
+                self.close(packet, log);
+            }
         }
-        self.free_accounts.push(datagram.account);
-        if !account.delivered {
+    }
+
+    fn close(&mut self, packet: PacketId, log: &mut Log) {
+        if let Some(account) = self.accounts.remove(&packet).filter(|account| !account.delivered) {
             let (_, node, reason) = account.furthest_drop.expect("a copy is handed on, delivered or dropped");
             if account.measured {
-                *self.flows[account.flow.index()].dropped.entry(reason).or_default() += 1;
+                *self.flows[packet.flow.index()].dropped.entry(reason).or_default() += 1;
             }
-            self.absorb_fate(datagram, 1 + reason as u64, log.now);
-            log.emit(|| Event::PacketLost { packet: datagram.id, node, reason });
-            self.count_in_series(log.now, |counts| counts.dropped += u64::from(datagram.id.role != Role::Control));
+            self.absorb_fate(packet, 1 + reason as u64, log.now);
+            log.emit(|| Event::PacketLost { packet, node, reason });
+            self.count_in_series(log.now, |counts| counts.dropped += u64::from(packet.role != Role::Control));
         }
-        log.emit(|| Event::PacketGone { packet: datagram.id });
+        log.emit(|| Event::PacketGone { packet });
     }
 
     /// The undelivered packets of each flow that still have a copy alive.
     pub(super) fn in_flight(&self) -> Vec<u64> {
         let mut counts = vec![0; self.flows.len()];
-        for account in
-            self.accounts.iter().filter(|account| account.copies > 0 && account.measured && !account.delivered)
-        {
-            counts[account.flow.index()] += 1;
+        for (packet, account) in &self.accounts {
+            counts[packet.flow.index()] += u64::from(account.measured && !account.delivered);
         }
         counts
     }
 
     #[cfg(test)]
     pub(crate) fn live_copies(&self) -> usize {
-        self.accounts.iter().map(|account| account.copies as usize).sum()
+        self.accounts.values().map(|account| account.copies as usize).sum()
     }
 
-    fn absorb_fate(&mut self, datagram: &Datagram, fate: u64, now: Time) {
-        let PacketId { flow, number, role } = datagram.id;
+    fn absorb_fate(&mut self, PacketId { flow, number, role }: PacketId, fate: u64, now: Time) {
         self.absorb(hash(fate, &[now.as_nanos(), (role as u64) << 32 | u64::from(flow.0), number]));
     }
 

@@ -195,8 +195,12 @@ pub struct Packets {
 pub struct Effort {
     /// Which engine.
     pub engine: Engine,
+    /// How many threads.
+    pub threads: usize,
     /// Events taken from the queue.
     pub events: u64,
+    /// Those of the busiest thread in each step of synchronisation, summed. No number of cores could spare these.
+    pub serial_events: u64,
     /// Times that a sleeping node rebuilt its view of the medium.
     pub wake_ups: u64,
     /// Broadcasts and overheard frames that used a cached list of neighbours.

@@ -1,5 +1,8 @@
 //! One straight stretch of a node's path.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use sim_core::Time;
 
 use crate::Point;
@@ -52,5 +55,32 @@ impl Leg {
 
     pub(super) fn speed(&self) -> f64 {
         self.metres_per_nanosecond.distance(Point::default()) * 1e9
+    }
+}
+
+/// A leg that can be replaced through a shared reference, in one cache line. It must not be while another thread reads it.
+#[derive(Debug, Default)]
+#[repr(align(64))]
+pub(super) struct LegCell([AtomicU64; 6]);
+
+impl LegCell {
+    pub(super) fn new(leg: Leg) -> Self {
+        let cell = Self::default();
+        cell.set(leg);
+        cell
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self) -> Leg {
+        let time = |place: usize| Time::from_nanos(self.0[place].load(Relaxed));
+        let number = |place: usize| f64::from_bits(self.0[place].load(Relaxed));
+        let (origin, velocity) = (Point { x: number(2), y: number(3) }, Point { x: number(4), y: number(5) });
+        Leg { from: time(0), until: time(1), origin, metres_per_nanosecond: velocity }
+    }
+
+    pub(super) fn set(&self, Leg { from, until, origin, metres_per_nanosecond: velocity }: Leg) {
+        let numbers = [origin.x, origin.y, velocity.x, velocity.y].map(f64::to_bits);
+        let words = [from.as_nanos(), until.as_nanos()].into_iter().chain(numbers);
+        self.0.iter().zip(words).for_each(|(cell, word)| cell.store(word, Relaxed));
     }
 }

@@ -8,18 +8,17 @@ mod random_waypoint;
 mod tests;
 mod waypoints;
 
-use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use sim_core::Time;
 
-use self::leg::Leg;
+use self::leg::{Leg, LegCell};
 use self::manhattan::Driver;
 use self::random_waypoint::Roamer;
 use self::waypoints::Itinerary;
 use crate::ids::Purpose;
-use crate::scenario::{Mobility, Scenario};
+use crate::scenario::{Group, Manhattan, Mobility, RandomWaypoint, Scenario};
 use crate::{NodeId, Point};
 
 /// How far behind the latest question about a node another may be.
@@ -42,11 +41,21 @@ struct Track {
     past: VecDeque<Leg>,
 }
 
-/// The paths of all nodes. The cells are caches: no question changes the answer to another.
-#[derive(Clone, Debug)]
+/// A node that roams gets its [`Track`] when its first leg ends. This is what it is then made from.
+#[derive(Debug)]
+struct Roaming {
+    seed: u64,
+    area: (f64, f64),
+    /// Each with its first node.
+    groups: Vec<(u32, Group)>,
+}
+
+/// The paths of all nodes. What changes in them is a cache: no question changes the answer to another.
+#[derive(Debug)]
 pub(crate) struct Tracks {
-    current: Vec<Cell<Leg>>,
-    tracks: Vec<RefCell<Track>>,
+    current: Arc<[LegCell]>,
+    tracks: Arc<[Mutex<Option<Box<Track>>>]>,
+    roaming: Arc<Roaming>,
     /// The jumps among given waypoints, in order.
     pub(crate) jumps: Arc<[(Time, NodeId)]>,
     /// No node is faster, other than by a jump. In metres a second.
@@ -55,7 +64,26 @@ pub(crate) struct Tracks {
     pub(crate) bounds: (Point, Point),
 }
 
+impl Clone for Tracks {
+    /// The copy can go on to other times by itself.
+    fn clone(&self) -> Self {
+        let current = self.current.iter().map(|leg| LegCell::new(leg.get())).collect();
+        Self { current, tracks: self.nodes().map(|node| Mutex::new(self.lock(node).clone())).collect(), ..self.share() }
+    }
+}
+
 impl Tracks {
+    /// The same paths, for another thread. While both use them, no question may be later than one already asked of that node.
+    pub(crate) fn share(&self) -> Self {
+        Self {
+            current: Arc::clone(&self.current),
+            tracks: Arc::clone(&self.tracks),
+            roaming: Arc::clone(&self.roaming),
+            jumps: Arc::clone(&self.jumps),
+            ..*self
+        }
+    }
+
     /// The ends of a node's legs from time 0 to `end`. Nothing later may have been asked about it.
     pub(crate) fn corners(&self, node: NodeId, end: Time) -> Vec<(Time, Point)> {
         let (mut corners, mut time) = (Vec::new(), Time::ZERO);
@@ -77,49 +105,41 @@ impl Tracks {
     }
 
     pub(crate) fn new(scenario: &Scenario) -> Self {
-        let area = scenario.area;
-        let (mut current, mut tracks, mut jumps) = (Vec::new(), Vec::new(), Vec::new());
-        let mut top_speed = 0.0_f64;
+        let count = scenario.nodes.iter().map(|group| group.count as usize).sum();
+        let current: Arc<[LegCell]> = (0..count).map(|_| LegCell::default()).collect();
+        let mut roaming = Roaming { seed: scenario.seed, area: scenario.area, groups: Vec::new() };
+        let (mut tracks, mut jumps, mut top_speed) = (Vec::with_capacity(count), Vec::new(), 0.0_f64);
         let (mut low, mut high) = (Point::from((f64::MAX, f64::MAX)), Point::from((f64::MIN, f64::MIN)));
         let mut include = |point: Point| {
             low = Point { x: low.x.min(point.x), y: low.y.min(point.y) };
             high = Point { x: high.x.max(point.x), y: high.y.max(point.y) };
         };
-        let members = scenario.nodes.iter().flat_map(|group| (0..group.count).map(move |member| (group, member)));
-        for (node, (group, member)) in (0..).zip(members) {
-            let mut stream = Purpose::Mobility.stream(scenario.seed, node);
-            let placed = placement::start(group, member, area);
-            let start = placed.unwrap_or_else(|| placement::anywhere(area, &mut stream));
-            let (model, first, roaming_speed) = match &group.mobility {
-                Mobility::Static => (Model::Still, Leg::stay(Time::ZERO, Time::NEVER, start), None),
-                Mobility::Waypoints(points) => {
-                    let mut itinerary = Itinerary::new(placed.or(group.placement.map(|_| start)), points);
-                    jumps.extend(itinerary.jumps().map(|time| (time, NodeId(node))));
-                    itinerary.points().for_each(&mut include);
-                    top_speed = top_speed.max(itinerary.top_speed());
-                    let first = itinerary.next_leg();
-                    (Model::Waypoints(itinerary), first, None)
-                }
-                Mobility::RandomWaypoint(model) => {
-                    let (roamer, first) = Roamer::new(*model, area, start, stream);
-                    (Model::RandomWaypoint(roamer), first, Some(model.speed.high))
-                }
-                Mobility::Manhattan(model) => {
-                    let (driver, first) = Driver::new(*model, area, placed, stream);
-                    (Model::Manhattan(driver), first, Some(model.speed.high))
-                }
-            };
-            include(first.position(Time::ZERO));
-            if let Some(speed) = roaming_speed {
-                top_speed = top_speed.max(speed);
-                include(Point::default());
-                include(area.into());
+        for group in &scenario.nodes {
+            let first_node = tracks.len() as u32;
+            if let Mobility::RandomWaypoint(RandomWaypoint { speed, .. })
+            | Mobility::Manhattan(Manhattan { speed, .. }) = group.mobility
+            {
+                top_speed = top_speed.max(speed.high);
+                [Point::default(), scenario.area.into()].into_iter().for_each(&mut include);
+                roaming.groups.push((first_node, group.clone()));
             }
-            current.push(Cell::new(first));
-            tracks.push(RefCell::new(Track { model, past: VecDeque::new() }));
+            for node in (first_node..first_node + group.count).map(NodeId) {
+                let (model, first) = roaming.set_out(node, first_node, group);
+                include(first.position(Time::ZERO));
+                current[node.index()].set(first);
+                let Model::Waypoints(itinerary) = &model else {
+                    tracks.push(Mutex::new(None));
+                    continue;
+                };
+                jumps.extend(itinerary.jumps().map(|time| (time, node)));
+                itinerary.points().for_each(&mut include);
+                top_speed = top_speed.max(itinerary.top_speed());
+                tracks.push(Mutex::new(Some(Box::new(Track { model, past: VecDeque::new() }))));
+            }
         }
         jumps.sort_unstable();
-        Self { current, tracks, jumps: jumps.into(), top_speed, bounds: (low, high) }
+        let (tracks, roaming, jumps) = (tracks.into(), Arc::new(roaming), jumps.into());
+        Self { current, tracks, roaming, jumps, top_speed, bounds: (low, high) }
     }
 
     pub(crate) fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
@@ -134,17 +154,24 @@ impl Tracks {
 
     /// From `now` on, the node stands at `point`.
     pub(crate) fn put(&mut self, node: NodeId, now: Time, point: Point) {
-        self.position(node, now);
-        let mut cut = self.current[node.index()].replace(Leg::stay(now, Time::NEVER, point));
+        let mut cut = self.other_leg(node, now);
         cut.until = now;
-        let track = self.tracks[node.index()].get_mut();
+        self.current[node.index()].set(Leg::stay(now, Time::NEVER, point));
+        let mut track = self.lock(node);
+        let track = track.get_or_insert_with(|| self.roaming.track(node));
         track.model = Model::Still;
+        track.past.retain(|leg| leg.from < cut.from);
         track.remember(cut, now);
+    }
+
+    fn lock(&self, node: NodeId) -> MutexGuard<'_, Option<Box<Track>>> {
+        self.tracks[node.index()].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     #[cold]
     fn other_leg(&self, node: NodeId, time: Time) -> Leg {
-        let track = &mut *self.tracks[node.index()].borrow_mut();
+        let mut track = self.lock(node);
+        let track = &mut **track.get_or_insert_with(|| self.roaming.track(node));
         let mut leg = self.current[node.index()].get();
         if time < leg.from {
             let found = track.past.get(track.past.partition_point(|leg| leg.until <= time));
@@ -161,6 +188,39 @@ impl Tracks {
         }
         self.current[node.index()].set(leg);
         leg
+    }
+}
+
+impl Roaming {
+    /// A node's model and first leg.
+    fn set_out(&self, node: NodeId, first_node: u32, group: &Group) -> (Model, Leg) {
+        let (area, mut stream) = (self.area, Purpose::Mobility.stream(self.seed, node.0));
+        let placed = placement::start(group, node.0 - first_node, area);
+        let start = placed.unwrap_or_else(|| placement::anywhere(area, &mut stream));
+        match &group.mobility {
+            Mobility::Static => (Model::Still, Leg::stay(Time::ZERO, Time::NEVER, start)),
+            Mobility::Waypoints(points) => {
+                let mut itinerary = Itinerary::new(placed.or(group.placement.map(|_| start)), points);
+                let first = itinerary.next_leg();
+                (Model::Waypoints(itinerary), first)
+            }
+            Mobility::RandomWaypoint(model) => {
+                let (roamer, first) = Roamer::new(*model, area, start, stream);
+                (Model::RandomWaypoint(roamer), first)
+            }
+            Mobility::Manhattan(model) => {
+                let (driver, first) = Driver::new(*model, area, placed, stream);
+                (Model::Manhattan(driver), first)
+            }
+        }
+    }
+
+    /// Of a node that is on its first leg, and has no waypoints.
+    fn track(&self, node: NodeId) -> Box<Track> {
+        let before = &self.groups[..self.groups.partition_point(|(first, _)| *first <= node.0)];
+        let group = before.last().filter(|(first, group)| node.0 < first + group.count);
+        let model = group.map_or(Model::Still, |(first, group)| self.set_out(node, *first, group).0);
+        Box::new(Track { model, past: VecDeque::new() })
     }
 }
 

@@ -96,7 +96,7 @@ fn asking_more_often_changes_no_answer_and_memory_stays_small() {
         {
             assert_eq!(often.position(node, Time::from_millis(millis)), once.position(node, Time::from_millis(millis)));
         }
-        assert!(often.tracks.iter().all(|track| track.borrow().past.len() < 12));
+        assert!(often.nodes().all(|node| often.lock(node).iter().all(|track| track.past.len() < 12)));
     }
 }
 

@@ -17,6 +17,7 @@ pub(crate) use self::reception::{Signal, peak_interference};
 pub(crate) use self::tuning::{Levels, ROUNDING, Tuning};
 use self::walls::Walls;
 use crate::ids::Purpose;
+use crate::per_node::PerNode;
 use crate::scenario::{Capture, Nakagami, Power, Propagation, Scenario, Shadowing};
 use crate::{NodeId, Point};
 
@@ -56,7 +57,7 @@ pub(crate) struct Channel {
     walls: Option<Walls>,
     /// Whether anything but distance bears on power.
     is_uneven: bool,
-    transmit_watts: Vec<f64>,
+    transmit_watts: PerNode<f64>,
     seed: u64,
 }
 
@@ -90,7 +91,7 @@ impl Channel {
             fading,
             is_uneven: shadowing.is_some() || fading.is_some() || !scenario.walls.is_empty(),
             walls: (!scenario.walls.is_empty()).then(|| Walls::new(&scenario.walls)),
-            transmit_watts,
+            transmit_watts: PerNode::of(transmit_watts),
             seed: scenario.seed,
         }
     }
@@ -105,7 +106,7 @@ impl Channel {
 
     /// The distance at which a node's mean power, in the open, has fallen to `level`.
     pub(crate) fn mean_range(&self, node: NodeId, level: f64) -> f64 {
-        self.path_loss.distance(level / self.transmit_watts[node.index()])
+        self.path_loss.distance(level / self.transmit_watts.get(node))
     }
 
     /// The power at `receiver` of a frame that `sender` starts at `time`. Each node comes with its position then.
@@ -115,13 +116,13 @@ impl Channel {
         if self.is_uneven {
             gain = self.obstructed(gain, sender, receiver, time, self.fading.as_ref());
         }
-        self.transmit_watts[sender.0.index()] * gain
+        self.transmit_watts.get(sender.0) * gain
     }
 
     /// The same, averaged over fading.
     pub(crate) fn steady_watts(&self, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
         let gain = self.path_loss.gain(sender.1.distance_squared(receiver.1));
-        self.transmit_watts[sender.0.index()] * self.obstructed(gain, sender, receiver, time, None)
+        self.transmit_watts.get(sender.0) * self.obstructed(gain, sender, receiver, time, None)
     }
 
     #[inline(never)]

@@ -149,7 +149,7 @@ impl<'a> Node<'a> {
     pub fn send_after(&mut self, delay: Time, next_hop: NodeId, header: &[u8], parcel: Option<Parcel>) {
         let datagram = parcel.map(|parcel| self.take_back(parcel));
         let packet = Packet::Custom(CustomPacket { header: header.into(), datagram });
-        let is_other_node = next_hop != self.id() && next_hop.index() < self.world().on_since.len();
+        let is_other_node = next_hop != self.id() && next_hop.index() < self.world().tracks.nodes().len();
         let mut refuse = |reason| self.cx.actions.extend(datagram.map(|datagram| Action::Drop(datagram, reason)));
         if packet.bytes() > MOST_BYTES {
             refuse(DropReason::TooLarge);

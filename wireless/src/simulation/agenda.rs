@@ -1,5 +1,7 @@
 //! The kinds of event, and their order.
 
+use std::collections::BTreeSet;
+
 use sim_core::{EventKey, EventQueue, Time};
 
 /// Events at one time happen in this order, and then in order of their subject.
@@ -27,25 +29,9 @@ pub(super) enum Due {
     TcpTimer,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct Agenda(EventQueue);
-
-impl Agenda {
+impl Due {
     #[inline]
-    pub(super) fn add(&mut self, time: Time, due: Due, subject: u32, tag: u32) {
-        self.0.push(EventKey::new(time, due as u8, subject, tag));
-    }
-
-    /// Moves a node's timer. The event for its old time stays in the queue, and is passed over when it comes up.
-    #[inline]
-    pub(super) fn set_timer(&mut self, timer: &mut Time, time: Time, due: Due, subject: u32) {
-        if std::mem::replace(timer, time) != time && time != Time::NEVER {
-            self.add(time, due, subject, 0);
-        }
-    }
-
-    #[inline]
-    pub(super) fn pop_before(&mut self, limit: Time) -> Option<(Due, EventKey)> {
+    pub(super) fn of(event: EventKey) -> Self {
         const ALL: [Due; 10] = [
             Due::Offer,
             Due::Start,
@@ -58,6 +44,36 @@ impl Agenda {
             Due::Packet,
             Due::TcpTimer,
         ];
-        self.0.pop_before(limit).map(|key| (ALL[usize::from(key.kind())], key))
+        ALL[usize::from(event.kind())]
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Agenda {
+    pub(super) events: EventQueue,
+    /// The times of the events that may touch any node, and so need the whole network on one thread.
+    global: BTreeSet<Time>,
+}
+
+impl Agenda {
+    #[inline]
+    pub(super) fn add(&mut self, time: Time, due: Due, subject: u32, tag: u32) {
+        if let Due::Start | Due::Jump | Due::Command = due {
+            self.global.insert(time);
+        }
+        self.events.push(EventKey::new(time, due as u8, subject, tag));
+    }
+
+    /// Moves a node's timer. The event for its old time stays in the queue, and is passed over when it comes up.
+    #[inline]
+    pub(super) fn set_timer(&mut self, timer: &mut Time, time: Time, due: Due, subject: u32) {
+        if std::mem::replace(timer, time) != time && time != Time::NEVER {
+            self.add(time, due, subject, 0);
+        }
+    }
+
+    /// The time of the first event from `now` on that may touch any node.
+    pub(super) fn next_global(&self, now: Time) -> Time {
+        self.global.range(now..).next().copied().unwrap_or(Time::NEVER)
     }
 }

@@ -21,7 +21,11 @@ impl Simulation {
         if let Some(due) = source.next_packet(now, self.end) {
             self.agenda.add(due, Due::Packet, flow.0, 0);
         }
-        let datagram = self.make(PacketId { flow, number, role: Role::Data }, bytes, Transport::Udp { asked: now });
+        let id = PacketId { flow, number, role: Role::Data };
+        if source.is_saturated() {
+            self.stations.get(source.from).awaited.push(id);
+        }
+        let datagram = self.make(id, bytes, Transport::Udp { asked: now });
         self.originate(datagram, PacketStep::Created);
     }
 
@@ -49,7 +53,12 @@ impl Simulation {
     /// A saturated flow makes its next packet when its source lets go of the last.
     #[inline]
     pub(super) fn refill(&mut self, datagram: &Datagram, wait: Time) {
-        if datagram.hops == 0 && self.sources[datagram.id.flow.index()].note_gone(datagram.id.number) {
+        if datagram.hops == 0
+            && self.sources[datagram.id.flow.index()].is_saturated()
+            && let awaited = &mut self.stations.get(datagram.source).awaited
+            && let Some(place) = awaited.iter().position(|packet| *packet == datagram.id)
+        {
+            awaited.swap_remove(place);
             self.agenda.add(self.log.now + wait, Due::Packet, datagram.id.flow.0, 0);
         }
     }
@@ -92,7 +101,7 @@ impl Simulation {
         let is_acknowledged =
             |kept: &mut Datagram| matches!(kept.transport, Transport::Segment(start) if start < sender.acknowledged);
         while let Some(kept) = unacknowledged.pop_front_if(is_acknowledged) {
-            self.ledger.release(&kept, &mut self.log);
+            self.ledger.release(kept.id, &mut self.log);
         }
         let (congestion_window, threshold) = (sender.window, sender.threshold);
         if std::mem::replace(observed, (congestion_window, threshold)) != *observed {
@@ -105,14 +114,14 @@ impl Simulation {
                     let segment =
                         self.make(PacketId { flow, number, role: Role::Data }, bytes, Transport::Segment(start));
                     self.connection(flow).unacknowledged.push_back(segment);
-                    self.ledger.copy(&segment);
+                    self.ledger.copy(segment.id, &mut self.log);
                     self.originate(segment, PacketStep::Created);
                 }
                 Outgoing::Segment { number, .. } => {
                     let (created, kept) = (self.log.now, &self.connection(flow).unacknowledged);
                     let segment = Datagram { created, ..kept[(number - kept[0].id.number) as usize] };
                     self.ledger.count_tcp(flow, created, 1, 0, 0);
-                    self.ledger.copy(&segment);
+                    self.ledger.copy(segment.id, &mut self.log);
                     self.originate(segment, PacketStep::Resent);
                 }
             }
@@ -150,16 +159,8 @@ impl Simulation {
         let (flow, created) = (&self.sources[id.flow.index()], self.log.now);
         let is_forward = id.role == Role::Data || transport == Transport::Syn;
         let (source, destination) = if is_forward { (flow.from, flow.to) } else { (flow.to, flow.from) };
-        Datagram {
-            id,
-            source,
-            destination,
-            created,
-            payload_bytes,
-            hops: 0,
-            transport,
-            account: self.ledger.open(id, created),
-        }
+        self.ledger.open(id, &mut self.log);
+        Datagram { id, source, destination, created, payload_bytes, hops: 0, transport }
     }
 
     fn originate(&mut self, datagram: Datagram, step: PacketStep) {

@@ -107,7 +107,7 @@ impl Simulation {
         if let Some(oracle) = &mut self.oracle {
             oracle.disturbed = now;
         }
-        self.world.on_since[node.index()] = if on { now } else { Time::NEVER };
+        self.world.on_since.set(node, if on { now } else { Time::NEVER }, self.world.tracks.nodes().len());
         self.world.switches.push((now, node, on));
         self.log.emit(|| Event::Switched { node, on });
         if let Some(waiting) = self.stations.get(node).mac.owes_response_to() {

@@ -96,7 +96,7 @@ impl Simulation {
                     contention.notice(*time, signal.leaves, timing);
                 }
                 Input::Finish(sent, heard) => contention.finish(node, &sent.frame, *time, heard, timing),
-                Input::Switch => contention = Contention::starting(*time),
+                Input::Switch => contention.restart(*time),
                 Input::Backoff(slots, not_before) => contention.retrace_backoff(slots, not_before),
             }
             let next = inputs.get(place + 1).map_or(self.now(), |(next, _)| *next);

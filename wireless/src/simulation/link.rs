@@ -10,8 +10,8 @@ use crate::{Engine, Event, FrameKind, NodeId, Outcome, Packet, Transmission};
 
 /// A frame that has not finished arriving.
 #[derive(Clone, Debug)]
-struct Flight {
-    transmission: Transmission,
+pub(super) struct Flight {
+    pub(super) transmission: Transmission,
     packet: Option<Packet>,
     /// And after the addressee of a unicast, those who overhear it for their routing.
     addressees: Vec<Addressee>,
@@ -35,6 +35,16 @@ impl Flights {
         (flight.transmission, flight.packet) = (transmission, packet);
         flight.addressees.clear();
         (place, flight)
+    }
+
+    pub(super) fn get(&self, place: u32) -> &Flight {
+        &self.all[place as usize]
+    }
+
+    /// Takes over a frame from another thread, and gives its new place.
+    pub(super) fn adopt(&mut self, from: &Self, place: u32) -> u32 {
+        self.all.push(from.get(place).clone());
+        self.all.len() as u32 - 1
     }
 
     #[cfg(test)]
@@ -107,10 +117,11 @@ impl Simulation {
         let (now, sender) = (self.log.now, frame.sender);
         let transmission =
             Transmission { frame, start: now, end: now + airtime, origin: self.world.tracks.position(sender, now) };
-        let packet =
-            if frame.kind == FrameKind::Data { self.stations.get(sender).mac.current_packet().cloned() } else { None };
+        let mac = &mut self.stations.get(sender).mac;
+        mac.contention.sent_until = transmission.end;
+        let packet = if frame.kind == FrameKind::Data { mac.current_packet().cloned() } else { None };
         if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
-            self.ledger.copy(datagram);
+            self.ledger.copy(datagram.id, &mut self.log);
         }
         self.ledger.count_frame(&transmission);
         if let Some(batteries) = &mut self.batteries {
@@ -165,7 +176,7 @@ impl Simulation {
             collision,
         });
         if let Some(cause) = collision {
-            self.ledger.count_collision(&transmission, cause);
+            self.ledger.count_collision(transmission.start, transmission.frame.flow, cause, &mut self.log);
         }
 
         let frame = &transmission.frame;
@@ -191,12 +202,13 @@ impl Simulation {
         }
         // Most timeouts would be cancelled a SIFS later. Whoever owes the response sets this timer instead.
         if let Some(receiver) = frame.receiver().filter(|_| !frame.is_response())
-            && self.stations.get(receiver).mac.owes_response_to() != Some(frame.sender)
+            && (addressees[0].outcome != Outcome::Decoded
+                || self.stations.get(receiver).mac.owes_response_to() != Some(frame.sender))
         {
             self.set_mac_timer(frame.sender);
         }
         if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
-            self.ledger.release(datagram, &mut self.log);
+            self.ledger.release(datagram.id, &mut self.log);
         }
         self.flights.all[place as usize].addressees = listeners;
         self.flights.free.push(place);

@@ -7,13 +7,14 @@ mod hindsight;
 mod inspection;
 mod link;
 mod network;
+mod parallel;
 mod station;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use sim_core::Time;
+use sim_core::{EventKey, Time};
 
 use self::agenda::{Agenda, Due};
 use self::link::Flights;
@@ -39,6 +40,9 @@ pub struct Simulation {
     end: Time,
     agenda: Agenda,
     events: u64,
+    /// Of those, how many other threads ran beside the busiest one.
+    spared_events: u64,
+    threads: usize,
     world: World,
     medium: Medium,
     flights: Flights,
@@ -67,6 +71,8 @@ impl Simulation {
             end: Time::from_secs_f64(scenario.duration),
             agenda: Agenda::default(),
             events: 0,
+            spared_events: 0,
+            threads: 1,
             medium: Medium::new(engine, &world),
             oracle: match &scenario.routing {
                 Routing::Oracle(settings) => Some(Box::new(Oracle::new(settings, &world))),
@@ -110,10 +116,11 @@ impl Simulation {
 
     /// Runs all that happens before `time`, or before the end if that is sooner.
     pub fn run_until(&mut self, time: Time) {
+        self.run_in_spans(time.min(self.end));
         self.advance(time, u64::MAX);
     }
 
-    /// The same, but stops after at most `events` events, so that a caller can stay responsive.
+    /// The same on one thread, but stops after at most `events` events, so that a caller can stay responsive.
     /// Tells whether there is more to do before `time`.
     pub fn advance(&mut self, time: Time, events: u64) -> bool {
         let limit = time.min(self.end);
@@ -168,7 +175,16 @@ impl Simulation {
     /// The work done so far.
     pub fn effort(&self) -> Effort {
         let (wake_ups, cache_hits, cache_rebuilds) = self.medium.counters();
-        Effort { engine: self.medium.engine(), events: self.events, wake_ups, cache_hits, cache_rebuilds }
+        let (engine, threads, events) = (self.medium.engine(), self.threads, self.events);
+        Effort {
+            engine,
+            threads,
+            events,
+            serial_events: events - self.spared_events,
+            wake_ups,
+            cache_hits,
+            cache_rebuilds,
+        }
     }
 
     /// The scenario, with the commands given since the start.
@@ -201,12 +217,17 @@ impl Simulation {
 
     #[inline]
     fn next_event(&mut self, limit: Time) -> bool {
-        let Some((due, key)) = self.agenda.pop_before(limit) else { return false };
+        let Some(key) = self.agenda.events.pop_before(limit) else { return false };
         debug_assert!(key.time() >= self.log.now);
+        self.dispatch(key);
+        true
+    }
+
+    fn dispatch(&mut self, key: EventKey) {
         self.log.now = key.time();
         self.events += 1;
         let subject = key.subject();
-        match due {
+        match Due::of(key) {
             Due::Offer => self.nodes().for_each(|node| self.offer(node)),
             Due::Start => self.nodes().for_each(|node| self.with_router(node, |station, cx| station.router.start(cx))),
             Due::Battery => self.on_battery_alarm(NodeId(subject)),
@@ -218,6 +239,5 @@ impl Simulation {
             Due::RoutingTimer => self.on_routing_timer(NodeId(subject)),
             Due::Packet => self.on_packet_due(FlowId(subject)),
         }
-        true
     }
 }

@@ -19,7 +19,7 @@ impl Simulation {
         let mut arrived = packet.datagram().map(|_| packet.clone());
         if let Some(datagram) = arrived.as_mut().and_then(Packet::datagram_mut) {
             datagram.hops = datagram.hops.saturating_add(1);
-            self.ledger.copy(datagram);
+            self.ledger.copy(datagram.id, &mut self.log);
             self.log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Received });
         }
         match arrived {
@@ -37,9 +37,9 @@ impl Simulation {
         if succeeded {
             let Some(datagram) = packet.datagram() else { return };
             if next_hop == NodeId::BROADCAST {
-                self.ledger.blame(datagram, node, DropReason::Unheard);
+                self.ledger.blame(datagram.id, datagram.hops, node, DropReason::Unheard, &mut self.log);
             }
-            self.ledger.release(datagram, &mut self.log);
+            self.ledger.release(datagram.id, &mut self.log);
             self.refill(datagram, Time::ZERO);
         } else if self.oracle.is_some() && !are_linked(node, next_hop, self.log.now, &self.world) {
             let stranded = self.stations.get(node).mac.take_queued(next_hop);
@@ -93,7 +93,7 @@ impl Simulation {
         let mut actions = std::mem::take(&mut self.actions);
         for action in actions.drain(..) {
             match action {
-                Action::Copy(datagram) => self.ledger.copy(&datagram),
+                Action::Copy(datagram) => self.ledger.copy(datagram.id, &mut self.log),
                 Action::Deliver(datagram) => self.deliver(node, &datagram),
                 Action::Drop(datagram, reason) => self.drop_packet(node, &datagram, reason),
                 Action::Send(next_hop, packet) => self.send(node, next_hop, packet),
@@ -107,7 +107,7 @@ impl Simulation {
         match packet.datagram() {
             Some(&datagram) => self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Queued(next_hop) }),
             None => {
-                self.ledger.count_routing_packet(self.log.now);
+                self.ledger.count_routing_packet(&mut self.log);
                 self.log.emit(|| Event::RoutingPacket { node, next_hop, packet: packet.clone() });
             }
         }

@@ -24,8 +24,7 @@ pub(crate) struct Source {
     /// When the burst of an on/off flow ends.
     on_until: Time,
     made: u64,
-    /// Whether a saturated flow's last packet is still at its source.
-    is_waiting: bool,
+
     stream: Stream,
     /// Apart from `stream`, so that what arrives has no bearing on what is offered.
     response_stream: Stream,
@@ -53,26 +52,14 @@ impl Source {
         let on_until =
             if let Traffic::OnOff(_) = *traffic { first_packet + period(&flow.on, &mut stream) } else { Time::NEVER };
         let connection = matches!(*traffic, Traffic::Tcp(_)).then(|| Box::new(Connection::new(flow, stop)));
-        Self {
-            from,
-            to,
-            first_packet,
-            traffic,
-            connection,
-            stop,
-            on_until,
-            made: 0,
-            is_waiting: false,
-            stream,
-            response_stream,
-        }
+        Self { from, to, first_packet, traffic, connection, stop, on_until, made: 0, stream, response_stream }
     }
 
     /// The number and payload of the UDP packet to make now, unless the flow is over.
     pub(crate) fn make(&mut self, now: Time, most_bytes: u16) -> Option<(u64, u16)> {
         let flow = self.traffic.flow();
         (now < self.stop && self.made < flow.packets.unwrap_or(u64::MAX)).then(|| {
-            (self.made, self.is_waiting) = (self.made + 1, matches!(*self.traffic, Traffic::Saturated(_)));
+            self.made += 1;
             (self.made - 1, payload(&flow.size, most_bytes, &mut self.stream))
         })
     }
@@ -95,10 +82,14 @@ impl Source {
         (due < end).then_some(due)
     }
 
-    /// The source has let go of a packet. Tells whether the flow was waiting for that.
     #[inline]
-    pub(crate) fn note_gone(&mut self, number: u64) -> bool {
-        number + 1 == self.made && std::mem::take(&mut self.is_waiting)
+    pub(crate) fn is_saturated(&self) -> bool {
+        matches!(*self.traffic, Traffic::Saturated(_))
+    }
+
+    /// Whether nothing but the network passes between its ends, so that they can be on different threads.
+    pub(crate) fn is_one_way(&self) -> bool {
+        !matches!(*self.traffic, Traffic::Tcp(_) | Traffic::RequestResponse(_))
     }
 
     /// The payload of the answer to a packet, if this flow has answers.

@@ -65,7 +65,7 @@ impl Aodv {
             let known = self.table.get(discovery.destination, cx.now).and_then(|route| {
                 // §6.4: an entry that awaits a reply is not deleted.
                 route.keep_until(cx.now + wait.max(parameters.net_traversal_time * 2));
-                route.sequence
+                route.sequence()
             });
             self.sequence = self.sequence.wrapping_add(1);
             self.request_id = self.request_id.wrapping_add(1);

@@ -1,8 +1,7 @@
 //! Two small memories: of what a node has sent lately, and of the requests that it has seen.
 
-use std::collections::VecDeque;
-
 use sim_core::Time;
+use thin_vec::ThinVec;
 
 use super::RouteRequest;
 use crate::NodeId;
@@ -12,17 +11,17 @@ use crate::ids::LookupMap;
 #[derive(Clone, Debug, Default)]
 pub(super) struct RateLimit {
     /// When each recent message stops counting.
-    counted_until: VecDeque<Time>,
+    counted_until: ThinVec<Time>,
 }
 
 impl RateLimit {
     /// Counts a message, or says when there will be room for one.
     pub(super) fn admit(&mut self, now: Time, most: u32, window: Time) -> Result<(), Time> {
-        while self.counted_until.pop_front_if(|until| *until <= now).is_some() {}
+        self.counted_until.retain(|until| now < *until);
         if self.counted_until.len() >= most as usize {
             return Err(self.counted_until[0]);
         }
-        self.counted_until.push_back(now + window);
+        self.counted_until.push(now + window);
         Ok(())
     }
 }

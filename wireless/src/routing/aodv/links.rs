@@ -1,6 +1,7 @@
 //! What a node knows of the links to its neighbours: the blacklist and hellos (RFC 3561 §6.8 to §6.10).
 
 use sim_core::Time;
+use thin_vec::ThinVec;
 
 use super::message::newest;
 use super::{Aodv, AodvMessage, RouteReply};
@@ -8,7 +9,7 @@ use crate::routing::{Action, Context};
 use crate::{NodeId, Packet};
 
 /// Neighbours, each with a time.
-type Deadlines = Vec<(NodeId, Time)>;
+type Deadlines = ThinVec<(NodeId, Time)>;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Links {
@@ -84,8 +85,8 @@ impl Aodv {
         }
         let route = self.table.add_neighbour(from, cx.now + hello.lifetime, cx);
         // The number held can be one ahead of the neighbour's own, after a break, and must not go back.
-        route.sequence = newest(route.sequence, Some(hello.destination_sequence));
-        route.vouched |= route.sequence == Some(hello.destination_sequence);
+        route.set_sequence(newest(route.sequence(), Some(hello.destination_sequence)));
+        route.vouched |= route.sequence() == Some(hello.destination_sequence);
         self.watch(from, cx.now);
     }
 

@@ -100,12 +100,14 @@ impl Aodv {
             let (mut unreachable, mut audience) = (Vec::new(), Vec::from_iter(also));
             for &destination in destinations {
                 let route = self.table.get(destination, cx.now);
-                if also.is_some() || route.as_ref().is_some_and(|route| !route.precursors.is_empty()) {
-                    unreachable.push((destination, route.as_ref().and_then(|route| route.sequence)));
+                if also.is_some() || route.as_ref().is_some_and(|route| !route.precursors().is_empty()) {
+                    unreachable.push((destination, route.as_ref().and_then(|route| route.sequence())));
                 }
                 if let Some(route) = route {
-                    audience.extend(&route.precursors);
-                    route.precursors.retain(|_| no_delete);
+                    audience.extend(route.precursors());
+                    if !no_delete {
+                        route.clear_precursors();
+                    }
                 }
             }
             // An error that the limit holds back is not kept: the next packet on that route calls for another.

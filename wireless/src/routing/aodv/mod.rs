@@ -14,6 +14,7 @@ mod tests;
 use std::sync::Arc;
 
 use sim_core::{Stream, Time};
+use thin_vec::ThinVec;
 
 use self::discovery::Discovery;
 use self::limits::{RateLimit, SeenRequests};
@@ -35,10 +36,10 @@ pub(crate) struct Aodv {
     table: Table,
     seen: SeenRequests,
     links: Links,
-    discoveries: Vec<Discovery>,
+    discoveries: ThinVec<Discovery>,
     pub(super) buffer: SendBuffer,
     /// Broadcasts that wait out their jitter.
-    delayed: Vec<(Time, AodvMessage)>,
+    delayed: ThinVec<(Time, AodvMessage)>,
     request_limit: RateLimit,
     error_limit: RateLimit,
     /// Nothing is due before this.
@@ -56,9 +57,9 @@ impl Aodv {
             parameters,
             seen: SeenRequests::default(),
             links: Links::default(),
-            discoveries: Vec::new(),
+            discoveries: ThinVec::new(),
             buffer: SendBuffer::default(),
-            delayed: Vec::new(),
+            delayed: ThinVec::new(),
             request_limit: RateLimit::default(),
             error_limit: RateLimit::default(),
             deadline: Time::NEVER,
@@ -87,6 +88,9 @@ impl Aodv {
         while let Some(place) = self.delayed.iter().position(|(due, _)| *due <= cx.now) {
             self.links.last_broadcast = Some(cx.now);
             cx.actions.push(Action::Send(NodeId::BROADCAST, Packet::Aodv(self.delayed.remove(place).1)));
+        }
+        if self.delayed.is_empty() {
+            self.delayed = ThinVec::new();
         }
         self.on_discovery_timer(cx);
         if self.links.deadline() <= cx.now {

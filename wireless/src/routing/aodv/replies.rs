@@ -1,7 +1,7 @@
 //! Answering and passing on requests and replies (RFC 3561 §6.5 to §6.7).
 
 use super::message::{is_newer, newest};
-use super::table::Offer;
+use super::table::{Offer, Route};
 use super::{Aodv, AodvMessage, RouteReply, RouteRequest};
 use crate::NodeId;
 use crate::routing::Context;
@@ -34,9 +34,9 @@ impl Aodv {
         if back.next_hop == from {
             back.keep_until(expires);
         }
-        back.answered_about = None;
+        back.users.iter_mut().for_each(|users| users.answered_about = None);
         let (hops_back, lifetime_back, sequence_back) =
-            (back.hops, back.lifetime - cx.now, back.sequence.filter(|_| back.vouched));
+            (back.hops, back.lifetime - cx.now, back.sequence().filter(|_| back.vouched));
 
         if destination == self.node {
             // §6.1 and §6.6.1.
@@ -48,7 +48,7 @@ impl Aodv {
         }
         let route = self.table.get(destination, cx.now);
         if let Some(route) = &route
-            && let Some(held) = route.sequence.filter(|_| route.active && route.vouched && !request.destination_only)
+            && let Some(held) = route.sequence().filter(|_| route.active && route.vouched && !request.destination_only)
             && !request.destination_sequence.is_some_and(|wanted| is_newer(wanted, held))
             // A route through the asker is of no use to it.
             && route.next_hop != from
@@ -67,7 +67,8 @@ impl Aodv {
             }
         } else if request.ttl > 1 {
             request.ttl -= 1;
-            request.destination_sequence = newest(request.destination_sequence, route.and_then(|route| route.sequence));
+            request.destination_sequence =
+                newest(request.destination_sequence, route.and_then(|route| route.sequence()));
             self.broadcast(AodvMessage::Request(request), cx);
         }
     }
@@ -91,13 +92,15 @@ impl Aodv {
         } else if route.next_hop == from {
             route.keep_until(expires);
         }
-        let Some(held) = route.sequence.filter(|_| route.vouched && originator != self.node) else { return };
+        let Some(held) = route.sequence().filter(|_| route.vouched && originator != self.node) else { return };
         let (onward, reply) =
             (route.next_hop, RouteReply::new(destination, held, route.hops, originator, route.lifetime - cx.now));
         // §6.7 passes on only a reply that changed the table. Then a relay that has just found the same destination
         // for another source would swallow this one's reply. So the first goes on regardless, with the relay's own route.
+        let was_answered =
+            |back: &Route| back.users.as_ref().is_some_and(|users| users.answered_about == Some(destination));
         match self.table.active(originator, cx.now) {
-            Some(back) if back.next_hop != onward && (was_taken || back.answered_about != Some(destination)) => {
+            Some(back) if back.next_hop != onward && (was_taken || !was_answered(back)) => {
                 self.send_reply(reply, cx);
             }
             Some(_) => {}
@@ -109,7 +112,7 @@ impl Aodv {
     fn send_reply(&mut self, mut reply: RouteReply, cx: &mut Context) {
         let Some(back) = self.table.active(reply.originator, cx.now) else { return };
         back.keep_until(cx.now + self.parameters.active_route_timeout);
-        back.answered_about = Some(reply.destination);
+        back.users.get_or_insert_default().answered_about = Some(reply.destination);
         let upstream = back.next_hop;
         if let Some(route) = self.table.active(reply.destination, cx.now) {
             route.add_precursor(upstream);

@@ -3,49 +3,81 @@
 //! Routes cannot loop because a node never goes back on what it has told others: once a route that it could have
 //! advertised is lost, it accepts only a newer one.
 
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 use sim_core::Time;
 use smallvec::SmallVec;
 
 use super::message::{is_newer, newest};
-use crate::ids::LookupMap;
+
 use crate::inspect::{self, Cell};
 use crate::routing::Context;
 use crate::{Event, NodeId};
 
-#[derive(Clone, Debug)]
-pub(super) struct Route {
-    pub(super) next_hop: NodeId,
-    pub(super) hops: u8,
-    pub(super) active: bool,
-    /// The newest that is known of the destination.
-    pub(super) sequence: Option<u32>,
-    /// The RFC's valid-sequence-number flag: `sequence` came with this route, so the route may be given to others.
-    pub(super) vouched: bool,
-    /// When an active route expires, or when an invalid one is deleted (§6.11).
-    pub(super) lifetime: Time,
+/// What only the routes have that a reply has passed along.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Users {
     pub(super) precursors: SmallVec<[NodeId; 4]>,
     /// What this destination was last sent a reply about, since its latest request.
     pub(super) answered_about: Option<NodeId>,
 }
 
+/// A flood leaves some twenty of these at every node, so they are kept to 32 bytes.
+#[derive(Clone, Debug)]
+pub(super) struct Route {
+    destination: NodeId,
+    pub(super) next_hop: NodeId,
+    pub(super) hops: u8,
+    pub(super) active: bool,
+    sequence: Option<[u8; 4]>,
+    /// The RFC's valid-sequence-number flag: `sequence` came with this route, so the route may be given to others.
+    pub(super) vouched: bool,
+    /// When an active route expires, or when an invalid one is deleted (§6.11).
+    pub(super) lifetime: Time,
+    pub(super) users: Option<Box<Users>>,
+}
+
+const _: () = assert!(size_of::<Route>() <= 32);
+
 impl Route {
     fn unknown(destination: NodeId) -> Self {
         Self {
+            destination,
             next_hop: destination,
             hops: 0,
             active: false,
             sequence: None,
             vouched: false,
             lifetime: Time::ZERO,
-            precursors: SmallVec::new(),
-            answered_about: None,
+            users: None,
         }
     }
 
+    /// The newest that is known of the destination.
+    #[inline]
+    pub(super) fn sequence(&self) -> Option<u32> {
+        self.sequence.map(u32::from_le_bytes)
+    }
+
+    #[inline]
+    pub(super) fn set_sequence(&mut self, sequence: Option<u32>) {
+        self.sequence = sequence.map(u32::to_le_bytes);
+    }
+
+    pub(super) fn precursors(&self) -> &[NodeId] {
+        self.users.as_ref().map_or(&[], |users| &users.precursors)
+    }
+
     pub(super) fn add_precursor(&mut self, neighbour: NodeId) {
-        if !self.precursors.contains(&neighbour) {
-            self.precursors.push(neighbour);
+        if !self.precursors().contains(&neighbour) {
+            self.users.get_or_insert_default().precursors.push(neighbour);
         }
+    }
+
+    pub(super) fn clear_precursors(&mut self) {
+        self.users.iter_mut().for_each(|users| users.precursors.clear());
     }
 
     #[inline]
@@ -61,7 +93,7 @@ impl Route {
     /// §6.1: a lost or expired route moves on to the next sequence number.
     fn invalidate(&mut self, deleted_at: Time) {
         if self.vouched {
-            self.sequence = self.sequence.map(|sequence| sequence.wrapping_add(1));
+            self.set_sequence(self.sequence().map(|sequence| sequence.wrapping_add(1)));
         }
         (self.active, self.vouched, self.lifetime) = (false, false, deleted_at);
     }
@@ -71,7 +103,7 @@ impl Route {
     fn age(&mut self, now: Time, delete_period: Time) -> bool {
         if self.active && now >= self.lifetime {
             self.invalidate(self.lifetime + delete_period);
-            self.precursors.clear();
+            self.clear_precursors();
         }
         now < self.lifetime
     }
@@ -91,24 +123,26 @@ pub(super) struct Offer {
 pub(super) struct Table {
     node: NodeId,
     delete_period: Time,
-    routes: LookupMap<NodeId, Route>,
+    routes: HashTable<Route>,
 }
 
 impl Table {
     pub(super) fn new(node: NodeId, delete_period: Time) -> Self {
-        Self { node, delete_period, routes: LookupMap::default() }
+        Self { node, delete_period, routes: HashTable::new() }
     }
 
     /// The entry, whether active or invalid.
     #[inline]
     pub(super) fn get(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
-        let route = self.routes.get_mut(&destination)?;
+        let route = self.routes.find_mut(hash(destination), |route| route.destination == destination)?;
         route.age(now, self.delete_period).then_some(route)
     }
 
     #[inline]
     pub(super) fn active(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
-        self.routes.get_mut(&destination).filter(|route| route.is_active(now))
+        self.routes
+            .find_mut(hash(destination), |route| route.destination == destination)
+            .filter(|route| route.is_active(now))
     }
 
     /// Makes or keeps the one-hop route to a node that was just heard, with no news of its sequence number (§6.5, §6.7).
@@ -125,12 +159,13 @@ impl Table {
     pub(super) fn offer(&mut self, offer: Offer, cx: &mut Context) -> (&mut Route, bool) {
         let node = self.node;
         let route = self.entry(offer.destination, cx.now);
-        let is_better = route.sequence.is_none_or(|held| {
+        let is_better = route.sequence().is_none_or(|held| {
             is_newer(offer.sequence, held) || (offer.sequence == held && (!route.vouched || offer.hops < route.hops))
         });
         if is_better {
             install(route, node, offer.destination, (offer.next_hop, offer.hops), offer.expires, cx);
-            (route.sequence, route.vouched) = (Some(offer.sequence), true);
+            route.set_sequence(Some(offer.sequence));
+            route.vouched = true;
         }
         (route, is_better)
     }
@@ -147,22 +182,21 @@ impl Table {
         let Some(route) = self.active(destination, cx.now).filter(|route| route.next_hop == next_hop) else {
             return false;
         };
-        if route.vouched && route.sequence.zip(reported).is_some_and(|(held, reported)| is_newer(held, reported)) {
+        if route.vouched && route.sequence().zip(reported).is_some_and(|(held, reported)| is_newer(held, reported)) {
             // §6.1: an error that a later reply has overtaken is stale.
             return false;
         }
         route.invalidate(deleted_at);
         // Simply copying the number from an error, as §6.11 has it, could turn it back, which §6.1 forbids.
-        route.sequence = newest(route.sequence, reported);
+        route.set_sequence(newest(route.sequence(), reported));
         cx.log.emit(|| Event::Route { node, destination, next_hop: None, hops: route.hops });
         true
     }
 
     /// Invalidates every active route whose next hop is lost, and gives their destinations in order.
     pub(super) fn break_links(&mut self, is_lost: impl Fn(NodeId) -> bool, cx: &mut Context) -> Vec<NodeId> {
-        let broken = self.routes.iter().filter(|(_, route)| route.is_active(cx.now) && is_lost(route.next_hop));
-        let mut broken: Vec<(NodeId, NodeId)> =
-            broken.map(|(destination, route)| (*destination, route.next_hop)).collect();
+        let broken = self.routes.iter().filter(|route| route.is_active(cx.now) && is_lost(route.next_hop));
+        let mut broken: Vec<(NodeId, NodeId)> = broken.map(|route| (route.destination, route.next_hop)).collect();
         broken.sort_unstable();
         for &(destination, next_hop) in &broken {
             self.break_route(destination, next_hop, None, cx);
@@ -171,21 +205,24 @@ impl Table {
     }
 
     pub(super) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
-        self.routes.get(&destination).filter(|route| route.is_active(now)).map(|route| route.next_hop)
+        self.routes
+            .find(hash(destination), |route| route.destination == destination)
+            .filter(|route| route.is_active(now))
+            .map(|route| route.next_hop)
     }
 
     /// The entries as they stand, the active ones first.
     pub(super) fn describe(&self, now: Time) -> inspect::Table {
-        let mut routes: Vec<(NodeId, Route)> = self.routes.iter().map(|(node, route)| (*node, route.clone())).collect();
-        routes.retain_mut(|(_, route)| route.age(now, self.delete_period));
-        routes.sort_by_key(|(destination, route)| (!route.active, *destination));
-        let row = |(destination, route): (NodeId, Route)| {
+        let mut routes: Vec<Route> = self.routes.iter().cloned().collect();
+        routes.retain_mut(|route| route.age(now, self.delete_period));
+        routes.sort_by_key(|route| (!route.active, route.destination));
+        let row = |route: Route| {
             let left = (route.lifetime - now).as_secs_f64();
             vec![
-                Cell::Node(destination),
+                Cell::Node(route.destination),
                 Cell::Node(route.next_hop),
                 Cell::Text(route.hops.to_string()),
-                Cell::Text(route.sequence.map_or("-".to_owned(), |sequence| sequence.to_string())),
+                Cell::Text(route.sequence().map_or("-".to_owned(), |sequence| sequence.to_string())),
                 Cell::Text(if route.active { format!("{left:.1} s") } else { "invalid".to_owned() }),
             ]
         };
@@ -195,22 +232,28 @@ impl Table {
 
     #[inline]
     fn entry(&mut self, destination: NodeId, now: Time) -> &mut Route {
-        let delete_period = self.delete_period;
-        if self.routes.len() == self.routes.capacity() {
-            self.make_room(now);
-        }
-        let route = self.routes.entry(destination).or_insert_with(|| Route::unknown(destination));
-        if !route.age(now, delete_period) {
+        let place = self.routes.find_bucket_index(hash(destination), |route| route.destination == destination);
+        let Some(place) = place else { return self.insert(destination, now) };
+        let route = self.routes.get_bucket_mut(place).expect("it was just found");
+        if !route.age(now, self.delete_period) {
             *route = Route::unknown(destination);
         }
         route
     }
 
-    #[cold]
-    fn make_room(&mut self, now: Time) {
-        self.routes.retain(|_, route| route.age(now, self.delete_period));
-        self.routes.reserve(self.routes.len() / 4 + 1);
+    fn insert(&mut self, destination: NodeId, now: Time) -> &mut Route {
+        let rehash = |route: &Route| hash(route.destination);
+        if self.routes.len() == self.routes.capacity() {
+            self.routes.retain(|route| route.age(now, self.delete_period));
+            self.routes.reserve((self.routes.len() / 4).max(7), rehash);
+        }
+        self.routes.insert_unique(hash(destination), Route::unknown(destination), rehash).into_mut()
     }
+}
+
+#[inline]
+fn hash(node: NodeId) -> u64 {
+    FxBuildHasher.hash_one(node)
 }
 
 #[inline]

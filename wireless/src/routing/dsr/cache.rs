@@ -15,6 +15,38 @@ struct Path {
     hops: Hops,
     /// When it was last learnt or used.
     touched: Time,
+    /// The [`bit`] of each hop, to pass over most paths unread.
+    members: u64,
+}
+
+impl Path {
+    fn new(hops: Hops, touched: Time) -> Self {
+        Self { members: hops.iter().fold(0, |members, hop| members | bit(*hop)), hops, touched }
+    }
+}
+
+#[inline]
+fn bit(node: NodeId) -> u64 {
+    1 << (node.0 % 64)
+}
+
+/// A byte from each of a path's first four hops, and a mask of those that it has.
+#[derive(Clone, Copy, Debug)]
+struct Outline(u32, u32);
+
+impl Outline {
+    #[inline]
+    fn of(hops: &[NodeId]) -> Self {
+        hops.iter()
+            .take(4)
+            .rfold(Self(0, 0), |Self(bytes, mask), hop| Self(bytes << 8 | hop.0 & 0xff, mask << 8 | 0xff))
+    }
+
+    /// It holds where one path begins with the other, and seldom elsewhere.
+    #[inline]
+    fn fits(self, other: Self) -> bool {
+        (self.0 ^ other.0) & self.1 & other.1 == 0
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -22,14 +54,14 @@ pub(super) struct Cache {
     node: NodeId,
     capacity: usize,
     timeout: Time,
-    /// Each path's first hop, kept apart so that learning, which is by far the most frequent, scans little memory.
-    first_hops: Vec<NodeId>,
+    /// Each path's, kept apart so that learning, which is by far the most frequent, scans little memory.
+    outlines: Vec<Outline>,
     paths: Vec<Path>,
 }
 
 impl Cache {
     pub(super) fn new(node: NodeId, capacity: u32, timeout: Time) -> Self {
-        Self { node, capacity: capacity as usize, timeout, first_hops: Vec::new(), paths: Vec::new() }
+        Self { node, capacity: capacity as usize, timeout, outlines: Vec::new(), paths: Vec::new() }
     }
 
     /// Adds a path from this node. If it comes back here, only the part after that is kept. Tells whether it is news.
@@ -39,9 +71,11 @@ impl Cache {
             if node == self.node { hops.clear() } else { hops.push(node) }
         }
         hops.truncate(MOST_NODES - 1);
-        let Some(&first) = hops.first() else { return false };
-        let mut shorter = None;
-        for (place, _) in self.first_hops.iter().enumerate().filter(|(_, hop)| **hop == first) {
+        if hops.is_empty() {
+            return false;
+        }
+        let (outline, mut shorter) = (Outline::of(&hops), None);
+        for (place, _) in self.outlines.iter().enumerate().filter(|(_, other)| other.fits(outline)) {
             let path = &mut self.paths[place];
             if path.hops.iter().zip(&hops).any(|(a, b)| a != b) {
                 continue;
@@ -58,7 +92,7 @@ impl Cache {
                 return false;
             }
         }
-        self.store(Path { hops, touched: now }, shorter);
+        self.store(Path::new(hops, now), shorter);
         true
     }
 
@@ -67,11 +101,11 @@ impl Cache {
         let stalest = || (0..self.paths.len()).min_by_key(|place| self.paths[*place].touched);
         match place.or_else(|| (self.paths.len() >= self.capacity).then(stalest)?) {
             Some(place) => {
-                (self.first_hops[place], self.paths[place]) = (path.hops[0], path);
+                (self.outlines[place], self.paths[place]) = (Outline::of(&path.hops), path);
                 place
             }
             None => {
-                self.first_hops.push(path.hops[0]);
+                self.outlines.push(Outline::of(&path.hops));
                 self.paths.push(path);
                 self.paths.len() - 1
             }
@@ -80,18 +114,26 @@ impl Cache {
 
     /// Cuts every path short of a link, in whichever direction it crosses it.
     pub(super) fn forget(&mut self, one: NodeId, other: NodeId) {
-        for path in &mut self.paths {
+        let ends = [one, other].into_iter().filter(|end| *end != self.node).fold(0, |ends, end| ends | bit(end));
+        for place in (0..self.paths.len()).rev() {
+            let path = &mut self.paths[place];
+            if path.members & ends != ends {
+                continue;
+            }
             let before = std::iter::once(&self.node).chain(&path.hops);
-            let broken = before.zip(&path.hops).position(|(a, b)| (*a, *b) == (one, other) || (*a, *b) == (other, one));
-            path.hops.truncate(broken.unwrap_or(usize::MAX));
+            match before.zip(&path.hops).position(|(a, b)| (*a, *b) == (one, other) || (*a, *b) == (other, one)) {
+                None => {}
+                Some(0) => _ = (self.outlines.remove(place), self.paths.remove(place)),
+                Some(length) => {
+                    *path = Path::new(path.hops[..length].into(), path.touched);
+                    self.outlines[place] = Outline::of(&path.hops);
+                }
+            }
         }
-        self.paths.retain(|path| !path.hops.is_empty());
-        self.first_hops.clear();
-        self.first_hops.extend(self.paths.iter().map(|path| path.hops[0]));
     }
 
     pub(super) fn clear(&mut self) {
-        self.first_hops.clear();
+        self.outlines.clear();
         self.paths.clear();
     }
 
@@ -103,15 +145,14 @@ impl Cache {
     /// The same for a packet to take, which keeps in the cache as much of the path as it uses.
     pub(super) fn take(&mut self, target: NodeId, now: Time) -> Option<&[NodeId]> {
         let (place, length) = self.best(target, &[], now)?;
-        let hops: Hops = self.paths[place].hops[..length].into();
-        let same = self.paths.iter().position(|path| path.hops == hops);
-        let place = self.store(Path { hops, touched: now }, same);
+        let used = Path::new(self.paths[place].hops[..length].into(), now);
+        let same = self.paths.iter().position(|path| path.members == used.members && path.hops == used.hops);
+        let place = self.store(used, same);
         Some(&self.paths[place].hops)
     }
 
     fn best(&self, target: NodeId, avoiding: &[NodeId], now: Time) -> Option<(usize, usize)> {
-        let reaching = self
-            .alive(now)
+        let reaching = (self.alive(now).filter(|(_, path)| path.members & bit(target) != 0))
             .filter_map(|(place, path)| Some((place, 1 + path.hops.iter().position(|hop| *hop == target)?)));
         let allowed = reaching
             .filter(|(place, length)| !self.paths[*place].hops[..*length].iter().any(|hop| avoiding.contains(hop)));

@@ -66,7 +66,7 @@ fn might_link(one: NodeId, other: NodeId, world: &World) -> bool {
 fn islands(world: &World) -> Option<Vec<u32>> {
     let position = |node: NodeId| world.tracks.position(node, Time::ZERO);
     let (index, mut islands, mut pairs) =
-        (PointIndex::new(world.tracks.nodes().map(position)), vec![u32::MAX; world.on_since.len()], 0);
+        (PointIndex::new(world.tracks.nodes().map(position)), vec![u32::MAX; world.tracks.nodes().len()], 0);
     for first in world.tracks.nodes() {
         let mut unvisited = if islands[first.index()] == u32::MAX { vec![first] } else { continue };
         islands[first.index()] = first.0;

@@ -6,7 +6,7 @@ mod random_scenario;
 
 use proptest::prelude::*;
 
-use self::random_scenario::random_scenario;
+use self::random_scenario::{divisible_scenario, random_scenario};
 use super::*;
 use crate::scenario::{Action, Flow, Routing, Traffic};
 use crate::{Event, Packet, PacketId, PacketStep, Role};
@@ -59,6 +59,28 @@ proptest! {
         prop_assert_eq!(lazy_seen.iter().zip(&eager_seen).find(|(a, b)| a != b), None);
         prop_assert_eq!(lazy.report(), eager.report());
         audit(&lazy, &lazy_seen);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    /// The strips are as narrow as the number of threads makes them, so nodes and frames cross them all the time.
+    #[test]
+    fn threads_equal_eager(seed: u64, threads in prop::sample::select(&[2, 3, 8][..])) {
+        let scenario = divisible_scenario(seed);
+        let (eager, eager_seen) = observed(&scenario, Engine::Eager);
+        let mut parallel = Simulation { threads, ..Simulation::new(scenario).unwrap() };
+        parallel.observe(true);
+        let stride = Time::from_millis(if seed.is_multiple_of(2) { 17 } else { 400 });
+        while !parallel.is_finished() {
+            parallel.run_until(parallel.now() + stride);
+        }
+        let seen: Vec<_> = parallel.observations().collect();
+        prop_assert_eq!(seen.iter().zip(&eager_seen).find(|(a, b)| a != b), None);
+        prop_assert_eq!(parallel.report(), eager.report());
+        prop_assert_eq!(parallel.threads, threads);
+        audit(&parallel, &seen);
     }
 }
 

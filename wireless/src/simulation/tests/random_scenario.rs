@@ -80,6 +80,37 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
     scenario
 }
 
+/// One that threads can share: a long strip of nodes, with nothing that needs the whole network at once.
+pub(super) fn divisible_scenario(seed: u64) -> Scenario {
+    let dice = &mut Dice(Stream::new(seed, &[1]));
+    let mut scenario = Scenario { duration: 0.5, warmup: 0.1, battery: None, ..random_scenario(seed) };
+    let (length, count) = dice.pick(&[(1500.0, 10), (4000.0, 50), (9000.0, 120)]);
+    scenario.area = dice.pick(&[(length, 150.0), (150.0, length)]);
+    let speed = dice.pick(&[(1.0, 20.0), (50.0, 300.0)]).into();
+    let mobility = Mobility::RandomWaypoint(RandomWaypoint { speed, ..RandomWaypoint::default() });
+    // Very fast nodes would make a seam of the whole field.
+    let keeps_fast_nodes = dice.chance(0.2);
+    for group in &mut scenario.nodes {
+        group.battery = None;
+        if !keeps_fast_nodes && !matches!(group.mobility, Mobility::Waypoints(_)) {
+            group.mobility = mobility.clone();
+        }
+    }
+    scenario.nodes.push(Group { count, mobility, ..Group::default() });
+    let near = Flow { pairs: Some(count / 3), within: Some(dice.pick(&[240.0, 700.0])), ..Flow::default() };
+    scenario.traffic.push(Traffic::Poisson(Flow { interval: Some(0.03.into()), ..near.clone() }));
+    scenario.traffic.push(Traffic::Saturated(Flow { pairs: Some(3), ..near }));
+    let is_one_way = |traffic: &Traffic| !matches!(traffic, Traffic::Tcp(_) | Traffic::RequestResponse(_));
+    scenario.traffic.retain(is_one_way);
+    scenario
+        .commands
+        .retain(|command| command.at < 0.5 && command.traffic().is_none_or(|traffic| is_one_way(&traffic)));
+    if let Routing::Oracle(_) = scenario.routing {
+        scenario.routing = Routing::default();
+    }
+    scenario
+}
+
 fn radio(dice: &mut Dice) -> Radio {
     let shadowing = Shadowing {
         coherence_time: dice.pick(&[None, Some(0.001), Some(0.3)]),

@@ -69,7 +69,6 @@ impl Network {
             payload_bytes: 1,
             hops: 0,
             transport: Transport::Syn,
-            account: 0,
         };
         self.input(from, |node, cx| node.route(datagram, None, cx));
     }

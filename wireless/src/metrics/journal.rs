@@ -1,0 +1,47 @@
+//! What a thread would have told the ledger and the observer, kept until it can be told in order.
+
+use sim_core::{EventKey, Time};
+
+use super::Ledger;
+use crate::observation::Log;
+use crate::{Cause, Datagram, DropReason, Event, FlowId, NodeId, PacketId};
+
+/// A call that was put off.
+#[derive(Clone, Debug)]
+pub(crate) enum Entry {
+    Observe(Box<Event>),
+    Collision(Time, Option<FlowId>, Cause),
+    RoutingPacket,
+    Open(PacketId),
+    Copy(PacketId),
+    Deliver(Box<Datagram>, NodeId),
+    Blame(PacketId, u8, NodeId, DropReason),
+    Release(PacketId),
+}
+
+/// Each entry with the event that made it.
+#[derive(Clone, Debug)]
+pub(crate) struct Journal {
+    pub(crate) event: EventKey,
+    pub(crate) entries: Vec<(EventKey, Entry)>,
+}
+
+impl Ledger {
+    /// Makes the calls of all threads, in the order in which one thread would have.
+    pub(crate) fn replay(&mut self, mut entries: Vec<(EventKey, Entry)>, log: &mut Log) {
+        entries.sort_by_key(|(event, _)| *event);
+        for (event, entry) in entries {
+            log.now = event.time();
+            match entry {
+                Entry::Observe(event) => log.emit(|| *event),
+                Entry::Collision(start, flow, cause) => self.count_collision(start, flow, cause, log),
+                Entry::RoutingPacket => self.count_routing_packet(log),
+                Entry::Open(packet) => self.open(packet, log),
+                Entry::Copy(packet) => self.copy(packet, log),
+                Entry::Deliver(datagram, node) => _ = self.deliver(&datagram, node, log),
+                Entry::Blame(packet, hops, node, reason) => self.blame(packet, hops, node, reason, log),
+                Entry::Release(packet) => self.release(packet, log),
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! One run on several threads. For each span of time the network is dealt out by strips, run, and put together again.
+//!
+//! Carrier sense acts within microseconds, so the lookahead does not come from there. It comes from the frames: a
+//! signal can only hold others back, and nobody learns anything from it before it ends. Near a border, where that is not
+//! enough, events run one at a time and in order. [`sim_core::parallel`] has the rules.
+
+mod strips;
+mod worker;
+
+use std::ops::Range;
+
+use sim_core::parallel::{Executor, Place};
+use sim_core::{EventKey, Time};
+
+use self::strips::{Margins, Strips};
+use self::worker::{Shared, Worker};
+use super::Simulation;
+use super::agenda::{Agenda, Due};
+use super::link::Flights;
+use super::station::Stations;
+use crate::NodeId;
+use crate::medium::Medium;
+use crate::metrics::{Journal, Ledger};
+use crate::observation::Log;
+
+/// The strips are drawn anew at least this often, as nodes move. It also bounds the journals.
+const LONGEST_SPAN: Time = Time::from_secs(1);
+/// A shorter span does not repay the cost of dealing out every node.
+const SHORTEST_SPAN: Time = Time::from_millis(if cfg!(test) { 1 } else { 20 });
+
+impl Simulation {
+    /// Lets [`Self::run`] and [`Self::run_until`] use up to this many threads. It is 1 at first, and changes no result.
+    ///
+    /// Tells how many they will use. Each thread needs a strip of the field some eight interference ranges wide. The
+    /// eager engine, batteries, the oracle, TCP and requests with responses need the whole network on one thread.
+    pub fn set_threads(&mut self, most: usize) -> usize {
+        let (low, high) = self.world.tracks.bounds;
+        let strips = (high.x - low.x).max(high.y - low.y) / (4.0 * Margins::new(LONGEST_SPAN, &self.world).seam);
+        self.threads = if self.is_divisible() { most.min(strips as usize).clamp(1, Strips::MOST) } else { 1 };
+        self.threads
+    }
+
+    fn is_divisible(&self) -> bool {
+        matches!(self.medium, Medium::Lazy(_))
+            && self.oracle.is_none()
+            && self.batteries.is_none()
+            && self.sources.iter().all(|source| source.is_one_way())
+    }
+
+    /// Runs on one thread through commands and jumps, and on several between them.
+    pub(super) fn run_in_spans(&mut self, limit: Time) {
+        if !self.is_divisible() {
+            self.threads = 1;
+        }
+        while let (Medium::Lazy(lazy), 2..) = (&self.medium, self.threads)
+            && self.now() < limit
+        {
+            let start = self.agenda.events.peek().map_or(limit, EventKey::time);
+            let end = limit.min(start + LONGEST_SPAN).min(self.agenda.next_global(start));
+            if start < lazy.settled_at() {
+                self.advance(lazy.settled_at().min(limit), u64::MAX);
+            } else if end < start + SHORTEST_SPAN {
+                self.advance((end + Time::from_nanos(1)).min(limit), u64::MAX);
+            } else {
+                self.run_span(start..end);
+            }
+        }
+    }
+
+    fn run_span(&mut self, span: Range<Time>) {
+        let strips = Strips::new(self.threads, &span, &self.world);
+        let (mut workers, shared) = self.deal(&strips, span.start);
+        let seams = strips.seams.iter().cloned().zip(shared).collect();
+        let mut executor = Executor::new(self.threads, seams, span.clone(), self.world.timing.shortest_airtime());
+        let flights = std::mem::take(&mut self.flights);
+        for event in std::mem::take(&mut self.agenda.events).into_events() {
+            let mut place = self.place(event, &strips);
+            if Due::of(event) == Due::MacTimer {
+                // It may be for a response.
+                place = Place { seam: strips.zone(NodeId(event.subject())).seam(), ..place };
+            }
+            executor.add(hand_over(event, &flights, &mut workers[place.region].part.flights), place);
+        }
+
+        let busiest = executor.run(&mut workers);
+
+        let (events, shared) = executor.finish();
+        for (event, region) in events {
+            self.agenda.events.push(hand_over(event, &workers[region].part.flights, &mut self.flights));
+        }
+        self.spared_events += workers.iter().map(|worker| worker.part.events).sum::<u64>() - busiest;
+        self.gather(workers.into_iter().map(|worker| worker.part).collect(), shared, &strips, span.end);
+        self.log.now = span.end;
+    }
+
+    /// Hands the nodes to the workers and the seams.
+    fn deal<'a>(&mut self, strips: &'a Strips, now: Time) -> (Vec<Worker<'a>>, Vec<Shared>) {
+        let Medium::Lazy(lazy) = &mut self.medium else { unreachable!("the run is divisible") };
+        let home = |node: NodeId| strips.zone(node).region();
+        let media = lazy.split(self.threads, home, |region, place| strips.is_heard(region, place), now, &self.world);
+        let worker =
+            |(region, lazy)| Worker { region, strips, part: self.empty_part(Medium::Lazy(lazy)), fetched: Vec::new() };
+        let mut workers: Vec<Worker> = media.into_iter().enumerate().map(worker).collect();
+        let empty = |_| Shared { news: vec![Vec::new(); self.threads], ..Shared::default() };
+        let mut shared: Vec<Shared> = strips.seams.iter().map(empty).collect();
+        for node in self.nodes() {
+            let (Some(station), zone) = (self.stations.take(node), strips.zone(node)) else { continue };
+            match zone.seam().filter(|_| zone.is_pooled) {
+                Some(seam) => _ = shared[seam].pool.insert(node, station),
+                None => workers[zone.region()].part.stations.put(node, station),
+            }
+        }
+        (workers, shared)
+    }
+
+    fn empty_part(&self, medium: Medium) -> Self {
+        let journal = Journal { event: EventKey::new(Time::ZERO, 0, 0, 0), entries: Vec::new() };
+        Self {
+            scenario: self.scenario.clone(),
+            added_commands: Vec::new(),
+            names: self.names.clone(),
+            end: self.end,
+            agenda: Agenda::default(),
+            events: 0,
+            spared_events: 0,
+            threads: 1,
+            world: self.world.share(),
+            medium,
+            flights: Flights::default(),
+            stations: Stations::new(&self.scenario, self.names.count()),
+            oracle: None,
+            batteries: None,
+            sources: self.sources.clone(),
+            ledger: Ledger::default(),
+            log: Log { listening: self.log.listening, journal: Some(journal), ..Log::default() },
+            actions: Vec::new(),
+        }
+    }
+
+    /// Takes back the nodes, and all that the workers have to report.
+    fn gather(&mut self, mut parts: Vec<Self>, shared: Vec<Shared>, strips: &Strips, now: Time) {
+        for (node, station) in shared.into_iter().flat_map(|shared| shared.pool) {
+            self.stations.put(node, station);
+        }
+        for node in self.nodes() {
+            if let Some(station) = parts[strips.zone(node).region()].stations.take(node) {
+                self.stations.put(node, station);
+            }
+        }
+        for (flow, source) in self.sources.iter_mut().enumerate() {
+            std::mem::swap(source, &mut parts[strips.zone(source.from).region()].sources[flow]);
+        }
+        let (mut media, mut entries) = (Vec::new(), Vec::new());
+        for part in parts {
+            debug_assert!(
+                part.nodes().all(|node| part.stations.peek(node).is_none()),
+                "a thread touched another's node"
+            );
+            self.events += part.events;
+            self.ledger.add_frames(&part.ledger);
+            entries.extend(part.log.journal.into_iter().flat_map(|journal| journal.entries));
+            if let Medium::Lazy(lazy) = part.medium {
+                media.push(lazy);
+            }
+        }
+        if let Medium::Lazy(lazy) = &mut self.medium {
+            lazy.join(media, now, &self.world);
+        }
+        self.ledger.replay(entries, &mut self.log);
+    }
+}
+
+/// The end of a frame takes the frame along.
+fn hand_over(event: EventKey, from: &Flights, to: &mut Flights) -> EventKey {
+    let tag = if Due::of(event) == Due::FrameEnd { to.adopt(from, event.tag()) } else { event.tag() };
+    EventKey::new(event.time(), event.kind(), event.subject(), tag)
+}
