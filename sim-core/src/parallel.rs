@@ -10,31 +10,31 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
-use std::thread::{self, Thread};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::Duration;
 
 use crate::{EventKey, EventQueue, Time};
 
 /// Events between two looks at the other threads' clocks. Each look costs a transfer between the cores' caches.
-const STRIDE: usize = 8;
+const STRIDE: usize = 16;
 /// A thread that has a core to itself goes to sleep only after waiting this many rounds, since waking takes long.
-const PATIENCE: u32 = 20_000;
+const PATIENCE: u32 = 5_000;
 /// A call to wake up can be missed, so no sleep lasts longer.
 const LONGEST_SLEEP: Duration = Duration::from_millis(1);
 
 /// Where an event belongs.
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
-    /// Whose thread runs it.
+    /// The region that runs it.
     pub region: usize,
     /// The seam at which it lies, if any.
     pub seam: Option<usize>,
 }
 
-/// One thread's part of a model.
+/// A part of a model.
 pub trait Region: Send {
     /// What the regions along one seam take turns with.
     type Shared: Send;
@@ -54,7 +54,8 @@ struct Seam<S> {
     events: Mutex<BinaryHeap<Reverse<(EventKey, usize)>>>,
     /// The first event's time and region, to be read without the lock.
     first: Apart<(AtomicU64, AtomicUsize)>,
-    shared: Mutex<S>,
+    /// With how many events it has had in each step of one lookahead.
+    shared: Mutex<(S, Vec<u32>)>,
 }
 
 impl<S> Seam<S> {
@@ -76,8 +77,9 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// What one thread keeps to itself.
+/// What one region keeps to itself.
 #[derive(Default)]
+#[repr(align(128))]
 struct Lane {
     inside: EventQueue,
     /// The region's events at seams that it caused itself. Nothing of its own may overtake them.
@@ -87,14 +89,23 @@ struct Lane {
     load: Vec<u32>,
 }
 
+/// One thread's work.
+struct Task<'a, R: Region> {
+    number: usize,
+    lane: &'a mut Lane,
+    region: &'a mut R,
+    seams: Vec<&'a Seam<R::Shared>>,
+    /// The other regions along those.
+    others: Vec<usize>,
+}
+
 /// What all threads see.
 struct Common<S> {
     seams: Vec<Seam<S>>,
     /// No event of a region, or of its seams, will ever be earlier than its clock.
     clocks: Vec<Apart<AtomicU64>>,
-    /// Whether each thread is asleep.
-    sleepers: Vec<Apart<(AtomicBool, OnceLock<Thread>)>>,
-    patience: u32,
+    /// Where idle threads sleep, and whether any does.
+    dormitory: (Mutex<()>, Condvar, AtomicBool),
     span: Range<Time>,
     lookahead: Time,
     has_failed: AtomicBool,
@@ -102,7 +113,7 @@ struct Common<S> {
 
 /// Runs the regions of a model through one span of time.
 pub struct Executor<S> {
-    lanes: Vec<Apart<Lane>>,
+    lanes: Vec<Lane>,
     common: Common<S>,
 }
 
@@ -110,24 +121,20 @@ impl<S: Send> Executor<S> {
     /// Each seam comes with the regions that it joins, and what they share.
     pub fn new(regions: usize, seams: Vec<(Range<usize>, S)>, span: Range<Time>, lookahead: Time) -> Self {
         assert!(lookahead > Time::ZERO, "threads without lookahead would wait for each other for ever");
+        let steps = (span.end - span.start).as_nanos().div_ceil(lookahead.as_nanos()) as usize;
         let seam = |(regions, shared)| Seam {
             regions,
             events: Mutex::default(),
             first: Apart((AtomicU64::new(u64::MAX), AtomicUsize::new(0))),
-            shared: Mutex::new(shared),
+            shared: Mutex::new((shared, vec![0; steps])),
         };
-        let steps = (span.end - span.start).as_nanos().div_ceil(lookahead.as_nanos()) as usize;
+
         Self {
-            lanes: (0..regions).map(|_| Apart(Lane { load: vec![0; steps], ..Lane::default() })).collect(),
+            lanes: (0..regions).map(|_| Lane { load: vec![0; steps], ..Lane::default() }).collect(),
             common: Common {
                 seams: seams.into_iter().map(seam).collect(),
                 clocks: (0..regions).map(|_| Apart(AtomicU64::new(span.start.as_nanos()))).collect(),
-                sleepers: (0..regions).map(|_| Apart::default()).collect(),
-                patience: if thread::available_parallelism().is_ok_and(|cores| regions <= cores.get()) {
-                    PATIENCE
-                } else {
-                    0
-                },
+                dormitory: Default::default(),
                 span,
                 lookahead,
                 has_failed: AtomicBool::new(false),
@@ -137,33 +144,39 @@ impl<S: Send> Executor<S> {
 
     /// Adds an event before the run.
     pub fn add(&mut self, event: EventKey, place: Place) {
-        self.common.add(&mut self.lanes[place.region].0, place.region, event, place);
+        self.common.add(&mut self.lanes[place.region], place.region, event, place);
     }
 
-    /// Runs every event before the end of the span. Gives the busiest region's events in each step, summed: the run
-    /// could be no shorter than those, however many cores there were.
+    /// Runs every event before the end of the span. Gives the events of the busiest region or seam in each step, summed:
+    /// those must run one after another.
     pub fn run<R: Region<Shared = S>>(&mut self, regions: &mut [R]) -> u64 {
         let common = &self.common;
+        let has_cores = thread::available_parallelism().is_ok_and(|cores| regions.len() <= cores.get());
+        let patience = if has_cores { PATIENCE } else { 0 };
+        let task = |(number, (lane, region))| {
+            let seams: Vec<&Seam<S>> = common.seams.iter().filter(|seam| seam.regions.contains(&number)).collect();
+            let others = seams.iter().flat_map(|seam| seam.regions.clone()).filter(|other| *other != number).collect();
+            Task { number, lane, region, seams, others }
+        };
         thread::scope(|scope| {
-            let mut parts = self.lanes.iter_mut().zip(regions).enumerate();
-            let own = parts.next();
-            for (number, (lane, region)) in parts {
-                scope.spawn(move || common.work(number, &mut lane.0, region));
-            }
-            own.into_iter().for_each(|(number, (lane, region))| common.work(number, &mut lane.0, region));
+            let mut tasks = self.lanes.iter_mut().zip(regions).enumerate().map(task);
+            let own = tasks.next();
+            tasks.for_each(|task| _ = scope.spawn(move || common.work(task, patience)));
+            own.into_iter().for_each(|task| common.work(task, patience));
         });
-        let steps = self.lanes.first().map_or(0, |lane| lane.0.load.len());
-        (0..steps).filter_map(|step| self.lanes.iter().map(|lane| u64::from(lane.0.load[step])).max()).sum()
+        let seams: Vec<_> = common.seams.iter().map(|seam| lock(&seam.shared)).collect();
+        let loads = || self.lanes.iter().map(|lane| &lane.load).chain(seams.iter().map(|seam| &seam.1));
+        let steps = loads().next().map_or(0, Vec::len);
+        (0..steps).filter_map(|step| loads().map(|load| u64::from(load[step])).max()).sum()
     }
 
     /// The events that are left, each with its region, and what the seams shared.
     pub fn finish(self) -> (Vec<(EventKey, usize)>, Vec<S>) {
-        let inside =
-            |(region, lane): (usize, Apart<Lane>)| lane.0.inside.into_events().map(move |event| (event, region));
+        let inside = |(region, lane): (usize, Lane)| lane.inside.into_events().map(move |event| (event, region));
         let mut events: Vec<_> = self.lanes.into_iter().enumerate().flat_map(inside).collect();
         let seams = self.common.seams.into_iter().map(|seam| {
             events.extend(lock(&seam.events).iter().map(|event| event.0));
-            seam.shared.into_inner().unwrap_or_else(PoisonError::into_inner)
+            seam.shared.into_inner().unwrap_or_else(PoisonError::into_inner).0
         });
         let shared = seams.collect();
         (events, shared)
@@ -194,55 +207,53 @@ impl<S> Common<S> {
         }
     }
 
-    fn work(&self, number: usize, lane: &mut Lane, region: &mut impl Region<Shared = S>) {
-        let _alarm = Alarm(&self.has_failed);
-        let seams: Vec<&Seam<S>> = self.seams.iter().filter(|seam| seam.regions.contains(&number)).collect();
-        let others = seams.iter().flat_map(|seam| seam.regions.clone()).filter(|other| *other != number);
-        let others: Vec<usize> = others.collect();
-        let (is_asleep, handle) = &self.sleepers[number].0;
-        handle.get_or_init(thread::current);
-        let (mut published, mut idle_rounds) = (self.span.start, 0);
-        while published < self.span.end && !self.has_failed.load(Relaxed) {
-            // The clocks are read before the seams, so that every event below the horizon is already to be seen there.
-            let clocks = others.iter().map(|other| Time::from_nanos(self.clocks[*other].0.load(Acquire)));
-            let horizon = (clocks.fold(Time::NEVER, Time::min) + self.lookahead).min(self.span.end);
-            let events = (0..STRIDE).take_while(|_| self.step(number, lane, region, &seams, horizon)).count();
+    fn clock(&self, region: usize) -> Time {
+        Time::from_nanos(self.clocks[region].0.load(Acquire))
+    }
 
-            let next = lane.inside.peek().map_or(horizon, |event| event.time().min(horizon));
-            let clock = seams.iter().map(|seam| seam.first_time()).fold(next, Time::min);
-            if events > 0 || clock > published {
-                (published, idle_rounds) = (published.max(clock), 0);
-                self.clocks[number].0.store(published.as_nanos(), Release);
-                is_asleep.store(false, Relaxed);
-                others.iter().for_each(|other| self.wake(*other));
-            } else if idle_rounds < self.patience {
+    fn work<R: Region<Shared = S>>(&self, mut task: Task<R>, patience: u32) {
+        let _alarm = Alarm(&self.has_failed);
+        let (bed, bell, has_sleepers) = &self.dormitory;
+        let mut idle_rounds = 0;
+        while self.clock(task.number) < self.span.end && !self.has_failed.load(Relaxed) {
+            if self.advance(&mut task) {
+                idle_rounds = 0;
+                if has_sleepers.load(Relaxed) && has_sleepers.swap(false, Relaxed) {
+                    drop(lock(bed));
+                    bell.notify_all();
+                }
+            } else if idle_rounds < patience {
                 idle_rounds += 1;
                 std::hint::spin_loop();
-            } else if is_asleep.swap(true, SeqCst) {
-                // It has looked once more since it said so.
-                thread::park_timeout(LONGEST_SLEEP);
+            } else if let bed = lock(bed)
+                && has_sleepers.swap(true, Relaxed)
+            {
+                drop(bell.wait_timeout(bed, LONGEST_SLEEP));
             }
         }
     }
 
-    fn wake(&self, number: usize) {
-        let (is_asleep, handle) = &self.sleepers[number].0;
-        if is_asleep.load(Relaxed) && is_asleep.swap(false, SeqCst) {
-            handle.get().into_iter().for_each(Thread::unpark);
+    /// Runs a few of a region's events and moves its clock on. Tells whether it could do either.
+    fn advance<R: Region<Shared = S>>(&self, task: &mut Task<R>) -> bool {
+        // The clocks are read before the seams, so that every event below the horizon is already to be seen there.
+        let slowest = task.others.iter().map(|other| self.clock(*other)).fold(Time::NEVER, Time::min);
+        let horizon = (slowest + self.lookahead).min(self.span.end);
+        let events = (0..STRIDE).take_while(|_| self.step(task, horizon)).count();
+
+        let next = task.lane.inside.peek_before(horizon).map_or(horizon, EventKey::time);
+        let clock = task.seams.iter().map(|seam| seam.first_time()).fold(next, Time::min);
+        let has_ticked = clock > self.clock(task.number);
+        if has_ticked {
+            self.clocks[task.number].0.store(clock.as_nanos(), Release);
         }
+        has_ticked || events > 0
     }
 
     /// Runs the region's next event if that is safe, and tells whether it was.
     #[inline]
-    fn step(
-        &self,
-        number: usize,
-        lane: &mut Lane,
-        region: &mut impl Region<Shared = S>,
-        seams: &[&Seam<S>],
-        horizon: Time,
-    ) -> bool {
-        let (inside, gate) = (lane.inside.peek(), lane.gates.peek().map(|gate| gate.0));
+    fn step<R: Region<Shared = S>>(&self, task: &mut Task<R>, horizon: Time) -> bool {
+        let (number, Task { lane, region, seams, .. }) = (task.number, task);
+        let (inside, gate) = (lane.inside.peek_before(horizon), lane.gates.peek().map(|gate| gate.0));
         let is_next = |event: EventKey| [inside, gate].into_iter().flatten().all(|other| event <= other);
         let is_own_turn = |seam: &Seam<S>| {
             let time = seam.first_time();
@@ -252,7 +263,7 @@ impl<S> Common<S> {
             let Reverse((event, owner)) = *lock(&seam.events).peek()?;
             (owner == number && event.time() < horizon && is_next(event)).then_some((event, Some(seam)))
         });
-        let inside = inside.filter(|event| event.time() < horizon && gate.is_none_or(|gate| *event < gate));
+        let inside = inside.filter(|event| gate.is_none_or(|gate| *event < gate));
         let Some((event, seam)) = at_seam.or(inside.map(|event| (event, None))) else { return false };
 
         if seam.is_none() {
@@ -261,7 +272,15 @@ impl<S> Common<S> {
             lane.gates.pop();
         }
         let mut caused = std::mem::take(&mut lane.caused);
-        region.run(event, seam.map(|seam| lock(&seam.shared)).as_deref_mut(), &mut caused);
+        let step = ((event.time() - self.span.start).as_nanos() / self.lookahead.as_nanos()) as usize;
+        lane.load[step] += 1;
+        match seam.map(|seam| lock(&seam.shared)).as_deref_mut() {
+            None => region.run(event, None, &mut caused),
+            Some((shared, load)) => {
+                load[step] += 1;
+                region.run(event, Some(shared), &mut caused);
+            }
+        }
         for (next, place) in caused.drain(..) {
             debug_assert!(next > event);
             debug_assert!(seam.is_some() || place.seam.is_none() || next.time() >= event.time() + self.lookahead);
@@ -271,7 +290,7 @@ impl<S> Common<S> {
             seam.change(|events| _ = events.pop());
         }
         lane.caused = caused;
-        lane.load[((event.time() - self.span.start).as_nanos() / self.lookahead.as_nanos()) as usize] += 1;
+
         true
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::mem::replace;
 
 use crate::Time;
 
@@ -43,61 +44,167 @@ impl EventKey {
     }
 }
 
-/// How many of the earliest events are kept in a sorted list.
-const FRONT: usize = 24;
+/// A slot of the calendar is 2¹³ ns long, so the calendar reaches 33 ms ahead.
+const SLOT_BITS: u32 = 13;
+const SLOTS: usize = 64 * 64;
+const NO_LINK: u32 = u32::MAX;
+
+fn slot(event: EventKey) -> u64 {
+    event.time().as_nanos() >> SLOT_BITS
+}
+
+/// The events of the near future, unsorted, in one linked list for each slot of time.
+#[derive(Clone, Debug)]
+struct Calendar {
+    heads: Box<[u32; SLOTS]>,
+    /// A bit for each list that is not empty, and one for each word of those that is not zero.
+    filled: [u64; 64],
+    filled_words: u64,
+    links: Vec<(EventKey, u32)>,
+    free: u32,
+}
+
+impl Default for Calendar {
+    fn default() -> Self {
+        Self { heads: Box::new([NO_LINK; SLOTS]), filled: [0; 64], filled_words: 0, links: Vec::new(), free: NO_LINK }
+    }
+}
+
+impl Calendar {
+    #[inline]
+    fn push(&mut self, event: EventKey) {
+        if self.free == NO_LINK {
+            self.free = self.links.len() as u32;
+            self.links.push((event, NO_LINK));
+        }
+        let (index, link) = (slot(event) as usize % SLOTS, self.free);
+        self.free = replace(&mut self.links[link as usize], (event, replace(&mut self.heads[index], link))).1;
+        self.filled[index / 64] |= 1 << (index % 64);
+        self.filled_words |= 1 << (index / 64);
+    }
+
+    /// The first slot from `slot` on that has an event.
+    #[inline]
+    fn next_filled(&self, slot: u64) -> Option<u64> {
+        let (word, bit) = (slot as usize / 64 % 64, slot % 64);
+        if self.filled[word] >> bit != 0 {
+            return Some(slot + u64::from((self.filled[word] >> bit).trailing_zeros()));
+        }
+        let words = 1 + self.filled_words.rotate_right(word as u32 + 1).trailing_zeros();
+        let bits = self.filled[(word + words as usize) % 64].trailing_zeros();
+        (self.filled_words != 0).then(|| slot - bit + u64::from(64 * words + bits))
+    }
+
+    /// The slot's event, if it has only one, and that is earlier than `limit`.
+    #[inline(always)]
+    fn take_lone(&mut self, slot: u64, limit: Time) -> Option<EventKey> {
+        let index = slot as usize % SLOTS;
+        let (event, next) = self.links.get_mut(self.heads[index] as usize)?;
+        let event = Some(*event).filter(|event| *next == NO_LINK && event.time() < limit)?;
+        *next = replace(&mut self.free, replace(&mut self.heads[index], NO_LINK));
+        self.mark_empty(index);
+        Some(event)
+    }
+
+    #[inline]
+    fn take(&mut self, slot: u64, mut give: impl FnMut(EventKey)) {
+        let index = slot as usize % SLOTS;
+        let mut link = replace(&mut self.heads[index], NO_LINK);
+        while link != NO_LINK {
+            let (event, next) = &mut self.links[link as usize];
+            give(*event);
+            link = replace(next, replace(&mut self.free, link));
+        }
+        self.mark_empty(index);
+    }
+
+    #[inline(always)]
+    fn mark_empty(&mut self, index: usize) {
+        self.filled[index / 64] &= !(1 << (index % 64));
+        self.filled_words &= !(u64::from(self.filled[index / 64] == 0) << (index / 64));
+    }
+}
 
 /// A priority queue of [`EventKey`]s.
 ///
-/// Most events are due microseconds after they are pushed, so the earliest few stand in a short sorted list in front of
-/// the heap, and such an event never touches the heap.
+/// Nearly every event is due within milliseconds of being pushed. It waits in a calendar, and is sorted only among the
+/// few of its own slot, so the cost of an event does not grow with the size of the queue.
 #[derive(Clone, Debug, Default)]
 pub struct EventQueue {
-    /// Latest first. No event here is later than any in `rest`.
-    front: Vec<EventKey>,
-    rest: BinaryHeap<Reverse<EventKey>>,
+    /// The slot that is being served.
+    cursor: u64,
+    /// The events of that slot, and any earlier.
+    due: BinaryHeap<Reverse<EventKey>>,
+    calendar: Calendar,
+    /// Those that were beyond the calendar when they were pushed.
+    far: BinaryHeap<Reverse<EventKey>>,
 }
 
 impl EventQueue {
     /// Adds an event.
     #[inline]
     pub fn push(&mut self, event: EventKey) {
-        if self.rest.peek().is_some_and(|first| event >= first.0) {
-            return self.rest.push(Reverse(event));
-        }
-        self.front.push(event);
-        let mut place = self.front.len() - 1;
-        while place > 0 && self.front[place - 1] < event {
-            self.front[place] = self.front[place - 1];
-            place -= 1;
-        }
-        self.front[place] = event;
-        if self.front.len() > FRONT {
-            self.rest.extend(self.front.drain(..FRONT / 2).map(Reverse));
+        if (1..SLOTS as u64).contains(&slot(event).wrapping_sub(self.cursor)) {
+            self.calendar.push(event)
+        } else {
+            self.push_outside(event)
         }
     }
 
-    /// The first event.
+    #[inline(never)]
+    fn push_outside(&mut self, event: EventKey) {
+        if slot(event) <= self.cursor { &mut self.due } else { &mut self.far }.push(Reverse(event));
+    }
+
+    /// The first event, if it is earlier than `limit`.
     #[inline]
-    pub fn peek(&self) -> Option<EventKey> {
-        self.front.last().copied().or_else(|| self.rest.peek().map(|first| first.0))
+    pub fn peek_before(&mut self, limit: Time) -> Option<EventKey> {
+        if self.due.is_empty() {
+            self.serve(self.next_slot(limit)?);
+        }
+        self.due.peek().map(|first| first.0).filter(|first| first.time() < limit)
     }
 
     /// Takes the first event, if it is earlier than `limit`.
     #[inline]
     pub fn pop_before(&mut self, limit: Time) -> Option<EventKey> {
-        self.peek().filter(|first| first.time() < limit)?;
-        self.pop()
+        if self.due.is_empty() {
+            // In a small network, most events have their slot to themselves.
+            let next = self.next_slot(limit)?;
+            let is_far = self.far.peek().is_some_and(|first| slot(first.0) == next);
+            if !is_far && let Some(event) = self.calendar.take_lone(next, limit) {
+                self.cursor = next;
+                return Some(event);
+            }
+            self.serve(next);
+        }
+        self.due.peek().filter(|first| first.0.time() < limit)?;
+        self.due.pop().map(|first| first.0)
     }
 
-    /// Takes the first event.
-    #[inline]
-    pub fn pop(&mut self) -> Option<EventKey> {
-        self.front.pop().or_else(|| self.rest.pop().map(|first| first.0))
+    #[inline(always)]
+    fn next_slot(&self, limit: Time) -> Option<u64> {
+        let far = self.far.peek().map_or(u64::MAX, |first| slot(first.0));
+        let next = self.calendar.next_filled(self.cursor + 1).map_or(far, |next| next.min(far));
+        (next <= limit.as_nanos() >> SLOT_BITS).then_some(next)
+    }
+
+    #[inline(never)]
+    fn serve(&mut self, next: u64) {
+        self.cursor = next;
+        self.calendar.take(next, |event| self.due.push(Reverse(event)));
+        while self.far.peek().is_some_and(|first| slot(first.0) == next) {
+            self.due.extend(self.far.pop());
+        }
     }
 
     /// All events, in no particular order.
-    pub fn into_events(self) -> impl Iterator<Item = EventKey> {
-        self.front.into_iter().chain(self.rest.into_iter().map(|event| event.0))
+    pub fn into_events(mut self) -> impl Iterator<Item = EventKey> {
+        let mut events: Vec<EventKey> = self.due.into_iter().chain(self.far).map(|event| event.0).collect();
+        while let Some(slot) = self.calendar.next_filled(0) {
+            self.calendar.take(slot, |event| events.push(event));
+        }
+        events.into_iter()
     }
 }
 
@@ -119,20 +226,23 @@ mod tests {
     proptest! {
         #[test]
         fn pops_the_least_key_whatever_the_order_of_pushes(
-            steps in prop::collection::vec(prop::option::weighted(0.7, (0..50u64, 0..3u8, 0..3u32)), 0..400)
+            steps in prop::collection::vec(prop::option::weighted(0.7, (0..50u64, 0..3u8, 0..3u32)), 0..400),
+            scale in prop::sample::select(&[1, 3_000, 670_000, 9_000_000][..]),
         ) {
-            let (mut queue, mut model) = (EventQueue::default(), Vec::new());
+            let (mut queue, mut model, mut now) = (EventQueue::default(), Vec::new(), Time::ZERO);
             for step in steps {
                 if let Some((nanos, kind, subject)) = step {
-                    let key = EventKey::new(Time::from_nanos(nanos), kind, subject, 0);
+                    let key = EventKey::new(now + Time::from_nanos(nanos * scale) - Time::from_nanos(scale), kind, subject, 0);
                     queue.push(key);
                     model.push(key);
                     model.sort_by(|a, b| b.cmp(a));
                 } else {
-                    prop_assert_eq!(queue.pop_before(Time::ZERO), None);
+                    now = model.last().map_or(now, |first| first.time());
+                    prop_assert_eq!(queue.pop_before(now), None);
                     prop_assert_eq!(queue.pop_before(Time::NEVER), model.pop());
                 }
             }
+            prop_assert_eq!(queue.into_events().count(), model.len());
         }
     }
 }

@@ -29,6 +29,11 @@ impl<T: Copy + PartialEq> PerNode<T> {
         }
     }
 
+    /// The value, if it is kept once for all.
+    pub(crate) fn common(&self) -> Option<T> {
+        (self.0.len() == 1).then(|| self.0[0])
+    }
+
     /// `count` is the number of nodes.
     pub(crate) fn set(&mut self, node: NodeId, value: T, count: usize) {
         if self.0.len() < count {

@@ -20,8 +20,6 @@ pub(crate) enum Heard {
 #[derive(Clone, Copy, Debug)]
 struct Provisional {
     since: Time,
-    confirm_by: Time,
-    lapses: Time,
     until: Time,
 }
 
@@ -45,25 +43,27 @@ impl Carrier {
     }
 
     #[inline]
-    pub(super) fn notice(&mut self, noticed: Time, leaves: Time) {
+    pub(super) fn notice(&mut self, noticed: Time, leaves: Time, timing: &Timing) {
         self.busy_until = self.busy_until.max(leaves);
-        if let Some(rts) = self.provisional.take_if(|rts| noticed > rts.since) {
-            self.nav_until = self.nav_until.max(if noticed <= rts.confirm_by { rts.until } else { rts.lapses });
+        if let Some(rts) = self.provisional.filter(|rts| noticed > rts.since) {
+            let is_confirmed = noticed <= rts.since.plus(timing.nav_grace);
+            self.nav_until =
+                self.nav_until.max(if is_confirmed { rts.until } else { rts.since.plus(timing.nav_timeout) });
+            self.provisional = None;
         }
     }
 
-    #[inline]
-    pub(super) fn finish(&mut self, node: NodeId, frame: &Frame, left: Time, heard: Heard, timing: &Timing) {
+    #[inline(always)]
+    pub(super) fn finish(&mut self, node: NodeId, frame: &Frame, left: Time, heard: Heard) {
         match heard {
             Heard::Decoded => self.last_decoded = self.last_decoded.max(left),
             Heard::Garbled => self.last_garbled = self.last_garbled.max(left),
             Heard::Missed => {}
         }
         if heard == Heard::Decoded && frame.receiver != node {
-            let until = left + frame.reservation;
+            let until = left.plus(frame.reservation);
             if frame.kind == FrameKind::Rts {
-                let (confirm_by, lapses) = (left + timing.nav_grace, left + timing.nav_timeout);
-                self.provisional = Some(Provisional { since: left, confirm_by, lapses, until });
+                self.provisional = Some(Provisional { since: left, until });
             } else {
                 self.nav_until = self.nav_until.max(until);
             }
@@ -77,28 +77,29 @@ impl Carrier {
 
     /// When the NAV ends, if no more signals come.
     #[inline]
-    pub(super) fn nav_end(&self) -> Time {
-        self.provisional.map_or(self.nav_until, |rts| self.nav_until.max(rts.lapses))
+    pub(super) fn nav_end(&self, timing: &Timing) -> Time {
+        self.provisional.map_or(self.nav_until, |rts| self.nav_until.max(rts.since.plus(timing.nav_timeout)))
     }
 
     /// When the NAV ends as the radio reckons at `now`, which is before it learns that an RTS came to nothing.
-    pub(super) fn expected_nav_end(&self, now: Time) -> Time {
-        self.provisional.filter(|rts| now < rts.lapses).map_or(self.nav_end(), |rts| self.nav_until.max(rts.until))
+    pub(super) fn expected_nav_end(&self, now: Time, timing: &Timing) -> Time {
+        let undecided = self.provisional.filter(|rts| now < rts.since + timing.nav_timeout);
+        undecided.map_or(self.nav_end(timing), |rts| self.nav_until.max(rts.until))
     }
 
     /// When the medium will have been idle for DIFS, if no more signals come.
     #[inline]
     pub(super) fn difs_end(&self, timing: &Timing) -> Time {
-        match self.busy_until.max(self.nav_end()) {
+        match self.busy_until.max(self.nav_end(timing)) {
             Time::ZERO => Time::ZERO,
-            idle_from => idle_from + timing.difs,
+            idle_from => idle_from.plus(timing.difs),
         }
     }
 
     /// EIFS runs from the end of a garbled frame whatever the NAV, and a good frame cuts it short (§10.3.2.3.7).
     #[inline]
     pub(super) fn eifs_end(&self, timing: &Timing) -> Time {
-        if self.last_garbled > self.last_decoded { self.last_garbled + timing.eifs } else { Time::ZERO }
+        if self.last_garbled > self.last_decoded { self.last_garbled.plus(timing.eifs) } else { Time::ZERO }
     }
 
     /// When the radio may send or count slots, if no more signals come.

@@ -49,7 +49,7 @@ impl Frame {
     /// Whether it is sent at the data rate, as only unicast data is, or else at the basic rate.
     #[inline]
     pub fn is_at_data_rate(&self) -> bool {
-        self.kind == FrameKind::Data && self.receiver != NodeId::BROADCAST
+        (self.kind == FrameKind::Data) & (self.receiver != NodeId::BROADCAST)
     }
 
     /// Whether it is a CTS or an ACK.

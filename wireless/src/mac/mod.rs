@@ -11,6 +11,7 @@ mod tests;
 mod timing;
 
 use sim_core::{Stream, Time};
+use thin_vec::ThinVec;
 
 pub(crate) use self::carrier::Heard;
 use self::contention::Backoff;
@@ -20,7 +21,7 @@ use self::exchange::{Exchange, Stage, response_to};
 pub use self::frame::{Frame, FrameKind};
 use self::queue::Queue;
 pub(crate) use self::timing::{LONGEST_FRAME, Timing};
-use crate::ids::LookupMap;
+
 use crate::observation::Log;
 use crate::{Event, MacChange, NodeId, Packet};
 
@@ -66,11 +67,11 @@ pub(crate) struct Dcf {
     stage_ends: Time,
     /// The CTS or ACK that is owed, and when.
     response: Option<(Time, Frame)>,
-    exchange: Option<Exchange>,
+    exchange: Option<Box<Exchange>>,
     queue: Queue,
     next_sequence: u32,
     /// The last data frame from each sender (§10.3.2.11).
-    last_received: LookupMap<NodeId, u32>,
+    last_received: ThinVec<(NodeId, u32)>,
     stream: Stream,
     #[cfg(test)]
     pub(crate) forced_draws: std::collections::VecDeque<u32>,
@@ -88,7 +89,7 @@ impl Dcf {
             exchange: None,
             queue: Queue::default(),
             next_sequence: 0,
-            last_received: LookupMap::default(),
+            last_received: ThinVec::new(),
             stream,
             #[cfg(test)]
             forced_draws: std::collections::VecDeque::new(),
@@ -106,7 +107,7 @@ impl Dcf {
         let fixed = self.fixed_deadline();
         match self.contention.counting_since() {
             Some(since) if fixed == Time::NEVER => {
-                let nap_ends = since.max(self.contention.known_until) + LONGEST_NAP;
+                let nap_ends = since.max(self.contention.known_until).plus(LONGEST_NAP);
                 if self.has_work() { nap_ends.min(self.contention.earliest_expiry(timing)) } else { nap_ends }
             }
             _ => fixed,
@@ -193,13 +194,17 @@ impl Dcf {
             FrameKind::Rts => {
                 (cx.sense)(&mut self.contention);
                 // §10.3.2.7: only the NAV holds back a CTS, and a busy medium does not.
-                if self.contention.carrier.nav_end() > now {
+                if self.contention.carrier.nav_end(timing) > now {
                     self.report(MacChange::CtsWithheld, cx.log);
                     return (reaction, false);
                 }
             }
             FrameKind::Data => {
-                let last = self.last_received.insert(frame.sender, frame.sequence);
+                let known = self.last_received.iter_mut().find(|(sender, _)| *sender == frame.sender);
+                let last = known.map(|(_, sequence)| std::mem::replace(sequence, frame.sequence));
+                if last.is_none() {
+                    self.last_received.push((frame.sender, frame.sequence));
+                }
                 is_new = !(frame.retry && last == Some(frame.sequence));
                 if !is_new {
                     self.report(MacChange::Duplicate, cx.log);
@@ -269,7 +274,7 @@ impl Dcf {
         if self.exchange.is_none()
             && let Some((next_hop, packet)) = self.queue.pop()
         {
-            self.exchange = Some(Exchange::new(self.node, next_hop, packet, self.next_sequence, timing));
+            self.exchange = Some(Box::new(Exchange::new(self.node, next_hop, packet, self.next_sequence, timing)));
             self.next_sequence = self.next_sequence.wrapping_add(1);
         }
         let Some(exchange) = &mut self.exchange else { return Reaction::Nothing };

@@ -14,7 +14,7 @@ impl Queue {
     pub(super) fn push(&mut self, next_hop: NodeId, packet: Packet, capacity: u32) -> Option<Packet> {
         if self.0.is_empty() || packet.datagram().is_some() {
             if self.0.capacity() == 0 {
-                // Most nodes of a large network never hold more.
+                // Most nodes of a large network never hold more, and give even this room back.
                 self.0.reserve_exact(1);
             }
             self.0.push_back((next_hop, packet));
@@ -26,7 +26,11 @@ impl Queue {
     }
 
     pub(super) fn pop(&mut self) -> Option<(NodeId, Packet)> {
-        self.0.pop_front()
+        let first = self.0.pop_front();
+        if self.0.capacity() == 1 {
+            self.0 = VecDeque::new();
+        }
+        first
     }
 
     /// Takes out, in order, the packets whose next hop is `wanted`.

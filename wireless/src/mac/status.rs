@@ -34,7 +34,11 @@ impl Dcf {
         Status {
             radio,
             mac: state,
-            nav: if radio == RadioState::Off { Time::ZERO } else { contention.carrier.expected_nav_end(now) - now },
+            nav: if radio == RadioState::Off {
+                Time::ZERO
+            } else {
+                contention.carrier.expected_nav_end(now, timing) - now
+            },
             backoff_slots: contention.backoff.map(|backoff| backoff.slots.saturating_sub(counted)),
             contention_window: mac.map_or(timing.cw_min, |mac| mac.contention_window),
             queued: mac.map_or(0, Self::queued),
@@ -68,7 +72,7 @@ impl Contention {
                 (Activity::Backoff(slots), counting_from, self.expiry(timing)),
             ]
         });
-        backoff.into_iter().flatten().chain([(Activity::Nav, Time::ZERO, self.carrier.nav_end())])
+        backoff.into_iter().flatten().chain([(Activity::Nav, Time::ZERO, self.carrier.nav_end(timing))])
     }
 
     fn counting_from(&self, timing: &Timing) -> Time {

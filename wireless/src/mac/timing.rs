@@ -25,6 +25,9 @@ pub(crate) struct Timing {
     pub(crate) difs: Time,
     /// SIFS, an ACK at the slowest rate, and DIFS.
     pub(crate) eifs: Time,
+    /// EIFS, or as much as a good frame that begins at once leaves of it. No frame frees the medium sooner than an ACK
+    /// does: a fast data frame can be shorter, but its own ACK follows it.
+    pub(crate) least_eifs: Time,
     /// How long a CTS or ACK has to begin: SIFS, a slot, and the preamble (§10.3.2.7, §10.3.2.9).
     pub(super) response_timeout: Time,
     pub(super) rts_airtime: Time,
@@ -46,6 +49,7 @@ impl Timing {
         let [slowest, basic_half_mbps, data_half_mbps] =
             [phy.rates[0], tuning.basic, tuning.data].map(|rate| (rate.mbps * 2.0) as u32);
         let (difs, response_airtime) = (sifs + slot * 2, phy.airtime(RESPONSE_BYTES, basic_half_mbps));
+        let eifs = sifs + phy.airtime(RESPONSE_BYTES, slowest) + difs;
         let nav_timeout = sifs * 2 + response_airtime + preamble + slot * 2;
         Self {
             settings: scenario.mac.clone(),
@@ -53,7 +57,8 @@ impl Timing {
             slot,
             sifs,
             difs,
-            eifs: sifs + phy.airtime(RESPONSE_BYTES, slowest) + difs,
+            eifs,
+            least_eifs: eifs.min(response_airtime - slot + difs),
             response_timeout: sifs + slot + preamble,
             rts_airtime: phy.airtime(RTS_BYTES, basic_half_mbps),
             response_airtime,

@@ -55,7 +55,7 @@ impl Eager {
                 contention.notice(noticed, signal.leaves, &world.timing);
             } else if signal.leaves == now && !signal.is_own() {
                 let heard = world.heard(node, &signal, &self.disturbing(transmission, &signal, node, world));
-                contention.finish(node, &transmission.frame, now, heard, &world.timing);
+                contention.finish(node, &transmission.frame, now, heard);
             }
         }
     }

@@ -47,6 +47,12 @@ impl Record {
     }
 }
 
+/// The place from which all records are `recent`.
+#[inline]
+pub(super) fn since(records: &[Record], recent: impl Fn(&Record) -> bool) -> usize {
+    records.iter().rposition(|record| !recent(record)).map_or(0, |last_old| last_old + 1)
+}
+
 /// Transmissions in their [order](Transmission::order).
 #[derive(Clone, Debug, Default)]
 struct Lane(Vec<Record>);
@@ -98,10 +104,9 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(world: &World) -> Option<Self> {
+    fn new(radius: f64, world: &World) -> Option<Self> {
         let (corner, far_corner) = world.tracks.bounds;
-        let drift = world.tracks.top_speed * LONGEST_RETENTION.as_secs_f64();
-        let radius = world.channel.reach + world.channel.decode_reach + drift;
+
         let (width, height) = (far_corner.x - corner.x, far_corner.y - corner.y);
         // Never many more cells than nodes.
         let most_cells = world.tracks.nodes().len() as f64;
@@ -155,6 +160,7 @@ impl Grid {
 /// The transmissions that can still be asked about.
 #[derive(Clone, Debug)]
 pub(super) struct History {
+    radius: f64,
     grid: Option<Grid>,
     /// Shortly after a jump, where a node is says nothing of what it has heard.
     grid_valid_from: Time,
@@ -166,7 +172,15 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn new(world: &World) -> Self {
-        Self { grid: Grid::new(world), grid_valid_from: Time::ZERO, everywhere: Lane::default(), longest: Time::ZERO }
+        let drift = world.tracks.top_speed * LONGEST_RETENTION.as_secs_f64();
+        let radius = world.channel.reach + world.channel.decode_reach + drift;
+        Self {
+            radius,
+            grid: Grid::new(radius, world),
+            grid_valid_from: Time::ZERO,
+            everywhere: Lane::default(),
+            longest: Time::ZERO,
+        }
     }
 
     #[inline]
@@ -208,6 +222,12 @@ impl History {
     /// From then on, what a node has heard lately was sent near where it is.
     pub(super) fn settled_at(&self) -> Time {
         self.grid_valid_from
+    }
+
+    /// How far from a sender the transmissions can be that matter to those who decode it.
+    #[inline]
+    pub(super) fn radius(&self, now: Time) -> f64 {
+        if now >= self.grid_valid_from { self.radius } else { f64::INFINITY }
     }
 
     /// All that can have reached a node that is at `place`, or anyone who can decode that node, and some more.

@@ -4,10 +4,11 @@ use std::cell::{Cell, RefCell};
 
 use sim_core::Time;
 
-use super::history::{History, Record};
+use super::history::{History, since};
 use super::neighbours::Neighbours;
+use super::replay::replay;
 use super::{Addressee, Transmission, World};
-use crate::mac::{Contention, Heard};
+use crate::mac::Contention;
 use crate::radio::Signal;
 use crate::{NodeId, Point};
 
@@ -90,34 +91,46 @@ impl Lazy {
     ) {
         self.history.push(transmission, world);
 
-        let addressee = |node: NodeId| Addressee::new(node, world.signal(transmission, node).watts);
+        let (open_air, Transmission { origin, start, .. }) = (world.channel.open_air(), *transmission);
+        let watts = |node: NodeId| match &open_air {
+            Some(watts) => watts(origin.distance_squared(world.tracks.position(node, start))),
+            None => world.signal(transmission, node).watts,
+        };
         let receiver = transmission.frame.receiver();
-        addressees.extend(receiver.map(addressee));
+        addressees.extend(receiver.map(|node| Addressee::new(node, world.signal(transmission, node).watts)));
         if receiver.is_none() || is_overheard {
             let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
-            let in_range =
-                |other: &Addressee| other.watts >= world.decodable(&transmission.frame) && Some(other.node) != receiver;
-            addressees.extend(candidates.iter().copied().map(addressee).filter(in_range));
+            let least = world.decodable(&transmission.frame);
+            for other in candidates.iter().copied().map(|node| Addressee::new(node, watts(node))) {
+                push_if(addressees, other, (other.watts >= least) & (Some(other.node) != receiver));
+            }
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn judge(&mut self, transmission: &Transmission, world: &World, addressees: &mut [Addressee]) {
-        let (channel, origin) = (&world.channel, transmission.origin);
-        let now = transmission.end + channel.propagation_delay;
-        let records = self.history.near(now, || origin);
-        let first = since(records, |record| record.gone_by > transmission.start);
+        let (delay, origin) = (world.channel.propagation_delay, transmission.origin);
+        let now = transmission.end.plus(delay);
+        // Those who can decode the frame are near its sender, and what they can hear is too.
+        let (records, radius) = (self.history.near(now, || origin), self.history.radius(now));
         let might_overlap = |other: &&Transmission| {
-            other.end + channel.propagation_delay > transmission.start && other.start < now && !other.is(transmission)
+            !other.is(transmission)
+                && other.end.plus(delay) > transmission.start
+                && other.origin.distance_squared(origin) <= radius * radius
         };
+        let recent = &records[since(records, |record| record.gone_by > transmission.start)..];
         self.overlapping.clear();
-        self.overlapping.extend(records[first..].iter().map(|record| &record.transmission).filter(might_overlap));
+        self.overlapping.extend(recent.iter().map(|record| &record.transmission).filter(might_overlap));
 
         let others = self.signals.get_mut();
         for addressee in addressees {
             let (node, wanted) = (addressee.node, world.remote_signal(transmission, addressee.watts));
-            collect_disturbing(self.overlapping.iter(), &wanted, node, world, others);
-            addressee.outcome = world.outcome(node, &wanted, others);
+            addressee.outcome = if self.overlapping.is_empty() {
+                world.outcome(node, &wanted, &[])
+            } else {
+                world.collect_disturbing(self.overlapping.iter(), &wanted, node, others);
+                world.outcome(node, &wanted, others)
+            };
         }
     }
 
@@ -143,69 +156,16 @@ impl Lazy {
         self.wake_ups.set(self.wake_ups.get() + u64::from(contention.counting_since().is_none()));
     }
 
-    /// Replays to a node the signals that it has not yet been told of, from the first that still bears on it.
-    pub(super) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
-        let known_until = std::mem::replace(&mut contention.known_until, now);
-        let counting_since = contention.counting_since();
-        let matters_from = counting_since.map_or(now, |since| since.min(now));
-        let records = self.history.near(now, || world.tracks.position(node, now));
-        let first = since(records, |record| record.gone_by > known_until && record.forgotten_by > matters_from);
-        let old_news = known_until - world.channel.propagation_delay;
-        // Until then, the node's own transmission or its being off may have kept it from listening.
-        let deaf_until = contention.sent_until.max(world.on_since.get(node));
-
-        for place in first..records.len() {
-            let Record { transmission, forgotten_by, .. } = &records[place];
-            if transmission.end <= old_news || (*forgotten_by <= now && contention.counting_since().is_none()) {
-                continue;
-            }
-            let Some(signal) = world.nearby_signal(transmission, node) else { continue };
-            let Some(noticed) = world.noticed(&signal).filter(|noticed| *noticed <= now) else { continue };
-            contention.notice(noticed, signal.leaves, &world.timing);
-            if signal.leaves <= now && !signal.is_own() {
-                let heard = if signal.watts < world.decodable(&transmission.frame) && signal.arrives >= deaf_until {
-                    Heard::Garbled
-                } else {
-                    self.heard(records, place, &signal, node, world)
-                };
-                contention.finish(node, &transmission.frame, signal.leaves, heard, &world.timing);
-            }
-        }
-    }
-
-    /// What `node` made of `wanted`, which is `records[place]`.
     #[inline]
-    fn heard(&self, records: &[Record], place: usize, wanted: &Signal, node: NodeId, world: &World) -> Heard {
-        let (earlier, later) = (&records[..place], &records[place + 1..]);
-        let earlier = &earlier[since(earlier, |record| record.gone_by > wanted.arrives)..];
-        let later = later.iter().take_while(|record| record.transmission.start < wanted.leaves);
-        let others = &mut *self.signals.borrow_mut();
-        collect_disturbing(earlier.iter().chain(later).map(|record| &record.transmission), wanted, node, world, others);
-        world.heard(node, wanted, others)
+    pub(super) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
+        let records = self.history.near(now, || world.tracks.position(node, now));
+        replay(records, node, contention, now, world, &mut self.signals.borrow_mut());
     }
 }
 
-/// The place from which all records are `recent`.
-#[inline]
-fn since(records: &[Record], recent: impl Fn(&Record) -> bool) -> usize {
-    records.iter().rposition(|record| !recent(record)).map_or(0, |last_old| last_old + 1)
-}
-
-/// Fills `others` with the signals of those `candidates` that disturb `wanted` at `node`.
+/// Without a branch, which the processor would often guess wrongly.
 #[inline(always)]
-fn collect_disturbing<'a>(
-    candidates: impl Iterator<Item = &'a Transmission>,
-    wanted: &Signal,
-    node: NodeId,
-    world: &World,
-    others: &mut Vec<Signal>,
-) {
-    others.clear();
-    for candidate in candidates {
-        if candidate.end >= wanted.arrives - world.channel.propagation_delay
-            && let Some(other) = world.nearby_signal(candidate, node).filter(|other| world.disturbs(other, wanted))
-        {
-            others.push(other);
-        }
-    }
+fn push_if<T>(list: &mut Vec<T>, item: T, is_wanted: bool) {
+    list.push(item);
+    list.truncate(list.len() - usize::from(!is_wanted));
 }

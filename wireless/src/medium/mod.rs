@@ -5,6 +5,7 @@ mod eager;
 mod history;
 mod lazy;
 mod neighbours;
+mod replay;
 mod world;
 
 use sim_core::Time;

@@ -83,7 +83,7 @@ impl World {
     pub(super) fn remote_signal(&self, transmission: &Transmission, watts: f64) -> Signal {
         let delay = self.channel.propagation_delay;
         let is_at_data_rate = transmission.frame.is_at_data_rate();
-        Signal { arrives: transmission.start + delay, leaves: transmission.end + delay, watts, is_at_data_rate }
+        Signal { arrives: transmission.start.plus(delay), leaves: transmission.end.plus(delay), watts, is_at_data_rate }
     }
 
     /// The transmission as it is at `node`, which may be its sender.
@@ -100,6 +100,25 @@ impl World {
             return None;
         }
         Some(self.signal_at(transmission, node, place))
+    }
+
+    /// Fills `others` with the signals of those `candidates` that disturb `wanted` at `node`.
+    #[inline(always)]
+    pub(super) fn collect_disturbing<'a>(
+        &self,
+        candidates: impl Iterator<Item = &'a Transmission>,
+        wanted: &Signal,
+        node: NodeId,
+        others: &mut Vec<Signal>,
+    ) {
+        others.clear();
+        for candidate in candidates {
+            if candidate.end.plus(self.channel.propagation_delay) >= wanted.arrives
+                && let Some(other) = self.nearby_signal(candidate, node).filter(|other| self.disturbs(other, wanted))
+            {
+                others.push(other);
+            }
+        }
     }
 
     #[inline(always)]
@@ -121,7 +140,7 @@ impl World {
     #[inline]
     pub(crate) fn noticed(&self, signal: &Signal) -> Option<Time> {
         let delay = if signal.is_own() { Time::ZERO } else { self.channel.cca_time };
-        (signal.watts >= self.channel.levels.sense).then(|| signal.arrives + delay)
+        (signal.watts >= self.channel.levels.sense).then(|| signal.arrives.plus(delay))
     }
 
     #[inline]

@@ -79,12 +79,12 @@ impl Ledger {
         let (measured, in_flight) = (now - self.warmup, self.in_flight());
         let mut all = Tally::default();
         self.flows.iter().for_each(|tally| all.add(tally));
-        let flows: Vec<FlowReport> = (self.flows.iter().zip(&in_flight).zip(flows))
-            .map(|((tally, in_flight), (from, to, traffic))| FlowReport {
+        let flows: Vec<FlowReport> = (self.flows.iter().zip(&in_flight).zip(&self.collisions_by_flow).zip(flows))
+            .map(|(((tally, in_flight), &collisions), (from, to, traffic))| FlowReport {
                 from,
                 to,
                 packets: tally.figures(*in_flight, measured),
-                collisions: tally.collisions,
+                collisions,
                 tcp: matches!(traffic, Traffic::Tcp(_)).then(|| {
                     let stop = traffic.flow().stop.map_or(now, |stop| now.min(Time::from_secs_f64(stop)));
                     tcp_figures(

@@ -1,17 +1,16 @@
 //! What a thread would have told the ledger and the observer, kept until it can be told in order.
 
-use sim_core::{EventKey, Time};
+use sim_core::EventKey;
 
 use super::Ledger;
 use crate::observation::Log;
-use crate::{Cause, Datagram, DropReason, Event, FlowId, NodeId, PacketId};
+use crate::{Datagram, DropReason, Event, NodeId, PacketId};
 
 /// A call that was put off.
 #[derive(Clone, Debug)]
 pub(crate) enum Entry {
     Observe(Box<Event>),
-    Collision(Time, Option<FlowId>, Cause),
-    RoutingPacket,
+
     Open(PacketId),
     Copy(PacketId),
     Deliver(Box<Datagram>, NodeId),
@@ -28,14 +27,13 @@ pub(crate) struct Journal {
 
 impl Ledger {
     /// Makes the calls of all threads, in the order in which one thread would have.
-    pub(crate) fn replay(&mut self, mut entries: Vec<(EventKey, Entry)>, log: &mut Log) {
+    pub(crate) fn replay(&mut self, journals: Vec<Journal>, log: &mut Log) {
+        let mut entries: Vec<_> = journals.into_iter().flat_map(|journal| journal.entries).collect();
         entries.sort_by_key(|(event, _)| *event);
         for (event, entry) in entries {
             log.now = event.time();
             match entry {
                 Entry::Observe(event) => log.emit(|| *event),
-                Entry::Collision(start, flow, cause) => self.count_collision(start, flow, cause, log),
-                Entry::RoutingPacket => self.count_routing_packet(log),
                 Entry::Open(packet) => self.open(packet, log),
                 Entry::Copy(packet) => self.copy(packet, log),
                 Entry::Deliver(datagram, node) => _ = self.deliver(&datagram, node, log),

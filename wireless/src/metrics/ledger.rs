@@ -30,7 +30,7 @@ pub(super) struct Tally {
     pub(super) delivered_bytes: u64,
     pub(super) hops: u64,
     pub(super) delays: Durations,
-    pub(super) collisions: u64,
+
     /// Of a broadcast flow: its packets' arrivals.
     pub(super) receptions: u64,
     /// Of a flow of requests: how many were made, and the time until each response.
@@ -53,6 +53,7 @@ pub(crate) struct Ledger {
     pub(super) flows: Vec<Tally>,
     pub(super) frames: u64,
     pub(super) collisions: Causes,
+    pub(super) collisions_by_flow: Vec<u64>,
     pub(super) routing_packets: u64,
     /// A sum of hashes, so the order of its terms does not matter.
     pub(super) digest: u64,
@@ -76,6 +77,7 @@ impl Ledger {
 
     pub(crate) fn add_flow(&mut self, started: Time) {
         self.flows.push(Tally { started, ..Tally::default() });
+        self.collisions_by_flow.push(0);
     }
 
     #[inline]
@@ -85,17 +87,29 @@ impl Ledger {
         self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
     }
 
-    /// Takes over the frames that another thread has counted. All else goes through its journal.
-    pub(crate) fn add_frames(&mut self, other: &Self) {
+    /// For another thread to count frames, collisions and routing packets in. All else goes through its journal.
+    pub(crate) fn blank(&self) -> Self {
+        Self {
+            warmup: self.warmup,
+            collisions_by_flow: vec![0; self.flows.len()],
+            series: self.series.as_ref().map(Series::blank),
+            ..Self::default()
+        }
+    }
+
+    /// Takes over what was counted in a [`Self::blank`].
+    pub(crate) fn add_counts(&mut self, other: &Self) {
         self.frames += other.frames;
+        self.routing_packets += other.routing_packets;
+        self.collisions.hidden += other.collisions.hidden;
+        self.collisions.same_slot += other.collisions.same_slot;
+        self.collisions.other += other.collisions.other;
+        self.collisions_by_flow.iter_mut().zip(&other.collisions_by_flow).for_each(|(sum, more)| *sum += more);
+        self.series.iter_mut().zip(&other.series).for_each(|(sum, more)| sum.add_counts(more));
         self.absorb(other.digest);
     }
 
-    /// A frame that began at `start` has collided.
-    pub(crate) fn count_collision(&mut self, start: Time, flow: Option<FlowId>, cause: Cause, log: &mut Log) {
-        if log.defer(|| Entry::Collision(start, flow, cause)) {
-            return;
-        }
+    pub(crate) fn count_collision(&mut self, &Transmission { frame, start, .. }: &Transmission, cause: Cause) {
         self.count_in_series(start, |counts| counts.collisions += 1);
         if start >= self.warmup {
             *match cause {
@@ -103,17 +117,15 @@ impl Ledger {
                 Cause::SameSlot => &mut self.collisions.same_slot,
                 Cause::Other => &mut self.collisions.other,
             } += 1;
-            if let Some(flow) = flow {
-                self.flows[flow.index()].collisions += 1;
+            if let Some(flow) = frame.flow {
+                self.collisions_by_flow[flow.index()] += 1;
             }
         }
     }
 
-    pub(crate) fn count_routing_packet(&mut self, log: &mut Log) {
-        if !log.defer(|| Entry::RoutingPacket) {
-            self.count_in_series(log.now, |counts| counts.routing_packets += 1);
-            self.routing_packets += u64::from(log.now >= self.warmup);
-        }
+    pub(crate) fn count_routing_packet(&mut self, now: Time) {
+        self.count_in_series(now, |counts| counts.routing_packets += 1);
+        self.routing_packets += u64::from(now >= self.warmup);
     }
 
     pub(crate) fn count_round_trip(&mut self, flow: FlowId, asked: Time, now: Time) {

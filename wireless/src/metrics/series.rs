@@ -54,6 +54,19 @@ impl Series {
         Self { start, step: step.max(Time::from_nanos(1)), counts: Vec::new() }
     }
 
+    pub(super) fn blank(&self) -> Self {
+        Self::new(self.start, self.step)
+    }
+
+    /// Adds the collisions and routing packets of a [`Self::blank`].
+    pub(super) fn add_counts(&mut self, other: &Self) {
+        self.counts.resize(self.counts.len().max(other.counts.len()), Counts::default());
+        for (sum, more) in self.counts.iter_mut().zip(&other.counts) {
+            sum.collisions += more.collisions;
+            sum.routing_packets += more.routing_packets;
+        }
+    }
+
     /// The batches of the measured time.
     pub(super) fn batches(warmup: Time, end: Time) -> Self {
         Self::new(warmup, Time::from_nanos((end - warmup).as_nanos().div_ceil(BATCHES as u64)))

@@ -58,6 +58,8 @@ pub(crate) struct Channel {
     /// Whether anything but distance bears on power.
     is_uneven: bool,
     transmit_watts: PerNode<f64>,
+    /// Every node's transmit power, where there is [`Self::open_air`].
+    open_air_watts: Option<f64>,
     seed: u64,
 }
 
@@ -77,6 +79,8 @@ impl Channel {
         let luckiest = shadowing.map_or(1.0, |model| ratio(model.clip * model.deviation_db)) * luckiest_fade;
         let strongest = transmit_watts.iter().copied().fold(0.0, f64::max) * luckiest;
         let reach_of = |level: f64| path_loss.distance(level / strongest) * (1.0 + 1e-6) + 1e-3;
+        let is_uneven = shadowing.is_some() || fading.is_some() || !scenario.walls.is_empty();
+        let transmit_watts = PerNode::of(transmit_watts);
         Self {
             levels,
             propagation_delay: Time::from_secs_f64(radio.propagation_delay),
@@ -89,11 +93,25 @@ impl Channel {
             path_loss,
             shadowing,
             fading,
-            is_uneven: shadowing.is_some() || fading.is_some() || !scenario.walls.is_empty(),
+            is_uneven,
             walls: (!scenario.walls.is_empty()).then(|| Walls::new(&scenario.walls)),
-            transmit_watts: PerNode::of(transmit_watts),
+            open_air_watts: transmit_watts.common().filter(|_| !is_uneven && path_loss.is_simple()),
+            transmit_watts,
             seed: scenario.seed,
         }
+    }
+
+    /// Power against squared distance, where nothing else bears on it and it is only one division.
+    #[inline(always)]
+    pub(crate) fn open_air(&self) -> Option<impl Fn(f64) -> f64 + use<>> {
+        let path_loss = self.path_loss;
+        self.open_air_watts.map(|watts| move |distance_squared| watts * path_loss.gain(distance_squared))
+    }
+
+    /// Whether a frame is decoded only if it finds the medium idle.
+    #[inline]
+    pub(crate) fn needs_idle_medium(&self) -> bool {
+        self.capture == Capture::First
     }
 
     pub(crate) fn fades(&self) -> bool {

@@ -44,6 +44,11 @@ impl PathLoss {
         if gain < 1.0 { gain } else { 1.0 }
     }
 
+    /// Whether [`Self::gain`] is one division.
+    pub(crate) fn is_simple(&self) -> bool {
+        self.exponent == 2.0 || self.exponent == 4.0
+    }
+
     /// The distance at which the gain has fallen to `gain`.
     pub(crate) fn distance(&self, gain: f64) -> f64 {
         let free_squared = self.unit_gain / gain;

@@ -58,7 +58,7 @@ impl Channel {
     pub(crate) fn judge(&self, wanted: &Signal, others: &[Signal]) -> Outcome {
         let (levels, demand) = (&self.levels, self.levels.demand(wanted.is_at_data_rate));
         let was_noticed_first =
-            |other: &Signal| other.watts >= levels.sense && other.arrives + self.cca_time <= wanted.arrives;
+            |other: &Signal| other.watts >= levels.sense && other.arrives.plus(self.cca_time) <= wanted.arrives;
         if wanted.watts < demand.decodable {
             Outcome::TooWeak
         } else if others.is_empty() {

@@ -109,6 +109,15 @@ impl Router {
         }
     }
 
+    /// In a large network, a node's state has left the processor's cache by its next packet. Calling this for all who
+    /// decode a broadcast lets their state be fetched all at once.
+    #[inline]
+    pub(crate) fn warm(&self, neighbour: NodeId) {
+        if let Self::Aodv(aodv) = self {
+            aodv.warm(neighbour);
+        }
+    }
+
     /// A packet from this node's application.
     pub(crate) fn send(&mut self, datagram: Datagram, cx: &mut Context) {
         match self {

@@ -51,21 +51,27 @@ impl Due {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Agenda {
     pub(super) events: EventQueue,
+    /// One thread of several only collects its events here, for the executor.
+    pub(super) outbox: Option<Vec<EventKey>>,
     /// The times of the events that may touch any node, and so need the whole network on one thread.
-    global: BTreeSet<Time>,
+    pub(super) global: BTreeSet<Time>,
 }
 
 impl Agenda {
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, time: Time, due: Due, subject: u32, tag: u32) {
         if let Due::Start | Due::Jump | Due::Command = due {
             self.global.insert(time);
         }
-        self.events.push(EventKey::new(time, due as u8, subject, tag));
+        let event = EventKey::new(time, due as u8, subject, tag);
+        match &mut self.outbox {
+            Some(outbox) => outbox.push(event),
+            None => self.events.push(event),
+        }
     }
 
     /// Moves a node's timer. The event for its old time stays in the queue, and is passed over when it comes up.
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_timer(&mut self, timer: &mut Time, time: Time, due: Due, subject: u32) {
         if std::mem::replace(timer, time) != time && time != Time::NEVER {
             self.add(time, due, subject, 0);

@@ -95,7 +95,7 @@ impl Simulation {
                     }
                     contention.notice(*time, signal.leaves, timing);
                 }
-                Input::Finish(sent, heard) => contention.finish(node, &sent.frame, *time, heard, timing),
+                Input::Finish(sent, heard) => contention.finish(node, &sent.frame, *time, heard),
                 Input::Switch => contention.restart(*time),
                 Input::Backoff(slots, not_before) => contention.retrace_backoff(slots, not_before),
             }

@@ -8,6 +8,9 @@ use crate::mac::{self, Contention, Dcf, Outgoing, Reaction};
 use crate::medium::{Addressee, Medium};
 use crate::{Engine, Event, FrameKind, NodeId, Outcome, Packet, Transmission};
 
+/// The state of more nodes than this does not stay in a processor's cache.
+const MOST_CACHED_NODES: usize = 5_000;
+
 /// A frame that has not finished arriving.
 #[derive(Clone, Debug)]
 pub(super) struct Flight {
@@ -118,7 +121,7 @@ impl Simulation {
         let transmission =
             Transmission { frame, start: now, end: now + airtime, origin: self.world.tracks.position(sender, now) };
         let mac = &mut self.stations.get(sender).mac;
-        mac.contention.sent_until = transmission.end;
+        (mac.contention.sent_until, mac.contention.held_until) = (transmission.end, Time::ZERO);
         let packet = if frame.kind == FrameKind::Data { mac.current_packet().cloned() } else { None };
         if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
             self.ledger.copy(datagram.id, &mut self.log);
@@ -176,10 +179,14 @@ impl Simulation {
             collision,
         });
         if let Some(cause) = collision {
-            self.ledger.count_collision(transmission.start, transmission.frame.flow, cause, &mut self.log);
+            self.ledger.count_collision(&transmission, cause);
         }
 
         let frame = &transmission.frame;
+        if addressees.len() > 1 && self.nodes().len() > MOST_CACHED_NODES {
+            let decoders = addressees.iter().filter(|addressee| addressee.outcome == Outcome::Decoded);
+            decoders.filter_map(|decoder| self.stations.peek(decoder.node)).for_each(|it| it.router.warm(frame.sender));
+        }
         for &Addressee { node, outcome, .. } in addressees {
             let mut is_new = outcome == Outcome::Decoded;
             if is_new && frame.receiver().is_some() {

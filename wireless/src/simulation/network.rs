@@ -107,7 +107,7 @@ impl Simulation {
         match packet.datagram() {
             Some(&datagram) => self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Queued(next_hop) }),
             None => {
-                self.ledger.count_routing_packet(&mut self.log);
+                self.ledger.count_routing_packet(self.log.now);
                 self.log.emit(|| Event::RoutingPacket { node, next_hop, packet: packet.clone() });
             }
         }

@@ -4,8 +4,6 @@ use sim_core::Time;
 use thin_vec::ThinVec;
 
 use super::RouteRequest;
-use crate::NodeId;
-use crate::ids::LookupMap;
 
 /// Holds messages to a number within any window of time.
 #[derive(Clone, Debug, Default)]
@@ -26,32 +24,31 @@ impl RateLimit {
     }
 }
 
-/// The requests of the last PATH_DISCOVERY_TIME, by originator and id (RFC 3561 §6.5).
+/// The requests of the last PATH_DISCOVERY_TIME, by originator and id, each with when it is forgotten (RFC 3561 §6.5).
 #[derive(Clone, Debug, Default)]
 pub(super) struct SeenRequests {
     /// Nearly every repeat is of the latest request.
-    latest: Option<((NodeId, u32), Time)>,
-    forgotten_at: LookupMap<(NodeId, u32), Time>,
+    pub(super) latest: ((u32, u32), Time),
+    earlier: ThinVec<((u32, u32), Time)>,
 }
 
 impl SeenRequests {
     /// Remembers the request, and tells whether it is new.
     #[inline]
     pub(super) fn insert(&mut self, request: &RouteRequest, now: Time, memory: Time) -> bool {
-        let key = (request.originator, request.id);
-        if self.latest.is_some_and(|(latest, forgotten_at)| latest == key && now < forgotten_at) {
+        let key = (request.originator.0, request.id);
+        let remembered = |(_, forgotten_at): &&(_, Time)| now < *forgotten_at;
+        if [&self.latest].into_iter().chain(self.earlier.iter().rev()).take_while(remembered).any(|seen| seen.0 == key)
+        {
             return false;
         }
-        if self.forgotten_at.len() == self.forgotten_at.capacity() {
-            self.forgotten_at.retain(|_, forgotten_at| now < *forgotten_at);
-            self.forgotten_at.reserve(self.forgotten_at.len() + 1);
+        if self.earlier.len() == self.earlier.capacity() {
+            self.earlier.retain(|seen| remembered(&seen));
         }
-        let forgotten_at = self.forgotten_at.entry(key).or_default();
-        let is_new = now >= *forgotten_at;
-        if is_new {
-            *forgotten_at = now + memory;
+        let previous = std::mem::replace(&mut self.latest, (key, now + memory));
+        if remembered(&&previous) {
+            self.earlier.push(previous);
         }
-        self.latest = Some((key, *forgotten_at));
-        is_new
+        true
     }
 }

@@ -11,6 +11,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+use std::hint::black_box;
 use std::sync::Arc;
 
 use sim_core::{Stream, Time};
@@ -70,6 +71,16 @@ impl Aodv {
     #[inline]
     pub(super) fn deadline(&self) -> Time {
         self.deadline
+    }
+
+    /// Reads what a packet from a neighbour is about to need.
+    #[inline]
+    pub(super) fn warm(&self, neighbour: NodeId) {
+        black_box((
+            self.table.place(neighbour).is_ok(),
+            self.links.is_blacklisted(neighbour, self.deadline),
+            self.seen.latest,
+        ));
     }
 
     pub(super) fn uses_link_feedback(&self) -> bool {

@@ -3,10 +3,6 @@
 //! Routes cannot loop because a node never goes back on what it has told others: once a route that it could have
 //! advertised is lost, it accepts only a newer one.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
 use sim_core::Time;
 use smallvec::SmallVec;
 
@@ -123,26 +119,25 @@ pub(super) struct Offer {
 pub(super) struct Table {
     node: NodeId,
     delete_period: Time,
-    routes: HashTable<Route>,
+    /// In order of destination. A hash table would take twice the memory, and most of a large network's is here.
+    routes: Vec<Route>,
 }
 
 impl Table {
     pub(super) fn new(node: NodeId, delete_period: Time) -> Self {
-        Self { node, delete_period, routes: HashTable::new() }
+        Self { node, delete_period, routes: Vec::new() }
     }
 
     /// The entry, whether active or invalid.
     #[inline]
     pub(super) fn get(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
-        let route = self.routes.find_mut(hash(destination), |route| route.destination == destination)?;
+        let route = self.place(destination).ok().map(|place| &mut self.routes[place])?;
         route.age(now, self.delete_period).then_some(route)
     }
 
     #[inline]
     pub(super) fn active(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
-        self.routes
-            .find_mut(hash(destination), |route| route.destination == destination)
-            .filter(|route| route.is_active(now))
+        self.place(destination).ok().map(|place| &mut self.routes[place]).filter(|route| route.is_active(now))
     }
 
     /// Makes or keeps the one-hop route to a node that was just heard, with no news of its sequence number (§6.5, §6.7).
@@ -196,8 +191,8 @@ impl Table {
     /// Invalidates every active route whose next hop is lost, and gives their destinations in order.
     pub(super) fn break_links(&mut self, is_lost: impl Fn(NodeId) -> bool, cx: &mut Context) -> Vec<NodeId> {
         let broken = self.routes.iter().filter(|route| route.is_active(cx.now) && is_lost(route.next_hop));
-        let mut broken: Vec<(NodeId, NodeId)> = broken.map(|route| (route.destination, route.next_hop)).collect();
-        broken.sort_unstable();
+        let broken: Vec<(NodeId, NodeId)> = broken.map(|route| (route.destination, route.next_hop)).collect();
+
         for &(destination, next_hop) in &broken {
             self.break_route(destination, next_hop, None, cx);
         }
@@ -205,15 +200,16 @@ impl Table {
     }
 
     pub(super) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
-        self.routes
-            .find(hash(destination), |route| route.destination == destination)
+        self.place(destination)
+            .ok()
+            .map(|place| &self.routes[place])
             .filter(|route| route.is_active(now))
             .map(|route| route.next_hop)
     }
 
     /// The entries as they stand, the active ones first.
     pub(super) fn describe(&self, now: Time) -> inspect::Table {
-        let mut routes: Vec<Route> = self.routes.iter().cloned().collect();
+        let mut routes: Vec<Route> = self.routes.clone();
         routes.retain_mut(|route| route.age(now, self.delete_period));
         routes.sort_by_key(|route| (!route.active, route.destination));
         let row = |route: Route| {
@@ -232,28 +228,28 @@ impl Table {
 
     #[inline]
     fn entry(&mut self, destination: NodeId, now: Time) -> &mut Route {
-        let place = self.routes.find_bucket_index(hash(destination), |route| route.destination == destination);
-        let Some(place) = place else { return self.insert(destination, now) };
-        let route = self.routes.get_bucket_mut(place).expect("it was just found");
+        let Ok(place) = self.place(destination) else { return self.insert(destination, now) };
+        let route = &mut self.routes[place];
         if !route.age(now, self.delete_period) {
             *route = Route::unknown(destination);
         }
         route
     }
 
-    fn insert(&mut self, destination: NodeId, now: Time) -> &mut Route {
-        let rehash = |route: &Route| hash(route.destination);
-        if self.routes.len() == self.routes.capacity() {
-            self.routes.retain(|route| route.age(now, self.delete_period));
-            self.routes.reserve((self.routes.len() / 4).max(7), rehash);
-        }
-        self.routes.insert_unique(hash(destination), Route::unknown(destination), rehash).into_mut()
+    /// Where the entry is, or else where it belongs.
+    #[inline]
+    pub(super) fn place(&self, destination: NodeId) -> Result<usize, usize> {
+        self.routes.binary_search_by_key(&destination, |route| route.destination)
     }
-}
 
-#[inline]
-fn hash(node: NodeId) -> u64 {
-    FxBuildHasher.hash_one(node)
+    fn insert(&mut self, destination: NodeId, now: Time) -> &mut Route {
+        if self.routes.len() == self.routes.capacity() {
+            self.routes.retain_mut(|route| route.age(now, self.delete_period));
+            self.routes.reserve_exact((self.routes.len() / 4).max(4));
+        }
+        let place = self.routes.partition_point(|route| route.destination < destination);
+        self.routes.insert_mut(place, Route::unknown(destination))
+    }
 }
 
 #[inline]

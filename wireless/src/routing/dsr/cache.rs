@@ -1,5 +1,6 @@
 //! The route cache, as a bounded list of paths (RFC 4728 §4.1).
 
+use memchr::{memchr, memrchr_iter};
 use sim_core::Time;
 use smallvec::SmallVec;
 
@@ -30,23 +31,11 @@ fn bit(node: NodeId) -> u64 {
     1 << (node.0 % 64)
 }
 
-/// A byte from each of a path's first four hops, and a mask of those that it has.
-#[derive(Clone, Copy, Debug)]
-struct Outline(u32, u32);
-
-impl Outline {
-    #[inline]
-    fn of(hops: &[NodeId]) -> Self {
-        hops.iter()
-            .take(4)
-            .rfold(Self(0, 0), |Self(bytes, mask), hop| Self(bytes << 8 | hop.0 & 0xff, mask << 8 | 0xff))
-    }
-
-    /// It holds where one path begins with the other, and seldom elsewhere.
-    #[inline]
-    fn fits(self, other: Self) -> bool {
-        (self.0 ^ other.0) & self.1 & other.1 == 0
-    }
+/// A byte that stands for a path's first hop, and one for its first two.
+#[inline]
+fn initials(hops: &[NodeId]) -> [u8; 2] {
+    let [first, second] = [0, 1].map(|place| hops.get(place).map_or(0, |hop| hop.0 as u8));
+    [first, first.wrapping_mul(37).wrapping_add(second)]
 }
 
 #[derive(Clone, Debug)]
@@ -54,86 +43,85 @@ pub(super) struct Cache {
     node: NodeId,
     capacity: usize,
     timeout: Time,
-    /// Each path's, kept apart so that learning, which is by far the most frequent, scans little memory.
-    outlines: Vec<Outline>,
+    /// Each path's [`initials`], kept apart so that learning, which is by far the most frequent, scans little memory.
+    initials: [Vec<u8>; 2],
     paths: Vec<Path>,
 }
 
 impl Cache {
     pub(super) fn new(node: NodeId, capacity: u32, timeout: Time) -> Self {
-        Self { node, capacity: capacity as usize, timeout, outlines: Vec::new(), paths: Vec::new() }
+        Self { node, capacity: capacity as usize, timeout, initials: Default::default(), paths: Vec::new() }
     }
 
     /// Adds a path from this node. If it comes back here, only the part after that is kept. Tells whether it is news.
-    pub(super) fn learn(&mut self, nodes: impl Iterator<Item = NodeId>, now: Time) -> bool {
-        let mut hops = Hops::new();
-        for node in nodes {
-            if node == self.node { hops.clear() } else { hops.push(node) }
-        }
-        hops.truncate(MOST_NODES - 1);
-        if hops.is_empty() {
-            return false;
-        }
-        let (outline, mut shorter) = (Outline::of(&hops), None);
-        for (place, _) in self.outlines.iter().enumerate().filter(|(_, other)| other.fits(outline)) {
-            let path = &mut self.paths[place];
-            if path.hops.iter().zip(&hops).any(|(a, b)| a != b) {
-                continue;
-            }
-            let is_alive = now < path.touched + self.timeout;
-            if path.hops.len() <= hops.len() {
-                shorter = Some(place);
-            }
-            if path.hops.len() >= hops.len() && is_alive {
+    #[inline(always)]
+    pub(super) fn learn(&mut self, nodes: &[NodeId], now: Time) -> bool {
+        let hops = nodes.iter().rposition(|node| *node == self.node).map_or(nodes, |own| &nodes[own + 1..]);
+        let hops = &hops[..hops.len().min(MOST_NODES - 1)];
+        let Some(level) = hops.len().min(2).checked_sub(1) else { return false };
+        let (initial, mut from) = (initials(hops)[level], 0);
+        while let Some(place) = memchr(initial, &self.initials[level][from..]).map(|further| from + further) {
+            let Path { hops: known, touched, .. } = &mut self.paths[place];
+            if known.starts_with(hops) && now - *touched < self.timeout {
                 // News of a path's start says nothing of its end.
-                if path.hops.len() == hops.len() {
-                    path.touched = now;
+                if known.len() == hops.len() {
+                    *touched = now;
                 }
                 return false;
             }
+            from = place + 1;
         }
-        self.store(Path::new(hops, now), shorter);
+        self.add(hops, now);
         true
+    }
+
+    /// A path takes the place of one that it lengthens.
+    #[inline(never)]
+    fn add(&mut self, hops: &[NodeId], now: Time) {
+        let shorter =
+            memrchr_iter(initials(hops)[0], &self.initials[0]).find(|place| hops.starts_with(&self.paths[*place].hops));
+        self.store(Path::new(hops.into(), now), shorter);
     }
 
     /// Puts a path in a given place, or a new one, or that of the stalest. Tells which.
     fn store(&mut self, path: Path, place: Option<usize>) -> usize {
-        let stalest = || (0..self.paths.len()).min_by_key(|place| self.paths[*place].touched);
-        match place.or_else(|| (self.paths.len() >= self.capacity).then(stalest)?) {
-            Some(place) => {
-                (self.outlines[place], self.paths[place]) = (Outline::of(&path.hops), path);
-                place
-            }
-            None => {
-                self.outlines.push(Outline::of(&path.hops));
-                self.paths.push(path);
-                self.paths.len() - 1
-            }
+        let stalest = || (0..).zip(&self.paths).min_by_key(|(_, path)| path.touched).map(|(place, _)| place);
+        let place = place.or_else(|| (self.paths.len() >= self.capacity).then(stalest)?).unwrap_or(self.paths.len());
+        for (list, initial) in self.initials.iter_mut().zip(initials(&path.hops)) {
+            list.resize(list.len().max(place + 1), 0);
+            list[place] = initial;
         }
+        match self.paths.get_mut(place) {
+            Some(old) => *old = path,
+            None => self.paths.push(path),
+        }
+        place
     }
 
     /// Cuts every path short of a link, in whichever direction it crosses it.
     pub(super) fn forget(&mut self, one: NodeId, other: NodeId) {
         let ends = [one, other].into_iter().filter(|end| *end != self.node).fold(0, |ends, end| ends | bit(end));
-        for place in (0..self.paths.len()).rev() {
-            let path = &mut self.paths[place];
-            if path.members & ends != ends {
-                continue;
-            }
+        let mut end = self.paths.len();
+        while let Some(place) = self.paths[..end].iter().rposition(|path| path.members & ends == ends) {
+            let path = &self.paths[place];
+            end = place;
             let before = std::iter::once(&self.node).chain(&path.hops);
             match before.zip(&path.hops).position(|(a, b)| (*a, *b) == (one, other) || (*a, *b) == (other, one)) {
                 None => {}
-                Some(0) => _ = (self.outlines.remove(place), self.paths.remove(place)),
+                Some(0) => {
+                    self.paths.remove(place);
+                    self.initials.iter_mut().for_each(|list| _ = list.remove(place));
+                }
                 Some(length) => {
-                    *path = Path::new(path.hops[..length].into(), path.touched);
-                    self.outlines[place] = Outline::of(&path.hops);
+                    let cut = Path::new(path.hops[..length].into(), path.touched);
+                    self.store(cut, Some(place));
                 }
             }
         }
     }
 
     pub(super) fn clear(&mut self) {
-        self.outlines.clear();
+        self.initials = Default::default();
         self.paths.clear();
     }
 
@@ -180,7 +168,7 @@ mod tests {
     fn cache(capacity: u32, paths: &[&[u32]]) -> Cache {
         let mut cache = Cache::new(NodeId(0), capacity, Time::from_secs(10));
         for (second, path) in (0..).zip(paths) {
-            cache.learn(path.iter().copied().map(NodeId), Time::from_secs(second));
+            cache.learn(&path.iter().copied().map(NodeId).collect::<Hops>(), Time::from_secs(second));
         }
         cache
     }

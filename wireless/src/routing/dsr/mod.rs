@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use sim_core::{Stream, Time};
 
-use self::cache::Cache;
+use self::cache::{Cache, Hops};
 use self::discovery::{Discovery, RequestTable};
 pub(crate) use self::message::MOST_HEADER_BYTES;
 pub use self::message::{DsrBody, DsrPacket};
@@ -127,11 +127,12 @@ impl Dsr {
             // The links that a reply has yet to cross may work one way only, so only those behind it are taken.
             DsrBody::Reply(found) => {
                 let transmitter = found.iter().position(|node| *node == route[sender]).unwrap_or(found.len());
-                self.cache.learn(found[transmitter..].iter().copied(), now)
+                self.cache.learn(&found[transmitter..], now)
             }
             _ => {
-                self.cache.learn(route[sender..].iter().copied(), now)
-                    | self.cache.learn(route[..=sender].iter().rev().copied(), now)
+                let mut back = Hops::from_slice(&route[..=sender]);
+                back.reverse();
+                self.cache.learn(&route[sender..], now) | self.cache.learn(&back, now)
             }
         };
         if let DsrBody::Error(one, other) = packet.body {

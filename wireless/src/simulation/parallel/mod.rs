@@ -20,7 +20,7 @@ use super::link::Flights;
 use super::station::Stations;
 use crate::NodeId;
 use crate::medium::Medium;
-use crate::metrics::{Journal, Ledger};
+use crate::metrics::Journal;
 use crate::observation::Log;
 
 /// The strips are drawn anew at least this often, as nodes move. It also bounds the journals.
@@ -55,7 +55,7 @@ impl Simulation {
         while let (Medium::Lazy(lazy), 2..) = (&self.medium, self.threads)
             && self.now() < limit
         {
-            let start = self.agenda.events.peek().map_or(limit, EventKey::time);
+            let start = self.agenda.events.peek_before(limit).map_or(limit, EventKey::time);
             let end = limit.min(start + LONGEST_SPAN).min(self.agenda.next_global(start));
             if start < lazy.settled_at() {
                 self.advance(lazy.settled_at().min(limit), u64::MAX);
@@ -120,7 +120,7 @@ impl Simulation {
             added_commands: Vec::new(),
             names: self.names.clone(),
             end: self.end,
-            agenda: Agenda::default(),
+            agenda: Agenda { outbox: Some(Vec::new()), ..Agenda::default() },
             events: 0,
             spared_events: 0,
             threads: 1,
@@ -131,42 +131,44 @@ impl Simulation {
             oracle: None,
             batteries: None,
             sources: self.sources.clone(),
-            ledger: Ledger::default(),
+            ledger: self.ledger.blank(),
             log: Log { listening: self.log.listening, journal: Some(journal), ..Log::default() },
             actions: Vec::new(),
         }
     }
 
-    /// Takes back the nodes, and all that the workers have to report.
+    /// Takes back the nodes, and meanwhile all that the workers have to report.
     fn gather(&mut self, mut parts: Vec<Self>, shared: Vec<Shared>, strips: &Strips, now: Time) {
-        for (node, station) in shared.into_iter().flat_map(|shared| shared.pool) {
-            self.stations.put(node, station);
-        }
-        for node in self.nodes() {
-            if let Some(station) = parts[strips.zone(node).region()].stations.take(node) {
-                self.stations.put(node, station);
-            }
+        let journals: Vec<Journal> = parts.iter_mut().filter_map(|part| part.log.journal.take()).collect();
+        for part in &parts {
+            self.events += part.events;
+            self.ledger.add_counts(&part.ledger);
         }
         for (flow, source) in self.sources.iter_mut().enumerate() {
             std::mem::swap(source, &mut parts[strips.zone(source.from).region()].sources[flow]);
         }
-        let (mut media, mut entries) = (Vec::new(), Vec::new());
-        for part in parts {
-            debug_assert!(
-                part.nodes().all(|node| part.stations.peek(node).is_none()),
-                "a thread touched another's node"
-            );
-            self.events += part.events;
-            self.ledger.add_frames(&part.ledger);
-            entries.extend(part.log.journal.into_iter().flat_map(|journal| journal.entries));
-            if let Medium::Lazy(lazy) = part.medium {
-                media.push(lazy);
+        let Self { ledger, log, stations, medium: Medium::Lazy(lazy), world, .. } = self else {
+            unreachable!("the run is divisible")
+        };
+        std::thread::scope(|scope| {
+            scope.spawn(|| ledger.replay(journals, log));
+            for (node, station) in shared.into_iter().flat_map(|shared| shared.pool) {
+                stations.put(node, station);
             }
-        }
-        if let Medium::Lazy(lazy) = &mut self.medium {
-            lazy.join(media, now, &self.world);
-        }
-        self.ledger.replay(entries, &mut self.log);
+            for node in world.tracks.nodes() {
+                if let Some(station) = parts[strips.zone(node).region()].stations.take(node) {
+                    stations.put(node, station);
+                }
+                debug_assert!(
+                    parts.iter().all(|part| part.stations.peek(node).is_none()),
+                    "a thread touched another's node"
+                );
+            }
+            let media = parts
+                .into_iter()
+                .filter_map(|part| if let Medium::Lazy(lazy) = part.medium { Some(lazy) } else { None });
+            lazy.join(media.collect(), now, world);
+        });
     }
 }
 

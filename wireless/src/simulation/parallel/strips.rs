@@ -56,6 +56,7 @@ pub(super) struct Strips {
     borders: Vec<f64>,
     margins: Margins,
     zones: Vec<Zone>,
+    inland: Vec<u64>,
     /// The regions that each seam joins. Borders whose margins overlap make one seam.
     pub(super) seams: Vec<Range<usize>>,
 }
@@ -90,8 +91,16 @@ impl Strips {
             let is_pooled = nearest.is_some_and(|(distance, _)| distance <= margins.pooled);
             Zone { region: region as u8, seam: nearest.map(|(_, seam)| seam), is_pooled }
         };
-        let zones = tracks.nodes().map(offset).map(zone).collect();
-        Self { is_along_x, borders, margins, zones, seams }
+        let zones: Vec<Zone> = tracks.nodes().map(offset).map(zone).collect();
+        let bits = |zones: &[Zone]| zones.iter().rfold(0, |bits, zone| bits << 1 | u64::from(zone.seam.is_none()));
+        let inland = zones.chunks(64).map(bits).collect();
+        Self { is_along_x, borders, margins, zones, inland, seams }
+    }
+
+    /// Whether a node is at no seam. This is quicker to look up than the zone.
+    #[inline]
+    pub(super) fn is_inland(&self, node: NodeId) -> bool {
+        self.inland[node.index() / 64] >> (node.0 % 64) & 1 == 1
     }
 
     #[inline]

@@ -18,7 +18,8 @@ pub(super) struct Shared {
     pub(super) news: Vec<Vec<Transmission>>,
 }
 
-/// The usual event handlers, on a simulation that holds one region's nodes. Its agenda only collects what they cause.
+/// The usual event handlers, on a simulation that holds one region's nodes.
+#[repr(align(128))]
 pub(super) struct Worker<'a> {
     pub(super) region: usize,
     pub(super) strips: &'a Strips,
@@ -45,13 +46,23 @@ impl Worker<'_> {
         let part = &mut self.part;
         part.log.journal.iter_mut().for_each(|journal| journal.event = event);
         part.dispatch(event);
-        while let Some(next) = part.agenda.events.pop() {
-            if next <= event {
-                part.dispatch(next);
-            } else {
-                caused.push((next, part.place(next, self.strips)));
-            }
+        while let Some(outbox) = &mut part.agenda.outbox {
+            let Some(first) =
+                (0..outbox.len()).filter(|place| outbox[*place] <= event).min_by_key(|place| outbox[*place])
+            else {
+                break;
+            };
+            let next = outbox.swap_remove(first);
+            part.dispatch(next);
         }
+        for &next in part.agenda.outbox.iter().flatten() {
+            let is_inland = Due::of(next) != Due::Packet && self.strips.is_inland(NodeId(next.subject()));
+            caused.push((
+                next,
+                if is_inland { Place { region: self.region, seam: None } } else { part.place(next, self.strips) },
+            ));
+        }
+        part.agenda.outbox.iter_mut().for_each(Vec::clear);
     }
 
     fn run_at_seam(&mut self, event: EventKey, shared: &mut Shared, caused: &mut Vec<(EventKey, Place)>) {

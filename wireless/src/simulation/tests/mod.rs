@@ -14,6 +14,7 @@ use crate::{Event, Packet, PacketId, PacketStep, Role};
 fn observed(scenario: &Scenario, engine: Engine) -> (Simulation, Vec<Observation>) {
     let mut simulation = Simulation::with_engine(scenario.clone(), engine).unwrap();
     simulation.observe(true);
+    simulation.keep_series(Time::from_millis(30));
     simulation.run();
     let seen = simulation.observations().collect();
     (simulation, seen)
@@ -72,6 +73,7 @@ proptest! {
         let (eager, eager_seen) = observed(&scenario, Engine::Eager);
         let mut parallel = Simulation { threads, ..Simulation::new(scenario).unwrap() };
         parallel.observe(true);
+ parallel.keep_series(Time::from_millis(30));
         let stride = Time::from_millis(if seed.is_multiple_of(2) { 17 } else { 400 });
         while !parallel.is_finished() {
             parallel.run_until(parallel.now() + stride);
@@ -79,7 +81,8 @@ proptest! {
         let seen: Vec<_> = parallel.observations().collect();
         prop_assert_eq!(seen.iter().zip(&eager_seen).find(|(a, b)| a != b), None);
         prop_assert_eq!(parallel.report(), eager.report());
-        prop_assert_eq!(parallel.threads, threads);
+        prop_assert!(parallel.series().eq(eager.series()));
+ prop_assert_eq!(parallel.threads, threads);
         audit(&parallel, &seen);
     }
 }
