@@ -50,7 +50,9 @@ pub fn builtins() -> &'static [Builtin] {
         "walkers",
         "town",
         "highway",
-        "cluster-500"
+        "cluster-500",
+        "field-100k",
+        "field-1m"
     ]
 }
 

@@ -39,6 +39,9 @@ pub trait Region: Send {
     /// What the regions along one seam take turns with.
     type Shared: Send;
 
+    /// Is told of events that are about to run.
+    fn prepare(&self, _events: impl Iterator<Item = EventKey> + Clone) {}
+
     /// Runs an event, and lists those that it causes. They must come after it in order.
     fn run(&mut self, event: EventKey, shared: Option<&mut Self::Shared>, caused: &mut Vec<(EventKey, Place)>);
 }
@@ -268,6 +271,7 @@ impl<S> Common<S> {
 
         if seam.is_none() {
             lane.inside.pop_before(horizon);
+            lane.inside.upcoming().into_iter().for_each(|events| region.prepare(events));
         } else if gate == Some(event) {
             lane.gates.pop();
         }

@@ -138,6 +138,7 @@ pub struct EventQueue {
     calendar: Calendar,
     /// Those that were beyond the calendar when they were pushed.
     far: BinaryHeap<Reverse<EventKey>>,
+    is_announced: bool,
 }
 
 impl EventQueue {
@@ -191,11 +192,17 @@ impl EventQueue {
 
     #[inline(never)]
     fn serve(&mut self, next: u64) {
-        self.cursor = next;
+        (self.cursor, self.is_announced) = (next, false);
         self.calendar.take(next, |event| self.due.push(Reverse(event)));
         while self.far.peek().is_some_and(|first| slot(first.0) == next) {
             self.due.extend(self.far.pop());
         }
+    }
+
+    /// Events that are about to be taken, once for each batch of them, so that a model can fetch what they will need.
+    #[inline]
+    pub fn upcoming(&mut self) -> Option<impl Iterator<Item = EventKey> + Clone> {
+        (!replace(&mut self.is_announced, true)).then(|| self.due.iter().map(|event| event.0))
     }
 
     /// All events, in no particular order.

@@ -169,8 +169,9 @@ fn footer(Results { report, performance, .. }: &Results, out: &mut impl Write) -
     writeln!(out, "Digest {}", report.digest)?;
     writeln!(
         out,
-        "Took {}: {}, {speed} frames a second",
+        "Took {} on {}: {}, {speed} frames a second",
         seconds(Some(performance.wall_s)),
+        counted(effort.threads as u64, "thread"),
         counted(effort.events, "event")
     )?;
     if effort.engine == Engine::Lazy {

@@ -36,6 +36,7 @@ mod mobility;
 mod observation;
 mod packet;
 mod per_node;
+mod prefetch;
 pub mod protocol;
 mod radio;
 mod routing;

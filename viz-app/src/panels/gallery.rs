@@ -18,6 +18,11 @@ struct Card {
     links: Vec<[Point; 2]>,
 }
 
+/// The built-in scenarios, without the fields that are too large to be worth watching.
+pub(crate) fn watchable() -> impl Iterator<Item = &'static airhop::Builtin> {
+    builtins().iter().filter(|builtin| builtin.scenario().nodes.iter().all(|group| group.count <= 10_000))
+}
+
 pub(crate) struct Gallery(Vec<Card>);
 
 impl Gallery {
@@ -40,7 +45,7 @@ impl Gallery {
                 nodes,
             }
         };
-        Self(builtins().iter().map(card).collect())
+        Self(watchable().map(card).collect())
     }
 
     /// Gives the name of the one that was chosen.

@@ -105,7 +105,7 @@ fn the_hidden_terminal_is_built_from_an_empty_map() {
 #[test]
 fn every_built_in_scenario_survives_the_editor_and_all_its_forms() {
     let folder = tempfile::tempdir().unwrap();
-    for builtin in airhop::builtins() {
+    for builtin in crate::panels::gallery::watchable() {
         let (mut window, path) = (Window::editing(Inputs::of(builtin.name)), folder.path().join(builtin.name));
         let start = window.0.state().editor.as_ref().unwrap().document.spots[0].at;
         window.click_at(start.x, start.y);

@@ -12,7 +12,7 @@ use crate::pictures::GifPlan;
 #[test]
 fn the_gallery_opens_every_built_in_scenario() {
     let mut window = Window::new(Workbench::new(Inputs::default(), None));
-    for builtin in airhop::builtins() {
+    for builtin in crate::panels::gallery::watchable() {
         window.shows(&[&builtin.scenario().description]);
         window.click(&format!("Open {}", builtin.name));
         assert_eq!(window.scene().session.scenario, builtin.scenario());

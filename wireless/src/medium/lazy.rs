@@ -100,6 +100,9 @@ impl Lazy {
         addressees.extend(receiver.map(|node| Addressee::new(node, world.signal(transmission, node).watts)));
         if receiver.is_none() || is_overheard {
             let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
+            if world.is_large() {
+                candidates.iter().for_each(|other| world.tracks.prefetch(*other));
+            }
             let least = world.decodable(&transmission.frame);
             for other in candidates.iter().copied().map(|node| Addressee::new(node, watts(node))) {
                 push_if(addressees, other, (other.watts >= least) & (Some(other.node) != receiver));

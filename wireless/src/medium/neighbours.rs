@@ -70,6 +70,12 @@ impl Neighbours {
     #[inline(never)]
     fn rebuild(&mut self, node: NodeId, now: Time, world: &World) {
         self.rebuilds += 1;
+        if cfg!(airhop_uncached) {
+            // The benchmark's measure of what the lists save.
+            let candidates = world.tracks.nodes().filter(|other| *other != node).collect();
+            self.caches = [(node, Cache { candidates, expires: now })].into_iter().collect();
+            return;
+        }
         let candidates = self.search(node, now, world).into();
         self.caches.insert(node, Cache { candidates, expires: now + self.lifetime });
     }
@@ -131,10 +137,10 @@ impl Neighbours {
         let position = |node: NodeId| world.tracks.position(node, now);
         let (centre, radius) = (position(node), self.reach + self.margin);
         let (census, drift) = self.census(now, 2.0 * self.margin, world);
-        let mut found: Vec<NodeId> = (census.tree.within(centre, radius + drift).map(NodeId))
-            .chain(census.strays.iter().copied())
-            .filter(|other| *other != node && position(*other).distance_squared(centre) <= radius * radius)
-            .collect();
+        let mut found: Vec<NodeId> =
+            census.tree.within(centre, radius + drift).map(NodeId).chain(census.strays.iter().copied()).collect();
+        found.iter().for_each(|other| world.tracks.prefetch(*other));
+        found.retain(|other| *other != node && position(*other).distance_squared(centre) <= radius * radius);
         found.sort_unstable();
         found.dedup();
         found

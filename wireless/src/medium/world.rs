@@ -73,6 +73,12 @@ impl World {
         }
     }
 
+    /// Whether it pays to [prefetch](crate::prefetch).
+    #[inline]
+    pub(crate) fn is_large(&self) -> bool {
+        self.tracks.nodes().len() >= crate::prefetch::FEWEST_NODES
+    }
+
     #[inline]
     pub(crate) fn is_on(&self, node: NodeId) -> bool {
         self.on_since.get(node) != Time::NEVER

@@ -18,6 +18,7 @@ use self::manhattan::Driver;
 use self::random_waypoint::Roamer;
 use self::waypoints::Itinerary;
 use crate::ids::Purpose;
+use crate::prefetch::prefetch;
 use crate::scenario::{Group, Manhattan, Mobility, RandomWaypoint, Scenario};
 use crate::{NodeId, Point};
 
@@ -152,7 +153,12 @@ impl Tracks {
         if leg.covers(time) { leg.position(time) } else { self.other_leg(node, time).position(time) }
     }
 
-    /// The same, for many questions about one node.
+    #[inline]
+    pub(crate) fn prefetch(&self, node: NodeId) {
+        prefetch(&self.current[node.index()]);
+    }
+
+    /// A node's position, for many questions.
     #[inline(always)]
     pub(crate) fn path(&self, node: NodeId) -> impl Fn(Time) -> Point {
         let leg = self.current[node.index()].get();

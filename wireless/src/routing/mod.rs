@@ -109,12 +109,11 @@ impl Router {
         }
     }
 
-    /// In a large network, a node's state has left the processor's cache by its next packet. Calling this for all who
-    /// decode a broadcast lets their state be fetched all at once.
+    /// Asks for what a packet is about to need, beyond the router itself.
     #[inline]
-    pub(crate) fn warm(&self, neighbour: NodeId) {
+    pub(crate) fn prefetch(&self) {
         if let Self::Aodv(aodv) = self {
-            aodv.warm(neighbour);
+            aodv.prefetch();
         }
     }
 

@@ -6,10 +6,8 @@ use super::Simulation;
 use super::agenda::Due;
 use crate::mac::{self, Contention, Dcf, Outgoing, Reaction};
 use crate::medium::{Addressee, Medium};
+use crate::prefetch::prefetch;
 use crate::{Engine, Event, FrameKind, NodeId, Outcome, Packet, Transmission};
-
-/// The state of more nodes than this does not stay in a processor's cache.
-const MOST_CACHED_NODES: usize = 5_000;
 
 /// A frame that has not finished arriving.
 #[derive(Clone, Debug)]
@@ -168,6 +166,14 @@ impl Simulation {
         let flight = &mut self.flights.all[place as usize];
         let (transmission, packet) = (flight.transmission, flight.packet.take());
         let mut listeners = std::mem::take(&mut flight.addressees);
+        let is_large = self.world.is_large();
+        if is_large {
+            listeners.iter().for_each(|listener| self.world.tracks.prefetch(listener.node));
+            listeners
+                .iter()
+                .filter_map(|listener| self.stations.peek(listener.node))
+                .for_each(|it| prefetch(&it.router));
+        }
         self.medium.judge(&transmission, &self.world, &mut listeners);
         let (addressees, overhearers) =
             listeners.split_at(transmission.frame.receiver().map_or(listeners.len(), |_| 1));
@@ -183,9 +189,9 @@ impl Simulation {
         }
 
         let frame = &transmission.frame;
-        if addressees.len() > 1 && self.nodes().len() > MOST_CACHED_NODES {
+        if is_large {
             let decoders = addressees.iter().filter(|addressee| addressee.outcome == Outcome::Decoded);
-            decoders.filter_map(|decoder| self.stations.peek(decoder.node)).for_each(|it| it.router.warm(frame.sender));
+            decoders.filter_map(|decoder| self.stations.peek(decoder.node)).for_each(|it| it.router.prefetch());
         }
         for &Addressee { node, outcome, .. } in addressees {
             let mut is_new = outcome == Outcome::Decoded;

@@ -219,6 +219,11 @@ impl Simulation {
     fn next_event(&mut self, limit: Time) -> bool {
         let Some(key) = self.agenda.events.pop_before(limit) else { return false };
         debug_assert!(key.time() >= self.log.now);
+        if self.world.is_large()
+            && let Some(events) = self.agenda.events.upcoming()
+        {
+            self.stations.prefetch(events, &self.world);
+        }
         self.dispatch(key);
         true
     }

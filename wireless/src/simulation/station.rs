@@ -1,10 +1,13 @@
 //! The protocol state of each node.
 
-use sim_core::Time;
+use sim_core::{EventKey, Time};
 use thin_vec::ThinVec;
 
+use super::agenda::Due;
 use crate::ids::{LookupMap, Purpose};
 use crate::mac::{Dcf, Timing};
+use crate::medium::World;
+use crate::prefetch::prefetch;
 use crate::routing::{Protocol, Router};
 use crate::scenario::Scenario;
 use crate::{NodeId, PacketId};
@@ -57,6 +60,17 @@ impl Stations {
     #[cfg(test)]
     pub(super) fn existing(&self) -> impl Iterator<Item = &Station> {
         self.stations.iter().flatten().map(|station| &**station)
+    }
+
+    /// Asks for the state that these events will need.
+    pub(super) fn prefetch(&self, events: impl Iterator<Item = EventKey> + Clone, world: &World) {
+        let timers = events.filter(|event| matches!(Due::of(*event), Due::MacTimer | Due::RoutingTimer));
+        let nodes = timers.map(|event| NodeId(event.subject()));
+        for node in nodes.clone() {
+            prefetch(&self.stations[node.index()]);
+            world.tracks.prefetch(node);
+        }
+        nodes.filter_map(|node| self.peek(node)).for_each(prefetch);
     }
 
     pub(super) fn take(&mut self, node: NodeId) -> Option<Box<Station>> {

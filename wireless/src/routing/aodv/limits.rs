@@ -28,7 +28,7 @@ impl RateLimit {
 #[derive(Clone, Debug, Default)]
 pub(super) struct SeenRequests {
     /// Nearly every repeat is of the latest request.
-    pub(super) latest: ((u32, u32), Time),
+    latest: ((u32, u32), Time),
     earlier: ThinVec<((u32, u32), Time)>,
 }
 

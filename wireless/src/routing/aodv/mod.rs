@@ -11,7 +11,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::hint::black_box;
 use std::sync::Arc;
 
 use sim_core::{Stream, Time};
@@ -73,14 +72,9 @@ impl Aodv {
         self.deadline
     }
 
-    /// Reads what a packet from a neighbour is about to need.
     #[inline]
-    pub(super) fn warm(&self, neighbour: NodeId) {
-        black_box((
-            self.table.place(neighbour).is_ok(),
-            self.links.is_blacklisted(neighbour, self.deadline),
-            self.seen.latest,
-        ));
+    pub(super) fn prefetch(&self) {
+        self.table.prefetch();
     }
 
     pub(super) fn uses_link_feedback(&self) -> bool {

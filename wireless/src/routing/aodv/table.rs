@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::message::{is_newer, newest};
 
 use crate::inspect::{self, Cell};
+use crate::prefetch::prefetch;
 use crate::routing::Context;
 use crate::{Event, NodeId};
 
@@ -236,9 +237,14 @@ impl Table {
         route
     }
 
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.routes[..self.routes.len().min(32)]);
+    }
+
     /// Where the entry is, or else where it belongs.
     #[inline]
-    pub(super) fn place(&self, destination: NodeId) -> Result<usize, usize> {
+    fn place(&self, destination: NodeId) -> Result<usize, usize> {
         self.routes.binary_search_by_key(&destination, |route| route.destination)
     }
 

@@ -31,6 +31,10 @@ pub(super) struct Worker<'a> {
 impl Region for Worker<'_> {
     type Shared = Shared;
 
+    fn prepare(&self, events: impl Iterator<Item = EventKey> + Clone) {
+        self.part.stations.prefetch(events, &self.part.world);
+    }
+
     #[inline]
     fn run(&mut self, event: EventKey, shared: Option<&mut Shared>, caused: &mut Vec<(EventKey, Place)>) {
         match shared {

@@ -1,0 +1,15 @@
+//! In a large network, a node's state has left the processor's cache by its next event. Asking early for that of many
+//! nodes lets them be fetched together.
+
+const CACHE_LINE: usize = 64;
+
+/// The state of fewer nodes than this stays in the cache anyway.
+pub(crate) const FEWEST_NODES: usize = 5_000;
+
+#[inline(always)]
+pub(crate) fn prefetch<T: ?Sized>(value: &T) {
+    let start = std::ptr::from_ref(value).cast::<u8>();
+    for offset in (0..size_of_val(value)).step_by(CACHE_LINE) {
+        branches::prefetch_read_data::<u8, 0>(start.wrapping_add(offset));
+    }
+}
