@@ -1,5 +1,8 @@
 //! Reads airhop scenarios and other simulators' files, and runs them. The models are in [`wireless`].
 //!
+//! [`Inputs`] are the command line's flags. Loading them reads and checks every file, and an [`InputError`] names the
+//! file, line and cause. What is loaded becomes a [`wireless::Simulation`], which gives a [`wireless::Report`].
+//!
 //! ```
 //! use airhop::Inputs;
 //! use airhop::wireless::Engine;
@@ -13,15 +16,21 @@
 //! assert!(throughput("Always")? > 2.0 * throughput("Never")?);
 //! # Ok::<(), airhop::InputError>(())
 //! ```
+//!
+//! [`parse_scenario`] does the same for a scenario's text, and [`main`] is the whole command line, for a program that adds
+//! a routing protocol. All that is documented here keeps working in later versions.
 
 mod builtin;
 mod cli;
 mod input;
+#[doc(hidden)]
 pub mod lesson;
 mod output;
 mod sweep;
 
 pub use builtin::{Builtin, builtins};
 pub use cli::main;
-pub use input::{InputError, Inputs, Loaded, parse_scenario, scenario_to_ron, scenario_to_short_ron, with_settings};
+pub use input::{InputError, Inputs, Loaded, parse_scenario, scenario_to_ron};
+#[doc(hidden)]
+pub use input::{scenario_to_short_ron, with_settings};
 pub use wireless;

@@ -17,6 +17,7 @@
 //! assert_eq!(order, [8, 9, 7]);
 //! ```
 
+#[doc(hidden)]
 pub mod parallel;
 mod queue;
 mod random;

@@ -162,6 +162,8 @@ impl<S: Send> Executor<S> {
             Task { number, lane, region, seams, others }
         };
         thread::scope(|scope| {
+            // The system may refuse a thread.
+            let _alarm = Alarm(&common.has_failed);
             let mut tasks = self.lanes.iter_mut().zip(regions).enumerate().map(task);
             let own = tasks.next();
             tasks.for_each(|task| _ = scope.spawn(move || common.work(task, patience)));

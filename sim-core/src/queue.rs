@@ -159,6 +159,7 @@ impl EventQueue {
 
     /// The first event, if it is earlier than `limit`.
     #[inline]
+    #[doc(hidden)]
     pub fn peek_before(&mut self, limit: Time) -> Option<EventKey> {
         if self.due.is_empty() {
             self.serve(self.next_slot(limit)?);
@@ -201,11 +202,13 @@ impl EventQueue {
 
     /// Events that are about to be taken, once for each batch of them, so that a model can fetch what they will need.
     #[inline]
+    #[doc(hidden)]
     pub fn upcoming(&mut self) -> Option<impl Iterator<Item = EventKey> + Clone> {
         (!replace(&mut self.is_announced, true)).then(|| self.due.iter().map(|event| event.0))
     }
 
     /// All events, in no particular order.
+    #[doc(hidden)]
     pub fn into_events(mut self) -> impl Iterator<Item = EventKey> {
         let mut events: Vec<EventKey> = self.due.into_iter().chain(self.far).map(|event| event.0).collect();
         while let Some(slot) = self.calendar.next_filled(0) {

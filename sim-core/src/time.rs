@@ -61,6 +61,7 @@ impl Time {
 impl Time {
     /// The sum of two times that are both far from [`Self::NEVER`]. It is a third of the work of `+`, for inner loops.
     #[inline(always)]
+    #[doc(hidden)]
     pub const fn plus(self, span: Self) -> Self {
         Self(self.0 + span.0)
     }

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{InputError, Inputs, Loaded, builtins, scenario_to_ron};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use wireless::Engine;
 use wireless::scenario::Custom;
 
@@ -22,6 +22,18 @@ const EXAMPLES: &str = "Examples:
   airhop run chain --pcap chain.pcap
   airhop sweep walkers --vary routing=Aodv,Dsr --seeds 10 --out results";
 
+const RUN_EXAMPLES: &str = "Examples:
+  airhop run walkers --routing dsr --seed 2
+  airhop run field-100k --threads 2 --json
+  airhop run chain --duration 5 --pcap chain.pcap --series chain.csv";
+const CHECK_EXAMPLES: &str = "Examples:
+  airhop check walkers > mine.ron
+  airhop check --movement fcd.xml";
+const SWEEP_EXAMPLES: &str = "Examples:
+  airhop sweep aodv-vs-dsr --out results
+  airhop sweep cell --vary mac.rts=Never,Always --vary traffic.0.size=250..1500:250 --out rts
+  airhop sweep --movement fcd.xml --set 'traffic=[Cbr(pairs: 9)]' --vary routing=Aodv,Dsr --out sumo";
+
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Simulates wireless ad hoc networks, frame by frame.
@@ -29,17 +41,25 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 #[command(name = "airhop", version, after_help = EXAMPLES)]
 enum Command {
     /// Run a scenario, and print its report
+    #[command(after_help = RUN_EXAMPLES)]
     Run(run::Options),
     /// Check a scenario, and print it with every setting resolved
+    #[command(after_help = CHECK_EXAMPLES)]
     Check(Inputs),
     /// Print where each node is at a time, as CSV
+    #[command(after_help = "Example:\n  airhop positions walkers --at 12.5")]
     Positions(positions::Options),
     /// Run a study, or a scenario under several settings and seeds, and write tables, plots and a report
+    #[command(after_help = SWEEP_EXAMPLES)]
     Sweep(sweep::Options),
     /// Print a scenario's movement as an ns-2 movement file
+    #[command(after_help = "Example:\n  airhop movement walkers > walkers.tcl")]
     Movement(Inputs),
     /// List the built-in scenarios and studies
     List,
+    /// Print a script that lets a shell complete the commands and flags
+    #[command(after_help = "Example:\n  airhop completions bash > airhop.bash")]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Why a command did not succeed.
@@ -64,8 +84,14 @@ impl From<io::Error> for Failure {
 }
 
 /// The whole command line, for a program that adds `protocols` of its own. The first argument is the program's name.
-pub fn main(arguments: impl IntoIterator<Item = OsString>, protocols: &[Custom]) -> ExitCode {
-    let mut command = Command::parse_from(arguments);
+pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols: &[Custom]) -> ExitCode {
+    let mut command = match Command::try_parse_from(arguments.into_iter().map(Into::into)) {
+        Ok(command) => command,
+        Err(error) => {
+            _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
     if let Command::Run(run::Options { inputs, .. })
     | Command::Check(inputs)
     | Command::Movement(inputs)
@@ -82,6 +108,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>, protocols: &[Custom])
         Command::Sweep(options) => sweep::run(&options, &mut out),
         Command::Movement(inputs) => movement(&inputs, &mut out),
         Command::List => list(&mut out),
+        Command::Completions { shell } => completions(shell, &mut out),
     };
     match out.flush().map_err(Failure::Output).and(result) {
         Ok(()) => return ExitCode::SUCCESS,
@@ -145,4 +172,11 @@ fn list(out: &mut impl Write) -> Result<(), Failure> {
         writeln!(out, "{name:<17}A study, for `sweep`: {summary}")?;
     }
     Ok(())
+}
+
+fn completions(shell: clap_complete::Shell, out: &mut impl Write) -> Result<(), Failure> {
+    // The generator panics if it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "airhop", &mut script);
+    Ok(out.write_all(&script)?)
 }

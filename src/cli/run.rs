@@ -18,7 +18,7 @@ use super::{Failure, catch_interrupts, is_interrupted, load, note, summary};
 const BATCH: u64 = 2_000;
 
 /// With several threads, about this long passes between looks, since the network is dealt out anew after each.
-const SLICE_S: f64 = 2.0;
+const SLICE_S: f64 = 4.0;
 /// With fewer, threads wait for each other more than they gain.
 const NODES_PER_THREAD: usize = 10_000;
 
@@ -166,6 +166,8 @@ fn run_with_progress(simulation: &mut Simulation, traces: &mut Traces) -> io::Re
             simulation.advance(end, BATCH);
         } else {
             let began = Instant::now();
+            // This passes over any silence.
+            simulation.step();
             simulation.run_until(simulation.now() + Time::from_secs_f64(slice_s));
             traces.catch_up(simulation)?;
             slice_s = (slice_s * (SLICE_S / began.elapsed().as_secs_f64()).min(2.0)).clamp(0.05, 1.0);

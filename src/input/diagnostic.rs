@@ -154,6 +154,7 @@ pub struct InputError(pub(super) Vec<Message>);
 
 impl InputError {
     /// The causes alone, without their places.
+    #[doc(hidden)]
     pub fn causes(&self) -> String {
         self.0.iter().take(MOST_SHOWN).map(|message| message.text.as_str()).collect::<Vec<_>>().join("; ")
     }

@@ -58,6 +58,7 @@ pub struct Loaded {
     /// Those files.
     pub files: Vec<PathBuf>,
     /// The steps, if the file is a lesson.
+    #[doc(hidden)]
     pub lesson: Option<Lesson>,
     origins: Origins,
 }

@@ -82,6 +82,7 @@ impl Inputs {
     }
 
     /// Adds files by what they hold. A scenario or a movement file starts afresh, and a traffic file joins the rest.
+    #[doc(hidden)]
     pub fn add_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
         let (mut fresh, mut traffic, mut activity) = (Self::default(), None, None);
         for path in paths {

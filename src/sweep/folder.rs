@@ -15,6 +15,8 @@ use crate::output::traces::named;
 use crate::scenario_to_ron;
 
 const FORMAT: u32 = 1;
+/// It goes up when a corrected model changes any result. Runs of different revisions are never mixed in one folder.
+const MODELS: u32 = 1;
 const MANIFEST: &str = "study.json";
 const JOURNAL: &str = "journal.jsonl";
 const PARTIAL: &str = "partial";
@@ -24,6 +26,7 @@ const PARTIAL: &str = "partial";
 struct Manifest {
     format: u32,
     version: String,
+    models: u32,
     title: String,
     /// The hash of the scenario that the axes change.
     base: String,
@@ -82,6 +85,7 @@ impl Manifest {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
+            models: MODELS,
             title: study.title.clone(),
             base: plan.base.clone(),
             axes: study
@@ -127,8 +131,8 @@ impl Manifest {
         let mut values = self.axes.iter().flat_map(|axis| &axis.values);
         let changed = values
             .find(|value| old.inputs.get(*value).zip(self.inputs.get(*value)).is_some_and(|(old, new)| old != new));
-        Ok(if old.version != self.version {
-            Some(format!("holds runs of airhop {}, which this version might not repeat", old.version))
+        Ok(if old.models != self.models {
+            Some(format!("holds runs of airhop {}, whose models have since been corrected", old.version))
         } else if paths(&old) != paths(self) {
             Some(format!(
                 "holds a different study, which varies {}",

@@ -11,10 +11,10 @@ fn digests_and_headline_figures() {
         let mut simulation = Simulation::new(builtin.scenario()).unwrap();
         simulation.set_threads(2);
         // The large fields are held to their first floods.
-        simulation.run_until(if builtin.name.starts_with("field-") {
-            Time::from_millis(1500)
-        } else {
-            simulation.end()
+        simulation.run_until(match builtin.name {
+            "field-100k" => Time::from_secs(4),
+            "field-1m" => Time::from_millis(2200),
+            _ => simulation.end(),
         });
         let report = simulation.report();
         let (packets, frames) = (&report.totals.packets, report.totals.frames);
@@ -46,23 +46,5 @@ fn each_is_listed_checks_cleanly_and_survives_being_written() {
         });
         assert_eq!(plain, resolved);
         assert_eq!(parse_scenario("written", &scenario_to_ron(&scenario)).unwrap(), scenario);
-    }
-}
-
-#[test]
-fn the_manuals_scenarios_run() {
-    let pages = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap();
-    let pages = pages.filter_map(|page| std::fs::read_to_string(page.unwrap().path()).ok());
-    let text: String = pages.chain([include_str!("../../README.md").to_owned()]).collect();
-    let examples: Vec<&str> = text.split("```ron").skip(1).filter_map(|rest| rest.split("```").next()).collect();
-    assert!(!examples.is_empty());
-    for example in examples {
-        let folder = Folder::new().with("example.ron", example);
-        if example.trim_start().starts_with("Study") {
-            assert!(folder.succeed("sweep example.ron --dry-run").contains(" runs"));
-            continue;
-        }
-        folder.succeed("check example.ron");
-        assert!(crate::support::run(example).totals.packets.delivered > 0, "{example}");
     }
 }

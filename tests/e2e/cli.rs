@@ -154,13 +154,14 @@ fn ctrl_c_prints_the_results_so_far() {
 fn threads_give_the_same_report_and_the_same_traces() {
     let field =
         "Scenario(duration: 2, area: (16000, 600), nodes: [(count: 700, mobility: RandomWaypoint(speed: (1, 20)))],
-        traffic: [Cbr(pairs: 40, within: 800, start: (0, 1))])";
+        traffic: [Cbr(pairs: 40, within: 800, start: (0, 1), interval: 0.03)])";
     let folder = Folder::new().with("field.ron", field);
     let [one, three] = [1, 3].map(|threads| {
         let flags = format!("--threads {threads} --json --pcap {threads}.pcap --ns2-trace {threads}.tr");
         let mut report: serde_json::Value =
             serde_json::from_str(&folder.succeed(&format!("run field.ron {flags}"))).unwrap();
-        assert_eq!(report["performance"].take()["threads"], threads);
+        let work = report["performance"].take();
+        assert!(work["threads"] == threads && (work["serial_events"] == work["events"]) == (threads == 1), "{work}");
         (report, ["pcap", "tr"].map(|kind| std::fs::read(folder.path(&format!("{threads}.{kind}"))).unwrap()))
     });
     assert!(one == three && one.0["totals"]["delivered"].as_u64() > Some(50));

@@ -1,7 +1,7 @@
 //! Running the program in a folder of its own.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use airhop::wireless::{Observation, Report, Simulation};
@@ -25,6 +25,19 @@ impl Folder {
 
     pub(crate) fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
         std::fs::write(self.0.path().join(name), content).unwrap();
+        self
+    }
+
+    /// With a copy of all that is in a folder under `tests/e2e`.
+    pub(crate) fn with_all(self, name: &str) -> Self {
+        fn copy(from: &Path, to: &Path) {
+            std::fs::create_dir_all(to).unwrap();
+            for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+                let (from, to) = (entry.path(), to.join(entry.file_name()));
+                if from.is_dir() { copy(&from, &to) } else { _ = std::fs::copy(from, to).unwrap() }
+            }
+        }
+        copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/e2e").join(name), self.0.path());
         self
     }
 

@@ -5,5 +5,5 @@
 mod flooding;
 
 fn main() -> std::process::ExitCode {
-    viz_app::main(&[flooding::flooding()])
+    viz_app::main(std::env::args_os(), &[flooding::flooding()])
 }

@@ -1,4 +1,29 @@
 //! `airhop-viz`: watch a wireless network, and ask any frame what happened to it.
+//!
+//! The whole window is one function, [`main`]. A program calls it to show a routing protocol of its own, which it has
+//! written as [`wireless::protocol`] explains. The arguments are those of `airhop-viz`.
+//!
+//! ```no_run
+//! use wireless::protocol::{Node, Parcel, Protocol};
+//! use wireless::scenario::Custom;
+//! use wireless::NodeId;
+//!
+//! /// Sends each packet straight to its destination.
+//! #[derive(Clone)]
+//! struct Direct;
+//!
+//! impl Protocol for Direct {
+//!     fn on_send(&mut self, node: &mut Node, parcel: Parcel) {
+//!         node.send(parcel.destination, &[], Some(parcel));
+//!     }
+//!
+//!     fn on_receive(&mut self, node: &mut Node, _: NodeId, _: &[u8], parcel: Option<Parcel>) {
+//!         parcel.into_iter().for_each(|parcel| node.deliver(parcel));
+//!     }
+//! }
+//!
+//! viz_app::main(["airhop-viz", "cell", "--routing", "direct"], &[Custom::new("direct", Direct)]);
+//! ```
 
 mod controls;
 mod dialogs;
@@ -18,20 +43,28 @@ mod timeline;
 mod words;
 mod workbench;
 
+use std::ffi::OsString;
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use airhop::Inputs;
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use wireless::Time;
 use wireless::scenario::Custom;
 
 use self::dialogs::Leaving;
 use self::workbench::Workbench;
 
+const EXAMPLES: &str = "Examples:
+  airhop-viz hidden-terminal
+  airhop-viz walkers --compare routing=Dsr
+  airhop-viz --movement fcd.xml --set 'traffic=[Cbr(pairs: 10)]'
+  airhop-viz cluster-500 --at 10 --screenshot shot.png";
+
 /// Watch a wireless network, frame by frame. With no scenario, it shows the built-in ones.
 #[derive(Parser)]
-#[command(name = "airhop-viz", version)]
+#[command(name = "airhop-viz", version, after_help = EXAMPLES)]
 struct Options {
     #[command(flatten)]
     inputs: Inputs,
@@ -59,6 +92,9 @@ struct Options {
     /// Play for a while, print the app's own time for each drawn frame, and exit
     #[arg(long, conflicts_with = "screenshot")]
     benchmark: bool,
+    /// Print a script that lets this shell complete the flags, and exit
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<clap_complete::Shell>,
 }
 
 fn size(text: &str) -> Result<(u32, u32), &'static str> {
@@ -67,9 +103,20 @@ fn size(text: &str) -> Result<(u32, u32), &'static str> {
     sides.ok_or("expected a size such as 1920x1080, with sides from 320 to 8192")
 }
 
-/// The whole window, for a program that adds `protocols` of its own. It reads the program's arguments.
-pub fn main(protocols: &[Custom]) -> ExitCode {
-    let mut options = Options::parse();
+/// The whole window, for a program that adds `protocols` of its own. The first argument is the program's name.
+pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols: &[Custom]) -> ExitCode {
+    let mut options = match Options::try_parse_from(arguments.into_iter().map(Into::into)) {
+        Ok(options) => options,
+        Err(error) => {
+            _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    if let Some(shell) = options.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Options::command(), "airhop-viz", &mut script);
+        return ExitCode::from(u8::from(std::io::stdout().write_all(&script).is_err()));
+    }
     let names_scenario = options.inputs != Inputs::default();
     options.inputs.protocols = protocols.to_vec();
     match prepare(&options, names_scenario) {

@@ -247,6 +247,7 @@ pub struct Charge {
 /// How carrier sense misleads the senders of two links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Conflict {
     /// One cannot sense the other, and the second can spoil the first's frames at their receiver.
     Hidden,

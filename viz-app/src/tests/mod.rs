@@ -1,6 +1,7 @@
 //! The panels, driven by their labels, with no window.
 
 mod editing;
+mod manual;
 mod teaching;
 mod watching;
 

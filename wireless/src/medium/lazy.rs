@@ -40,12 +40,12 @@ impl Lazy {
         self.history.settled_at()
     }
 
-    /// Deals the medium out to `count` threads, and leaves it empty. `home` tells whose a node is, and `is_heard` whether
+    /// Deals the medium out to `count` threads, and leaves it empty. `is_heard` tells whether
     /// a thread needs what was sent from a place.
     pub(crate) fn split(
         &mut self,
         count: usize,
-        home: impl Fn(NodeId) -> usize,
+
         is_heard: impl Fn(usize, Point) -> bool,
         now: Time,
         world: &World,
@@ -56,7 +56,7 @@ impl Lazy {
             recent.iter().filter(|sent| is_heard(number, sent.origin)).for_each(|sent| part.hear(sent, world));
             part
         };
-        self.neighbours.split(count, home, now, world).into_iter().enumerate().map(part).collect()
+        self.neighbours.split(count, now, world).into_iter().enumerate().map(part).collect()
     }
 
     /// Undoes [`Self::split`], at a later time.
@@ -65,10 +65,8 @@ impl Lazy {
         recent.sort_by_key(Transmission::order);
         recent.dedup();
         recent.iter().for_each(|sent| self.hear(sent, world));
-        for part in parts {
-            *self.wake_ups.get_mut() += part.wake_ups.get();
-            self.neighbours.join(part.neighbours);
-        }
+        *self.wake_ups.get_mut() += parts.iter().map(|part| part.wake_ups.get()).sum::<u64>();
+        self.neighbours.join(parts.into_iter().map(|part| part.neighbours));
     }
 
     /// Writes down a frame that was put on the air elsewhere.

@@ -40,6 +40,8 @@ impl fmt::Debug for Census {
 #[derive(Clone, Debug)]
 pub(crate) struct Neighbours {
     caches: LookupMap<NodeId, Cache>,
+    /// Those of the other threads, while there is only one.
+    parked: Vec<LookupMap<NodeId, Cache>>,
     census: Option<Census>,
     reach: f64,
     margin: f64,
@@ -53,7 +55,16 @@ impl Neighbours {
     pub(crate) fn new(world: &World, reach: f64) -> Self {
         let margin = reach * MARGIN;
         let lifetime = Time::from_secs_f64(margin / (2.0 * world.tracks.top_speed)) - Time::from_nanos(1);
-        Self { caches: LookupMap::default(), census: None, reach, margin, lifetime, hits: 0, rebuilds: 0 }
+        Self {
+            caches: LookupMap::default(),
+            parked: Vec::new(),
+            census: None,
+            reach,
+            margin,
+            lifetime,
+            hits: 0,
+            rebuilds: 0,
+        }
     }
 
     /// Every other node that might be within reach of `node` now, in order.
@@ -85,32 +96,28 @@ impl Neighbours {
         self.caches.get(&node).map(|cache| (&*cache.candidates, cache.expires))
     }
 
-    /// Deals the lists out to `count` threads, each to its node's `home`. They share one census.
-    pub(super) fn split(
-        &mut self,
-        count: usize,
-        home: impl Fn(NodeId) -> usize,
-        now: Time,
-        world: &World,
-    ) -> Vec<Self> {
-        let caches = std::mem::take(&mut self.caches);
+    /// Hands out lists for `count` threads, which share one census. A thread gets back those that it made before, since
+    /// few nodes change threads.
+    pub(super) fn split(&mut self, count: usize, now: Time, world: &World) -> Vec<Self> {
+        let mut kept = std::mem::take(&mut self.parked);
+        kept.insert(0, std::mem::take(&mut self.caches));
+        kept.resize_with(count, LookupMap::default);
         // It is renewed early, or each thread might soon take one of its own.
         self.census(now, self.margin, world);
-        let mut parts = vec![Self { hits: 0, rebuilds: 0, ..self.clone() }; count];
-        parts.iter_mut().for_each(|part| part.caches.reserve(caches.len() / count));
-        for (node, cache) in caches.into_iter().filter(|(_, cache)| now < cache.expires) {
-            parts[home(node)].caches.insert(node, cache);
-        }
-        parts
+        kept.into_iter().map(|caches| Self { caches, hits: 0, rebuilds: 0, ..self.clone() }).collect()
     }
 
-    pub(super) fn join(&mut self, part: Self) {
-        (self.hits, self.rebuilds) = (self.hits + part.hits, self.rebuilds + part.rebuilds);
-        self.caches.extend(part.caches);
+    pub(super) fn join(&mut self, parts: impl Iterator<Item = Self>) {
+        for part in parts {
+            (self.hits, self.rebuilds) = (self.hits + part.hits, self.rebuilds + part.rebuilds);
+            self.parked.push(part.caches);
+        }
+        self.caches = self.parked.remove(0);
     }
 
     /// Voids the lists that the jump may have made incomplete: the node's own, and those around its new place.
     pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
+        self.parked.clear();
         let Some(census) = &mut self.census else { return };
         if !census.strays.contains(&node) {
             census.strays.push(node);

@@ -1,5 +1,6 @@
 //! What a thread would have told the ledger and the observer, kept until it can be told in order.
 
+use itertools::Itertools;
 use sim_core::EventKey;
 
 use super::Ledger;
@@ -10,7 +11,6 @@ use crate::{Datagram, DropReason, Event, NodeId, PacketId};
 #[derive(Clone, Debug)]
 pub(crate) enum Entry {
     Observe(Box<Event>),
-
     Open(PacketId),
     Copy(PacketId),
     Deliver(Box<Datagram>, NodeId),
@@ -28,9 +28,11 @@ pub(crate) struct Journal {
 impl Ledger {
     /// Makes the calls of all threads, in the order in which one thread would have.
     pub(crate) fn replay(&mut self, journals: Vec<Journal>, log: &mut Log) {
-        let mut entries: Vec<_> = journals.into_iter().flat_map(|journal| journal.entries).collect();
-        entries.sort_by_key(|(event, _)| *event);
-        for (event, entry) in entries {
+        let sorted = journals.into_iter().map(|mut journal| {
+            journal.entries.sort_by_key(|(event, _)| *event);
+            journal.entries
+        });
+        for (event, entry) in sorted.kmerge_by(|one, other| one.0 < other.0) {
             log.now = event.time();
             match entry {
                 Entry::Observe(event) => log.emit(|| *event),

@@ -87,12 +87,12 @@ impl Ledger {
         self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
     }
 
-    /// For another thread to count frames, collisions and routing packets in. All else goes through its journal.
-    pub(crate) fn blank(&self) -> Self {
+    /// For another thread to count frames, collisions and routing packets in, `from` a time on. All else goes through its journal.
+    pub(crate) fn blank(&self, from: Time) -> Self {
         Self {
             warmup: self.warmup,
             collisions_by_flow: vec![0; self.flows.len()],
-            series: self.series.as_ref().map(Series::blank),
+            series: self.series.as_ref().map(|series| series.blank(from)),
             ..Self::default()
         }
     }

@@ -54,16 +54,18 @@ impl Series {
         Self { start, step: step.max(Time::from_nanos(1)), counts: Vec::new() }
     }
 
-    pub(super) fn blank(&self) -> Self {
-        Self::new(self.start, self.step)
+    /// With the same steps, from the one that holds `from`.
+    pub(super) fn blank(&self, from: Time) -> Self {
+        Self::new(self.start + self.step * ((from - self.start).as_nanos() / self.step.as_nanos()), self.step)
     }
 
     /// Adds the collisions and routing packets of a [`Self::blank`].
     pub(super) fn add_counts(&mut self, other: &Self) {
-        self.counts.resize(self.counts.len().max(other.counts.len()), Counts::default());
-        for (sum, more) in self.counts.iter_mut().zip(&other.counts) {
-            sum.collisions += more.collisions;
-            sum.routing_packets += more.routing_packets;
+        for (step, more) in (0..).zip(&other.counts) {
+            self.count(other.start + other.step * step, |sum| {
+                sum.collisions += more.collisions;
+                sum.routing_packets += more.routing_packets;
+            });
         }
     }
 

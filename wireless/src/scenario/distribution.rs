@@ -30,6 +30,7 @@ pub enum Distribution {
 /// The settings of [`Distribution::Exponential`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Exponential {
     /// The mean.
     pub mean: f64,
@@ -38,6 +39,7 @@ pub struct Exponential {
 /// The settings of [`Distribution::Pareto`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Pareto {
     /// The mean.
     pub mean: f64,
@@ -48,6 +50,7 @@ pub struct Pareto {
 /// The settings of [`Distribution::LogNormal`]. They are those of the values, and not of their logarithms.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct LogNormal {
     /// The mean.
     pub mean: f64,
@@ -68,6 +71,20 @@ impl From<u32> for Distribution {
 }
 
 impl Distribution {
+    /// [`Exponential`] with this mean.
+    pub fn exponential(mean: f64) -> Self {
+        Self::Exponential(Exponential { mean })
+    }
+
+    /// [`Pareto`] with this mean and shape.
+    pub fn pareto(mean: f64, shape: f64) -> Self {
+        Self::Pareto(Pareto { mean, shape })
+    }
+
+    /// [`LogNormal`] with this mean and standard deviation.
+    pub fn log_normal(mean: f64, deviation: f64) -> Self {
+        Self::LogNormal(LogNormal { mean, deviation })
+    }
     /// The mean of its draws.
     pub fn mean(&self) -> f64 {
         match *self {

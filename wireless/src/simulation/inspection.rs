@@ -106,6 +106,7 @@ impl Simulation {
     }
 
     /// How a scenario or a command refers to a node.
+    #[doc(hidden)]
     pub fn reference(&self, node: NodeId) -> NodeRef {
         let name = self.name(node);
         name.parse().map_or(NodeRef::Name(name), NodeRef::Number)
@@ -118,6 +119,7 @@ impl Simulation {
 
     /// Each node's whole path, with the moves that commands make. It goes straight from corner to corner, and two
     /// corners at one time are a jump.
+    #[doc(hidden)]
     pub fn paths(&self) -> impl Iterator<Item = (NodeId, Vec<(Time, Point)>)> {
         let (tracks, mut moves) = (Tracks::new(&self.scenario), Vec::new());
         for command in self.scenario.commands.iter().chain(&self.added_commands) {
@@ -178,6 +180,7 @@ impl Simulation {
     }
 
     /// What is amiss between two links now, but for fading. Each is a sender and its receiver.
+    #[doc(hidden)]
     pub fn conflict(&self, one: (NodeId, NodeId), other: (NodeId, NodeId)) -> Option<Conflict> {
         let (channel, now) = (&self.world.channel, self.now());
         let watts = |from, to| channel.steady_watts((from, self.position(from)), (to, self.position(to)), now);
@@ -227,6 +230,7 @@ impl Simulation {
     }
 
     /// The lazy engine's list of those who might decode a node's broadcasts, and when it expires, if it has one.
+    #[doc(hidden)]
     pub fn cached_neighbours(&self, node: NodeId) -> Option<(&[NodeId], Time)> {
         self.medium.cached_neighbours(node, self.now())
     }

@@ -43,6 +43,8 @@ pub struct Simulation {
     /// Of those, how many other threads ran beside the busiest one.
     spared_events: u64,
     threads: usize,
+    /// Of late, and only with several threads.
+    events_per_second: f64,
     world: World,
     medium: Medium,
     flights: Flights,
@@ -73,6 +75,7 @@ impl Simulation {
             events: 0,
             spared_events: 0,
             threads: 1,
+            events_per_second: 0.0,
             medium: Medium::new(engine, &world),
             oracle: match &scenario.routing {
                 Routing::Oracle(settings) => Some(Box::new(Oracle::new(settings, &world))),

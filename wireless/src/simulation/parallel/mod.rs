@@ -2,7 +2,7 @@
 //!
 //! Carrier sense acts within microseconds, so the lookahead does not come from there. It comes from the frames: a
 //! signal can only hold others back, and nobody learns anything from it before it ends. Near a border, where that is not
-//! enough, events run one at a time and in order. [`sim_core::parallel`] has the rules.
+//! enough, events run one at a time and in order. `sim_core::parallel` has the rules.
 
 mod strips;
 mod worker;
@@ -19,7 +19,7 @@ use super::agenda::{Agenda, Due};
 use super::link::Flights;
 use super::station::Stations;
 use crate::NodeId;
-use crate::medium::Medium;
+use crate::medium::{LONGEST_RETENTION, Medium};
 use crate::metrics::Journal;
 use crate::observation::Log;
 
@@ -27,6 +27,9 @@ use crate::observation::Log;
 const LONGEST_SPAN: Time = Time::from_secs(1);
 /// A shorter span does not repay the cost of dealing out every node.
 const SHORTEST_SPAN: Time = Time::from_millis(if cfg!(test) { 1 } else { 20 });
+
+/// While the network is quiet it runs on one thread, and is judged again after this long.
+const TRIAL: Time = Time::from_millis(100);
 
 impl Simulation {
     /// Lets [`Self::run`] and [`Self::run_until`] use up to this many threads. It is 1 at first, and changes no result.
@@ -57,14 +60,26 @@ impl Simulation {
         {
             let start = self.agenda.events.peek_before(limit).map_or(limit, EventKey::time);
             let end = limit.min(start + LONGEST_SPAN).min(self.agenda.next_global(start));
-            if start < lazy.settled_at() {
-                self.advance(lazy.settled_at().min(limit), u64::MAX);
+            let (events, unsettled) = (self.events, lazy.settled_at().min(limit));
+            if start < unsettled {
+                self.advance(unsettled, u64::MAX);
             } else if end < start + SHORTEST_SPAN {
                 self.advance((end + Time::from_nanos(1)).min(limit), u64::MAX);
-            } else {
+            } else if self.is_busy(end - start) {
                 self.run_span(start..end);
+            } else {
+                self.advance(end.min(start + TRIAL), u64::MAX);
+            }
+            if self.now() >= start + SHORTEST_SPAN {
+                self.events_per_second = (self.events - events) as f64 / (self.now() - start).as_secs_f64();
             }
         }
+    }
+
+    /// Whether a span would have enough events, at the latest rate, to repay dealing out the nodes and keeping in step.
+    fn is_busy(&self, span: Time) -> bool {
+        let steps = span.as_nanos() / self.world.timing.shortest_airtime().as_nanos();
+        cfg!(test) || self.events_per_second * span.as_secs_f64() > self.nodes().len() as f64 / 8.0 + 4.0 * steps as f64
     }
 
     fn run_span(&mut self, span: Range<Time>) {
@@ -96,8 +111,8 @@ impl Simulation {
     /// Hands the nodes to the workers and the seams.
     fn deal<'a>(&mut self, strips: &'a Strips, now: Time) -> (Vec<Worker<'a>>, Vec<Shared>) {
         let Medium::Lazy(lazy) = &mut self.medium else { unreachable!("the run is divisible") };
-        let home = |node: NodeId| strips.zone(node).region();
-        let media = lazy.split(self.threads, home, |region, place| strips.is_heard(region, place), now, &self.world);
+
+        let media = lazy.split(self.threads, |region, place| strips.is_heard(region, place), now, &self.world);
         let worker =
             |(region, lazy)| Worker { region, strips, part: self.empty_part(Medium::Lazy(lazy)), fetched: Vec::new() };
         let mut workers: Vec<Worker> = media.into_iter().enumerate().map(worker).collect();
@@ -124,6 +139,7 @@ impl Simulation {
             events: 0,
             spared_events: 0,
             threads: 1,
+            events_per_second: 0.0,
             world: self.world.share(),
             medium,
             flights: Flights::default(),
@@ -131,7 +147,7 @@ impl Simulation {
             oracle: None,
             batteries: None,
             sources: self.sources.clone(),
-            ledger: self.ledger.blank(),
+            ledger: self.ledger.blank(self.now() - LONGEST_RETENTION),
             log: Log { listening: self.log.listening, journal: Some(journal), ..Log::default() },
             actions: Vec::new(),
         }

@@ -1,0 +1,6 @@
+$ns_ at 0.0 "$g(0) start"
+$ns_ at 5.0 "$g(0) stop"
+$ns_ at 0.0 "$g(1) start"
+$ns_ at 4.0 "$g(1) stop"
+$ns_ at 0.0 "$g(2) start"
+$ns_ at 5.0 "$g(2) stop"
