@@ -7,11 +7,13 @@ import math
 import os
 import statistics
 import subprocess
+import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import simulators
+import traces
 import workloads
 from simulators import Figures
 from validate import reference, table
@@ -102,6 +104,29 @@ def engines() -> None:
     table(["workload", "eager", "lazy, without lists", "lazy"], map(row, ["manet-aodv-20-0", "manet-dsr-10-0", "field-1000"]))
 
 
+def sweeps() -> None:
+    def sweep(*flags: object) -> Figures:
+        with tempfile.TemporaryDirectory() as folder:
+            return simulators.timed([os.environ["AIRHOP"], "sweep", *flags, "--out", Path(folder, "results")])[1]
+
+    one, two = in_turn(5, *(partial(sweep, "walkers", "--seeds", 60, "--jobs", jobs) for jobs in (1, 2)))
+    few, many = (sweep("chain", "--duration", 1.1, "--seeds", seeds) for seeds in (100, 10_000))
+    table(["runs a second, one job", "two", "times as fast", "memory for 100 tiny runs", "for 10,000"],
+          [[f"{60 / one['wall_s']:.1f}", f"{60 / two['wall_s']:.1f}", f"**{one['wall_s'] / two['wall_s']:.2f}**",
+            f"{few['peak_mb']:.0f} MB", f"{many['peak_mb']:.0f} MB"]])
+
+
+def reading() -> None:
+    def cell(kind: str, megabytes: int) -> str:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "movement")
+            traces.write(path, kind, megabytes)
+            _, cost = simulators.timed([os.environ["AIRHOP"], "run", "--movement", path, "--duration", 1])
+        return f"{cost['wall_s']:.2f} s, {cost['peak_mb']:,.0f} MB"
+
+    table(["format", "20 MB", "200 MB"], ([kind, cell(kind, 20), cell(kind, 200)] for kind in traces.FORMATS))
+
+
 PARTS: dict[str, Callable[[], None]] = {
     "ns2": partial(peers, [("manet-aodv-20-0", "ns2"), ("manet-dsr-10-0", "ns2"), ("field-1000", "ns2")], 3),
     "ns3": partial(peers, [("manet-aodv-20-0", "ns3")], 1),
@@ -109,6 +134,8 @@ PARTS: dict[str, Callable[[], None]] = {
     "threads": threads,
     "cores": cores,
     "engines": engines,
+    "sweeps": sweeps,
+    "reading": reading,
 }
 
 
