@@ -9,7 +9,7 @@ use super::figures;
 use super::folder::{Folder, scenario_file};
 use super::plot::{self, MOST_SERIES, Series};
 use super::results::Results;
-use super::study::Study;
+use super::study::{Axis, Study};
 
 /// Longer tables are cut. The CSV files have everything.
 const MOST_ROWS: usize = 300;
@@ -75,13 +75,25 @@ fn lines_of(study: &Study) -> Vec<usize> {
     (0..study.points()).filter(|point| main_axis(study).is_none_or(|axis| study.choices(*point)[axis] == 0)).collect()
 }
 
+/// A value as a paper would print it.
+fn spelt(axis: &Axis, value: String) -> String {
+    let is_acronym = axis.path == "routing" && ["aodv", "dsr"].contains(&value.to_lowercase().as_str());
+    if is_acronym { value.to_uppercase() } else { value }
+}
+
+fn spelt_values(study: &Study, point: usize) -> impl Iterator<Item = String> {
+    study.axes.iter().zip(study.values(point)).map(|(axis, value)| spelt(axis, value))
+}
+
 /// A point's values, but for one axis. Those that do not speak for themselves come with their axis.
 fn name(study: &Study, point: usize, except: Option<usize>) -> String {
     let values = study.axes.iter().zip(study.values(point)).enumerate().filter(|(axis, _)| Some(*axis) != except);
-    let names = values.map(|(_, (axis, value))| match value.as_str() {
-        "Aodv" | "Dsr" if axis.path == "routing" => value.to_uppercase(),
-        _ if axis.path == "routing" || axis.folder.is_some() => value,
-        _ => format!("{} = {value}", axis.label),
+    let names = values.map(|(_, (axis, value))| {
+        if axis.path == "routing" || axis.folder.is_some() {
+            spelt(axis, value)
+        } else {
+            format!("{} = {value}", axis.label)
+        }
     });
     names.collect::<Vec<_>>().join(", ")
 }
@@ -91,7 +103,7 @@ fn plots_of(results: &Results, place: usize) -> Vec<(String, Markup)> {
     let along = main_axis(study);
     let (label, values, stride) = along.map_or(("", vec![String::new()], 0), |index| {
         let axis = &study.axes[index];
-        (&axis.label, (0..axis.values.len()).map(|value| axis.shown(value)).collect(), study.stride(index))
+        (&axis.label, (0..axis.values.len()).map(|value| spelt(axis, axis.shown(value))).collect(), study.stride(index))
     });
     let series = |first: &usize| {
         let samples = (0..values.len()).map(|step| results.sample(first + step * stride, place));
@@ -148,7 +160,7 @@ fn means(results: &Results, chosen: &[usize]) -> Markup {
     let study = &results.plan.study;
     let row = |point: usize| {
         html! {
-            @for value in study.values(point) { td.text { (value) } }
+            @for value in spelt_values(study, point) { td.text { (value) } }
             @for figure in chosen {
                 @let sample = results.sample(point, *figure);
                 td { (sample.show(figures::all()[*figure].scale)) @if (1..results.seeds as u64).contains(&sample.count) { span.note { " (n = " (sample.count) ")" } } }
@@ -167,7 +179,7 @@ fn differences(results: &Results, chosen: &[usize]) -> Markup {
         let row = |point: usize| {
             let baseline = point - study.choices(point)[axis] * study.stride(axis);
             html! {
-                @for (place, value) in study.values(point).iter().enumerate() { td.text { (value) @if place == axis { " less " (study.axes[axis].shown(0)) } } }
+                @for (place, value) in spelt_values(study, point).enumerate() { td.text { (value) @if place == axis { " less " (spelt(&study.axes[axis], study.axes[axis].shown(0))) } } }
                 @for figure in chosen {
                     @let difference = results.difference(point, baseline, *figure);
                     @let text = difference.show(figures::all()[*figure].scale);

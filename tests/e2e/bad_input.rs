@@ -42,6 +42,8 @@ fn faults_in_a_scenario() {
         ("traffic: [Saturated(interval: 1)],", "has no interval"),
         ("commands: [(at: 1, action: SwitchOff(\"x\"))],", "named \"x\""),
         ("nodes: [(name: \"a\"), (name: \"a\")],", "already called"),
+        ("nodes: [(present: (5, 4))],", "above the highest"),
+        ("nodes: [(present: (0, 4)), (present: (4, 9))], traffic: [Cbr()],", "no flow's ends are present together"),
         ("nodes: [(name: \"1\"), ()],", "already called"),
         ("nodes: [(count: 4000000000), (count: 4000000000)],", "at most 10000000 nodes"),
         ("nodes: [(mobility: RandomWaypoint(speed: (9, 2)))],", "above the highest"),

@@ -95,6 +95,10 @@ fn sumos_activity_file_takes_absent_vehicles_off_the_air() {
     let totals = &folder.json(&format!("{BOTH} --activity activity"))["totals"];
     assert_eq!((&totals["delivered"], &totals["dropped"]), (&json!(3), &json!({"node_off": 6})));
     assert!(folder.airhop(&format!("check {BOTH}")).errors.contains("parked relays"));
+
+    let twice = format!("{activity}\n$ns_ at 8.0 \"$g(1) start\"");
+    let totals = &folder.with("activity", twice).json(&format!("{BOTH} --activity activity"))["totals"];
+    assert_eq!((&totals["delivered"], &totals["dropped"]), (&json!(5), &json!({"node_off": 4})));
 }
 
 #[test]

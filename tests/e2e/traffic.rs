@@ -126,3 +126,30 @@ fn gaps_follow_their_distribution() {
         assert_near(gaps.iter().filter(|gap| **gap > value).count() as f64 / gaps.len() as f64, share, 0.05);
     }
 }
+
+#[test]
+fn drawn_flows_join_nodes_that_are_there_together_and_last_while_they_are() {
+    // Each is there for 10 s, and shares 4 s with the one before and the one after. The last 50 come after the end.
+    let stay = |node: i32| format!("(at: (0, 0), present: ({}, {})),", 6 * node, 6 * node + 10);
+    let nodes: String = (0..200).map(stay).collect();
+    let report = run(&format!("(duration: 898, nodes: [{nodes}], traffic: [Cbr(pairs: 100, interval: 0.5)])"));
+    assert_eq!(report.flows.len(), 100);
+    for flow in &report.flows {
+        let [from, to] = [&flow.from, &flow.to].map(|name| name.parse::<i32>().unwrap());
+        assert_eq!(((from - to).abs(), flow.packets.sent), (1, 8), "{from} to {to}");
+    }
+    assert!(report.totals.packets.delivery_ratio.unwrap() > 0.98);
+}
+
+#[test]
+fn a_named_flow_keeps_its_times_whoever_is_there() {
+    let sent = |traffic: &str| {
+        let nodes = "(at: (0, 0), present: (2, 5)), (at: (9, 0), present: (0, 4))";
+        let packets =
+            run(&format!("(duration: 8, routing: None, nodes: [{nodes}], traffic: [{traffic}])")).totals.packets;
+        (packets.sent, packets.delivered, packets.dropped.get(&DropReason::NodeOff).copied())
+    };
+    assert_eq!(sent("Cbr(from: 0, to: 1, interval: 1)"), (8, 2, Some(5)));
+    assert_eq!(sent("Cbr(from: 0, interval: 1)"), (2, 2, None));
+    assert_eq!(sent("Broadcast(pairs: 1, start: 4, interval: 0.25)"), (4, 0, None));
+}

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use wireless::scenario::{Action, Command, Group, Mobility};
+use wireless::scenario::{Group, Mobility};
 
 use super::LIMIT;
 use crate::input::Draft;
@@ -67,14 +67,8 @@ impl Trace {
             samples.dedup();
             let ((first, x, y), (last, ..)) = (samples[0], samples[samples.len() - 1]);
             last_time = last_time.max(last);
-            if come_and_go {
-                let node = || name.as_str().into();
-                let arrival = [(0.0, Action::SwitchOff(node())), (first, Action::SwitchOn(node()))];
-                let switches = arrival.into_iter().filter(|_| first > 0.0).chain([(last, Action::SwitchOff(node()))]);
-                draft.scenario.commands.extend(switches.map(|(time, action)| Command::new(time, action)));
-            }
             let mut group = Group::at(x, y);
-            group.name = Some(name);
+            (group.name, group.present) = (Some(name), come_and_go.then_some((first, last)));
             if samples.iter().any(|sample| (sample.1, sample.2) != (x, y)) {
                 samples.shrink_to_fit();
                 group.mobility = Mobility::Waypoints(samples);

@@ -1,5 +1,6 @@
 //! ns-2's movement, activity and cbrgen traffic files. A line that might bear on the run and is not understood is an error.
 
+mod activity;
 mod harmless;
 mod movement;
 mod tcl;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use wireless::Point;
 use wireless::scenario::{Action, Command};
 
+use self::activity::Activity;
 use self::harmless::{is_harmless, is_title};
 use self::movement::{Path, Step};
 use self::tcl::{Fault, Statement, fault, inside, node_id, number, statements};
@@ -40,8 +42,7 @@ struct Script<'a> {
     paths: BTreeMap<u32, Path<'a>>,
     objects: Objects<'a>,
     switches: Vec<(Command, &'a str)>,
-    /// When each vehicle first enters.
-    entries: BTreeMap<u32, (f64, &'a str)>,
+    activity: Activity<'a>,
     last_time: f64,
     decimals: Decimals,
     aside: Aside,
@@ -67,7 +68,7 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
     let place = |part: &str| source.place(source.span_of(part));
     let explain = |fault: Fault| place(fault.at).message(fault.message);
     let lacks = |what: &str| Err(Message::unplaced(format!("{}: no line {what}", source.name)));
-    let Script { paths, objects, switches, entries, last_time, decimals, aside, .. } =
+    let Script { paths, objects, switches, activity, last_time, decimals, aside, .. } =
         Script::read(&source.text, role).map_err(explain)?;
     if let Some((line, cause)) = decimals.doubt() {
         return Err(Source::line(&source.name, line, "", "").message(cause));
@@ -88,7 +89,7 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
         }
         draft.lacks_activity = source.text.contains("SUMO-ID");
     }
-    if role == Role::Activity && switches.is_empty() {
+    if role == Role::Activity && switches.is_empty() && activity.vehicles() == 0 {
         return lacks("starts or stops a vehicle");
     } else if matches!(role, Role::Traffic | Role::Both) {
         let flows = objects.flows(|at, text| warnings.push(place(at).message(text))).map_err(explain)?;
@@ -96,7 +97,7 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
             notes.push(format!("{}: ns-2 traffic; {} flows", source.name, flows.len()));
             origins.forget("traffic");
             scenario.traffic.clear();
-        } else if entries.is_empty() {
+        } else if activity.vehicles() == 0 {
             return lacks("starts a CBR or FTP source");
         }
         for (index, flow) in flows.into_iter().enumerate() {
@@ -104,13 +105,11 @@ pub(super) fn read(source: &Arc<Source>, role: Role, draft: &mut Draft) -> Resul
             scenario.traffic.push(flow.traffic);
         }
     }
-    if !entries.is_empty() {
-        notes.push(format!("{}: SUMO activity; {} nodes come and go", source.name, entries.len()));
+    if activity.vehicles() > 0 {
+        notes.push(format!("{}: SUMO activity; {} nodes come and go", source.name, activity.vehicles()));
         draft.lacks_activity = false;
     }
-    let absent = entries.into_iter().filter(|(_, (time, _))| *time > 0.0);
-    let absent = absent.map(|(id, (_, word))| (Command::new(0.0, Action::SwitchOff(id.into())), word));
-    for (command, node) in absent.chain(switches) {
+    for (command, node) in activity.apply(&mut scenario.nodes).into_iter().chain(switches) {
         origins.add(format!("commands.{}", scenario.commands.len()), place(node));
         scenario.commands.push(command);
     }
@@ -136,9 +135,9 @@ fn node(word: &str) -> Result<(u32, &str), Fault<'_>> {
 
 impl<'a> Script<'a> {
     fn read(text: &'a str, role: Role) -> Result<Self, Fault<'a>> {
-        let (paths, objects, switches, entries, decimals, aside) = Default::default();
+        let (paths, objects, switches, activity, decimals, aside) = Default::default();
         let (mut script, mut has_begun) =
-            (Self { role, paths, objects, switches, entries, last_time: 0.0, decimals, aside }, false);
+            (Self { role, paths, objects, switches, activity, last_time: 0.0, decimals, aside }, false);
         for (number, line) in tcl::lines(text).filter(|(_, line)| !line.is_empty()) {
             script.decimals.line = number;
             if line.trim_start().starts_with('#') {
@@ -221,12 +220,7 @@ impl<'a> Script<'a> {
             (&[verb @ ("start" | "stop")], Some((time, _)))
                 if let Some(id) = vehicle(subject).filter(|_| !self.objects.has(subject)) =>
             {
-                let entry = &mut self.entries.entry(id).or_insert((-1.0, subject)).0;
-                if verb == "start" && (*entry < 0.0 || time < *entry) {
-                    *entry = time;
-                }
-                let action = if verb == "start" { Action::SwitchOn } else { Action::SwitchOff };
-                self.switches.push((Command::new(time, action(id.into())), subject));
+                self.activity.add(id, time, verb == "start", subject);
                 Ok(())
             }
             _ if !self.objects.has(subject) && is_harmless(statement) => self.leave_aside(statement),

@@ -1,6 +1,7 @@
 //! Nodes: where they start and how they move.
 
 use serde::{Deserialize, Serialize};
+use sim_core::Time;
 
 use super::{Battery, Power, Spread};
 
@@ -28,11 +29,23 @@ pub struct Group {
     /// Their battery, if it is not the scenario's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub battery: Option<Battery>,
+    /// When they arrive and leave, if they are not there throughout. Their radios are off before and after.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub present: Option<(f64, f64)>,
 }
 
 impl Default for Group {
     fn default() -> Self {
-        Self { name: None, count: 1, at: None, placement: None, mobility: Mobility::Static, power: None, battery: None }
+        Self {
+            name: None,
+            count: 1,
+            at: None,
+            placement: None,
+            mobility: Mobility::Static,
+            power: None,
+            battery: None,
+            present: None,
+        }
     }
 }
 
@@ -40,6 +53,10 @@ impl Group {
     /// One node that stands at a point.
     pub fn at(x: f64, y: f64) -> Self {
         Self { at: Some((x, y)), ..Self::default() }
+    }
+
+    pub(crate) fn presence(&self) -> Option<(Time, Time)> {
+        self.present.map(|(arrives, leaves)| (Time::from_secs_f64(arrives), Time::from_secs_f64(leaves)))
     }
 }
 

@@ -13,6 +13,8 @@ pub(super) enum Due {
     Start,
     /// The subject is a place in the list of jumps.
     Jump,
+    /// The subject is a node, and the tag is 0 before it arrives, 1 as it arrives and 2 as it leaves.
+    Presence,
     /// The subject is a place in the list of commands.
     Command,
     /// The subject is a node.
@@ -32,10 +34,11 @@ pub(super) enum Due {
 impl Due {
     #[inline]
     pub(super) fn of(event: EventKey) -> Self {
-        const ALL: [Due; 10] = [
+        const ALL: [Due; 11] = [
             Due::Offer,
             Due::Start,
             Due::Jump,
+            Due::Presence,
             Due::Command,
             Due::Battery,
             Due::FrameEnd,
@@ -60,7 +63,7 @@ pub(super) struct Agenda {
 impl Agenda {
     #[inline(always)]
     pub(super) fn add(&mut self, time: Time, due: Due, subject: u32, tag: u32) {
-        if let Due::Start | Due::Jump | Due::Command = due {
+        if let Due::Start | Due::Jump | Due::Presence | Due::Command = due {
             self.global.insert(time);
         }
         let event = EventKey::new(time, due as u8, subject, tag);

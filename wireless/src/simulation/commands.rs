@@ -1,4 +1,4 @@
-//! What is done to the network from outside: flows, commands, jumps and empty batteries.
+//! What is done to the network from outside: flows, commands, arrivals, jumps and empty batteries.
 
 use sim_core::Time;
 
@@ -27,7 +27,7 @@ impl Simulation {
         Ok(command)
     }
 
-    /// Puts the scenario's flows, commands and first jump on the agenda.
+    /// Puts the scenario's flows, commands, comings and goings, and first jump on the agenda.
     pub(super) fn schedule_scenario(&mut self) -> Result<(), Invalid> {
         let (scenario, names) = (self.scenario.clone(), self.names.clone());
         let planner = planner(&scenario, &names);
@@ -42,6 +42,14 @@ impl Simulation {
                 let planned = planner.plan(&traffic, at, self.sources.len() as u32);
                 self.add_flows(planned.map_err(|message| Invalid::at(format!("commands.{index}"), message))?);
             }
+        }
+        let stays = scenario.nodes.iter().flat_map(|group| std::iter::repeat_n(group.presence(), group.count as usize));
+        for (node, (arrives, leaves)) in (0..).zip(stays).filter_map(|(node, stay)| Some((node, stay?))) {
+            if arrives > Time::ZERO {
+                self.agenda.add(Time::ZERO, Due::Presence, node, 0);
+                self.agenda.add(arrives, Due::Presence, node, 1);
+            }
+            self.agenda.add(leaves, Due::Presence, node, 2);
         }
         self.schedule_jump(0);
         if let Routing::Custom(_) = scenario.routing {
@@ -96,7 +104,7 @@ impl Simulation {
         self.batteries.as_mut()?.meters[node.index()].as_mut()
     }
 
-    fn switch(&mut self, node: NodeId, on: bool) {
+    pub(super) fn switch(&mut self, node: NodeId, on: bool) {
         if self.world.is_on(node) == on || (on && self.meter(node).is_some_and(|meter| meter.is_dead())) {
             return;
         }

@@ -241,6 +241,7 @@ impl Simulation {
             Due::Battery => self.on_battery_alarm(NodeId(subject)),
             Due::TcpTimer => self.on_tcp_timer(FlowId(subject)),
             Due::Jump => self.on_jump(subject as usize),
+            Due::Presence => self.switch(NodeId(subject), key.tag() == 1),
             Due::Command => self.on_command(subject as usize),
             Due::FrameEnd => self.on_frame_end(key.tag()),
             Due::MacTimer => self.on_mac_timer(NodeId(subject)),

@@ -1,5 +1,6 @@
 //! Applications: when each flow sends, and how much.
 
+mod company;
 mod plan;
 pub(crate) mod tcp;
 
@@ -31,11 +32,11 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    /// Flows that `are_several` start spread over one interval.
+    /// It keeps between `not_before` and `not_after`. Flows that `are_several` start spread over one interval.
     fn new(
         traffic: Arc<Traffic>,
         (from, to): (NodeId, NodeId),
-        not_before: Time,
+        (not_before, not_after): (Time, Time),
         are_several: bool,
         [mut stream, response_stream]: [Stream; 2],
     ) -> Self {
@@ -48,7 +49,7 @@ impl Source {
             _ => 0.0,
         };
         let (first_packet, stop) =
-            (start + Time::from_secs_f64(phase), flow.stop.map_or(Time::NEVER, Time::from_secs_f64));
+            (start + Time::from_secs_f64(phase), flow.stop.map_or(Time::NEVER, Time::from_secs_f64).min(not_after));
         let on_until =
             if let Traffic::OnOff(_) = *traffic { first_packet + period(&flow.on, &mut stream) } else { Time::NEVER };
         let connection = matches!(*traffic, Traffic::Tcp(_)).then(|| Box::new(Connection::new(flow, stop)));

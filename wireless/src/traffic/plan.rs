@@ -7,16 +7,22 @@ use std::sync::Arc;
 use sim_core::{Stream, Time};
 
 use super::Source;
+use super::company::{ALWAYS, Company, Span};
 use crate::geometry::PointIndex;
 use crate::ids::Purpose;
 use crate::mobility::Tracks;
 use crate::scenario::{Names, NodeRef, Scenario, Traffic};
 use crate::{NodeId, Point};
 
+/// How often a destination is drawn from all, before those that are there with the source are sought out.
+const BLIND_DRAWS: usize = 32;
+
 /// Turns checked traffic entries into flows.
 pub(crate) struct Planner<'a, F> {
     seed: u64,
+    end: Time,
     names: &'a Names,
+    company: Company,
     /// Where the nodes start. Only `within` needs it.
     starts: LazyCell<(Vec<Point>, PointIndex), F>,
 }
@@ -31,35 +37,56 @@ pub(crate) fn planner<'a>(
         let index = PointIndex::new(points.iter().copied());
         (points, index)
     });
-    Planner { seed: scenario.seed, names, starts }
+    let (end, company) = (Time::from_secs_f64(scenario.duration), Company::new(&scenario.nodes));
+    Planner { seed: scenario.seed, end, names, company, starts }
 }
 
 impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
     /// The flows of one entry, which start no sooner than `not_before`. `first_flow` is the number of the first.
     pub(crate) fn plan(&self, traffic: &Traffic, not_before: Time, first_flow: u32) -> Result<Vec<Source>, String> {
-        let pairs = self.pairs(traffic, first_flow)?;
+        let pairs = self.pairs(traffic, not_before, first_flow)?;
+        let is_named = is_named(traffic, &self.ends(traffic)?);
         let (traffic, are_several) = (Arc::new(traffic.clone()), pairs.len() > 1);
-        let source = |(number, ends)| {
+        let source = |(number, (from, to))| {
+            let (meet, part) = if is_named { ALWAYS } else { self.company.together(from, to) };
             let streams = [Purpose::Traffic, Purpose::Responses].map(|purpose| purpose.stream(self.seed, number));
-            Source::new(Arc::clone(&traffic), ends, not_before, are_several, streams)
+            Source::new(Arc::clone(&traffic), (from, to), (not_before.max(meet), part), are_several, streams)
         };
         Ok((first_flow..).zip(pairs).map(source).collect())
     }
 
     /// Their ends alone.
-    pub(crate) fn pairs(&self, traffic: &Traffic, first_flow: u32) -> Result<Vec<(NodeId, NodeId)>, String> {
+    pub(crate) fn pairs(
+        &self,
+        traffic: &Traffic,
+        not_before: Time,
+        first_flow: u32,
+    ) -> Result<Vec<(NodeId, NodeId)>, String> {
         let (flow, stream) = (traffic.flow(), &mut Purpose::Pairs.stream(self.seed, first_flow));
-        let nodes = |end: &Option<NodeRef>| end.as_ref().map_or(Ok(0..self.names.count()), |end| self.names.find(end));
-        let (sources, destinations) = (nodes(&flow.from)?, nodes(&flow.to)?);
+        let ends = self.ends(traffic)?;
+        let (start, stop) = (Time::from_secs_f64(flow.start.low), flow.stop.map_or(Time::NEVER, Time::from_secs_f64));
+        let during = Some((start.max(not_before), stop.min(self.end)))
+            .filter(|(from, until)| from < until && self.company.changes() && !is_named(traffic, &ends));
+        let [sources, destinations] = ends;
         let partner = |from: u32, stream: &mut Stream| {
-            if let Traffic::Broadcast(_) = traffic {
+            if !self.meet(from, from, during) {
+                return None;
+            } else if let Traffic::Broadcast(_) = traffic {
                 return Some((NodeId(from), NodeId::BROADCAST));
             }
-            self.partner(from, destinations.clone(), flow.within, stream).map(|to| (NodeId(from), NodeId(to)))
+            self.partner(from, destinations.clone(), flow.within, during, stream).map(|to| (NodeId(from), NodeId(to)))
         };
-        let none_found = || match flow.within {
-            Some(metres) => format!("no source starts within {metres} m of a destination"),
-            None => "there is no destination but the source itself".to_owned(),
+        let none_found = || match (flow.within, during) {
+            (Some(metres), None) => format!("no source starts within {metres} m of a destination"),
+            (Some(metres), _) => format!("no source starts within {metres} m of a destination that is present with it"),
+            (None, Some((from, until))) => {
+                format!(
+                    "no flow's ends are present together between {} and {} s",
+                    from.as_secs_f64(),
+                    until.as_secs_f64()
+                )
+            }
+            (None, None) => "there is no destination but the source itself".to_owned(),
         };
         if flow.from.is_some() && flow.pairs.is_none() {
             let pairs: Vec<_> = sources.filter_map(|from| partner(from, stream)).collect();
@@ -85,16 +112,48 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
         Ok(pairs)
     }
 
-    fn partner(&self, from: u32, among: Range<u32>, within: Option<f64>, stream: &mut Stream) -> Option<u32> {
-        let Some(metres) = within else {
-            let choices = among.len() - usize::from(among.contains(&from));
-            let drawn = among.start + stream.below(choices as u64) as u32;
-            return (choices > 0).then_some(drawn + u32::from(among.contains(&from) && drawn >= from));
-        };
-        let (points, index) = &*self.starts;
-        let mut near: Vec<u32> =
-            index.within(points[from as usize], metres).filter(|to| *to != from && among.contains(to)).collect();
-        near.sort_unstable();
-        near.get(stream.below(near.len() as u64) as usize).copied()
+    /// The possible sources and destinations.
+    fn ends(&self, traffic: &Traffic) -> Result<[Range<u32>; 2], String> {
+        let nodes = |end: &Option<NodeRef>| end.as_ref().map_or(Ok(0..self.names.count()), |end| self.names.find(end));
+        Ok([nodes(&traffic.flow().from)?, nodes(&traffic.flow().to)?])
     }
+
+    fn meet(&self, from: u32, to: u32, during: Option<Span>) -> bool {
+        during.is_none_or(|during| self.company.meet(NodeId(from), NodeId(to), during))
+    }
+
+    fn partner(
+        &self,
+        from: u32,
+        among: Range<u32>,
+        within: Option<f64>,
+        during: Option<Span>,
+        stream: &mut Stream,
+    ) -> Option<u32> {
+        let fits = |to: &u32| *to != from && among.contains(to) && self.meet(from, *to, during);
+        let mut fitting: Vec<u32> = if let Some(metres) = within {
+            let (points, index) = &*self.starts;
+            index.within(points[from as usize], metres).filter(fits).collect()
+        } else {
+            let choices = among.len() - usize::from(among.contains(&from));
+            let mut draw = || {
+                let drawn = among.start + stream.below(choices as u64) as u32;
+                (choices > 0).then_some(drawn + u32::from(among.contains(&from) && drawn >= from))
+            };
+            for _ in 0..BLIND_DRAWS {
+                let to = draw()?;
+                if fits(&to) {
+                    return Some(to);
+                }
+            }
+            among.clone().filter(fits).collect()
+        };
+        fitting.sort_unstable();
+        fitting.get(stream.below(fitting.len() as u64) as usize).copied()
+    }
+}
+
+/// Whether the entry leaves no choice of ends. Such a flow keeps its own times, whoever is there.
+fn is_named(traffic: &Traffic, [sources, destinations]: &[Range<u32>; 2]) -> bool {
+    sources.len() == 1 && (destinations.len() == 1 || matches!(traffic, Traffic::Broadcast(_)))
 }

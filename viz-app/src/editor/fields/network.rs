@@ -36,6 +36,7 @@ pub(in crate::editor) const GROUP: &[Field] = &[
     field("mobility", "Mobility", "", Kind::Choice(MOBILITIES), "How they move."),
     field("power", "Transmit power", "W", Kind::Level, "Empty: the radio's. Unequal powers make one-way links."),
     field("battery", "Own battery", "", Kind::Optional(BATTERY), "In place of the scenario's."),
+    field("present", "Present", "s", Kind::Pair, "When they arrive and leave. Empty: they are there throughout."),
 ];
 
 const PLACEMENTS: &[Variant] = &[

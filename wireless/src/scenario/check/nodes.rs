@@ -46,6 +46,9 @@ impl Checker {
             self.power("power", power);
         }
         self.battery(group.battery);
+        if let Some(present) = group.present {
+            self.spread("present", present.into(), super::MAX_SECONDS);
+        }
         match group.placement {
             Some(Placement::Random) if group.at.is_some() => self.error("at", "a random placement has no use for `at`"),
             Some(placement) => self.inside("placement", |checker| checker.placement(placement)),

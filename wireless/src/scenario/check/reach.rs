@@ -22,15 +22,17 @@ pub(super) fn check(scenario: &Scenario) -> Result<Vec<Problem>, Invalid> {
     let islands = world.as_ref().and_then(islands);
 
     let written =
-        scenario.traffic.iter().cloned().enumerate().map(|(index, traffic)| (format!("traffic.{index}"), traffic));
+        scenario.traffic.iter().cloned().enumerate().map(|(index, traffic)| (format!("traffic.{index}"), traffic, 0.0));
     let started = scenario
         .commands
         .iter()
         .enumerate()
-        .filter_map(|(index, command)| Some((format!("commands.{index}"), command.traffic()?)));
+        .filter_map(|(index, command)| Some((format!("commands.{index}"), command.traffic()?, command.at)));
     let (planner, mut flows, mut warnings) = (planner(scenario, &names), 0, Vec::new());
-    for (path, traffic) in written.chain(started) {
-        let pairs = planner.pairs(&traffic, flows).map_err(|message| Invalid::at(path.clone(), message))?;
+    for (path, traffic, at) in written.chain(started) {
+        let pairs = planner
+            .pairs(&traffic, Time::from_secs_f64(at), flows)
+            .map_err(|message| Invalid::at(path.clone(), message))?;
         flows += pairs.len() as u32;
         let (Some(world), Some(islands)) = (&world, &islands) else { continue };
         let are_apart = |(from, to): &&(NodeId, NodeId)| match scenario.routing {

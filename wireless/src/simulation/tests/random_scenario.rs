@@ -77,6 +77,10 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
         scenario.nodes.push(Group::at(50.0, 0.0));
         scenario.traffic.push(Traffic::Cbr(near));
     }
+    if dice.chance(0.3) {
+        let present = Some((dice.pick(&[0.0, 0.1, 0.3]), dice.pick(&[0.3, 0.45, 1.5])));
+        scenario.nodes.push(Group { count: 3, present, ..Group::default() });
+    }
     scenario
 }
 
