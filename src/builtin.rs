@@ -45,6 +45,7 @@ pub fn builtins() -> &'static [Builtin] {
         "playground",
         "cell",
         "chain",
+        "relay",
         "detour",
         "tcp",
         "walkers",

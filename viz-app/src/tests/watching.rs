@@ -107,6 +107,18 @@ fn a_packet_shows_its_journey_or_its_end() {
 }
 
 #[test]
+fn the_route_heals_when_the_relay_is_dragged_away() {
+    let mut window = Window::at("relay", &[], 60_000);
+    let route = |window: &mut Window| window.scene().session.simulation().route(wireless::FlowId(0));
+    assert_eq!(route(&mut window), [0, 2, 1].map(NodeId));
+    let (relay, spare) = (window.place(2), window.place(5));
+    window.drag(relay, egui::pos2(relay.x, spare.y));
+    window.scene().session.seek(Time::from_secs(65));
+    window.settle();
+    assert_eq!(route(&mut window), [0, 3, 4, 1].map(NodeId));
+}
+
+#[test]
 fn a_dragged_node_a_switch_and_a_new_flow_are_saved_and_replay_headless() {
     let mut window = Window::at("detour", &[], 3_000);
     let (relay, target) = (window.place(2), window.place(2) - vec2(0.0, 120.0));
