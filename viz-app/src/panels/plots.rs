@@ -159,6 +159,7 @@ fn axes<'a>(id: &str, height: f32, now: f64, top: f64, palette: &Palette) -> Plo
         .set_margin_fraction(egui::vec2(0.03, 0.12))
         .y_axis_min_width(38.0)
         .x_axis_formatter(|mark, _| format!("{} s", words::figure(mark.value)))
+        .y_axis_formatter(|mark, _| words::figure(mark.value))
         .y_grid_spacer(round_marks(if height < 90.0 { 2.0 } else { 3.0 }))
         .x_grid_spacer(round_marks(4.0))
 }

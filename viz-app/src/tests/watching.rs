@@ -211,6 +211,14 @@ fn settings_restart_the_run_and_bad_ones_are_refused() {
 }
 
 #[test]
+fn a_plot_of_no_collisions_labels_its_half_as_a_half() {
+    let mut window = Window::at("relay", &[], 20_000);
+    window.click("Plots");
+    let mut shapes = window.0.output().shapes.iter();
+    assert!(shapes.any(|clipped| matches!(&clipped.shape, egui::Shape::Text(text) if text.galley.text() == "0.5")));
+}
+
+#[test]
 fn plots_and_layers_have_their_tabs() {
     let mut window = Window::at("chain", &[], 20_000);
     window.click("Plots");
