@@ -148,7 +148,8 @@ fn heading(ui: &mut Ui, title: &str, note: &str) {
 
 /// A still plot from time 0 to `now`, and from 0 to at least `top`.
 fn axes<'a>(id: &str, height: f32, now: f64, top: f64, palette: &Palette) -> Plot<'a> {
-    let plot = Plot::new(id).height(height).include_x(0.0).include_x(now.max(0.02)).include_y(0.0).include_y(top);
+    let end = now.max(0.02);
+    let plot = Plot::new(id).height(height).include_x(0.0).include_x(end).include_y(0.0).include_y(top);
     let plot = plot
         .allow_drag(false)
         .allow_zoom(false)
@@ -158,7 +159,10 @@ fn axes<'a>(id: &str, height: f32, now: f64, top: f64, palette: &Palette) -> Plo
     plot.grid_color(palette.faint)
         .set_margin_fraction(egui::vec2(0.03, 0.12))
         .y_axis_min_width(38.0)
-        .x_axis_formatter(|mark, _| format!("{} s", words::figure(mark.value)))
+        // The window's edge would cut the label of a mark in the margin.
+        .x_axis_formatter(move |mark, _| {
+            if mark.value > end + 1e-9 { String::new() } else { format!("{} s", words::figure(mark.value)) }
+        })
         .y_axis_formatter(|mark, _| words::figure(mark.value))
         .y_grid_spacer(round_marks(if height < 90.0 { 2.0 } else { 3.0 }))
         .x_grid_spacer(round_marks(4.0))

@@ -219,6 +219,16 @@ fn a_plot_of_no_collisions_labels_its_half_as_a_half() {
 }
 
 #[test]
+fn a_plot_labels_a_time_only_once_the_run_has_reached_it() {
+    for (milliseconds, labelled) in [(14_700, false), (15_100, true)] {
+        let mut window = Window::at("relay", &[], milliseconds);
+        window.click("Plots");
+        let is_label = |shape: &egui::Shape| matches!(shape, egui::Shape::Text(text) if text.galley.text() == "15 s");
+        assert_eq!(window.0.output().shapes.iter().any(|clipped| is_label(&clipped.shape)), labelled);
+    }
+}
+
+#[test]
 fn plots_and_layers_have_their_tabs() {
     let mut window = Window::at("chain", &[], 20_000);
     window.click("Plots");
