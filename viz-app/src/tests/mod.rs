@@ -86,6 +86,12 @@ impl Window {
         self.drag(place, place);
     }
 
+    /// Whether exactly this text is painted. The marks of a plot are no widgets, so `shows` cannot find them.
+    fn paints(&self, wanted: &str) -> bool {
+        let mut shapes = self.0.output().shapes.iter();
+        shapes.any(|clipped| matches!(&clipped.shape, egui::Shape::Text(text) if text.galley.text() == wanted))
+    }
+
     #[track_caller]
     fn shows(&self, texts: &[&str]) {
         for text in texts {

@@ -214,8 +214,7 @@ fn settings_restart_the_run_and_bad_ones_are_refused() {
 fn a_plot_of_no_collisions_labels_its_half_as_a_half() {
     let mut window = Window::at("relay", &[], 20_000);
     window.click("Plots");
-    let mut shapes = window.0.output().shapes.iter();
-    assert!(shapes.any(|clipped| matches!(&clipped.shape, egui::Shape::Text(text) if text.galley.text() == "0.5")));
+    assert!(window.paints("0.5"));
 }
 
 #[test]
@@ -223,8 +222,7 @@ fn a_plot_labels_a_time_only_once_the_run_has_reached_it() {
     for (milliseconds, labelled) in [(14_700, false), (15_100, true)] {
         let mut window = Window::at("relay", &[], milliseconds);
         window.click("Plots");
-        let is_label = |shape: &egui::Shape| matches!(shape, egui::Shape::Text(text) if text.galley.text() == "15 s");
-        assert_eq!(window.0.output().shapes.iter().any(|clipped| is_label(&clipped.shape)), labelled);
+        assert_eq!(window.paints("15 s"), labelled);
     }
 }
 
