@@ -58,8 +58,13 @@ pub fn builtins() -> &'static [Builtin] {
 }
 
 /// Each built-in study's name, summary and RON.
-pub(crate) const STUDIES: [(&str, &str, &str); 1] = [(
-    "aodv-vs-dsr",
-    "delivery, delay and routing load against pause time.",
-    include_str!("../scenarios/aodv-vs-dsr.ron"),
-)];
+pub(crate) const STUDIES: [(&str, &str, &str); 4] = [
+    (
+        "aodv-vs-dsr",
+        "delivery, delay and routing load against pause time.",
+        include_str!("../scenarios/aodv-vs-dsr.ron"),
+    ),
+    ("beacons", "the reception of cars' beacons against distance.", include_str!("../scenarios/beacons.ron")),
+    ("lifetime", "how long the nodes of a sensor network last.", include_str!("../scenarios/lifetime.ron")),
+    ("scaling", "AODV and DSR as a network grows at one density.", include_str!("../scenarios/scaling.ron")),
+];

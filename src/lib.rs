@@ -23,6 +23,7 @@
 mod builtin;
 mod cli;
 mod input;
+mod interrupt;
 #[doc(hidden)]
 pub mod lesson;
 mod output;

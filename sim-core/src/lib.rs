@@ -26,5 +26,5 @@ mod time;
 
 pub use queue::{EventKey, EventQueue};
 pub use random::{Stream, hash};
-pub use stats::{Durations, jain_fairness};
+pub use stats::{Durations, jain_fairness, median_lifetime};
 pub use time::Time;

@@ -90,6 +90,8 @@ struct Lane {
     caused: Vec<(EventKey, Place)>,
     /// How many events it has run in each step of one lookahead.
     load: Vec<u32>,
+    /// It has run no event from this time on.
+    horizon: Time,
 }
 
 /// One thread's work.
@@ -150,9 +152,23 @@ impl<S: Send> Executor<S> {
         self.common.add(&mut self.lanes[place.region], place.region, event, place);
     }
 
-    /// Runs every event before the end of the span. Gives the events of the busiest region or seam in each step, summed:
-    /// those must run one after another.
-    pub fn run<R: Region<Shared = S>>(&mut self, regions: &mut [R]) -> u64 {
+    /// Runs every event before the end of the span. Once `stop` is set, the span ends as soon as it can.
+    ///
+    /// Gives its end, and the events of the busiest region or seam in each step, summed: those must run one after another.
+    pub fn run<R: Region<Shared = S>>(&mut self, regions: &mut [R], stop: &AtomicBool) -> (Time, u64) {
+        self.work(regions, stop);
+        if stop.load(Relaxed) {
+            // The others catch up with the region that has got furthest.
+            self.common.span.end = self.lanes.iter().map(|lane| lane.horizon).fold(self.common.span.start, Time::max);
+            self.work(regions, &AtomicBool::new(false));
+        }
+        let seams: Vec<_> = self.common.seams.iter().map(|seam| lock(&seam.shared)).collect();
+        let loads = || self.lanes.iter().map(|lane| &lane.load).chain(seams.iter().map(|seam| &seam.1));
+        let steps = loads().next().map_or(0, Vec::len);
+        (self.common.span.end, (0..steps).filter_map(|step| loads().map(|load| u64::from(load[step])).max()).sum())
+    }
+
+    fn work<R: Region<Shared = S>>(&mut self, regions: &mut [R], stop: &AtomicBool) {
         let common = &self.common;
         let has_cores = thread::available_parallelism().is_ok_and(|cores| regions.len() <= cores.get());
         let patience = if has_cores { PATIENCE } else { 0 };
@@ -166,13 +182,9 @@ impl<S: Send> Executor<S> {
             let _alarm = Alarm(&common.has_failed);
             let mut tasks = self.lanes.iter_mut().zip(regions).enumerate().map(task);
             let own = tasks.next();
-            tasks.for_each(|task| _ = scope.spawn(move || common.work(task, patience)));
-            own.into_iter().for_each(|task| common.work(task, patience));
+            tasks.for_each(|task| _ = scope.spawn(move || common.work(task, patience, stop)));
+            own.into_iter().for_each(|task| common.work(task, patience, stop));
         });
-        let seams: Vec<_> = common.seams.iter().map(|seam| lock(&seam.shared)).collect();
-        let loads = || self.lanes.iter().map(|lane| &lane.load).chain(seams.iter().map(|seam| &seam.1));
-        let steps = loads().next().map_or(0, Vec::len);
-        (0..steps).filter_map(|step| loads().map(|load| u64::from(load[step])).max()).sum()
     }
 
     /// The events that are left, each with its region, and what the seams shared.
@@ -216,11 +228,11 @@ impl<S> Common<S> {
         Time::from_nanos(self.clocks[region].0.load(Acquire))
     }
 
-    fn work<R: Region<Shared = S>>(&self, mut task: Task<R>, patience: u32) {
+    fn work<R: Region<Shared = S>>(&self, mut task: Task<R>, patience: u32, stop: &AtomicBool) {
         let _alarm = Alarm(&self.has_failed);
         let (bed, bell, has_sleepers) = &self.dormitory;
         let mut idle_rounds = 0;
-        while self.clock(task.number) < self.span.end && !self.has_failed.load(Relaxed) {
+        while self.clock(task.number) < self.span.end && !self.has_failed.load(Relaxed) && !stop.load(Relaxed) {
             if self.advance(&mut task) {
                 idle_rounds = 0;
                 if has_sleepers.load(Relaxed) && has_sleepers.swap(false, Relaxed) {
@@ -243,6 +255,7 @@ impl<S> Common<S> {
         // The clocks are read before the seams, so that every event below the horizon is already to be seen there.
         let slowest = task.others.iter().map(|other| self.clock(*other)).fold(Time::NEVER, Time::min);
         let horizon = (slowest + self.lookahead).min(self.span.end);
+        task.lane.horizon = task.lane.horizon.max(horizon);
         let events = (0..STRIDE).take_while(|_| self.step(task, horizon)).count();
 
         let next = task.lane.inside.peek_before(horizon).map_or(horizon, EventKey::time);
@@ -335,7 +348,7 @@ mod tests {
                 Place { region: token as usize % 3, seam: None },
             );
         }
-        executor.run(&mut [Relay(0), Relay(1), Relay(2)]);
+        executor.run(&mut [Relay(0), Relay(1), Relay(2)], &AtomicBool::new(false));
         executor.finish()
     }
 

@@ -48,6 +48,12 @@ impl Durations {
         (self.count > 0).then(|| self.total_nanos as f64 / self.count as f64 / 1e9)
     }
 
+    /// Each value that it has, in seconds and in order, with how often.
+    #[doc(hidden)]
+    pub fn values(&self) -> impl Iterator<Item = (f64, u64)> {
+        self.buckets.iter().map(|(middle, count)| (Time::from_nanos(*middle).as_secs_f64(), *count))
+    }
+
     /// The least value, in seconds, that at least `percent` of the sample does not exceed.
     pub fn percentile_secs(&self, percent: u8) -> Option<f64> {
         let rank = (self.count * u64::from(percent)).div_ceil(100);
@@ -57,6 +63,19 @@ impl Durations {
             (seen >= rank).then(|| Time::from_nanos(*middle).as_secs_f64())
         })
     }
+}
+
+/// The median of some lifetimes, by Kaplan and Meier's estimate. Each comes with whether it ended, or was only watched
+/// for so long. None if over half are reckoned to outlive the last.
+#[doc(hidden)]
+pub fn median_lifetime(mut lives: Vec<(f64, bool)>) -> Option<f64> {
+    // One that is watched until the moment of another's end has outlived it.
+    lives.sort_by(|one, other| one.0.total_cmp(&other.0).then(other.1.cmp(&one.1)));
+    let mut surviving = 1.0;
+    (1..=lives.len()).rev().zip(&lives).filter(|(_, (_, has_ended))| *has_ended).find_map(|(at_risk, (time, _))| {
+        surviving *= 1.0 - 1.0 / at_risk as f64;
+        (surviving <= 0.5 + 1e-9).then_some(*time)
+    })
 }
 
 /// Jain's index: 1 when all shares are equal, and `1/n` when one of `n` has everything. None if all are zero.
@@ -88,6 +107,19 @@ mod tests {
         assert_eq!(Durations::default().mean_secs(), None);
         assert_eq!(Durations::default().percentile_secs(50), None);
         assert_eq!(jain_fairness([0.0, 0.0]), None);
+    }
+
+    #[test]
+    fn the_median_lifetime_allows_for_those_who_are_lost_from_sight() {
+        let median = |ended: &[u32], watched: &[u32]| {
+            let lives = ended.iter().map(|time| (time, true)).chain(watched.iter().map(|time| (time, false)));
+            median_lifetime(lives.map(|(time, has_ended)| (f64::from(*time), has_ended)).collect())
+        };
+        // The two groups of Freireich's trial of 1963, whose medians are 23 and 8 weeks.
+        let watched = [6, 9, 10, 11, 17, 19, 20, 25, 32, 32, 34, 35];
+        assert_eq!(median(&[6, 6, 6, 7, 10, 13, 16, 22, 23], &watched), Some(23.0));
+        assert_eq!(median(&[1, 1, 2, 2, 3, 4, 4, 5, 5, 8, 8, 8, 8, 11, 11, 12, 12, 15, 17, 22, 23], &[]), Some(8.0));
+        assert_eq!((median(&[1, 2], &[9, 9]), median(&[1], &[9, 9]), median(&[], &[])), (Some(2.0), None, None));
     }
 
     #[test]

@@ -8,7 +8,6 @@ mod sweep;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{InputError, Inputs, Loaded, builtins, scenario_to_ron};
 use clap::{CommandFactory, Parser};
@@ -25,7 +24,8 @@ const EXAMPLES: &str = "Examples:
 const RUN_EXAMPLES: &str = "Examples:
   airhop run walkers --routing dsr --seed 2
   airhop run field-100k --threads 2 --json
-  airhop run chain --duration 5 --pcap chain.pcap --series chain.csv";
+  airhop run chain --duration 5 --pcap chain.pcap --series chain.csv
+  airhop run highway --nodes nodes.csv --packets packets.csv --distances distances.csv";
 const CHECK_EXAMPLES: &str = "Examples:
   airhop check walkers > mine.ron
   airhop check --movement fcd.xml";
@@ -33,8 +33,6 @@ const SWEEP_EXAMPLES: &str = "Examples:
   airhop sweep aodv-vs-dsr --out results
   airhop sweep cell --vary mac.rts=Never,Always --vary traffic.0.size=250..1500:250 --out rts
   airhop sweep --movement fcd.xml --set 'traffic=[Cbr(pairs: 9)]' --vary routing=Aodv,Dsr --out sumo";
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Simulates wireless ad hoc networks, frame by frame.
 #[derive(Parser)]
@@ -85,7 +83,10 @@ impl From<io::Error> for Failure {
 
 /// The whole command line, for a program that adds `protocols` of its own. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols: &[Custom]) -> ExitCode {
-    let mut command = match Command::try_parse_from(arguments.into_iter().map(Into::into)) {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    // A sweep starts the program again for its runs, which leads back here only if these are the program's arguments.
+    let can_restart = std::env::args_os().eq(arguments.iter().cloned());
+    let mut command = match Command::try_parse_from(arguments) {
         Ok(command) => command,
         Err(error) => {
             _ = error.print();
@@ -105,7 +106,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
         Command::Run(options) => run::run(&options, &mut out),
         Command::Check(inputs) => check(&inputs, &mut out),
         Command::Positions(options) => positions::print(&options, &mut out),
-        Command::Sweep(options) => sweep::run(&options, &mut out),
+        Command::Sweep(options) => sweep::run(&options, can_restart, &mut out),
         Command::Movement(inputs) => movement(&inputs, &mut out),
         Command::List => list(&mut out),
         Command::Completions { shell } => completions(shell, &mut out),
@@ -131,17 +132,9 @@ fn note(text: &str) {
 }
 
 fn catch_interrupts() {
-    if let Err(error) = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)) {
+    if let Err(error) = crate::interrupt::catch() {
         note(&format!("warning: Ctrl-C will end the program at once: {error}"));
     }
-}
-
-pub(crate) fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
-}
-
-pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|seconds| (0.0..=9e8).contains(seconds)).ok_or("expected seconds, from 0 to 9e8")
 }
 
 fn movement(inputs: &Inputs, out: &mut impl Write) -> Result<(), Failure> {

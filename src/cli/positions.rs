@@ -14,7 +14,7 @@ pub(super) struct Options {
     #[command(flatten)]
     pub(super) inputs: Inputs,
     /// The time, in seconds. It may be after the end of the run
-    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = super::seconds)]
+    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = crate::output::seconds)]
     at: f64,
 }
 

@@ -2,27 +2,29 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use crate::Inputs;
 use crate::input::Message;
-use crate::output::traces::{NamedFile, TraceOptions, Traces};
+use crate::interrupt::{INTERRUPTED, is_interrupted, simulating};
+use crate::output::tables::TableOptions;
+use crate::output::traces::{Request, TraceOptions, Traces};
+use crate::output::words::bias_in_words;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
-use wireless::{Effort, Engine, Report, Scenario, Simulation, Time};
+use wireless::{Bias, Effort, Engine, Report, Scenario, Simulation, Time};
 
-use super::{Failure, catch_interrupts, is_interrupted, load, note, summary};
+use super::{Failure, catch_interrupts, load, note, summary};
 
-/// Events between looks at the progress bar and at Ctrl-C.
+/// The most events between looks at the progress bar and at Ctrl-C, and about the longest time.
 const BATCH: u64 = 2_000;
+const BATCH_TIME: Duration = Duration::from_millis(20);
 
-/// With several threads, about this long passes between looks, since the network is dealt out anew after each.
+/// With several threads, about this long passes between looks at the bar, since the network is dealt out anew after each.
 const SLICE_S: f64 = 4.0;
 /// With fewer, threads wait for each other more than they gain.
 const NODES_PER_THREAD: usize = 10_000;
-
-const MOST_SERIES_ROWS: f64 = 1e6;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -37,12 +39,8 @@ pub(super) struct Options {
     /// Print one JSON object instead of the readable report
     #[arg(long)]
     json: bool,
-    /// Write the figures over time, as CSV
-    #[arg(long, value_name = "FILE")]
-    series: Option<PathBuf>,
-    /// The time that each of its rows covers. By default, a hundredth of the run
-    #[arg(long, value_name = "S", requires = "series", allow_negative_numbers = true, value_parser = super::seconds)]
-    series_step: Option<f64>,
+    #[command(flatten)]
+    tables: TableOptions,
     #[command(flatten)]
     traces: TraceOptions,
 }
@@ -80,28 +78,32 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
         EngineName::Eager => Engine::Eager,
     };
     let loaded = load(&options.inputs)?;
-    check_outputs(options, &loaded.files)?;
+    let requests: Vec<Request> = options.traces.requests().into_iter().chain(options.tables.requests()).collect();
+    check_outputs(&requests, loaded.files.iter().chain(&options.inputs.scenario))?;
     let mut simulation = loaded.into_simulation(engine)?;
     let filter = options.traces.filter(&simulation)?;
-    let series =
-        options.series.as_deref().map(|path| begin_series(path, options.series_step, &mut simulation)).transpose()?;
-    let mut traces = options.traces.open(filter, &mut simulation)?;
+    options.tables.prepare(&mut simulation)?;
+    let mut traces = Traces::open(requests, filter, &mut simulation)?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = options.threads.map_or(cores.min(simulation.nodes().len() / NODES_PER_THREAD), usize::from);
     if simulation.set_threads(threads) == 1 && threads > 1 && options.threads.is_some() {
         note(
-            "note: this run stays on one thread. Several need a wide field and the lazy engine, and no batteries, oracle, TCP or responses\n",
+            "note: this run stays on one thread. Several need a wide field and the lazy engine, and no batteries, oracle, TCP, responses, --nodes or --distances\n",
         );
     }
     catch_interrupts();
     let began = Instant::now();
-    run_with_progress(&mut simulation, &mut traces)?;
+    simulating(|| run_with_progress(&mut simulation, &mut traces))?;
     let wall_s = began.elapsed().as_secs_f64().max(1e-9);
 
-    traces.finish()?;
-    series.into_iter().try_for_each(|file| write_series(file, &simulation))?;
-    if let Some(seconds) = simulation.settling_time() {
-        note(&format!("warning: the warm-up looks too short: throughput or delay settles only at about {seconds:.3} s. For the steady state, set `warmup`\n").replace(".000 s", " s"));
+    traces.finish(&simulation)?;
+    if let Some(bias) = simulation.warmup_bias().filter(Bias::is_widespread) {
+        let (figure, share) = if bias.throughput.abs() >= bias.delay.abs() {
+            ("throughput", bias.throughput)
+        } else {
+            ("mean delay", bias.delay)
+        };
+        note(&format!("warning: the warm-up looks too short: {}\n", bias_in_words(figure, share, bias.settling_s)));
     }
     let report = simulation.report();
     let frames_per_s = report.totals.frames as f64 / wall_s;
@@ -114,16 +116,20 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     } else {
         summary::write(&results, out)?;
     }
-    if results.report.partial { Err(Failure::Interrupted) } else { Ok(()) }
+    if results.report.partial {
+        // Giving back a large network's memory piece by piece would keep the user waiting.
+        std::mem::forget(simulation);
+        return Err(Failure::Interrupted);
+    }
+    Ok(())
 }
 
 /// No output may overwrite an input, or another output.
-fn check_outputs(options: &Options, inputs: &[PathBuf]) -> Result<(), Failure> {
+fn check_outputs<'a>(requests: &[Request], inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Failure> {
     let real =
         |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
-    let mut taken: Vec<PathBuf> =
-        inputs.iter().chain(&options.inputs.scenario).filter(|path| path.exists()).map(real).collect();
-    for path in options.traces.paths().chain(&options.series).filter(|path| !path.exists() || path.is_file()) {
+    let mut taken: Vec<PathBuf> = inputs.filter(|path| path.exists()).map(real).collect();
+    for path in requests.iter().filter_map(|(path, _)| path.as_ref()).filter(|path| !path.exists() || path.is_file()) {
         if taken.contains(&real(path)) {
             return Err(Failure::Input(
                 Message::unplaced(format!("{} is given twice, and would be overwritten", path.display())).into(),
@@ -134,41 +140,22 @@ fn check_outputs(options: &Options, inputs: &[PathBuf]) -> Result<(), Failure> {
     Ok(())
 }
 
-fn begin_series(path: &Path, step: Option<f64>, simulation: &mut Simulation) -> Result<NamedFile, Failure> {
-    let duration = simulation.end().as_secs_f64();
-    let step = step.unwrap_or(duration / 100.0);
-    if step < duration / MOST_SERIES_ROWS {
-        return Err(Failure::Input(
-            Message::unplaced(format!("--series-step must give at most {MOST_SERIES_ROWS} rows")).into(),
-        ));
-    }
-    simulation.keep_series(Time::from_secs_f64(step));
-    Ok(NamedFile::create(path)?)
-}
-
-fn write_series(mut file: NamedFile, simulation: &Simulation) -> io::Result<()> {
-    file.with(|out| {
-        let mut table = csv::Writer::from_writer(out);
-        simulation.series().try_for_each(|interval| table.serialize(interval))?;
-        table.flush()
-    })
-}
-
 /// The bar shows only on a terminal.
 fn run_with_progress(simulation: &mut Simulation, traces: &mut Traces) -> io::Result<()> {
     let end = simulation.end();
     let style =
         ProgressStyle::with_template("{bar:40} {percent:>3}% of the run, {eta} left").expect("a fixed template");
     let bar = ProgressBar::new(end.as_nanos()).with_style(style);
-    let mut slice_s = 0.05;
+    let (mut slice_s, mut batch) = (0.05, 1);
     while !simulation.is_finished() && !is_interrupted() {
+        let began = Instant::now();
         if simulation.effort().threads == 1 {
-            simulation.advance(end, BATCH);
+            simulation.advance(end, batch);
+            batch = if began.elapsed() < BATCH_TIME { (2 * batch).min(BATCH) } else { batch.div_ceil(2) };
         } else {
-            let began = Instant::now();
             // This passes over any silence.
             simulation.step();
-            simulation.run_until(simulation.now() + Time::from_secs_f64(slice_s));
+            simulation.run_unless(simulation.now() + Time::from_secs_f64(slice_s), &INTERRUPTED);
             traces.catch_up(simulation)?;
             slice_s = (slice_s * (SLICE_S / began.elapsed().as_secs_f64()).min(2.0)).clamp(0.05, 1.0);
         }

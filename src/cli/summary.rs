@@ -4,16 +4,17 @@ use std::io::{self, Write};
 
 use indicatif::HumanCount;
 use wireless::scenario::Routing;
-use wireless::{Engine, FlowReport, TcpReport, Totals};
+use wireless::{BroadcastReport, BroadcastTotals, EnergyReport, Engine, FlowReport, Report, RequestReport, TcpReport};
 
 use super::run::Results;
+use crate::output::words::counted;
 
 /// With more flows than this, the table shows those that delivered least.
 const MOST_FLOWS: usize = 50;
 
 pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     heading(results, out)?;
-    totals(&results.report.totals, out)?;
+    totals(&results.report, out)?;
     flows(&results.report.flows, out)?;
     footer(results, out)
 }
@@ -34,42 +35,72 @@ fn heading(Results { scenario, report, .. }: &Results, out: &mut impl Write) -> 
     writeln!(out)
 }
 
-fn totals(totals: &Totals, out: &mut impl Write) -> io::Result<()> {
+fn totals(Report { totals, flows, .. }: &Report, out: &mut impl Write) -> io::Result<()> {
     let packets = &totals.packets;
     let mut line = |label: &str, text: String| writeln!(out, "  {label:<12}{text}");
     let (delivered, sent, in_flight) =
         (HumanCount(packets.delivered), counted(packets.sent, "packet"), HumanCount(packets.in_flight));
-    line(
-        "Delivery",
-        format!("{}: {delivered} of {sent}, with {in_flight} still in flight", percent(packets.delivery_ratio)),
-    )?;
-    let [mean, median, tail] = [packets.mean_delay_s, packets.median_delay_s, packets.p95_delay_s].map(seconds);
-    line("Delay", format!("mean {mean}, median {median}, 95th percentile {tail}"))?;
-    line("Throughput", rate(packets.throughput_bps))?;
+    let delivery = format!("{}: {delivered} of {sent}", percent(packets.delivery_ratio));
+    if let Some(BroadcastTotals { all, p95_gap_s, .. }) = &totals.broadcast {
+        line("Reception", reception(all))?;
+        line(
+            "Gap",
+            format!("mean {}, 95th percentile {} between receptions", seconds(all.mean_gap_s), seconds(*p95_gap_s)),
+        )?;
+    }
+    match flows.iter().filter(|flow| flow.broadcast.is_some()).count() {
+        0 => line("Delivery", format!("{delivery}, with {in_flight} still in flight"))?,
+        count if count == flows.len() => {
+            line("Heard", format!("{delivery} reached anyone, with {in_flight} still in flight"))?
+        }
+        _ => line(
+            "Delivery",
+            format!("{delivery}, with {in_flight} still in flight; a broadcast counts if anyone heard it"),
+        )?,
+    }
+    let [mean, median, p95, p99] =
+        [packets.mean_delay_s, packets.median_delay_s, packets.p95_delay_s, packets.p99_delay_s].map(seconds);
+    line("Delay", format!("mean {mean}, median {median}, 95th percentile {p95}, 99th {p99}"))?;
+    line("Jitter", seconds(packets.jitter_s))?;
+    let earlier = match packets.arrived - packets.delivered {
+        0 => String::new(),
+        count => format!(", with {} from the warm-up that arrived after it", counted(count, "packet")),
+    };
+    line("Throughput", rate(packets.throughput_bps) + &earlier)?;
     line("Hops", decimal(packets.mean_hops, 2))?;
     line(
         "Routing",
         format!(
-            "{}, {} for each delivered",
+            "{}, {} for each that arrived",
             counted(totals.routing_packets, "packet"),
             decimal(totals.routing_load, 2)
         ),
     )?;
-    line("Frames", HumanCount(totals.frames).to_string())?;
+    let earlier = match totals.frames - totals.measured_frames {
+        0 => String::new(),
+        count => format!(", and {} more in the warm-up", HumanCount(count)),
+    };
+    line("Frames", format!("{}{earlier}", HumanCount(totals.measured_frames)))?;
     let causes = totals.collisions_by_cause;
     let [all, hidden, same_slot, other] =
         [totals.collisions, causes.hidden, causes.same_slot, causes.other].map(HumanCount);
     line("Collisions", format!("{all}: {hidden} by hidden senders, {same_slot} by equal backoff, {other} other"))?;
-    line("Fairness", format!("{} (Jain's index of the flows' throughputs)", decimal(totals.fairness, 3)))?;
+    let starved = match totals.starved_flows {
+        0 => String::new(),
+        count => format!("; {} of them starved", HumanCount(count)),
+    };
+    let (index, active) = (decimal(totals.fairness, 3), counted(totals.active_flows, "active flow"));
+    line("Fairness", format!("{index} (Jain's index of the throughputs of {active}){starved}"))?;
+    if let Some(requests) = &totals.requests {
+        line("Requests", request_figures(requests))?;
+    }
     if let Some(tcp) = &totals.tcp {
         line("TCP", tcp_figures(tcp))?;
     }
     if let Some(energy) = &totals.energy {
         let per_bit = shown(energy.j_per_bit, |joules| format!("{:.3} µJ", joules * 1e6));
-        let deaths = energy.first_death_s.map_or("no node died".to_owned(), |first| {
-            format!("{} died, the first at {first:.3} s", counted(energy.deaths, "node"))
-        });
-        line("Energy", format!("{:.3} J, {per_bit} for each delivered bit; {deaths}", energy.used_j))?;
+        line("Energy", format!("{:.3} J from the batteries, {per_bit} for each bit that arrived", energy.used_j))?;
+        line("Lifetime", lifetime(energy))?;
     }
     line("Dropped", HumanCount(packets.dropped.values().sum()).to_string())?;
     for (reason, count) in &packets.dropped {
@@ -84,7 +115,7 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
     }
     let mut shown: Vec<(usize, &FlowReport)> = flows.iter().enumerate().collect();
     if flows.len() > MOST_FLOWS {
-        let delivery = |flow: &FlowReport| flow.packets.delivery_ratio.unwrap_or(f64::INFINITY);
+        let delivery = |flow: &FlowReport| share(flow).unwrap_or(if flow.starved { 0.0 } else { f64::INFINITY });
         shown.sort_by(|a, b| delivery(a.1).total_cmp(&delivery(b.1)));
         shown.truncate(10);
         writeln!(
@@ -98,7 +129,7 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
         "from",
         "to",
         "sent",
-        "delivery",
+        if flows.iter().all(|flow| flow.broadcast.is_some()) { "reception" } else { "delivery" },
         "delay",
         "median",
         "95th",
@@ -108,22 +139,22 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
         "dropped",
     ];
     let mut rows = vec![titles.map(str::to_owned)];
-    rows.extend(shown.iter().map(|(number, FlowReport { from, to, packets, collisions, .. })| {
-        let drops: Vec<String> =
-            packets.dropped.iter().map(|(reason, count)| format!("{count} {}", reason.name())).collect();
+    rows.extend(shown.iter().map(|(number, flow @ FlowReport { from, to, packets, collisions, .. })| {
+        let drops = packets.dropped.iter().map(|(reason, count)| format!("{count} {}", reason.name()));
+        let drops: Vec<String> = drops.chain(flow.starved.then(|| "(starved)".to_owned())).collect();
         [
             number.to_string(),
             from.clone(),
             to.clone(),
             HumanCount(packets.sent).to_string(),
-            percent(packets.delivery_ratio),
+            percent(share(flow)),
             seconds(packets.mean_delay_s),
             seconds(packets.median_delay_s),
             seconds(packets.p95_delay_s),
             rate(packets.throughput_bps),
             decimal(packets.mean_hops, 2),
             HumanCount(*collisions).to_string(),
-            drops.join(", "),
+            drops.join(", ").replace(", (", " ("),
         ]
     }));
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(40);
@@ -143,25 +174,67 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
     writeln!(out)
 }
 
+/// Of a broadcast flow, that of its receivers in range.
+fn share(flow: &FlowReport) -> Option<f64> {
+    flow.broadcast.as_ref().map_or(flow.packets.delivery_ratio, |broadcast| broadcast.reception_ratio)
+}
+
 /// What only some kinds of flow have.
 fn particulars(flow: &FlowReport) -> Option<String> {
     let tcp = flow.tcp.as_ref().map(|tcp| format!("TCP: {}", tcp_figures(tcp)));
-    let requests = flow.requests.as_ref().map(|requests| {
-        let [mean, tail] = [requests.mean_round_trip_s, requests.p95_round_trip_s].map(seconds);
-        let (answered, made) = (HumanCount(requests.answered), HumanCount(requests.made));
-        format!("Requests: {answered} of {made} answered; round trip mean {mean}, 95th percentile {tail}")
+    let requests = flow.requests.as_ref().map(|requests| format!("Requests: {}", request_figures(requests)));
+    let broadcast = flow.broadcast.as_ref().map(|broadcast| {
+        let (receivers, gap) = (decimal(broadcast.mean_receivers, 2), seconds(broadcast.mean_gap_s));
+        let share = percent(broadcast.reception_ratio);
+        format!("Broadcast: {share} of those in range decoded, {receivers} receivers for each packet, mean gap {gap}")
     });
-    let broadcast = flow
-        .broadcast
-        .as_ref()
-        .map(|sent| format!("Broadcast: {} receivers for each packet", decimal(sent.mean_receivers, 2)));
     tcp.or(requests).or(broadcast)
 }
 
+fn reception(broadcast: &BroadcastReport) -> String {
+    let [decoded, in_range] = [broadcast.receptions_in_range, broadcast.receivers_in_range].map(HumanCount);
+    let unaired = match broadcast.unaired {
+        0 => String::new(),
+        count => format!("; all missed the {} that found the queue full", counted(count, "packet")),
+    };
+    format!(
+        "{} of the receivers in range decoded: {decoded} of {in_range}{unaired}",
+        percent(broadcast.reception_ratio)
+    )
+}
+
+fn request_figures(requests: &RequestReport) -> String {
+    let [mean, tail] = [requests.mean_round_trip_s, requests.p95_round_trip_s].map(seconds);
+    let (answered, made) = (HumanCount(requests.answered), HumanCount(requests.made));
+    format!("{answered} of {made} answered; round trip mean {mean}, 95th percentile {tail}")
+}
+
 fn tcp_figures(tcp: &TcpReport) -> String {
-    let completion = tcp.completion_s.map_or(String::new(), |time| format!(", complete in {}", seconds(Some(time))));
     let (resent, timeouts) = (counted(tcp.retransmissions, "retransmission"), counted(tcp.timeouts, "timeout"));
-    format!("goodput {}, {resent}, {timeouts}{completion}", rate(tcp.goodput_bps))
+    let (timed, time) = (tcp.transfers - tcp.unfinished - tcp.untimed, seconds(tcp.completion_s));
+    let parts = [
+        (timed, format!("complete in {}{time}", if timed > 1 { "a mean of " } else { "" })),
+        (tcp.unfinished, "unfinished".to_owned()),
+        (tcp.untimed, "complete, but begun in the warm-up and so not timed".to_owned()),
+    ];
+    let parts = parts.into_iter().filter(|(count, _)| *count > 0).map(|(count, words)| match tcp.transfers {
+        1 => format!(", {words}"),
+        all => format!("; {} of {} transfers {words}", HumanCount(count), HumanCount(all)),
+    });
+    format!("goodput {}, {resent}, {timeouts}{}", rate(tcp.goodput_bps), parts.collect::<String>())
+}
+
+fn lifetime(energy: &EnergyReport) -> String {
+    let survived = format!(
+        "{} of {} survived ({})",
+        HumanCount(energy.batteries - energy.deaths),
+        counted(energy.batteries, "node"),
+        percent(Some(energy.survived_ratio))
+    );
+    let Some(first) = energy.first_death_s else { return survived };
+    let median =
+        energy.median_lifetime_s.map_or(format!("over {:.3} s", energy.longest_life_s), |it| format!("{it:.3} s"));
+    format!("{survived}; the first died at {first:.3} s, and the median lifetime is {median}")
 }
 
 fn footer(Results { report, performance, .. }: &Results, out: &mut impl Write) -> io::Result<()> {
@@ -185,10 +258,6 @@ fn footer(Results { report, performance, .. }: &Results, out: &mut impl Write) -
     Ok(())
 }
 
-fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
-}
-
 /// An undefined figure is a dash, and never 0.
 fn shown(figure: Option<f64>, format: impl Fn(f64) -> String) -> String {
     figure.map_or_else(|| "-".to_owned(), format)
@@ -203,11 +272,17 @@ fn percent(share: Option<f64>) -> String {
 }
 
 fn seconds(time: Option<f64>) -> String {
-    shown(time, |time| if time < 1.0 { format!("{:.1} ms", time * 1e3) } else { format!("{time:.2} s") })
+    shown(time, |time| match time {
+        ..1e-3 => format!("{:.3} ms", time * 1e3),
+        ..1.0 => format!("{:.1} ms", time * 1e3),
+        _ => format!("{time:.2} s"),
+    })
 }
 
 fn rate(bits_per_second: Option<f64>) -> String {
-    shown(bits_per_second, |rate| {
-        if rate < 1e6 { format!("{:.1} kb/s", rate / 1e3) } else { format!("{:.3} Mb/s", rate / 1e6) }
+    shown(bits_per_second, |rate| match rate {
+        ..1e3 => format!("{rate:.1} b/s"),
+        ..1e6 => format!("{:.1} kb/s", rate / 1e3),
+        _ => format!("{:.3} Mb/s", rate / 1e6),
     })
 }

@@ -10,12 +10,16 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::{Failure, catch_interrupts, note};
 use crate::Inputs;
 use crate::input::Message;
-use crate::sweep::figures;
+use crate::interrupt::{is_interrupted, simulating};
+use crate::output::words::counted;
+use crate::sweep::estimate::Column;
 use crate::sweep::folder::{Folder, Refusal};
 use crate::sweep::plan::Plan;
-use crate::sweep::results::Results;
+use crate::sweep::process::{self, Runner};
+use crate::sweep::results::{Crew, Results};
 use crate::sweep::study::Study;
 use crate::sweep::workers::Workers;
+use crate::sweep::{doubts, figures, report, tables};
 
 /// With more points than this, they are left to the files.
 const MOST_SHOWN: usize = 40;
@@ -42,8 +46,13 @@ pub(super) struct Options {
     dry_run: bool,
 }
 
-pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure> {
-    let workers = Workers::start(options.jobs.map(|jobs| jobs.get().into()), &options.inputs.protocols);
+/// `can_restart` tells whether starting this program again would lead here.
+pub(super) fn run(options: &Options, can_restart: bool, out: &mut impl Write) -> Result<(), Failure> {
+    if process::is_worker() {
+        process::serve(&options.inputs.protocols, out);
+    }
+    let runner = Runner::new(&options.inputs.protocols, can_restart);
+    let workers = Workers::start(options.jobs.map(|jobs| jobs.get().into()), &runner);
     let Some(workers) = workers.map_err(|error| Failure::Other(format!("error: {error}")))? else { return Ok(()) };
     let plan = Plan::new(Study::new(&options.inputs, &options.vary, options.seeds)?)?;
     plan.warnings.iter().for_each(|warning| note(&format!("{warning}\n")));
@@ -60,14 +69,26 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     })?;
     catch_interrupts();
     let (mut results, began) = (Results::recall(&plan, &folder).map_err(stuck)?, Instant::now());
+    if results.outdated > 0 {
+        let runs = counted(results.outdated as u64, "run");
+        note(&format!("note: {runs} of an earlier airhop will be done again, since figures were corrected or added\n"));
+    }
     let style =
         ProgressStyle::with_template("{bar:40} {human_pos} of {human_len} runs, {eta} left").expect("a fixed template");
     let bar = ProgressBar::new(0).with_style(style);
     bar.tick();
-    let completed = results.complete(&folder, &workers, &bar);
+    let completed =
+        simulating(|| results.complete(&Crew { folder: &folder, workers: &workers, runner: &runner, bar: &bar }));
     bar.finish_and_clear();
-    completed.and_then(|()| results.write(&folder)).map_err(stuck)?;
-    summarise(&results, path, began.elapsed().as_secs_f64(), out)?;
+    completed.map_err(stuck)?;
+    let columns = results.columns();
+    let doubts = doubts::of(&results, &columns);
+    tables::write(&results, &folder)
+        .and_then(|()| report::write(&results, &columns, &doubts, &folder))
+        .map_err(stuck)?;
+    summarise(&results, &columns, path, began.elapsed().as_secs_f64(), out)?;
+    out.flush()?;
+    doubts.iter().for_each(|doubt| note(&format!("warning: {doubt}")));
     verdict(&results)
 }
 
@@ -87,17 +108,21 @@ fn list(plan: &Plan, out: &mut impl Write) -> Result<(), Failure> {
     )?)
 }
 
-fn summarise(results: &Results, path: &Path, seconds: f64, out: &mut impl Write) -> Result<(), Failure> {
-    let (study, chosen) = (&results.plan.study, results.chosen());
+fn summarise(
+    results: &Results,
+    columns: &[Column],
+    path: &Path,
+    seconds: f64,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
+    let study = &results.plan.study;
     if study.points() <= MOST_SHOWN {
-        let titles = study
-            .axes
-            .iter()
-            .map(|axis| axis.path.clone())
-            .chain(chosen.iter().map(|figure| figures::all()[*figure].name.clone()));
+        let names = columns.iter().map(|column| figures::all()[column.figure].name.as_str());
+        let titles = study.paths().chain(names).map(str::to_owned);
         let row = |point: usize| {
             let values = study.values(point).into_iter().map(|value| value.replace(char::is_control, " "));
-            values.chain(chosen.iter().map(|figure| results.sample(point, *figure).show(1.0))).collect()
+            let estimates = columns.iter().map(|column| results.estimate(point, *column, columns));
+            values.chain(estimates.map(|estimate| estimate.in_a_line())).collect()
         };
         let rows: Vec<Vec<String>> = [titles.collect()].into_iter().chain((0..study.points()).map(row)).collect();
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60);
@@ -118,12 +143,6 @@ fn summarise(results: &Results, path: &Path, seconds: f64, out: &mut impl Write)
 }
 
 fn verdict(results: &Results) -> Result<(), Failure> {
-    if let Some(count) = results.unsettled() {
-        note(&format!("warning: the warm-up looks too short in {count} runs; see `settling_s` in runs.csv"));
-    }
-    if results.is_too_wide {
-        note("warning: the seeds ran out before every interval was as narrow as `until` asks");
-    }
     let mut failed = results.runs().filter_map(|(point, seed, outcome)| Some((point, seed, outcome.as_ref().err()?)));
     if results.missing() > 0 {
         Err(Failure::Other(format!(
@@ -135,7 +154,7 @@ fn verdict(results: &Results) -> Result<(), Failure> {
         Err(Failure::Other(format!(
             "error: {count} of the runs failed; runs.csv has each cause. The first is {point} with seed {seed}: {cause}"
         )))
-    } else if super::is_interrupted() {
+    } else if is_interrupted() {
         Err(Failure::Interrupted)
     } else {
         Ok(())

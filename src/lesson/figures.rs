@@ -9,10 +9,11 @@ use wireless::{FlowId, NodeId, Packets, Simulation, Time, Transmission};
 use super::play::Kinds;
 use crate::input::suggest;
 
-const NAMES: [&str; 28] = [
+const NAMES: [&str; 29] = [
     "time",
     "throughput",
     "delivery",
+    "reception",
     "delay",
     "hops",
     "sent",
@@ -163,6 +164,7 @@ fn of_run(name: &str, simulation: &Simulation) -> Option<Figure> {
         "same_slot_collisions" => count(totals.collisions_by_cause.same_slot),
         "frames" => count(totals.frames),
         "routing_packets" => count(totals.routing_packets),
+        "reception" => measure(totals.broadcast.and_then(|it| it.all.reception_ratio), 100.0, "%"),
         "fairness" => measure(totals.fairness, 1.0, ""),
         _ => return of_packets(name, &totals.packets),
     })
@@ -172,6 +174,7 @@ fn of_flow(name: &str, simulation: &Simulation, flow: FlowId) -> Option<Figure> 
     let report = simulation.report().flows.swap_remove(flow.index());
     match name {
         "collisions" => Some(count(report.collisions)),
+        "reception" => Some(measure(report.broadcast.and_then(|it| it.reception_ratio), 100.0, "%")),
         "route" => {
             let names: Vec<String> = simulation.route(flow).into_iter().map(|node| simulation.name(node)).collect();
             Some(Figure((names.len() - 1) as f64, names.join(" → ")))

@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
-use wireless::{Event, MacChange, NodeId, Observation, Packet, PacketId, PacketStep, Simulation, Transmission};
+use wireless::{
+    Event, FlowId, MacChange, NodeId, Observation, Packet, PacketId, PacketStep, Simulation, Time, Transmission,
+};
 
 use super::traces::{Filter, Format};
 
@@ -12,11 +14,20 @@ pub(super) struct Events;
 impl Format for Events {
     fn begin(&mut self, simulation: &Simulation, out: &mut dyn Write) -> io::Result<()> {
         let names: Vec<String> = simulation.nodes().map(|node| simulation.name(node)).collect();
-        writeln!(
-            out,
-            "{}",
-            json!({"time_s": 0, "event": "run", "format": 1, "version": env!("CARGO_PKG_VERSION"), "nodes": names})
-        )
+        let flow = |(flow, from, to): (FlowId, NodeId, NodeId)| {
+            let plan = simulation.flow_plan(flow);
+            json!({
+                "kind": word(plan.traffic), "from": from.0, "to": addressee(to), "start_s": plan.start.as_secs_f64(),
+                "stop_s": (plan.stop < Time::NEVER).then(|| plan.stop.as_secs_f64()),
+                "packets": plan.traffic.flow().packets, "bytes": plan.bytes,
+            })
+        };
+        let run = json!({
+            "time_s": 0, "event": "run", "format": 1, "version": env!("CARGO_PKG_VERSION"), "nodes": names,
+            "warmup_s": simulation.warmup().as_secs_f64(), "duration_s": simulation.end().as_secs_f64(),
+            "flows": simulation.flows().map(flow).collect::<Vec<_>>(),
+        });
+        writeln!(out, "{run}")
     }
 
     fn write(
@@ -71,6 +82,11 @@ fn describe(event: &Event) -> Option<(&'static str, Value)> {
         Event::PacketLost { packet, node, reason, .. } => {
             ("packet_lost", json!({"node": node.0, "packet": id(*packet), "reason": reason}))
         }
+        Event::Audience { node, packet, was_aired, in_range, .. } => {
+            let in_range: Vec<u32> = in_range.iter().map(|(node, _)| node.0).collect();
+            ("audience", json!({"node": node.0, "packet": id(*packet), "aired": was_aired, "in_range": in_range}))
+        }
+        Event::Timeout { flow, .. } => ("tcp_timeout", json!({"flow": flow.0})),
         Event::RoutingPacket { node, next_hop, packet, .. } => {
             ("routing_packet", json!({"node": node.0, "next_hop": addressee(*next_hop), "carries": carried(packet)}))
         }
@@ -86,7 +102,7 @@ fn describe(event: &Event) -> Option<(&'static str, Value)> {
 }
 
 /// A choice's name in snake case, without what it holds.
-fn word(choice: &impl std::fmt::Debug) -> String {
+pub(super) fn word(choice: &impl std::fmt::Debug) -> String {
     let mut word = String::new();
     for letter in format!("{choice:?}").chars().take_while(char::is_ascii_alphabetic) {
         word.extend((letter.is_uppercase() && !word.is_empty()).then_some('_'));
@@ -108,6 +124,7 @@ fn frame(air: &Transmission) -> Value {
     json!({
         "kind": word(&frame.kind), "sender": frame.sender.0, "receiver": frame.receiver().map(|node| node.0), "bytes": frame.bytes,
         "retry": frame.retry, "start_s": air.start.as_secs_f64(), "end_s": air.end.as_secs_f64(), "x": air.origin.x, "y": air.origin.y,
+        "flow": frame.flow.map(|flow| flow.0),
     })
 }
 

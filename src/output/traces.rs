@@ -31,10 +31,10 @@ pub(crate) struct TraceOptions {
     #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "trace")]
     trace_nodes: Vec<String>,
     /// Trace from this time
-    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = crate::cli::seconds)]
+    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = super::seconds)]
     trace_from: Option<f64>,
     /// Trace until this time
-    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = crate::cli::seconds)]
+    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = super::seconds)]
     trace_until: Option<f64>,
 }
 
@@ -69,38 +69,49 @@ impl Filter {
             | Event::Switched { node, .. }
             | Event::Died { node, .. }
             | Event::Jumped { node, .. } => has(node),
-            Event::Window { flow, .. } => simulation.flows().nth(flow.index()).is_some_and(|(_, from, _)| has(from)),
+            Event::Audience { node, ref in_range, .. } => has(node) || in_range.iter().any(|(node, _)| has(*node)),
+            Event::Window { flow, .. } | Event::Timeout { flow, .. } => {
+                simulation.flows().nth(flow.index()).is_some_and(|(_, from, _)| has(from))
+            }
             _ => false,
         }
     }
 }
 
-/// A kind of trace. It is given every observation, since it may have to follow what it does not write.
-pub(super) trait Format {
+/// A kind of trace or table. It is given every observation, since it may have to follow what it does not write.
+pub(crate) trait Format {
+    /// Until when it needs observations.
+    fn watches_until(&self, filter: &Filter) -> Time {
+        filter.until
+    }
+
     fn begin(&mut self, _simulation: &Simulation, _out: &mut dyn Write) -> io::Result<()> {
         Ok(())
     }
 
-    fn write(
-        &mut self,
-        seen: &Observation,
-        filter: &Filter,
-        simulation: &Simulation,
-        out: &mut dyn Write,
-    ) -> io::Result<()>;
+    fn write(&mut self, _: &Observation, _: &Filter, _: &Simulation, _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn end(&mut self, _simulation: &Simulation, _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
 }
 
+/// A format, and the file that was asked for it, if any.
+pub(crate) type Request<'a> = (&'a Option<PathBuf>, Box<dyn Format>);
+
 /// A file whose errors name it.
-pub(crate) struct NamedFile(PathBuf, BufWriter<File>);
+struct NamedFile(PathBuf, BufWriter<File>);
 
 impl NamedFile {
-    pub(crate) fn create(path: &Path) -> io::Result<Self> {
+    fn create(path: &Path) -> io::Result<Self> {
         File::create(path)
             .map(|file| Self(path.to_owned(), BufWriter::with_capacity(1 << 16, file)))
             .map_err(|error| named(path, &error))
     }
 
-    pub(crate) fn with(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    fn with(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
         write(&mut self.1).map_err(|error| named(&self.0, &error))
     }
 }
@@ -112,14 +123,12 @@ pub(crate) fn named(path: &Path, error: &io::Error) -> io::Error {
 pub(crate) struct Traces {
     files: Vec<(Box<dyn Format>, NamedFile)>,
     filter: Filter,
+    /// When observations are no longer needed.
+    until: Time,
     fresh: Vec<Observation>,
 }
 
 impl TraceOptions {
-    pub(crate) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.pcap, &self.ns2_trace, &self.events].into_iter().flatten()
-    }
-
     pub(crate) fn filter(&self, simulation: &Simulation) -> Result<Filter, InputError> {
         let find = |name: &String| {
             simulation
@@ -136,24 +145,28 @@ impl TraceOptions {
         Ok(Filter { nodes: self.trace_nodes.iter().map(find).collect::<Result<_, _>>()?, from, until })
     }
 
-    pub(crate) fn open(&self, filter: Filter, simulation: &mut Simulation) -> io::Result<Traces> {
-        let formats: [(_, Box<dyn Format>); 3] = [
+    pub(crate) fn requests(&self) -> [Request<'_>; 3] {
+        [
             (&self.pcap, Box::<Pcap>::default()),
             (&self.ns2_trace, Box::<Ns2Trace>::default()),
             (&self.events, Box::new(Events)),
-        ];
-        let mut files = Vec::new();
-        for (path, mut format) in formats.into_iter().filter_map(|(path, format)| Some((path.as_ref()?, format))) {
-            let mut file = NamedFile::create(path)?;
-            file.with(|out| format.begin(simulation, out))?;
-            files.push((format, file));
-        }
-        simulation.observe(!files.is_empty());
-        Ok(Traces { files, filter, fresh: Vec::new() })
+        ]
     }
 }
 
 impl Traces {
+    pub(crate) fn open(requests: Vec<Request>, filter: Filter, simulation: &mut Simulation) -> io::Result<Self> {
+        let mut files = Vec::new();
+        for (path, mut format) in requests.into_iter().filter_map(|(path, format)| Some((path.as_ref()?, format))) {
+            let mut file = NamedFile::create(path)?;
+            file.with(|out| format.begin(simulation, out))?;
+            files.push((format, file));
+        }
+        let until = files.iter().map(|(format, _)| format.watches_until(&filter)).fold(Time::ZERO, Time::max);
+        simulation.observe(until > Time::ZERO);
+        Ok(Self { files, filter, until, fresh: Vec::new() })
+    }
+
     /// Writes what has happened since the last call.
     pub(crate) fn catch_up(&mut self, simulation: &mut Simulation) -> io::Result<()> {
         self.fresh.clear();
@@ -161,13 +174,14 @@ impl Traces {
         for (format, file) in &mut self.files {
             file.with(|out| self.fresh.iter().try_for_each(|seen| format.write(seen, &self.filter, simulation, out)))?;
         }
-        if simulation.now() >= self.filter.until {
+        if simulation.now() >= self.until {
             simulation.observe(false);
         }
         Ok(())
     }
 
-    pub(crate) fn finish(mut self) -> io::Result<()> {
-        self.files.iter_mut().try_for_each(|(_, file)| file.with(|out| out.flush()))
+    pub(crate) fn finish(mut self, simulation: &Simulation) -> io::Result<()> {
+        let mut files = self.files.iter_mut();
+        files.try_for_each(|(format, file)| file.with(|out| format.end(simulation, out).and_then(|()| out.flush())))
     }
 }

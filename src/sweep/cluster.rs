@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use mpi::environment::Universe;
 use mpi::traits::{Communicator, Destination, Source};
-use wireless::scenario::Custom;
 
-use super::workers::{Job, Outcome, Row, perform};
+use super::process::Runner;
+use super::run::{Attempt, Job};
 
 /// MPI's own waiting would keep a core busy.
 const PAUSE: Duration = Duration::from_micros(200);
@@ -15,22 +15,16 @@ const PAUSE: Duration = Duration::from_micros(200);
 /// The first rank's hold on the others. Dropping it sends them home.
 pub(crate) struct Ranks(Universe);
 
-/// A row travels as the bits of its numbers.
-type Reply = Result<(u64, u64, Vec<u64>), String>;
-
 impl Ranks {
     /// Every rank but the first works until it is sent home, and then gets `None`.
-    pub(super) fn join(protocols: &[Custom]) -> Option<Self> {
+    pub(super) fn join(runner: &Runner) -> Option<Self> {
         let universe = mpi::initialize().expect("a sweep starts once");
         let world = universe.world();
         if world.rank() == 0 {
             return Some(Self(universe));
         }
-        while let Ok((seed, scenario)) = serde_json::from_slice::<(u64, String)>(&receive(&universe).1) {
-            let outcome = perform(&scenario, seed, protocols, || false).expect("nothing stops it");
-            let reply: Reply = outcome.map(|row| {
-                (row.digest, row.wall_s.to_bits(), row.figures.iter().map(|value| value.to_bits()).collect())
-            });
+        while let Ok(job) = serde_json::from_slice::<Job>(&receive(&universe).1) {
+            let reply = runner.perform(&job, || false).expect("nothing stops it");
             world.process_at_rank(0).send(&serde_json::to_vec(&reply).expect("it is plain data")[..]);
         }
         None
@@ -43,7 +37,7 @@ impl Ranks {
     pub(super) fn run(
         &self,
         mut jobs: impl Iterator<Item = io::Result<Job>>,
-        mut done: impl FnMut(usize, u64, Outcome) -> io::Result<()>,
+        mut done: impl FnMut(usize, u64, Attempt) -> io::Result<()>,
     ) -> io::Result<()> {
         // What each rank is doing. After a failure the rest are still waited for, so that they can be sent home.
         let (world, mut busy, mut result) = (self.0.world(), vec![None; self.workers()], Ok(()));
@@ -51,9 +45,9 @@ impl Ranks {
             while let Some(free) = busy.iter().position(Option::is_none).filter(|_| result.is_ok())
                 && let Some(job) = jobs.next()
             {
-                result = job.and_then(|Job { point, seed, scenario }| {
-                    world.process_at_rank(free as i32 + 1).send(&serde_json::to_vec(&(seed, scenario))?[..]);
-                    busy[free] = Some((point, seed));
+                result = job.and_then(|job| {
+                    world.process_at_rank(free as i32 + 1).send(&serde_json::to_vec(&job)?[..]);
+                    busy[free] = Some((job.point, job.seed));
                     Ok(())
                 });
             }
@@ -62,14 +56,7 @@ impl Ranks {
             }
             let (rank, message) = receive(&self.0);
             let (point, seed) = busy[rank - 1].take().expect("a rank answers only what it was asked");
-            result = result.and_then(|()| {
-                let row = |(digest, wall_s, figures): (u64, u64, Vec<u64>)| Row {
-                    digest,
-                    wall_s: f64::from_bits(wall_s),
-                    figures: figures.into_iter().map(f64::from_bits).collect(),
-                };
-                done(point, seed, serde_json::from_slice::<Reply>(&message)?.map(row))
-            });
+            result = result.and_then(|()| done(point, seed, serde_json::from_slice(&message)?));
         }
     }
 }

@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::figures;
+use super::journal::Journal;
 use super::plan::{Maker, Plan, key_of};
 use super::study::Precision;
-use super::workers::Row;
 use crate::output::traces::named;
 use crate::scenario_to_ron;
 
 const FORMAT: u32 = 1;
-/// It goes up when a corrected model changes any result. Runs of different revisions are never mixed in one folder.
-const MODELS: u32 = 1;
+/// It goes up when a corrected model or figure changes any result. Each revision that runs in a folder has a journal of
+/// its own there, and `Point::is_outdated` says which of the earlier runs no longer count.
+const MODELS: u32 = 2;
 const MANIFEST: &str = "study.json";
 const JOURNAL: &str = "journal.jsonl";
 const PARTIAL: &str = "partial";
@@ -27,6 +27,9 @@ struct Manifest {
     format: u32,
     version: String,
     models: u32,
+    /// The revision that began the folder, if that was another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    first_models: Option<u32>,
     title: String,
     /// The hash of the scenario that the axes change.
     base: String,
@@ -45,16 +48,9 @@ struct AxisRecord {
     path: String,
     label: String,
     values: Vec<String>,
-}
-
-/// A line of the journal. Its numbers are text, which reads back exactly.
-#[derive(Serialize, Deserialize)]
-struct Entry {
-    scenario: String,
-    seed: u64,
-    digest: String,
-    wall_s: f64,
-    figures: BTreeMap<String, String>,
+    /// The values of each path that moves with it.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    with: BTreeMap<String, Vec<String>>,
 }
 
 pub(crate) enum Refusal {
@@ -72,7 +68,9 @@ impl From<io::Error> for Refusal {
 /// It is locked for as long as this lives, and no longer than the program does.
 pub(crate) struct Folder {
     path: PathBuf,
-    journal: File,
+    pub(super) journal: Journal,
+    /// That of the revision that began the folder, if that was another.
+    pub(super) earlier: Option<Journal>,
 }
 
 pub(crate) fn scenario_file(key: &str) -> String {
@@ -86,6 +84,7 @@ impl Manifest {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             models: MODELS,
+            first_models: None,
             title: study.title.clone(),
             base: plan.base.clone(),
             axes: study
@@ -93,15 +92,16 @@ impl Manifest {
                 .iter()
                 .map(|axis| AxisRecord {
                     path: axis.path.clone(),
-                    label: axis.label.clone(),
+                    label: axis.label.to_string(),
                     values: axis.values.clone(),
+                    with: axis.with.iter().map(|other| (other.path.clone(), other.values.clone())).collect(),
                 })
                 .collect(),
             first_seed: plan.first_seed,
             seeds: study.seeds,
             until: study.until.clone(),
             inputs: plan.hashes.clone(),
-            points: plan.keys.iter().map(|key| scenario_file(key)).collect(),
+            points: plan.points.iter().map(|point| scenario_file(&point.key)).collect(),
         }
     }
 
@@ -131,8 +131,8 @@ impl Manifest {
         let mut values = self.axes.iter().flat_map(|axis| &axis.values);
         let changed = values
             .find(|value| old.inputs.get(*value).zip(self.inputs.get(*value)).is_some_and(|(old, new)| old != new));
-        Ok(if old.models != self.models {
-            Some(format!("holds runs of airhop {}, whose models have since been corrected", old.version))
+        Ok(if old.models > self.models {
+            Some(format!("holds runs of airhop {}, whose models are newer", old.version))
         } else if paths(&old) != paths(self) {
             Some(format!(
                 "holds a different study, which varies {}",
@@ -149,15 +149,16 @@ impl Manifest {
 impl Folder {
     /// Takes the folder for a study, and writes the study and its points' scenarios there.
     pub(crate) fn claim(path: &Path, plan: &Plan) -> Result<Self, Refusal> {
-        let (manifest, fail) = (Manifest::new(plan), |error: io::Error| named(path, &error));
+        let (mut manifest, fail) = (Manifest::new(plan), |error: io::Error| named(path, &error));
         let refuse = |why: String| {
             Refusal::Taken(format!("{} {why}. It is left as it is; choose another --out", path.display()))
         };
-        let check = || manifest.objection(path).map_err(fail)?.map_or(Ok(()), |why| Err(refuse(why)));
-        check()?;
+        let check =
+            |manifest: &Manifest| manifest.objection(path).map_err(fail)?.map_or(Ok(()), |why| Err(refuse(why)));
+        check(&manifest)?;
         fs::create_dir_all(path).map_err(fail)?;
-        let journal = File::options().read(true).append(true).create(true).open(path.join(JOURNAL)).map_err(fail)?;
-        match journal.try_lock() {
+        let first = Journal::open(&path.join(JOURNAL))?;
+        match first.file.try_lock() {
             Err(TryLockError::WouldBlock) => return Err(refuse("is in use by another sweep".to_owned())),
             Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
                 return Err(fail(error).into());
@@ -165,11 +166,18 @@ impl Folder {
             _ => {}
         }
         // Another sweep may have come and gone since the first look.
-        check()?;
-        let folder = Self { path: path.to_owned(), journal };
+        check(&manifest)?;
+        let old = fs::read(path.join(MANIFEST)).ok().and_then(|text| serde_json::from_slice::<Manifest>(&text).ok());
+        manifest.first_models = old.map(|old| old.first_models.unwrap_or(old.models)).filter(|first| *first != MODELS);
+        let (journal, earlier) = match manifest.first_models {
+            None => (first, None),
+            Some(_) => (Journal::open(&path.join(format!("journal-{MODELS}.jsonl")))?, Some(first)),
+        };
+        let folder = Self { path: path.to_owned(), journal, earlier };
         folder.replace(MANIFEST, |out| Ok(serde_json::to_writer_pretty(out, &manifest)?))?;
         let mut maker = Maker::new(&plan.study);
-        for (point, key) in plan.keys.iter().enumerate().filter(|(_, key)| folder.scenario(key).is_err()) {
+        let keys = plan.points.iter().map(|point| &point.key);
+        for (point, key) in keys.enumerate().filter(|(_, key)| folder.scenario(key).is_err()) {
             let text = maker
                 .make(point)
                 .ok()
@@ -189,36 +197,15 @@ impl Folder {
         text.map_err(|error| named(&path, &error))
     }
 
-    /// Hands over each run in the journal, with its scenario's key and its seed. A line that was cut short is removed.
-    pub(crate) fn recall(&self, mut each: impl FnMut(&str, u64, Row)) -> io::Result<()> {
-        let (mut lines, mut line, mut whole) = (BufReader::new(&self.journal), Vec::new(), 0);
-        while lines.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
-            whole += line.len() as u64;
-            if let Ok(entry) = serde_json::from_slice::<Entry>(&line)
-                && let Ok(digest) = u64::from_str_radix(&entry.digest, 16)
-            {
-                let figure =
-                    |name: &String| entry.figures.get(name).and_then(|text| text.parse().ok()).unwrap_or(f64::NAN);
-                let figures = figures::all().iter().map(|known| figure(&known.name)).collect();
-                each(&entry.scenario, entry.seed, Row { digest, wall_s: entry.wall_s, figures });
+    /// Removes the plots that an earlier sweep wrote here, but for those that are `wanted`.
+    pub(super) fn prune_plots(&self, is_ours: impl Fn(&str) -> bool, wanted: &[&str]) -> io::Result<()> {
+        for path in fs::read_dir(self.path.join("plots")).into_iter().flatten().flatten().map(|entry| entry.path()) {
+            let name = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".svg"));
+            if name.is_some_and(|name| is_ours(name) && !wanted.contains(&name)) {
+                fs::remove_file(&path).map_err(|error| named(&path, &error))?;
             }
-            line.clear();
         }
-        self.journal.set_len(whole)
-    }
-
-    pub(crate) fn record(&self, key: &str, seed: u64, row: &Row) -> io::Result<()> {
-        let defined = figures::all().iter().zip(&row.figures).filter(|(_, value)| !value.is_nan());
-        let figures = defined.map(|(figure, value)| (figure.name.clone(), value.to_string())).collect();
-        let mut line = serde_json::to_vec(&Entry {
-            scenario: key.to_owned(),
-            seed,
-            digest: format!("{:016x}", row.digest),
-            wall_s: row.wall_s,
-            figures,
-        })?;
-        line.push(b'\n');
-        (&self.journal).write_all(&line).map_err(|error| named(&self.path.join(JOURNAL), &error))
+        Ok(())
     }
 
     /// Writes under another name, and renames.

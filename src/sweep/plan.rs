@@ -6,15 +6,18 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 use wireless::Scenario;
+use wireless::scenario::{Action, Preset, Traffic};
 
+use super::axis::Axis;
+use super::labels;
 use super::study::Study;
 use crate::input::Draft;
 use crate::{InputError, Inputs, scenario_to_ron};
 
 pub(crate) struct Plan {
     pub(crate) study: Study,
-    /// Each point's. The last axis changes fastest.
-    pub(crate) keys: Vec<String>,
+    /// The last axis changes fastest.
+    pub(crate) points: Vec<Point>,
     /// The hash of the scenario that the axes change.
     pub(super) base: String,
     pub(crate) first_seed: u64,
@@ -23,6 +26,37 @@ pub(crate) struct Plan {
     /// The SHA-256 of each file that was read.
     pub(super) hashes: BTreeMap<String, String>,
     pub(crate) warnings: Vec<String>,
+}
+
+/// What is kept of a point's scenario.
+pub(crate) struct Point {
+    pub(super) key: String,
+    pub(super) duration: f64,
+    /// Whether it has flows other than broadcasts.
+    pub(super) has_unicast: bool,
+    /// Whether a run of the first revision may have a figure that has since been corrected, or lacks one that must stand
+    /// beside it.
+    pub(super) is_outdated: bool,
+}
+
+impl Point {
+    fn of(scenario: &Scenario) -> Self {
+        let started = scenario.commands.iter().filter_map(|command| match &command.action {
+            Action::StartFlow(traffic) => Some(traffic),
+            _ => None,
+        });
+        let flows = scenario.traffic.iter().chain(started);
+        Self {
+            key: key_of(&scenario_to_ron(scenario)),
+            duration: scenario.duration,
+            has_unicast: flows.clone().any(|traffic| !matches!(traffic, Traffic::Broadcast(_))),
+            is_outdated: scenario.warmup > 0.0
+                || scenario.radio.preset == Preset::Dot11g
+                || scenario.battery.is_some()
+                || scenario.nodes.iter().any(|group| group.battery.is_some())
+                || flows.clone().any(|traffic| matches!(traffic, Traffic::Tcp(_) | Traffic::Broadcast(_))),
+        }
+    }
 }
 
 fn hex(bytes: &[u8]) -> String {
@@ -56,7 +90,8 @@ impl<'a> Maker<'a> {
     /// A point's scenario with every setting written out, and its warnings.
     pub(crate) fn make(&mut self, point: usize) -> Result<(Scenario, Vec<String>), InputError> {
         let (study, mut inputs) = (self.study, self.study.inputs.clone());
-        let choices: Vec<_> = study.axes.iter().zip(study.choices(point)).collect();
+        let steps = study.axes.iter().zip(study.choices(point));
+        let choices: Vec<_> = steps.flat_map(|(axis, index)| axis.paths().map(move |axis| (axis, index))).collect();
         for (axis, index, folder) in
             choices.iter().filter_map(|(axis, index)| Some((axis, index, axis.folder.as_ref()?)))
         {
@@ -89,8 +124,8 @@ impl<'a> Maker<'a> {
                 (error.causes(), |path: &str| path.split(['.', ':']).map(str::to_owned).collect::<Vec<_>>());
             let shared = |path: &str| step(path).iter().zip(step(&causes)).take_while(|(a, b)| *a == b).count();
             let nearest = (0..choices.len())
-                .filter(|place| shared(&study.axes[*place].path) > 0)
-                .max_by_key(|place| shared(&study.axes[*place].path));
+                .filter(|place| shared(&choices[*place].0.path) > 0)
+                .max_by_key(|place| shared(&choices[*place].0.path));
             blame(error, nearest.unwrap_or(usize::MAX))
         })?;
         Ok((loaded.scenario.resolved(), loaded.warnings))
@@ -112,14 +147,20 @@ impl Study {
         self.axes[axis + 1..].iter().map(|axis| axis.values.len()).product()
     }
 
-    /// A point's value on each axis.
+    /// Every path that is varied: each axis's own, and those that move with it.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &str> {
+        self.axes.iter().flat_map(Axis::paths).map(|axis| axis.path.as_str())
+    }
+
+    /// A point's value for each of those.
     pub(crate) fn values(&self, point: usize) -> Vec<String> {
-        self.axes.iter().zip(self.choices(point)).map(|(axis, index)| axis.shown(index)).collect()
+        let steps = self.axes.iter().zip(self.choices(point));
+        steps.flat_map(|(axis, index)| axis.paths().map(move |axis| axis.shown(index))).collect()
     }
 
     pub(crate) fn describe(&self, point: usize) -> String {
         let settings: Vec<String> =
-            self.axes.iter().zip(self.values(point)).map(|(axis, value)| format!("{}={value}", axis.path)).collect();
+            self.paths().zip(self.values(point)).map(|(path, value)| format!("{path}={value}")).collect();
         if settings.is_empty() {
             "the scenario as it is".to_owned()
         } else {
@@ -131,16 +172,20 @@ impl Study {
 impl Plan {
     /// Checks every point.
     pub(crate) fn new(mut study: Study) -> Result<Self, InputError> {
-        let (mut maker, mut keys, mut warnings, mut sample) = (Maker::new(&study), Vec::new(), Vec::new(), None);
+        let (mut maker, mut points, mut warnings, mut sample) =
+            (Maker::new(&study), Vec::new(), Vec::<String>::new(), None);
         for point in 0..study.points() {
             let (scenario, doubts) = maker.make(point)?;
-            keys.push(key_of(&scenario_to_ron(&scenario)));
+            points.push(Point::of(&scenario));
             for doubt in doubts {
-                warnings.extend((warnings.len() < 10 && !warnings.contains(&doubt)).then_some(doubt));
+                // One place is enough for each.
+                let is_new = warnings.iter().all(|known| known.lines().next() != doubt.lines().next());
+                warnings.extend((warnings.len() < 10 && is_new).then_some(doubt));
             }
             sample.get_or_insert(scenario);
         }
         let mut sample = sample.expect("every axis has a value");
+        labels::fill_in(&mut study.axes, &sample);
         let nodes = std::mem::take(&mut sample.nodes).iter().map(|group| u64::from(group.count)).sum();
         (sample.traffic, sample.commands, sample.walls) = Default::default();
 
@@ -149,7 +194,9 @@ impl Plan {
         if bare.scenario.is_none() && bare.movement.is_none() {
             bare.set.insert(0, "nodes=[]".to_owned());
         }
-        let draft = bare.draft(study.inline.as_ref()).ok();
+        let mut draft = bare.draft(study.inline.as_ref()).ok();
+        // The first revision read `battery: None` as no key at all, and its folders are still this study's.
+        draft.iter_mut().flat_map(|draft| &mut draft.scenario.nodes).for_each(|group| group.mains = false);
         let base =
             key_of(&draft.as_ref().map_or_else(|| bare.set.join("\n"), |draft| scenario_to_ron(&draft.scenario)));
         let Inputs { scenario, movement, activity, traffic, .. } = &study.inputs;
@@ -158,13 +205,13 @@ impl Plan {
             .flatten()
             .chain(draft.iter().flat_map(|draft| &draft.files));
         let fixed = fixed.map(|path| (path.display().to_string(), path.clone()));
-        let varied = study.axes.iter().filter_map(|axis| Some((axis, axis.folder.as_ref()?)));
+        let varied = study.axes.iter().flat_map(Axis::paths).filter_map(|axis| Some((axis, axis.folder.as_ref()?)));
         let varied =
             varied.flat_map(|(axis, folder)| axis.values.iter().map(|value| (value.clone(), folder.join(value))));
         let hashes = fixed.chain(varied).filter_map(|(name, path)| Some((name, hash_file(&path)?))).collect();
         if study.title.is_empty() {
             study.title = if sample.title.is_empty() { "A study".to_owned() } else { sample.title.clone() };
         }
-        Ok(Self { study, keys, base, first_seed: sample.seed, sample: (sample, nodes), hashes, warnings })
+        Ok(Self { study, points, base, first_seed: sample.seed, sample: (sample, nodes), hashes, warnings })
     }
 }

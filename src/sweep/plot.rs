@@ -18,10 +18,21 @@ const WIDTH: f64 = 440.0;
 /// Of an average letter.
 const LETTER: f64 = 6.6;
 
-pub(super) struct Series {
+pub(super) struct Series<T> {
     pub(super) name: String,
-    /// The mean and its margin at each value. Either may be NaN.
-    pub(super) points: Vec<(f64, f64)>,
+    pub(super) points: Vec<T>,
+}
+
+/// A value and its interval. Any of them may be NaN.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub(super) value: f64,
+    pub(super) low: f64,
+    pub(super) high: f64,
+    /// The true value lies above, which an arrow shows.
+    pub(super) is_bound: bool,
+    /// It leaves something out, which a hollow marker shows.
+    pub(super) is_partial: bool,
 }
 
 /// The numbers, if all values are.
@@ -117,72 +128,178 @@ fn canvas(title: &str, width: f64, height: f64, content: &Markup) -> Markup {
     }
 }
 
-/// Means with their error bars. They are joined by lines if the values are numbers.
-pub(super) fn lines(x_label: &str, values: &[String], y_label: &str, series: &[Series]) -> Markup {
-    let reach = series
-        .iter()
-        .flat_map(|series| &series.points)
-        .flat_map(|(mean, margin)| [*mean, foot(*mean, *margin), mean + margin]);
-    let (low, high) = reach
-        .filter(|value| value.is_finite())
-        .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
-    let rises =
-        if low > high { marks(0.0, 1.0) } else { marks(if low >= 0.0 && low < high / 2.0 { 0.0 } else { low }, high) };
-    let (low, high) = (rises[0].0, rises[rises.len() - 1].0);
-    let (left, right) =
-        (30.0 + LETTER * rises.iter().map(|(_, text)| text.len()).max().unwrap_or(1) as f64, WIDTH - 12.0);
-    let names: Vec<String> = series.iter().map(|series| plain(&series.name, 52)).collect();
-    let (key, top) = if series.len() > 1 || !names[0].is_empty() {
-        key_places(names.iter().map(|name| name.chars().count()), left, WIDTH)
-    } else {
-        (Vec::new(), 14.0)
-    };
-    let (bottom, (places, ticks), is_joined) = (top + 230.0, across(values), numeric(values).is_some());
-    let longest = LETTER * ticks.iter().map(|(_, text)| text.chars().count()).max().unwrap_or(0) as f64;
-    let is_slanted = longest * ticks.len() as f64 > right - left;
-    let height = bottom + 42.0 + if is_slanted { longest * 0.7 } else { 0.0 };
-    let y = |value: f64| bottom - (bottom - top) * (value - low) / (high - low);
+/// The axes, the grid and the key of a plot.
+struct Frame {
+    left: f64,
+    right: f64,
+    top: f64,
+    bottom: f64,
+    rises: Vec<(f64, String)>,
+    names: Vec<String>,
+    key: Vec<(f64, f64)>,
+}
+
+impl Frame {
+    /// It has room for `values`, and does not rise above `most`.
+    fn new<T>(values: impl Iterator<Item = f64>, most: f64, series: &[Series<T>]) -> Self {
+        let (low, high) = values
+            .filter(|value| value.is_finite())
+            .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let rises = match (low, high) {
+            _ if low > high => marks(0.0, if most.is_finite() { most } else { 1.0 }),
+            // A share that is as good as whole is seen from a little below.
+            _ if most - low < 0.001 * most => marks(0.99 * most, most),
+            _ if low >= 0.0 && low < high / 2.0 => marks(0.0, high),
+            _ => marks(low, high),
+        };
+        let rises: Vec<_> = rises.into_iter().filter(|(value, _)| *value <= most * (1.0 + 1e-9)).collect();
+        let left = 30.0 + LETTER * rises.iter().map(|(_, text)| text.len()).max().unwrap_or(1) as f64;
+        let names: Vec<String> = series.iter().map(|series| plain(&series.name, 52)).collect();
+        let (key, top) = if series.len() > 1 || !names[0].is_empty() {
+            key_places(names.iter().map(|name| name.chars().count()), left, WIDTH)
+        } else {
+            (Vec::new(), 14.0)
+        };
+        Self { left, right: WIDTH - 16.0, top, bottom: top + 230.0, rises, names, key }
+    }
+
+    /// `place` is from 0 to 1.
+    fn x(&self, place: f64) -> f64 {
+        self.left + (self.right - self.left) * place
+    }
+
+    fn y(&self, value: f64) -> f64 {
+        let (low, high) = (self.rises[0].0, self.rises[self.rises.len() - 1].0);
+        self.bottom - (self.bottom - self.top) * (value - low) / (high - low)
+    }
+
+    fn key_entry(&self, index: usize, has_line: bool, has_marker: bool) -> Markup {
+        html! {
+            @if let Some((x, y)) = self.key.get(index) {
+                @if has_line { path d={"M" (at(*x)) " " (y) "h26"} stroke-width="1.5" stroke-dasharray=(DASHES[index]) {} }
+                @if has_marker { path d=(MARKERS[index]) transform={"translate(" (at(x + 13.0)) " " (y) ")"} stroke="none" {} }
+                text x=(at(x + 31.0)) y=(y + 4.0) stroke="none" fill="black" { (self.names[index]) }
+            }
+        }
+    }
+
+    /// `notes` stand below it, a line each.
+    fn around(
+        &self,
+        content: &Markup,
+        ticks: &[(f64, String)],
+        [x_label, y_label]: [&str; 2],
+        notes: &[&str],
+    ) -> Markup {
+        let Self { left, right, top, bottom, .. } = *self;
+        let longest = LETTER * ticks.iter().map(|(_, text)| text.chars().count()).max().unwrap_or(0) as f64;
+        let is_slanted = longest * ticks.len() as f64 > right - left;
+        let foot = bottom + 42.0 + if is_slanted { longest * 0.7 } else { 0.0 };
+        let whole = html! {
+            @for (value, text) in &self.rises {
+                path d={"M" (at(left)) " " (at(self.y(*value))) "H" (right)} stroke="#e4e4e4" {}
+                text x=(at(left - 6.0)) y=(at(self.y(*value) + 4.0)) text-anchor="end" { (text) }
+            }
+            @for (place, text) in ticks {
+                @let x = at(self.x(*place));
+                path d={"M" (x) " " (at(bottom)) "v4"} stroke="black" {}
+                text transform={"translate(" (x) " " (at(bottom + 17.0)) ")" @if is_slanted { " rotate(-45)" }} text-anchor=(if is_slanted { "end" } else { "middle" }) { (text) }
+            }
+            path d={"M" (at(left)) " " (at(top)) "V" (at(bottom)) "H" (right)} fill="none" stroke="black" {}
+            text x=(at((left + right) / 2.0)) y=(at(foot - 6.0)) text-anchor="middle" font-size="13" { (plain(x_label, 60)) }
+            text transform={"translate(14 " (at((top + bottom) / 2.0)) ") rotate(-90)"} text-anchor="middle" font-size="13" { (y_label) }
+            @for (line, note) in notes.iter().enumerate() {
+                text x=(at(left)) y=(at(foot + 11.0 + 14.0 * line as f64)) font-size="11" fill="#444444" { (note) }
+            }
+            (content)
+        };
+        canvas(y_label, WIDTH, foot + 15.0 * notes.len() as f64, &whole)
+    }
+}
+
+/// Values with their error bars. They are joined by lines if `values` are numbers. None is above `most`.
+pub(super) fn lines(labels: [&str; 2], values: &[String], most: f64, series: &[Series<Mark>]) -> Markup {
+    let all = || series.iter().flat_map(|series| &series.points).filter(|mark| !mark.value.is_nan());
+    let (lowest, highest) = all().fold((f64::MAX, 0.0_f64), |(low, high), it| (low.min(it.value), high.max(it.value)));
+    // An arrow needs room above it.
+    let room =
+        |mark: &Mark| if mark.is_bound { mark.value + 0.1 * (highest - lowest).max(0.1 * highest) } else { mark.value };
+    let frame = Frame::new(all().flat_map(|mark| [mark.value, room(mark), mark.low, mark.high]), most, series);
+    let ((places, ticks), is_joined) = (across(values), numeric(values).is_some());
     // Series are set a little apart, so that their bars do not hide each other.
-    let apart =
-        if is_joined { 2.5 } else { ((right - left) / values.len() as f64 / (series.len() + 2) as f64).min(18.0) };
-    let x = |place: f64, index: usize| {
-        left + (right - left) * place + apart * (index as f64 - (series.len() - 1) as f64 / 2.0)
-    };
+    let spare = (frame.right - frame.left) / values.len() as f64 / (series.len() + 2) as f64;
+    let apart = if is_joined { 2.5 } else { spare.min(18.0) };
+    let x = |place: f64, index: usize| frame.x(place) + apart * (index as f64 - (series.len() - 1) as f64 / 2.0);
     let content = html! {
-        @for (value, text) in &rises {
-            path d={"M" (at(left)) " " (at(y(*value))) "H" (right)} stroke="#e4e4e4" {}
-            text x=(at(left - 6.0)) y=(at(y(*value) + 4.0)) text-anchor="end" { (text) }
-        }
-        @for (place, text) in &ticks {
-            @let x = at(left + (right - left) * place);
-            path d={"M" (x) " " (at(bottom)) "v4"} stroke="black" {}
-            text transform={"translate(" (x) " " (at(bottom + 17.0)) ")" @if is_slanted { " rotate(-45)" }} text-anchor=(if is_slanted { "end" } else { "middle" }) { (text) }
-        }
-        path d={"M" (at(left)) " " (at(top)) "V" (at(bottom)) "H" (right)} fill="none" stroke="black" {}
-        text x=(at((left + right) / 2.0)) y=(at(height - 6.0)) text-anchor="middle" font-size="13" { (plain(x_label, 60)) }
-        text transform={"translate(14 " (at((top + bottom) / 2.0)) ") rotate(-90)"} text-anchor="middle" font-size="13" { (y_label) }
         @for (index, one) in series.iter().enumerate() {
-            @let mut points = places.iter().zip(&one.points).map(|(place, point)| (x(*place, index), *point)).collect::<Vec<_>>();
+            @let mut points = places.iter().zip(&one.points).map(|(place, mark)| (x(*place, index), *mark)).collect::<Vec<_>>();
             @let () = points.sort_by(|a, b| a.0.total_cmp(&b.0));
             g stroke=(COLOURS[index]) fill=(COLOURS[index]) {
-                @for run in points.split(|(_, (mean, _))| mean.is_nan()).filter(|run| is_joined && run.len() > 1) {
-                    polyline points={@for (x, (mean, _)) in run { (at(*x)) "," (at(y(*mean))) " " }} fill="none" stroke-width="1.5" stroke-dasharray=(DASHES[index]) {}
+                @for run in points.split(|(_, mark)| mark.value.is_nan() || mark.is_bound).filter(|run| is_joined && run.len() > 1) {
+                    polyline points={@for (x, mark) in run { (at(*x)) "," (at(frame.y(mark.value))) " " }} fill="none" stroke-width="1.5" stroke-dasharray=(DASHES[index]) {}
                 }
-                @for (x, (mean, margin)) in points.iter().filter(|(_, (mean, _))| !mean.is_nan()) {
-                    @if *margin > 0.0 {
-                        path d={"M" (at(x - 3.0)) " " (at(y(mean + margin))) "h6m-3 0V" (at(y(foot(*mean, *margin)))) "m-3 0h6"} fill="none" {}
+                @for (x, mark) in points.iter().filter(|(_, mark)| !mark.value.is_nan()) {
+                    @let y = at(frame.y(mark.value));
+                    @if mark.is_bound {
+                        path d={"M" (at(*x)) " " (y) "v-17m-4 5 4-5 4 5"} fill="none" stroke-width="1.3" {}
+                    } @else if mark.high > mark.low {
+                        path d={"M" (at(x - 3.0)) " " (at(frame.y(mark.high))) "h6m-3 0V" (at(frame.y(mark.low))) "m-3 0h6"} fill="none" {}
                     }
-                    path d=(MARKERS[index]) transform={"translate(" (at(*x)) " " (at(y(*mean))) ")"} stroke="none" {}
+                    path d=(MARKERS[index]) transform={"translate(" (at(*x)) " " (y) ")"} fill=[mark.is_partial.then_some("white")] stroke=[(!mark.is_partial).then_some("none")] {}
                 }
-                @if let Some((x, y)) = key.get(index) {
-                    @if is_joined { path d={"M" (at(*x)) " " (y) "h26"} stroke-width="1.5" stroke-dasharray=(DASHES[index]) {} }
-                    path d=(MARKERS[index]) transform={"translate(" (at(x + 13.0)) " " (y) ")"} stroke="none" {}
-                    text x=(at(x + 31.0)) y=(y + 4.0) stroke="none" fill="black" { (names[index]) }
-                }
+                (frame.key_entry(index, is_joined, true))
             }
         }
     };
-    canvas(y_label, WIDTH, height, &content)
+    let notes = [
+        all().any(|mark| mark.is_bound).then_some("Arrow: the runs ended first, so the value lies above."),
+        all().any(|mark| mark.is_partial).then_some("Hollow: runs or transfers with no value are left out."),
+    ];
+    frame.around(&content, &ticks, labels, &notes.into_iter().flatten().collect::<Vec<_>>())
+}
+
+/// Round marks from at or below `low` to at or above `high`, for an axis of ratios.
+fn decades(low: f64, high: f64) -> Vec<(f64, String)> {
+    let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
+    let times: &[u8] = if high / low < 100.0 { &[1, 2, 5] } else { &[1] };
+    let all = (first..=last + 1).flat_map(|power| times.iter().map(move |times| format!("{times}e{power}")));
+    let all: Vec<f64> = all.filter_map(|text| text.parse().ok()).collect();
+    let from = all.partition_point(|value| *value <= low).saturating_sub(1);
+    let until = all.partition_point(|value| *value < high).max(from + 1);
+    all[from..=until].iter().map(|value| (*value, value.to_string())).collect()
+}
+
+/// Percentages against a number, each within a band. If they `hold`, each does so until the next.
+pub(super) fn curves(labels: [&str; 2], is_logarithmic: bool, hold: bool, series: &[Series<(f64, Mark)>]) -> Markup {
+    let frame = Frame::new([0.0, 100.0].into_iter(), 100.0, series);
+    let places = series.iter().flat_map(|series| &series.points).map(|(x, _)| *x);
+    let (low, high) = places.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+    let ticks = if is_logarithmic { decades(low, high) } else { marks(0.0, high) };
+    let (low, high) = (ticks[0].0, ticks[ticks.len() - 1].0);
+    let place = |x: f64| if is_logarithmic { (x / low).ln() / (high / low).ln() } else { x / high };
+    let outline = |points: &[(f64, Mark)], value: fn(&Mark) -> f64| {
+        let mut corners = Vec::<(f64, f64)>::new();
+        for (x, mark) in points {
+            let (x, y) = (frame.x(place(*x)), frame.y(if value(mark).is_nan() { mark.value } else { value(mark) }));
+            // A step that spans a few dots is drawn as a slope.
+            corners.extend(corners.last().filter(|last| hold && x - last.0 > 8.0).map(|last| (x - 4.0, last.1)));
+            corners.push((x, y));
+        }
+        corners.extend(corners.last().filter(|_| is_logarithmic).map(|last| (frame.right, last.1)));
+        corners.into_iter().map(|(x, y)| format!("{},{} ", at(x), at(y)))
+    };
+    let content = html! {
+        @for (index, one) in series.iter().enumerate() {
+            @let band = outline(&one.points, |mark| mark.high).chain(outline(&one.points, |mark| mark.low).rev());
+            g stroke=(COLOURS[index]) fill=(COLOURS[index]) {
+                polygon points=(band.collect::<String>()) stroke="none" fill-opacity="0.16" {}
+                polyline points=(outline(&one.points, |mark| mark.value).collect::<String>()) fill="none" stroke-width="1.5" stroke-dasharray=(DASHES[index]) {}
+                @if let [(x, mark)] = one.points[..] { circle cx=(at(frame.x(place(x)))) cy=(at(frame.y(mark.value))) r="3" {} }
+                (frame.key_entry(index, true, false))
+            }
+        }
+    };
+    frame.around(&content, &ticks.into_iter().map(|(x, text)| (place(x), text)).collect::<Vec<_>>(), labels, &[])
 }
 
 /// A bar for each row, divided among `parts`.
@@ -216,9 +333,4 @@ pub(super) fn bars(x_label: &str, parts: &[&str], rows: &[(String, Vec<f64>)]) -
         text x=(at((left + right) / 2.0)) y=(at(bottom + 36.0)) text-anchor="middle" font-size="13" { (x_label) }
     };
     canvas(x_label, width, bottom + 42.0, &content)
-}
-
-/// The low end of an error bar. No figure can be negative, so it stops at 0.
-fn foot(mean: f64, margin: f64) -> f64 {
-    if margin > mean { 0.0 } else { mean - margin }
 }

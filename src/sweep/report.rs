@@ -3,27 +3,25 @@
 use std::io;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use wireless::DropReason;
 
+use super::charts::{self, Chart, MOST_BARS, main_axis};
+use super::estimate::Column;
 use super::figures;
 use super::folder::{Folder, scenario_file};
-use super::plot::{self, MOST_SERIES, Series};
 use super::results::Results;
-use super::study::{Axis, Study};
+use super::study::Study;
+use crate::output::words::counted;
 
 /// Longer tables are cut. The CSV files have everything.
 const MOST_ROWS: usize = 300;
-const MOST_BARS: usize = 60;
-const MOST_PLOTS_OF_A_FIGURE: usize = 8;
 
-pub(super) fn write(results: &Results, folder: &Folder) -> io::Result<()> {
-    let (study, chosen) = (&results.plan.study, results.chosen());
-    let (plots, drops) =
-        (chosen.iter().flat_map(|figure| plots_of(results, *figure)).collect::<Vec<_>>(), drops(results));
-    for (name, svg) in plots.iter().chain(&drops) {
+pub(crate) fn write(results: &Results, columns: &[Column], doubts: &[String], folder: &Folder) -> io::Result<()> {
+    let (study, plots, drops) = (&results.plan.study, charts::all(results, columns, folder)?, charts::drops(results));
+    for Chart { name, svg, .. } in plots.iter().chain(&drops) {
         folder.replace(&format!("plots/{name}.svg"), |out| writeln!(out, "{}", svg.0))?;
     }
-    let figure = |(name, svg): &(String, Markup)| html! { figure { (svg) figcaption { "plots/" (name) ".svg" } } };
+    folder.prune_plots(charts::is_name, &plots.iter().chain(&drops).map(|chart| &*chart.name).collect::<Vec<_>>())?;
+    let figure = |Chart { name, svg, caption }: &Chart| html! { figure { (svg) figcaption { @if !caption.is_empty() { (caption) br; } "plots/" (name) ".svg" } } };
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -35,160 +33,101 @@ pub(super) fn write(results: &Results, folder: &Folder) -> io::Result<()> {
             }
             body {
                 h1 { (study.title) }
-                p.note { (counted(study.points(), "point")) ", with " (counted(results.seeds, "seed")) " each. Bars and ± give the 95% interval of the mean." }
-                (warnings(results))
+                p.note { (counted(study.points() as u64, "point")) ", with " (counted(results.seeds as u64, "seed")) " each. Bars, bands and ± give the 95% interval." }
+                (warnings(results, doubts))
                 .plots { @for plot in &plots { (figure(plot)) } }
-                @if lines_of(study).len() > MOST_SERIES * MOST_PLOTS_OF_A_FIGURE {
-                    p.note { "Only the first " (MOST_SERIES * MOST_PLOTS_OF_A_FIGURE) " series are plotted." }
-                }
-                h2 { "Means" }
-                (means(results, &chosen))
-                (differences(results, &chosen))
+                h2 { @if columns.iter().any(|column| column.is_censored) { "Means and medians" } @else { "Means" } }
+                (means(results, columns))
+                (differences(results, columns))
                 h2 { "Drops by reason" }
                 @if let Some(plot) = &drops { (figure(plot)) } @else { p { "No packet was dropped." } }
                 @if drops.is_some() && study.points() > MOST_BARS { p.note { "These are the first " (MOST_BARS) " points." } }
                 (failures(results))
                 h2 { "Method" }
-                (method(results))
+                (method(results, columns))
             }
         }
     };
     folder.replace("report.html", |out| writeln!(out, "{}", page.0))
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", indicatif::HumanCount(count as u64), if count == 1 { "" } else { "s" })
+/// As a sentence. What stands in backticks is code.
+fn sentence(text: &str) -> Markup {
+    let mut letters = text.chars();
+    let is_word = text.split(' ').next().is_some_and(|word| word.chars().all(char::is_alphabetic));
+    let first = letters.next().map(|letter| if is_word { letter.to_ascii_uppercase() } else { letter });
+    let text: String = first.into_iter().chain(letters).collect();
+    html! { @for (place, part) in text.split('`').enumerate() { @if place % 2 == 1 { code { (part) } } @else { (part) } } "." }
 }
 
-/// The axis that plots run along: of those that are numbers, if any, the longest.
-fn main_axis(study: &Study) -> Option<usize> {
-    (0..study.axes.len()).max_by_key(|axis| {
-        (
-            plot::numeric(&study.axes[*axis].values).is_some() && study.axes[*axis].values.len() > 1,
-            study.axes[*axis].values.len(),
-        )
-    })
-}
-
-/// The first point of each line in a plot.
-fn lines_of(study: &Study) -> Vec<usize> {
-    (0..study.points()).filter(|point| main_axis(study).is_none_or(|axis| study.choices(*point)[axis] == 0)).collect()
-}
-
-/// A value as a paper would print it.
-fn spelt(axis: &Axis, value: String) -> String {
-    let is_acronym = axis.path == "routing" && ["aodv", "dsr"].contains(&value.to_lowercase().as_str());
-    if is_acronym { value.to_uppercase() } else { value }
-}
-
-fn spelt_values(study: &Study, point: usize) -> impl Iterator<Item = String> {
-    study.axes.iter().zip(study.values(point)).map(|(axis, value)| spelt(axis, value))
-}
-
-/// A point's values, but for one axis. Those that do not speak for themselves come with their axis.
-fn name(study: &Study, point: usize, except: Option<usize>) -> String {
-    let values = study.axes.iter().zip(study.values(point)).enumerate().filter(|(axis, _)| Some(*axis) != except);
-    let names = values.map(|(_, (axis, value))| {
-        if axis.path == "routing" || axis.folder.is_some() {
-            spelt(axis, value)
-        } else {
-            format!("{} = {value}", axis.label)
-        }
-    });
-    names.collect::<Vec<_>>().join(", ")
-}
-
-fn plots_of(results: &Results, place: usize) -> Vec<(String, Markup)> {
-    let (study, figure) = (&results.plan.study, &figures::all()[place]);
-    let along = main_axis(study);
-    let (label, values, stride) = along.map_or(("", vec![String::new()], 0), |index| {
-        let axis = &study.axes[index];
-        (&axis.label, (0..axis.values.len()).map(|value| spelt(axis, axis.shown(value))).collect(), study.stride(index))
-    });
-    let series = |first: &usize| {
-        let samples = (0..values.len()).map(|step| results.sample(first + step * stride, place));
-        Series {
-            name: name(study, *first, along),
-            points: samples.map(|sample| (sample.mean() * figure.scale, sample.margin() * figure.scale)).collect(),
-        }
-    };
-    let plot = |(index, firsts): (usize, &[usize])| {
-        let name = if index == 0 { figure.name.clone() } else { format!("{}-{}", figure.name, index + 1) };
-        (name, plot::lines(label, &values, &figure.label, &firsts.iter().map(series).collect::<Vec<_>>()))
-    };
-    lines_of(study).chunks(MOST_SERIES).take(MOST_PLOTS_OF_A_FIGURE).enumerate().map(plot).collect()
-}
-
-fn drops(results: &Results) -> Option<(String, Markup)> {
-    let (study, mean) = (&results.plan.study, |point: usize, name: &str| {
-        figures::place(name).map_or(f64::NAN, |figure| results.sample(point, figure).mean())
-    });
-    let share = |point: usize, reason: &DropReason| {
-        (100.0 * mean(point, &figures::drop_column(*reason)) / mean(point, "sent")).max(0.0)
-    };
-    let reasons: Vec<&DropReason> =
-        DropReason::ALL.iter().filter(|reason| (0..study.points()).any(|point| share(point, reason) > 0.0)).collect();
-    let rows = (0..study.points().min(MOST_BARS))
-        .map(|point| (name(study, point, None), reasons.iter().map(|reason| share(point, reason)).collect()));
-    let parts: Vec<&str> = reasons.iter().map(|reason| reason.name()).collect();
-    (!reasons.is_empty())
-        .then(|| ("drops".to_owned(), plot::bars("Dropped (% of packets sent)", &parts, &rows.collect::<Vec<_>>())))
-}
-
-fn warnings(results: &Results) -> Markup {
-    let failed = results.runs().filter(|(.., outcome)| outcome.is_err()).count();
+fn warnings(results: &Results, doubts: &[String]) -> Markup {
+    let failed = results.runs().filter(|(.., outcome)| outcome.is_err()).count() as u64;
+    let of_inputs =
+        results.plan.warnings.iter().filter_map(|warning| warning.lines().next()?.strip_prefix("warning: "));
     html! {
-        @if results.missing() > 0 { p.warning { "The sweep was stopped with " (counted(results.missing(), "run")) " to go. The same command goes on from here." } }
+        @if results.missing() > 0 { p.warning { "The sweep was stopped with " (counted(results.missing() as u64, "run")) " to go. The same command goes on from here." } }
         @if failed > 0 { p.warning { (counted(failed, "run")) " failed. The means leave them out." } }
-        @if results.is_too_wide { p.warning { "The seeds ran out before every interval was as narrow as was asked." } }
-        @if let Some(count) = results.unsettled() { p.warning { "The warm-up looks too short in " (counted(count as usize, "run")) ": see " code { "settling_s" } " in runs.csv." } }
+        @for doubt in of_inputs.chain(doubts.iter().map(String::as_str)) { p.warning { (sentence(doubt)) } }
     }
 }
 
-fn table(study: &Study, chosen: &[usize], rows: impl ExactSizeIterator<Item = Markup>) -> Markup {
+fn table(study: &Study, titles: impl Iterator<Item = String>, rows: impl ExactSizeIterator<Item = Markup>) -> Markup {
     let count = rows.len();
     html! {
         .scroll { table {
-            tr { @for axis in &study.axes { th.text { (axis.label) } } @for figure in chosen { th { (figures::all()[*figure].label) } } }
+            tr { @for axis in &study.axes { th.text { (axis.label) } } @for title in titles { th { (title) } } }
             @for row in rows.take(MOST_ROWS) { tr { (row) } }
         } }
-        @if count > MOST_ROWS { p.note { "These are the first " (MOST_ROWS) " of " (counted(count, "row")) "." } }
+        @if count > MOST_ROWS { p.note { "These are the first " (MOST_ROWS) " of " (counted(count as u64, "row")) "." } }
     }
 }
 
-fn means(results: &Results, chosen: &[usize]) -> Markup {
+fn spelt_values(study: &Study, point: usize) -> impl Iterator<Item = String> {
+    study.axes.iter().zip(study.choices(point)).map(|(axis, index)| axis.spelt().swap_remove(index))
+}
+
+fn means(results: &Results, columns: &[Column]) -> Markup {
     let study = &results.plan.study;
     let row = |point: usize| {
         html! {
             @for value in spelt_values(study, point) { td.text { (value) } }
-            @for figure in chosen {
-                @let sample = results.sample(point, *figure);
-                td { (sample.show(figures::all()[*figure].scale)) @if (1..results.seeds as u64).contains(&sample.count) { span.note { " (n = " (sample.count) ")" } } }
+            @for estimate in columns.iter().map(|column| results.estimate(point, *column, columns)) {
+                td { (estimate.text) @for note in estimate.notes { small { (note) } } }
             }
         }
     };
-    table(study, chosen, (0..study.points()).map(row))
+    table(study, columns.iter().map(|column| column.label()), (0..study.points()).map(row))
 }
 
 /// Along each axis but the plots' own, or along that one if it is alone.
-fn differences(results: &Results, chosen: &[usize]) -> Markup {
+fn differences(results: &Results, columns: &[Column]) -> Markup {
     let study = &results.plan.study;
     let varied: Vec<usize> = (0..study.axes.len()).filter(|axis| study.axes[*axis].values.len() > 1).collect();
+    let cell = |point: usize, baseline: usize, figure: usize| {
+        let difference = results.difference(point, baseline, figure);
+        let text = difference.show(figures::all()[figure].scale);
+        let text = if difference.mean() > 0.0 { format!("+{text}") } else { text.replace('-', "−") };
+        let pairs = html! { @if difference.count < results.seeds as u64 { small { (difference.count) " of " (results.seeds) " pairs" } } };
+        html! {
+            @if results.is_outlived(point, figure) || results.is_outlived(baseline, figure) {
+                td.unclear { "–" small { "some runs ended first" } }
+            } @else if difference.mean().abs() > difference.margin() { td { strong { (text) } (pairs) } } @else { td.unclear { (text) (pairs) } }
+        }
+    };
     let along = |axis: usize| {
         let points: Vec<usize> = (0..study.points()).filter(|point| study.choices(*point)[axis] > 0).collect();
         let row = |point: usize| {
             let baseline = point - study.choices(point)[axis] * study.stride(axis);
             html! {
-                @for (place, value) in spelt_values(study, point).enumerate() { td.text { (value) @if place == axis { " less " (spelt(&study.axes[axis], study.axes[axis].shown(0))) } } }
-                @for figure in chosen {
-                    @let difference = results.difference(point, baseline, *figure);
-                    @let text = difference.show(figures::all()[*figure].scale);
-                    @let text = if difference.mean() > 0.0 { format!("+{text}") } else { text.replace('-', "−") };
-                    @if difference.mean().abs() > difference.margin() { td { strong { (text) } } } @else { td.unclear { (text) } }
-                }
+                @for (place, value) in spelt_values(study, point).enumerate() { td.text { (value) @if place == axis { " less " (study.axes[axis].spelt()[0]) } } }
+                @for column in columns { (cell(point, baseline, column.figure)) }
             }
         };
-        table(study, chosen, points.into_iter().map(row))
+        table(
+            study,
+            columns.iter().map(|column| figures::all()[column.figure].label.clone()),
+            points.into_iter().map(row),
+        )
     };
     html! {
         @if !varied.is_empty() {
@@ -214,10 +153,10 @@ fn failures(results: &Results) -> Markup {
     }
 }
 
-fn method(results: &Results) -> Markup {
+fn method(results: &Results, columns: &[Column]) -> Markup {
     let (plan, (sample, nodes)) = (results.plan, &results.plan.sample);
     let (first_file, last_seed) =
-        (scenario_file(&plan.keys[0]), plan.first_seed.wrapping_add(results.seeds as u64 - 1));
+        (scenario_file(&plan.points[0].key), plan.first_seed.wrapping_add(results.seeds as u64 - 1));
     html! {
         p {
             "airhop " (env!("CARGO_PKG_VERSION")) " ran every point with the seeds " (plan.first_seed) " to " (last_seed) ". "
@@ -226,13 +165,23 @@ fn method(results: &Results) -> Markup {
                 "Seeds were added until every interval of " code { (until.figure) } " was at most " (until.width) " wide, or there were " (until.most_seeds) ". "
                 "Stopping by that rule makes the intervals a little too narrow. "
             }
-            "Each run gives one value of each figure, from the packets made after its warm-up. "
+            "Each run gives one value of each figure. Rates count what happened after its warm-up, and ratios and delays follow the packets made after it. "
             "An interval is the mean of those values ± t × s / √n, with Student's t for n − 1 degrees of freedom. "
             "It takes the values to be roughly normal, which delays near congestion are not. "
-            "A run in which a figure is undefined, such as the delay where nothing arrived, is left out of that figure."
+            "A run in which a figure is undefined, such as the delay where nothing arrived, is left out of that figure, and the table says so."
+        }
+        @if columns.iter().any(|column| column.is_censored) {
+            p {
+                "A lifetime that some runs did not last long enough to see has no mean. It is given as Kaplan and Meier's median of the runs, "
+                "which counts those as lying beyond their end. Its interval, in square brackets, is that of the sign test, and takes six runs."
+            }
+        }
+        @for axis in plan.study.axes.iter().filter(|axis| !axis.with.is_empty()) {
+            p { "These move in step with " code { (axis.path) } ":" }
+            ul { @for other in &axis.with { li { code { (other.path) } " is " (other.values[..other.values.len().min(MOST_ROWS)].join(", ")) } } }
         }
         p {
-            "The first point has " (counted(*nodes as usize, "node")) " and lasts " (sample.duration) " s, of which " (sample.warmup) " s are warm-up. "
+            "The first point has " (counted(*nodes, "node")) " and lasts " (sample.duration) " s, of which " (sample.warmup) " s are warm-up. "
             "Every setting of each point is in the file that runs.csv names. This repeats the first row, from within this folder:"
         }
         pre { "airhop run " (first_file) " --seed " (plan.first_seed) }

@@ -1,4 +1,4 @@
-//! A sweep's rows: getting them, in a fixed order whatever the scheduling, and writing them as tables.
+//! A sweep's rows: getting them, in a fixed order whatever the scheduling, and their samples.
 
 use std::collections::HashMap;
 use std::io;
@@ -6,13 +6,19 @@ use std::ops::Range;
 
 use indicatif::ProgressBar;
 
+use super::curves::{Curve, Mean};
 use super::figures;
-use super::folder::{Folder, scenario_file};
+use super::folder::Folder;
+use super::journal::Row;
 use super::plan::Plan;
-use super::statistics::Sample;
-use super::workers::{Job, Outcome, Workers};
-use crate::cli::is_interrupted;
-use crate::output::csv;
+use super::process::Runner;
+use super::run::Job;
+use super::statistics::{Sample, Survival};
+use super::workers::Workers;
+use crate::interrupt::is_interrupted;
+
+/// A row, or why there is none.
+pub(crate) type Outcome = Result<Row, String>;
 
 pub(crate) struct Results<'a> {
     pub(crate) plan: &'a Plan,
@@ -23,6 +29,16 @@ pub(crate) struct Results<'a> {
     pub(crate) is_too_wide: bool,
     /// The runs that were done now, and not recalled.
     pub(crate) fresh: u64,
+    /// The runs of an earlier revision that have to be done again.
+    pub(crate) outdated: usize,
+}
+
+/// What it takes to get runs done.
+pub(crate) struct Crew<'a> {
+    pub(crate) folder: &'a Folder,
+    pub(crate) workers: &'a Workers,
+    pub(crate) runner: &'a Runner<'a>,
+    pub(crate) bar: &'a ProgressBar,
 }
 
 impl<'a> Results<'a> {
@@ -31,19 +47,35 @@ impl<'a> Results<'a> {
         let study = &plan.study;
         let mut results = Self {
             plan,
-            outcomes: vec![Vec::new(); plan.keys.len()],
+            outcomes: vec![Vec::new(); plan.points.len()],
             seeds: study.seeds as usize,
             is_too_wide: false,
             fresh: 0,
+            outdated: 0,
         };
         let mut points: HashMap<&str, Vec<usize>> = HashMap::new();
-        plan.keys.iter().enumerate().for_each(|(point, key)| points.entry(key).or_default().push(point));
+        plan.points.iter().enumerate().for_each(|(place, point)| points.entry(&point.key).or_default().push(place));
         let most = study.until.as_ref().map_or(study.seeds, |until| until.most_seeds);
-        folder.recall(|key, seed, row| {
-            for point in points.get(key).into_iter().flatten().filter(|_| seed.wrapping_sub(plan.first_seed) < most) {
-                results.put(*point, seed, Ok(row.clone()));
-            }
+        let points_of = |key: &str, seed: u64| {
+            points.get(key).into_iter().flatten().copied().filter(move |_| seed.wrapping_sub(plan.first_seed) < most)
+        };
+        let (wants_more, mut outdated) =
+            (study.named().any(|(_, name)| !figures::is_in_first_revision(name)), Vec::new());
+        if let Some(earlier) = &folder.earlier {
+            earlier.recall(|key, seed, row| {
+                for point in points_of(key, seed) {
+                    if wants_more || plan.points[point].is_outdated {
+                        outdated.push((point, seed.wrapping_sub(plan.first_seed) as usize));
+                    } else {
+                        results.put(point, seed, Ok(Row { offset: None, ..row.clone() }));
+                    }
+                }
+            })?;
+        }
+        folder.journal.recall(|key, seed, row| {
+            points_of(key, seed).for_each(|point| results.put(point, seed, Ok(row.clone())));
         })?;
+        results.outdated = outdated.iter().filter(|(point, place)| results.outcome(*point, *place).is_none()).count();
         Ok(results)
     }
 
@@ -60,18 +92,22 @@ impl<'a> Results<'a> {
     }
 
     /// Does what is missing. The number of seeds is the least that is enough, however many were run ahead.
-    pub(crate) fn complete(&mut self, folder: &Folder, workers: &Workers, bar: &ProgressBar) -> io::Result<()> {
-        self.run(0..self.seeds, folder, workers, bar)?;
+    pub(crate) fn complete(&mut self, crew: &Crew) -> io::Result<()> {
+        self.run(0..self.seeds, crew)?;
         let Some(until) = &self.plan.study.until else { return Ok(()) };
         let (figure, most) = (figures::place(&until.figure).expect("the study is checked"), until.most_seeds as usize);
         let mut samples: Vec<Sample> = (0..self.outcomes.len()).map(|point| self.sample(point, figure)).collect();
-        while !is_interrupted() && !samples.iter().all(|sample| 2.0 * sample.margin() <= until.width) {
+        let is_narrow = |results: &Self, samples: &[Sample]| {
+            samples.iter().all(|sample| 2.0 * sample.margin() <= until.width)
+                && !(0..samples.len()).any(|point| results.is_outlived(point, figure))
+        };
+        while !is_interrupted() && !is_narrow(self, &samples) {
             if self.seeds == most {
                 self.is_too_wide = true;
                 break;
             } else if (0..samples.len()).any(|point| self.outcome(point, self.seeds).is_none()) {
-                let ahead = (2 * workers.count()).div_ceil(samples.len());
-                self.run(self.seeds..most.min(self.seeds + ahead), folder, workers, bar)?;
+                let ahead = (2 * crew.workers.count()).div_ceil(samples.len());
+                self.run(self.seeds..most.min(self.seeds + ahead), crew)?;
             }
             samples
                 .iter_mut()
@@ -83,7 +119,7 @@ impl<'a> Results<'a> {
     }
 
     /// Seed by seed, so that what is done at any moment is spread over all points.
-    fn run(&mut self, seeds: Range<usize>, folder: &Folder, workers: &Workers, bar: &ProgressBar) -> io::Result<()> {
+    fn run(&mut self, seeds: Range<usize>, &Crew { folder, workers, runner, bar }: &Crew) -> io::Result<()> {
         let (plan, points) = (self.plan, self.outcomes.len());
         let wanted = seeds.flat_map(|place| (0..points).map(move |point| (point as u32, place as u32)));
         let missing: Vec<(u32, u32)> =
@@ -91,11 +127,14 @@ impl<'a> Results<'a> {
         bar.inc_length(missing.len() as u64);
         let jobs = missing.into_iter().map(|(point, place)| {
             let (point, seed) = (point as usize, plan.first_seed.wrapping_add(place.into()));
-            Ok(Job { point, seed, scenario: folder.scenario(&plan.keys[point])? })
+            Ok(Job { point, seed, scenario: folder.scenario(&plan.points[point].key)? })
         });
-        workers.run(jobs, &plan.study.inputs.protocols, |point, seed, outcome| {
+        workers.run(jobs, runner, |point, seed, attempt| {
             // A run that failed is not in the journal, so it is tried again next time.
-            outcome.iter().try_for_each(|row| folder.record(&plan.keys[point], seed, row))?;
+            let outcome = match attempt {
+                Ok(record) => Ok(folder.journal.record(&plan.points[point].key, seed, record)?),
+                Err(cause) => Err(cause),
+            };
             self.put(point, seed, outcome);
             self.fresh += 1;
             bar.inc(1);
@@ -115,81 +154,51 @@ impl<'a> Results<'a> {
         self.outcomes.len() * self.seeds - self.runs().count()
     }
 
-    fn value(&self, point: usize, place: usize, figure: usize) -> f64 {
-        if let Some(Ok(row)) = self.outcome(point, place) { row.figures[figure] } else { f64::NAN }
+    /// `place` is that of its seed.
+    pub(super) fn row(&self, point: usize, place: usize) -> Option<&Row> {
+        self.outcome(point, place)?.as_ref().ok()
     }
 
-    pub(crate) fn sample(&self, point: usize, figure: usize) -> Sample {
-        (0..self.seeds).map(|place| self.value(point, place, figure)).collect()
+    fn value(&self, point: usize, place: usize, figure: usize) -> f64 {
+        self.row(point, place).map_or(f64::NAN, |row| row.figures[figure])
+    }
+
+    /// One for each seed. It is NaN where there is none.
+    pub(super) fn values(&self, point: usize, figure: usize) -> impl Iterator<Item = f64> {
+        (0..self.seeds).map(move |place| self.value(point, place, figure))
+    }
+
+    pub(super) fn sample(&self, point: usize, figure: usize) -> Sample {
+        self.values(point, figure).collect()
+    }
+
+    /// If the figure is a lifetime: its values, with those that lie beyond their runs.
+    pub(super) fn survival(&self, point: usize, figure: usize) -> Option<Survival> {
+        let bound = figures::all()[figure].lifetime?.bound.map(figures::known);
+        let (used_j, rows) = (figures::known("used_j"), (0..self.seeds).filter_map(|place| self.row(point, place)));
+        let times = rows.filter(|row| !row.figures[used_j].is_nan()).map(|row| match row.figures[figure] {
+            time if time.is_nan() => (bound.map_or(self.plan.points[point].duration, |it| row.figures[it]), false),
+            time => (time, true),
+        });
+        Some(Survival::new(times.collect()))
+    }
+
+    /// Whether a mean of the figure would leave out runs that outlived it.
+    pub(super) fn is_outlived(&self, point: usize, figure: usize) -> bool {
+        self.survival(point, figure).is_some_and(|survival| survival.survivors() > 0)
     }
 
     /// One point's figure less another's, seed by seed.
     pub(super) fn difference(&self, point: usize, baseline: usize, figure: usize) -> Sample {
-        (0..self.seeds).map(|place| self.value(point, place, figure) - self.value(baseline, place, figure)).collect()
+        self.values(point, figure).zip(self.values(baseline, figure)).map(|(one, other)| one - other).collect()
     }
 
-    /// The figures to plot: the study's choice, or else the usual ones that say anything.
-    pub(crate) fn chosen(&self) -> Vec<usize> {
-        let usual = ["delivery_ratio", "mean_delay_s", "throughput_bps", "routing_load", "goodput_bps", "j_per_bit"];
-        let says_anything = |figure: &usize| {
-            self.runs().any(|(.., outcome)| outcome.as_ref().is_ok_and(|row| row.figures[*figure] > 0.0))
-        };
-        match &self.plan.study.plots[..] {
-            [] => usual
-                .iter()
-                .filter_map(|name| figures::place(name))
-                .enumerate()
-                .filter(|(place, figure)| *place == 0 || says_anything(figure))
-                .map(|(_, figure)| figure)
-                .collect(),
-            names => names.iter().filter_map(|name| figures::place(name)).collect(),
+    /// A curve's places, each with the shares of the point's runs. They are read from the journal, to keep them out of memory.
+    pub(super) fn curve(&self, point: usize, curve: &Curve, folder: &Folder) -> io::Result<Vec<(f64, Sample)>> {
+        let mut mean = Mean::new(curve);
+        for offset in (0..self.seeds).filter_map(|place| self.row(point, place)?.offset) {
+            folder.journal.read(offset)?.curves.get(curve.name).into_iter().for_each(|points| mean.add(points));
         }
-    }
-
-    /// How many runs' warm-up looked too short, if that is most of them.
-    pub(crate) fn unsettled(&self) -> Option<u64> {
-        let figure = figures::place("settling_s")?;
-        Some((0..self.outcomes.len()).map(|point| self.sample(point, figure).count).sum())
-            .filter(|count| 2 * count > self.runs().count() as u64)
-    }
-
-    pub(crate) fn write(&self, folder: &Folder) -> io::Result<()> {
-        let study = &self.plan.study;
-        let start = |point: usize| {
-            [point.to_string()].into_iter().chain(study.values(point).into_iter().map(|value| csv::text(&value)))
-        };
-        let head = |rest: &mut dyn Iterator<Item = &str>| -> Vec<String> {
-            ["point".to_owned()]
-                .into_iter()
-                .chain(study.axes.iter().map(|axis| csv::text(&axis.path)))
-                .chain(rest.map(str::to_owned))
-                .collect()
-        };
-        let names = figures::all().iter().map(|figure| figure.name.as_str());
-        let titles = head(&mut ["seed", "digest", "scenario", "error", "wall_s"].into_iter().chain(names));
-        let runs = self.runs().map(|(point, seed, outcome)| {
-            let (row, file) = (outcome.as_ref().ok(), scenario_file(&self.plan.keys[point]));
-            let (digest, wall_s) =
-                row.map(|row| (format!("{:016x}", row.digest), format!("{:.6}", row.wall_s))).unwrap_or_default();
-            let error = outcome.as_ref().err().map(|cause| csv::text(cause)).unwrap_or_default();
-            let figures = (0..figures::all().len())
-                .map(move |figure| csv::number(row.map_or(f64::NAN, |row| row.figures[figure])));
-            start(point).chain([seed.to_string(), digest, file, error, wall_s]).chain(figures).collect()
-        });
-        folder.replace("runs.csv", |out| csv::write(out, [titles].into_iter().chain(runs)))?;
-
-        let titles = head(&mut ["figure", "mean", "sd", "count", "ci95_low", "ci95_high"].into_iter());
-        let cells = (0..self.outcomes.len())
-            .flat_map(|point| figures::all().iter().enumerate().map(move |figure| (point, figure)));
-        let summary = cells.map(|(point, (place, figure))| {
-            let sample = self.sample(point, place);
-            let (mean, margin) = (sample.mean(), sample.margin());
-            start(point)
-                .chain([figure.name.clone()])
-                .chain([mean, sample.deviation(), sample.count as f64, mean - margin, mean + margin].map(csv::number))
-                .collect()
-        });
-        folder.replace("summary.csv", |out| csv::write(out, [titles].into_iter().chain(summary)))?;
-        super::report::write(self, folder)
+        Ok(mean.finish().into_iter().filter(|(x, _)| *x > 0.0 || !curve.is_logarithmic).collect())
     }
 }

@@ -1,6 +1,6 @@
 //! Means over replications, and their intervals.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 
 /// A sample, summed as Welford does. What is undefined for it is NaN.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,6 +63,41 @@ fn quantile(freedom: f64) -> f64 {
     StudentsT::new(0.0, 1.0, freedom).map_or(f64::NAN, |law| law.inverse_cdf(0.975))
 }
 
+/// Times of which some lie beyond the end of their runs. Each comes with whether it was seen; if not, it is a bound.
+pub(super) struct Survival(Vec<(f64, bool)>);
+
+impl Survival {
+    /// Those that were not seen come last.
+    pub(super) fn new(mut times: Vec<(f64, bool)>) -> Self {
+        times.sort_by(|one, other| other.1.cmp(&one.1).then(one.0.total_cmp(&other.0)));
+        Self(times)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn survivors(&self) -> usize {
+        self.0.iter().filter(|(_, was_seen)| !was_seen).count()
+    }
+
+    /// Kaplan and Meier's. If there is none, it is above [`Self::longest`].
+    pub(super) fn median(&self) -> Option<f64> {
+        sim_core::median_lifetime(self.0.clone())
+    }
+
+    pub(super) fn longest(&self) -> f64 {
+        self.0.iter().map(|(time, _)| *time).fold(f64::NAN, f64::max)
+    }
+
+    /// Two of the times that hold the true median between them in at least 95% of cases, whatever its law. It takes six.
+    pub(super) fn interval(&self) -> Option<[(f64, bool); 2]> {
+        let law = Binomial::new(0.5, self.0.len() as u64).ok()?;
+        let outside = (0..self.0.len()).take_while(|below| law.cdf(*below as u64) <= 0.025).last()?;
+        Some([self.0[outside], self.0[self.0.len() - 1 - outside]])
+    }
+}
+
 impl FromIterator<f64> for Sample {
     fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
         let mut sample = Self::default();
@@ -88,6 +123,17 @@ mod tests {
                 sample.margin() / error_of_mean
             );
         }
+    }
+
+    #[test]
+    fn the_interval_of_a_median_follows_the_table_of_the_sign_test() {
+        let interval = |count: u32, end: f64| {
+            let times = (1..=count).map(|time| (end.min(time.into()), f64::from(time) < end));
+            Survival::new(times.rev().collect()).interval()
+        };
+        assert_eq!((interval(5, 99.0), interval(6, 99.0)), (None, Some([(1.0, true), (6.0, true)])));
+        assert_eq!(interval(20, 99.0), Some([(6.0, true), (15.0, true)]));
+        assert_eq!(interval(10, 7.5), Some([(2.0, true), (7.5, false)]));
     }
 
     #[test]

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::figures;
+use super::axis::{Axis, AxisEntry, MOST_POINTS, listed, split};
+use super::labels::Label;
+use super::{curves, figures};
 use crate::input::{Draft, Message, Origins, Written, read_study, suggest, unquoted};
 use crate::{InputError, Inputs};
 
-pub(super) const MOST_POINTS: usize = 100_000;
 const MOST_SEEDS: u64 = 1_000_000;
 
 #[derive(Default, Deserialize)]
@@ -28,23 +29,6 @@ struct StudyFile {
     plots: Vec<String>,
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct AxisEntry {
-    path: String,
-    label: Option<String>,
-    values: Vec<Written>,
-    range: Option<Range>,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Range {
-    from: f64,
-    to: f64,
-    step: f64,
-}
-
 /// Seeds are added until every point's 95% interval of a figure is this narrow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -52,25 +36,6 @@ pub(crate) struct Precision {
     pub(crate) figure: String,
     pub(crate) width: f64,
     pub(crate) most_seeds: u64,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Axis {
-    pub(crate) path: String,
-    pub(super) label: String,
-    /// As RON, or for an axis of files their paths.
-    pub(super) values: Vec<String>,
-    /// What the paths are relative to, if the values are files.
-    pub(super) folder: Option<PathBuf>,
-    /// Where it stands in the study's file, if it does.
-    pub(super) entry: Option<String>,
-}
-
-impl Axis {
-    /// As tables and plots show it.
-    pub(crate) fn shown(&self, index: usize) -> String {
-        unquoted(&self.values[index]).unwrap_or_else(|| self.values[index].clone())
-    }
 }
 
 pub(crate) struct Study {
@@ -126,31 +91,9 @@ impl Study {
             origins,
         };
         for (index, entry) in written.vary.into_iter().enumerate() {
-            let values = match (entry.range, entry.values.is_empty()) {
-                (Some(range), true) => range.values(),
-                (None, _) => Ok(entry.values.into_iter().map(|value| value.0).collect()),
-                (Some(_), false) => Err("give `values` or `range`, and not both".to_owned()),
-            };
-            study.add_axis(entry.path, entry.label, values, &folder, Some(format!("vary.{index}")))?;
+            study.add_entry(entry, &folder, &format!("vary.{index}"))?;
         }
-        for flag in vary {
-            let (path, list) = flag
-                .split_once('=')
-                .ok_or(Message::unplaced(format!("--vary {flag}: expected PATH=V1,V2, such as routing=Aodv,Dsr")))?;
-            let old = study
-                .axes
-                .iter()
-                .position(|axis| axis.path == path.trim() && axis.entry.is_some())
-                .map(|place| (place, study.axes.remove(place)));
-            study.add_axis(
-                path.trim().to_owned(),
-                old.as_ref().map(|(_, axis)| axis.label.clone()),
-                split(list),
-                Path::new(""),
-                None,
-            )?;
-            old.into_iter().for_each(|(place, _)| study.axes[place..].rotate_right(1));
-        }
+        vary.iter().try_for_each(|flag| study.add_flag(flag))?;
         study.check()?;
         Ok(study)
     }
@@ -163,59 +106,77 @@ impl Study {
         }
     }
 
-    fn add_axis(
-        &mut self,
-        path: String,
-        label: Option<String>,
-        values: Result<Vec<String>, String>,
-        folder: &Path,
-        entry: Option<String>,
-    ) -> Result<(), InputError> {
-        let fault = |message: &str| self.fault(entry.as_deref(), &format!("--vary {path}"), message);
-        let mut values = values.map_err(|message| fault(&message))?;
-        let is_files = path == "movement" || (path == "traffic" && !values.iter().any(|value| value.starts_with('[')));
-        for value in &mut values {
-            if is_files {
-                *value = unquoted(value).unwrap_or_else(|| value.clone());
-            } else if path == "routing"
-                && self.inputs.protocols.iter().any(|protocol| protocol.name().eq_ignore_ascii_case(value))
-            {
-                *value = format!("Custom({value:?})");
-            }
-        }
-        let is_inside = |inner: &str, outer: &str| {
-            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    fn add_entry(&mut self, written: AxisEntry, folder: &Path, entry: &str) -> Result<(), InputError> {
+        let make = |path: String, values: Result<Vec<String>, String>, entry: &str| {
+            let axis = values
+                .and_then(|values| Axis::new(path, values, folder, Some(entry.to_owned()), &self.inputs.protocols));
+            axis.map_err(|message| self.fault(Some(entry), "", &message))
         };
-        let mut distinct = std::collections::HashSet::new();
-        if path.is_empty() || values.is_empty() || values.iter().any(String::is_empty) {
-            return Err(fault("an axis needs a path and values, none of them empty"));
-        } else if path == "seed" {
-            return Err(fault(
-                "seeds are not an axis: give their number as `seeds`, and the first as the scenario's `seed`",
-            ));
-        } else if let Some(twice) = values.iter().find(|value| !distinct.insert(*value)) {
-            return Err(fault(&format!("the value {twice} is given twice")));
-        } else if let Some(earlier) =
-            self.axes.iter().find(|earlier| earlier.path == path || (!is_files && is_inside(&earlier.path, &path)))
-        {
-            return Err(fault(&format!("it would undo the axis `{}`, which comes before it", earlier.path)));
+        let mut axis = make(written.path, listed(written.values, written.range), entry)?;
+        axis.label = Label { name: written.label, unit: written.unit };
+        for (index, companion) in written.with.into_iter().enumerate() {
+            let entry = format!("{entry}.with.{index}");
+            let other = make(companion.path, listed(companion.values, companion.range), &entry)?;
+            let (count, wanted) = (other.values.len(), axis.values.len());
+            if count != wanted {
+                let message = format!("it needs a value for each of the {wanted} of `{}`, and has {count}", axis.path);
+                return Err(self.fault(Some(&entry), "", &message));
+            }
+            axis.with.push(other);
         }
-        self.axes.push(Axis {
-            label: label.unwrap_or_else(|| path.clone()),
-            path,
-            values,
-            folder: is_files.then(|| folder.to_owned()),
-            entry,
-        });
+        self.axes.push(axis);
         Ok(())
     }
 
+    fn add_flag(&mut self, flag: &str) -> Result<(), InputError> {
+        let usage = || Message::unplaced(format!("--vary {flag}: expected PATH=V1,V2, such as routing=Aodv,Dsr"));
+        let (path, list) = flag.split_once('=').map(|(path, list)| (path.trim(), list)).ok_or_else(usage)?;
+        let fault = |message: String| Message::unplaced(format!("--vary {path}: {message}"));
+        let axis = split(list)
+            .and_then(|values| Axis::new(path.to_owned(), values, Path::new(""), None, &self.inputs.protocols));
+        let mut axis = axis.map_err(fault)?;
+        let place = self.axes.iter().position(|old| old.path == path && old.entry.is_some());
+        if let Some(place) = place {
+            axis.replace(self.axes.remove(place)).map_err(fault)?;
+        }
+        self.axes.insert(place.unwrap_or(self.axes.len()), axis);
+        Ok(())
+    }
+
+    fn check_axes(&self) -> Result<(), InputError> {
+        let fault = |axis: &Axis, message: String| {
+            Err(self.fault(axis.entry.as_deref(), &format!("--vary {}", axis.path), &message))
+        };
+        if let Some((axis, twice)) = self.axes.iter().find_map(|axis| Some((axis, axis.repeated_value()?))) {
+            return fault(axis, format!("the value {twice} is given twice"));
+        }
+        let paths: Vec<&Axis> = self.axes.iter().flat_map(Axis::paths).collect();
+        for (place, axis) in paths.iter().enumerate() {
+            if let Some(earlier) = paths[..place].iter().find(|earlier| axis.undoes(earlier)) {
+                return fault(axis, format!("it would undo the axis `{}`, which comes before it", earlier.path));
+            }
+        }
+        Ok(())
+    }
+
+    /// The figures and curves that it names, each with its place in the file.
+    pub(super) fn named(&self) -> impl Iterator<Item = (String, &str)> {
+        let plots = self.plots.iter().enumerate().map(|(index, name)| (format!("plots.{index}"), name.as_str()));
+        plots.chain(self.until.iter().map(|until| ("until.figure".to_owned(), until.figure.as_str())))
+    }
+
     fn check(&self) -> Result<(), InputError> {
-        let names: Vec<&str> = figures::all().iter().map(|figure| figure.name.as_str()).collect();
-        let plots = self.plots.iter().enumerate().map(|(index, name)| (format!("plots.{index}"), name));
-        let mut named = plots.chain(self.until.iter().map(|until| ("until.figure".to_owned(), &until.figure)));
-        if let Some((entry, name)) = named.find(|(_, name)| figures::place(name).is_none()) {
-            return Err(self.fault(Some(&entry), "", &format!("unknown figure `{name}`; {}", suggest(name, &names))));
+        self.check_axes()?;
+        for (entry, name) in self.named() {
+            let curves = curves::ALL.iter().map(|curve| curve.name).filter(|_| entry.starts_with("plots"));
+            let names: Vec<&str> = figures::all().iter().map(|figure| figure.name.as_str()).chain(curves).collect();
+            if !names.contains(&name) {
+                return Err(self.fault(
+                    Some(&entry),
+                    "",
+                    &format!("unknown figure `{name}`; {}", suggest(name, &names)),
+                ));
+            }
         }
         let points = self.axes.iter().fold(1_usize, |points, axis| points.saturating_mul(axis.values.len()));
         let (entry, flag, message) = match &self.until {
@@ -238,45 +199,4 @@ impl Study {
         };
         Err(self.fault(Some(entry), flag, &message))
     }
-}
-
-impl Range {
-    fn values(self) -> Result<Vec<String>, String> {
-        let steps = ((self.to - self.from) / self.step + 1e-9).floor();
-        if !(self.step > 0.0 && (0.0..MOST_POINTS as f64).contains(&steps)) {
-            return Err(format!("a range must rise, by a step above 0, to at most {MOST_POINTS} values"));
-        }
-        // To twelve figures, so that 0.1 and 0.2 are followed by 0.3.
-        let value = |index: u32| {
-            format!("{:.11e}", self.from + f64::from(index) * self.step).parse::<f64>().unwrap_or_default().to_string()
-        };
-        Ok((0..=steps as u32).map(value).collect())
-    }
-}
-
-/// A flag's values: `FROM..TO:STEP`, or a list that is split at the commas outside brackets and quotes.
-fn split(list: &str) -> Result<Vec<String>, String> {
-    let number = |text: &str| text.trim().parse::<f64>().ok();
-    if let Some((from, rest)) = list.split_once("..").and_then(|(from, rest)| Some((number(from)?, rest))) {
-        let (to, step) = rest.split_once(':').unwrap_or((rest, "1"));
-        let (to, step) = number(to).zip(number(step)).ok_or("expected FROM..TO:STEP, such as 0..300:50")?;
-        return Range { from, to, step }.values();
-    }
-    let (mut values, mut depth, mut is_quoted, mut is_escaped) = (vec![String::new()], 0, false, false);
-    for letter in list.chars() {
-        match letter {
-            _ if std::mem::take(&mut is_escaped) => {}
-            '\\' => is_escaped = is_quoted,
-            '"' => is_quoted ^= true,
-            '(' | '[' if !is_quoted => depth += 1,
-            ')' | ']' if !is_quoted => depth -= 1,
-            ',' if !is_quoted && depth == 0 => {
-                values.push(String::new());
-                continue;
-            }
-            _ => {}
-        }
-        values.last_mut().into_iter().for_each(|value| value.push(letter));
-    }
-    Ok(values.iter().map(|value| value.trim().to_owned()).collect())
 }

@@ -1,11 +1,12 @@
-//! Batteries. A radio's time in each state is summed in whole nanoseconds, as frames begin around it.
+//! Batteries, which drain at a fixed power in each state of their radio.
 
 use std::sync::Arc;
 
 use sim_core::Time;
 
+use crate::airtime::Clock;
 use crate::inspect::Charge;
-use crate::medium::{Neighbours, World};
+use crate::medium::{Vicinity, World};
 use crate::scenario::{Battery, Scenario};
 use crate::{Engine, NodeId, Transmission};
 
@@ -13,12 +14,7 @@ use crate::{Engine, NodeId, Transmission};
 #[derive(Clone, Debug)]
 pub(crate) struct Meter {
     battery: Arc<Battery>,
-    /// The time spent transmitting, receiving, idle and off, up to `counted_until`.
-    spent: [Time; 4],
-    counted_until: Time,
-    sending_until: Time,
-    hearing_until: Time,
-    is_on: bool,
+    clock: Clock,
     warmup: Time,
     used_in_warmup_j: f64,
     died: Option<Time>,
@@ -31,35 +27,26 @@ impl Meter {
         [self.battery.transmit_w, self.battery.receive_w, self.battery.idle_w, self.battery.off_w]
     }
 
-    /// The states to come if no more frames do, each with its start and end.
-    fn outlook(&self) -> [(usize, Time, Time); 3] {
-        let sent = self.sending_until.max(self.counted_until);
-        let heard = if self.is_on { self.hearing_until.max(sent) } else { sent };
-        [(0, self.counted_until, sent), (1, sent, heard), (if self.is_on { 2 } else { 3 }, heard, Time::NEVER)]
-    }
-
     fn count(&mut self, now: Time) {
-        if self.counted_until < self.warmup && self.warmup < now {
+        if self.clock.counted_until < self.warmup && self.warmup < now {
             self.count(self.warmup);
         }
-        for (state, from, until) in self.outlook() {
-            self.spent[state] += until.min(now) - from;
-        }
-        self.counted_until = now;
+        self.clock.count(now);
         if now <= self.warmup {
             self.used_in_warmup_j = self.used_j();
         }
     }
 
     fn used_j(&self) -> f64 {
-        let used = self.spent.iter().zip(self.watts()).map(|(time, watts)| time.as_secs_f64() * watts).sum::<f64>();
+        let used =
+            self.clock.spent.iter().zip(self.watts()).map(|(time, watts)| time.as_secs_f64() * watts).sum::<f64>();
         if self.died.is_some() { self.battery.joules } else { used.min(self.battery.joules) }
     }
 
     /// When it runs out, if no more frames come.
     fn end(&self) -> Time {
         let mut left = self.battery.joules - self.used_j();
-        for (state, from, until) in self.outlook().into_iter().filter(|_| self.died.is_none()) {
+        for (state, from, until) in self.clock.outlook().into_iter().filter(|_| self.died.is_none()) {
             let watts = self.watts()[state];
             let end = from + Time::from_secs_f64(left / watts);
             if end < until {
@@ -73,9 +60,9 @@ impl Meter {
     /// Makes a change at `now`. If the alarm must then be sooner, tells for when to set it.
     ///
     /// Most frames bring the end a little nearer. An alarm halfway there spares each of them an event.
-    fn change(&mut self, now: Time, change: impl FnOnce(&mut Self)) -> Option<Time> {
+    fn change(&mut self, now: Time, change: impl FnOnce(&mut Clock)) -> Option<Time> {
         self.count(now);
-        change(self);
+        change(&mut self.clock);
         let end = self.end();
         (end < self.alarm).then(|| {
             self.alarm = now + Time::from_nanos((end - now).as_nanos() / 2);
@@ -84,7 +71,7 @@ impl Meter {
     }
 
     pub(crate) fn switch(&mut self, now: Time, on: bool) -> Option<Time> {
-        self.change(now, |meter| meter.is_on = on)
+        self.change(now, |clock| clock.is_on = on)
     }
 
     /// Sets the next alarm, and tells whether the battery has just run out.
@@ -115,52 +102,37 @@ impl Meter {
 #[derive(Clone, Debug)]
 pub(crate) struct Batteries {
     pub(crate) meters: Vec<Option<Meter>>,
-    /// The eager engine has none, and asks every node.
-    pub(crate) neighbours: Option<Neighbours>,
+    pub(crate) vicinity: Vicinity,
 }
 
 impl Batteries {
     pub(crate) fn new(scenario: &Scenario, engine: Engine, world: &World) -> Option<Box<Self>> {
         let meter = |battery: Battery| Meter {
             battery: Arc::new(battery),
-            spent: [Time::ZERO; 4],
-            counted_until: Time::ZERO,
-            sending_until: Time::ZERO,
-            hearing_until: Time::ZERO,
-            is_on: true,
+            clock: Clock::new(Time::ZERO, true),
             warmup: Time::from_secs_f64(scenario.warmup),
             used_in_warmup_j: 0.0,
             died: None,
             alarm: Time::ZERO,
         };
-        let groups = scenario.nodes.iter().map(|group| (group.battery.or(scenario.battery), group.count as usize));
+        let groups = scenario.nodes.iter().map(|group| (group.battery_or(scenario.battery), group.count as usize));
         groups.clone().any(|(battery, _)| battery.is_some()).then(|| {
             Box::new(Self {
                 meters: groups.flat_map(|(battery, count)| std::iter::repeat_n(battery.map(meter), count)).collect(),
-                neighbours: (engine == Engine::Lazy).then(|| Neighbours::new(world, world.channel.sense_reach)),
+                vicinity: Vicinity::new(engine, world, world.channel.sense_reach),
             })
         })
     }
 
     /// Charges a frame that begins now to its sender, and to all who sense it.
     pub(crate) fn on_frame(&mut self, sent: &Transmission, world: &World, mut set_alarm: impl FnMut(NodeId, Time)) {
-        let charge = |node: NodeId| {
+        self.vicinity.visit(sent.frame.sender, sent.start, world, |node| {
             let Some(meter) = self.meters[node.index()].as_mut().filter(|meter| !meter.is_dead()) else { return };
-            let signal = world.signal(sent, node);
-            if world.noticed(&signal).is_some() {
-                let alarm = meter.change(sent.start, |meter| {
-                    let until = if signal.is_own() { &mut meter.sending_until } else { &mut meter.hearing_until };
-                    *until = sent.end.max(*until);
-                });
-                alarm.into_iter().for_each(|time| set_alarm(node, time));
+            if world.noticed(&world.signal(sent, node)).is_some()
+                && let Some(alarm) = meter.change(sent.start, |clock| clock.notice(node, sent))
+            {
+                set_alarm(node, alarm);
             }
-        };
-        let sender = sent.frame.sender;
-        match &mut self.neighbours {
-            Some(neighbours) => {
-                neighbours.of(sender, sent.start, world).iter().copied().chain([sender]).for_each(charge)
-            }
-            None => world.tracks.nodes().for_each(charge),
-        }
+        });
     }
 }

@@ -25,6 +25,7 @@
 //! # Ok::<(), wireless::scenario::Invalid>(())
 //! ```
 
+mod airtime;
 mod energy;
 mod geometry;
 mod ids;
@@ -44,18 +45,23 @@ pub mod scenario;
 mod simulation;
 mod traffic;
 
+pub use airtime::Airtime;
 pub use geometry::Point;
 pub use ids::{FlowId, NodeId, PacketId, Role};
 pub use mac::{Frame, FrameKind};
 pub use medium::{Cause, Engine, Transmission};
 pub use metrics::{
-    BatteryReport, BroadcastReport, Causes, Effort, EnergyReport, FlowReport, Interval, Packets, Report, RequestReport,
-    TcpReport, Totals,
+    Band, BatteryReport, BroadcastReport, BroadcastTotals, Causes, Effort, EnergyReport, FlowReport, Interval, Packets,
+    Report, RequestReport, TcpReport, Totals,
 };
+#[doc(hidden)]
+pub use metrics::{Bias, Glance};
 pub use observation::{Event, MacChange, Observation, PacketStep};
 pub use packet::{Datagram, DropReason, Packet, Transport};
 pub use radio::Outcome;
 pub use routing::{AodvMessage, CustomPacket, DsrBody, DsrPacket, RouteError, RouteReply, RouteRequest};
 pub use scenario::Scenario;
 pub use sim_core::Time;
+#[doc(hidden)]
+pub use simulation::FlowPlan;
 pub use simulation::Simulation;

@@ -83,6 +83,18 @@ pub enum Event {
         /// Which packet.
         packet: PacketId,
     },
+    /// A packet of a broadcast flow has left the air, or its sender's queue had no room for it.
+    #[non_exhaustive]
+    Audience {
+        /// Its sender.
+        node: NodeId,
+        /// Which packet.
+        packet: PacketId,
+        /// Whether it was on the air.
+        was_aired: bool,
+        /// The radios that were on and within the sender's nominal range, each with whether it decoded the packet.
+        in_range: Vec<(NodeId, bool)>,
+    },
     /// A routing packet was handed to the MAC.
     #[non_exhaustive]
     RoutingPacket {
@@ -102,6 +114,12 @@ pub enum Event {
         congestion_window: u64,
         /// The slow-start threshold, in bytes.
         threshold: u64,
+    },
+    /// A TCP sender's retransmission timer ran out.
+    #[non_exhaustive]
+    Timeout {
+        /// Whose.
+        flow: FlowId,
     },
     /// A node's battery ran out. If its radio was on, [`Event::Switched`] follows.
     #[non_exhaustive]

@@ -50,8 +50,12 @@ fn changed(scenario: &Scenario, path: &str, value: Node, source: &Source) -> Res
     let written = Source::new("", scenario_to_ron(scenario));
     let mut root = tree::parse(&written.text, &written).expect("what is written can be read");
     respan(&mut root, &source.span_of(path));
-    let (mut node, mut steps) = (&mut root, Vec::new());
+    let (mut node, mut steps) = (&mut root, Vec::<String>::new());
     for key in path.split('.') {
+        // A setting of its battery takes a group off mains power.
+        if let (Some("battery"), Value::Compound(name, _)) = (steps.last().map(String::as_str), &mut node.value) {
+            *name = None;
+        }
         let step;
         (node, step) = child(node, key, source.span_of(key))?;
         steps.push(step);
@@ -87,6 +91,8 @@ fn child<'a>(node: &'a mut Node, key: &str, span: Range<usize>) -> Result<(&'a m
     }
     match &mut node.value {
         Value::Compound(_, Body::Fields(fields)) => {
+            // A flow's rate and its interval say the same thing, so the one that is set replaces the other.
+            fields.retain(|field| ![("interval", "rate_kbps"), ("rate_kbps", "interval")].contains(&(key, &field.key)));
             let index = fields.iter().position(|field| field.key == key).unwrap_or_else(|| {
                 let node = Node { value: Value::Compound(None, Body::Items(Vec::new())), span: span.clone() };
                 fields.push(Field { key: key.to_owned(), key_span: span.clone(), node });

@@ -32,7 +32,7 @@ fn the_commands_run() {
             words.drain(place..place + 2);
         }
         if ["run", "sweep"].contains(&&*words[1]) {
-            let is_study = command.contains("aodv-vs-dsr") || command.contains("field-");
+            let is_study = ["aodv-vs-dsr", "beacons", "field-"].iter().any(|name| command.contains(name));
             words.extend(
                 ["--set=warmup=0", if is_study { "--duration=0.5" } else { "--duration=5" }].map(str::to_owned),
             );
@@ -61,7 +61,7 @@ fn the_scenarios_lessons_and_studies_run() {
 #[test]
 fn every_link_leads_somewhere_and_the_index_has_every_page() {
     let anchor =
-        |heading: &str| heading.trim().to_lowercase().replace(' ', "-").replace(['`', ',', '.', ':', '\''], "");
+        |heading: &str| heading.trim().to_lowercase().replace(' ', "-").replace(['`', ',', '.', ':', '\'', '?'], "");
     let index = include_str!("../../../docs/README.md");
     for (path, text) in pages() {
         let name = path.file_name().unwrap().to_str().unwrap();

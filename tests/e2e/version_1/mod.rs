@@ -105,3 +105,22 @@ fn the_study_gives_its_results_again_and_goes_on_in_their_folder() {
         assert_eq!(report["digest"], *run["digest"].trim_start_matches('\''));
     }
 }
+
+#[test]
+fn of_a_folders_old_runs_only_those_that_a_correction_bears_on_are_done_again() {
+    // Half of its points are of 802.11g, whose slot was wrong.
+    let folder = stored();
+    let output = folder.airhop("sweep study.ron --out results");
+    assert!(
+        output.out.contains("; 4 done now") && output.errors.contains("4 runs of an earlier airhop"),
+        "{}",
+        output.errors
+    );
+    assert!(folder.succeed("sweep study.ron --out results").contains("; 0 done now"));
+    assert!(folder.succeed("sweep study.ron --seeds 3 --out results").contains("; 4 done now"));
+
+    let study = folder.read("study.ron").replace("throughput_bps", "jitter_s");
+    let folder = folder.with("study.ron", study);
+    assert!(folder.succeed("sweep study.ron --seeds 3 --out results").contains("; 4 done now"));
+    assert!(folder.table("results/runs.csv").iter().all(|row| !row["jitter_s"].is_empty()));
+}

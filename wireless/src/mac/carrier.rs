@@ -23,6 +23,14 @@ struct Provisional {
     until: Time,
 }
 
+impl Provisional {
+    /// When it ends if nothing follows. With a long slot and a short frame, it has run its course before the timeout.
+    #[inline]
+    fn lapses(&self, timing: &Timing) -> Time {
+        self.until.min(self.since.plus(timing.nav_timeout))
+    }
+}
+
 /// The state of the medium, as far as the signals reported so far tell it.
 ///
 /// Signals are noticed in order of time. Each may be finished at any point after it is noticed, up to the moment
@@ -47,8 +55,7 @@ impl Carrier {
         self.busy_until = self.busy_until.max(leaves);
         if let Some(rts) = self.provisional.filter(|rts| noticed > rts.since) {
             let is_confirmed = noticed <= rts.since.plus(timing.nav_grace);
-            self.nav_until =
-                self.nav_until.max(if is_confirmed { rts.until } else { rts.since.plus(timing.nav_timeout) });
+            self.nav_until = self.nav_until.max(if is_confirmed { rts.until } else { rts.lapses(timing) });
             self.provisional = None;
         }
     }
@@ -78,7 +85,7 @@ impl Carrier {
     /// When the NAV ends, if no more signals come.
     #[inline]
     pub(super) fn nav_end(&self, timing: &Timing) -> Time {
-        self.provisional.map_or(self.nav_until, |rts| self.nav_until.max(rts.since.plus(timing.nav_timeout)))
+        self.provisional.map_or(self.nav_until, |rts| self.nav_until.max(rts.lapses(timing)))
     }
 
     /// When the NAV ends as the radio reckons at `now`, which is before it learns that an RTS came to nothing.

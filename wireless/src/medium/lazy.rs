@@ -15,7 +15,7 @@ use crate::{NodeId, Point};
 #[derive(Clone, Debug)]
 pub(crate) struct Lazy {
     history: History,
-    neighbours: Neighbours,
+    pub(super) neighbours: Neighbours,
 
     wake_ups: Cell<u64>,
     /// Room to work in.

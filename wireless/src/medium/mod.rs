@@ -15,7 +15,7 @@ pub use self::blame::Cause;
 use self::eager::Eager;
 pub(crate) use self::history::LONGEST_RETENTION;
 use self::lazy::Lazy;
-pub(crate) use self::neighbours::Neighbours;
+pub(crate) use self::neighbours::{Neighbours, Vicinity};
 pub use self::world::Transmission;
 pub(crate) use self::world::World;
 use crate::mac::Contention;
@@ -128,6 +128,14 @@ impl Medium {
         match self {
             Self::Lazy(lazy) => lazy.around(node, now, world).filter_map(signal).collect(),
             Self::Eager(eager) => eager.recent().filter_map(signal).collect(),
+        }
+    }
+
+    /// Visits all who might decode a frame that `sender` began now, in order, and maybe some more.
+    pub(crate) fn visit_around(&mut self, sender: NodeId, now: Time, world: &World, visitor: impl FnMut(NodeId)) {
+        match self {
+            Self::Lazy(lazy) => lazy.neighbours.of(sender, now, world).iter().copied().for_each(visitor),
+            Self::Eager(_) => world.tracks.nodes().for_each(visitor),
         }
     }
 

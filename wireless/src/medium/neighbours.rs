@@ -6,9 +6,9 @@ use std::sync::Arc;
 use sim_core::Time;
 
 use super::World;
-use crate::NodeId;
 use crate::geometry::PointIndex;
 use crate::ids::LookupMap;
+use crate::{Engine, NodeId};
 
 /// The margin, as a share of the reach. A wider one makes lists longer and rebuilds rarer.
 const MARGIN: f64 = 0.3;
@@ -151,5 +151,28 @@ impl Neighbours {
         found.sort_unstable();
         found.dedup();
         found
+    }
+}
+
+/// Those who might be within some reach of a node. The eager engine keeps no lists, and asks every node.
+#[derive(Clone, Debug)]
+pub(crate) struct Vicinity(Option<Neighbours>);
+
+impl Vicinity {
+    pub(crate) fn new(engine: Engine, world: &World, reach: f64) -> Self {
+        Self((engine == Engine::Lazy).then(|| Neighbours::new(world, reach)))
+    }
+
+    /// Visits them, and the node itself. The others come in order.
+    #[inline]
+    pub(crate) fn visit(&mut self, node: NodeId, now: Time, world: &World, visitor: impl FnMut(NodeId)) {
+        match &mut self.0 {
+            Some(neighbours) => neighbours.of(node, now, world).iter().copied().chain([node]).for_each(visitor),
+            None => world.tracks.nodes().for_each(visitor),
+        }
+    }
+
+    pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
+        self.0.iter_mut().for_each(|neighbours| neighbours.note_jump(node, now, world));
     }
 }

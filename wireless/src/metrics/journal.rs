@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use sim_core::EventKey;
 
-use super::Ledger;
+use super::{Audience, Ledger};
 use crate::observation::Log;
 use crate::{Datagram, DropReason, Event, NodeId, PacketId};
 
@@ -16,6 +16,7 @@ pub(crate) enum Entry {
     Deliver(Box<Datagram>, NodeId),
     Blame(PacketId, u8, NodeId, DropReason),
     Release(PacketId),
+    Audience(Box<Audience>),
 }
 
 /// Each entry with the event that made it.
@@ -41,6 +42,7 @@ impl Ledger {
                 Entry::Deliver(datagram, node) => _ = self.deliver(&datagram, node, log),
                 Entry::Blame(packet, hops, node, reason) => self.blame(packet, hops, node, reason, log),
                 Entry::Release(packet) => self.release(packet, log),
+                Entry::Audience(audience) => self.count_audience(audience, log),
             }
         }
     }

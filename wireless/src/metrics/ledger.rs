@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use sim_core::{Durations, Time, hash};
 
+use super::audience::Following;
 use super::series::{Counts, Series};
-use super::{Causes, Entry};
+use super::settling::Batches;
+use super::{Audience, Bands, Causes, Entry};
 use crate::ids::LookupMap;
 use crate::observation::Log;
 use crate::{Cause, Datagram, DropReason, Event, FlowId, NodeId, PacketId, PacketStep, Role, Transmission};
@@ -27,12 +29,19 @@ pub(super) struct Tally {
     pub(super) sent: u64,
     pub(super) delivered: u64,
     pub(super) dropped: BTreeMap<DropReason, u64>,
-    pub(super) delivered_bytes: u64,
     pub(super) hops: u64,
     pub(super) delays: Durations,
+    /// How often a delay followed another in the same direction, and the sum of their differences.
+    pub(super) delay_steps: u64,
+    pub(super) delay_step_nanos: u128,
+    last_delays: [Option<Time>; 2],
 
-    /// Of a broadcast flow: its packets' arrivals.
-    pub(super) receptions: u64,
+    /// These alone count what arrived after the warm-up, whenever it was made.
+    pub(super) arrived: u64,
+    pub(super) arrived_bytes: u64,
+
+    /// Of a broadcast flow.
+    pub(super) following: Option<Box<Following>>,
     /// Of a flow of requests: how many were made, and the time until each response.
     pub(super) requests: u64,
     pub(super) round_trips: Durations,
@@ -43,8 +52,18 @@ pub(super) struct Tally {
     pub(super) started: Time,
     pub(super) last_arrival: Time,
     pub(super) completed: Option<Time>,
-    /// How long that took, if it began after the warm-up.
-    pub(super) completion: Option<Time>,
+}
+
+impl Tally {
+    fn count_delivery(&mut self, datagram: &Datagram, delay: Time) {
+        self.delivered += 1;
+        self.hops += u64::from(datagram.hops);
+        self.delays.add(delay);
+        if let Some(last) = self.last_delays[usize::from(datagram.id.role == Role::Response)].replace(delay) {
+            self.delay_steps += 1;
+            self.delay_step_nanos += u128::from(delay.as_nanos().abs_diff(last.as_nanos()));
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,20 +71,24 @@ pub(crate) struct Ledger {
     pub(super) warmup: Time,
     pub(super) flows: Vec<Tally>,
     pub(super) frames: u64,
+    pub(super) measured_frames: u64,
     pub(super) collisions: Causes,
     pub(super) collisions_by_flow: Vec<u64>,
     pub(super) routing_packets: u64,
     /// A sum of hashes, so the order of its terms does not matter.
     pub(super) digest: u64,
-    pub(crate) batches: Series,
-    /// Only if it was asked for.
+    /// Between the receptions of all broadcast flows.
+    pub(super) gaps: Durations,
+    pub(crate) batches: Batches,
+    /// These only if they were asked for.
     pub(crate) series: Option<Series>,
+    pub(crate) bands: Option<Bands>,
     accounts: LookupMap<PacketId, Account>,
 }
 
 impl Ledger {
     pub(crate) fn new(warmup: Time, end: Time) -> Self {
-        Self { warmup, batches: Series::batches(warmup, end), ..Self::default() }
+        Self { warmup, batches: Batches::new(warmup, end), ..Self::default() }
     }
 
     #[inline]
@@ -75,14 +98,15 @@ impl Ledger {
         }
     }
 
-    pub(crate) fn add_flow(&mut self, started: Time) {
-        self.flows.push(Tally { started, ..Tally::default() });
+    pub(crate) fn add_flow(&mut self, started: Time, is_broadcast: bool) {
+        self.flows.push(Tally { started, following: is_broadcast.then(Box::default), ..Tally::default() });
         self.collisions_by_flow.push(0);
     }
 
     #[inline]
     pub(crate) fn count_frame(&mut self, Transmission { frame, start, .. }: &Transmission) {
         self.frames += 1;
+        self.measured_frames += u64::from(*start >= self.warmup);
         let ends = u64::from(frame.sender.0) << 32 | u64::from(frame.receiver.0);
         self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
     }
@@ -100,6 +124,7 @@ impl Ledger {
     /// Takes over what was counted in a [`Self::blank`].
     pub(crate) fn add_counts(&mut self, other: &Self) {
         self.frames += other.frames;
+        self.measured_frames += other.measured_frames;
         self.routing_packets += other.routing_packets;
         self.collisions.hidden += other.collisions.hidden;
         self.collisions.same_slot += other.collisions.same_slot;
@@ -148,9 +173,27 @@ impl Ledger {
     }
 
     pub(crate) fn note_completion(&mut self, flow: FlowId, now: Time) {
-        let tally = &mut self.flows[flow.index()];
-        tally.completed = Some(now);
-        tally.completion = (tally.started >= self.warmup).then(|| now - tally.started);
+        self.flows[flow.index()].completed = Some(now);
+    }
+
+    /// A copy of the packet must be alive.
+    pub(crate) fn count_audience(&mut self, audience: Box<Audience>, log: &mut Log) {
+        if log.journal.is_some() {
+            log.defer(|| Entry::Audience(audience));
+            return;
+        }
+        let (packet, is_measured) = (audience.packet, self.account(audience.packet).measured);
+        if let Some(following) = &mut self.flows[packet.flow.index()].following {
+            following.count(&audience, log.now, is_measured, &mut self.gaps);
+        }
+        if let Some(bands) = self.bands.as_mut().filter(|_| is_measured) {
+            bands.count(&audience);
+        }
+        log.emit(|| {
+            let in_range = audience.listeners.iter().filter(|listener| listener.is_in_range);
+            let in_range = in_range.map(|listener| (listener.node, listener.has_decoded)).collect();
+            Event::Audience { node: audience.sender, packet, was_aired: audience.was_aired, in_range }
+        });
     }
 
     /// Opens an account with one copy.
@@ -187,22 +230,23 @@ impl Ledger {
         let account = self.account(datagram.id);
         let (is_first, account) = (!std::mem::replace(&mut account.delivered, true), *account);
         let tally = &mut self.flows[datagram.id.flow.index()];
-        tally.receptions += u64::from(account.measured);
+        if let Some(following) = &mut tally.following {
+            following.reach.receptions += u64::from(account.measured);
+        }
         if is_first {
+            let (bytes, delay) = (u64::from(datagram.payload_bytes), log.now - account.created);
             if account.measured {
-                tally.delivered += 1;
-                tally.delivered_bytes += u64::from(datagram.payload_bytes);
-                tally.hops += u64::from(datagram.hops);
-                tally.delays.add(log.now - account.created);
+                tally.count_delivery(datagram, delay);
             }
             if datagram.id.role != Role::Control {
-                let (bytes, delay) = (u64::from(datagram.payload_bytes), log.now - account.created);
-                let arrive = |counts: &mut Counts| {
+                if log.now >= self.warmup {
+                    (tally.arrived, tally.arrived_bytes) = (tally.arrived + 1, tally.arrived_bytes + bytes);
+                }
+                self.batches.count_arrival(account.created, log.now, bytes);
+                self.count_in_series(log.now, |counts| {
                     (counts.delivered, counts.bytes, counts.delay) =
                         (counts.delivered + 1, counts.bytes + bytes, counts.delay + delay)
-                };
-                self.batches.count(log.now, arrive);
-                self.count_in_series(log.now, arrive);
+                });
             }
             self.absorb_fate(datagram.id, 0, log.now);
             log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Delivered });

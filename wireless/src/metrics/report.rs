@@ -1,4 +1,7 @@
 //! The figures of a run. One that is undefined, such as the delay where nothing arrived, is `None`.
+//!
+//! The *measured time* is that after the warm-up. Rates count what happened in it, and ratios and delays follow the
+//! packets that were made in it.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +19,9 @@ pub struct Report {
     pub digest: String,
     /// How far the run has got.
     pub simulated_s: f64,
-    /// Whether that is short of the scenario's duration.
+    /// How much of that lies after the warm-up.
+    pub measured_s: f64,
+    /// Whether the run has stopped short of the scenario's duration.
     pub partial: bool,
     /// The whole network.
     pub totals: Totals,
@@ -36,16 +41,28 @@ pub struct Totals {
     pub packets: Packets,
     /// Every frame put on the air, during the warm-up too.
     pub frames: u64,
+    /// Those after the warm-up.
+    pub measured_frames: u64,
     /// Frames lost to another frame at an addressee. A broadcast counts once, however many lost it.
     pub collisions: u64,
     /// The same, by their cause.
     pub collisions_by_cause: Causes,
     /// Routing packets handed to the MAC, once for each hop.
     pub routing_packets: u64,
-    /// Routing packets for each delivered packet.
+    /// Routing packets for each packet that arrived in the measured time.
     pub routing_load: Option<f64>,
-    /// Jain's index of the throughputs of the flows that sent anything.
+    /// Jain's index of the throughputs of the active flows.
     pub fairness: Option<f64>,
+    /// The flows that had anything to send in the measured time.
+    pub active_flows: u64,
+    /// Those of which nothing arrived in it.
+    pub starved_flows: u64,
+    /// The sum over all broadcast flows, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub broadcast: Option<BroadcastTotals>,
+    /// The sum over all flows of requests and responses, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requests: Option<RequestReport>,
     /// The sum over all TCP flows, if there are any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tcp: Option<TcpReport>,
@@ -77,8 +94,15 @@ pub struct TcpReport {
     pub retransmissions: u64,
     /// Times that the retransmission timer ran out.
     pub timeouts: u64,
-    /// From the first SYN until the application had the last byte. For several flows, the mean of those that finished.
+    /// From the first SYN until the application had the last byte. For several flows, the mean of the
+    /// `transfers` that are neither `unfinished` nor `untimed`.
     pub completion_s: Option<f64>,
+    /// The active flows that have a size.
+    pub transfers: u64,
+    /// Those whose last byte has not arrived.
+    pub unfinished: u64,
+    /// Those that have finished, but began during the warm-up.
+    pub untimed: u64,
 }
 
 /// The figures of a flow of requests and responses.
@@ -99,10 +123,31 @@ pub struct RequestReport {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct BroadcastReport {
-    /// Arrivals, at all nodes together.
+    /// `receptions_in_range` over `receivers_in_range`.
+    pub reception_ratio: Option<f64>,
+    /// The radios that were on and within the sender's nominal range, summed over the packets.
+    pub receivers_in_range: u64,
+    /// Those that decoded the packet.
+    pub receptions_in_range: u64,
+    /// The packets that their sender's queue had no room for. Every receiver in range has missed them.
+    pub unaired: u64,
+    /// Arrivals, at all nodes together, in range or not.
     pub receptions: u64,
     /// Those for each packet sent.
     pub mean_receivers: Option<f64>,
+    /// The time from one reception to the next, at a receiver that stays in range.
+    pub mean_gap_s: Option<f64>,
+}
+
+/// The figures of all broadcast flows together.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BroadcastTotals {
+    /// Those that each flow has too.
+    #[serde(flatten)]
+    pub all: BroadcastReport,
+    /// The 95th percentile of the gaps between receptions, to 0.1%.
+    pub p95_gap_s: Option<f64>,
 }
 
 /// The figures of all batteries together.
@@ -111,12 +156,21 @@ pub struct BroadcastReport {
 pub struct EnergyReport {
     /// Used after the warm-up.
     pub used_j: f64,
-    /// That, for each delivered payload bit.
+    /// That, for each payload bit that arrived in the same time.
     pub j_per_bit: Option<f64>,
-    /// The batteries that have run out.
+    /// The nodes that have a battery.
+    pub batteries: u64,
+    /// Those whose battery has run out.
     pub deaths: u64,
-    /// When the first did.
+    /// The share whose battery has not.
+    pub survived_ratio: f64,
+    /// When the first ran out.
     pub first_death_s: Option<f64>,
+    /// Kaplan and Meier's median of the time from a node's arrival to its death. If it is `None`, it is above
+    /// `longest_life_s`.
+    pub median_lifetime_s: Option<f64>,
+    /// The longest that any of them was seen to live.
+    pub longest_life_s: f64,
 }
 
 /// The figures of one battery.
@@ -152,6 +206,8 @@ pub struct FlowReport {
     pub packets: Packets,
     /// The frames lost to another frame, in exchanges that carried its packets.
     pub collisions: u64,
+    /// Whether it had something to send in the measured time, and nothing arrived.
+    pub starved: bool,
     /// For a TCP flow.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tcp: Option<TcpReport>,
@@ -183,9 +239,15 @@ pub struct Packets {
     pub median_delay_s: Option<f64>,
     /// The 95th percentile of the same, to 0.1%.
     pub p95_delay_s: Option<f64>,
+    /// The 99th percentile of the same, to 0.1%.
+    pub p99_delay_s: Option<f64>,
+    /// The mean difference in delay between packets of one flow and direction that arrive one after the other.
+    pub jitter_s: Option<f64>,
     /// The links that a delivered packet crossed.
     pub mean_hops: Option<f64>,
-    /// Delivered payload bits, over the time since the warm-up.
+    /// The packets that first arrived after the warm-up, whenever they were made.
+    pub arrived: u64,
+    /// Their payload bits, over the time since the warm-up.
     pub throughput_bps: Option<f64>,
 }
 

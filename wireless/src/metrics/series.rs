@@ -1,10 +1,7 @@
-//! A run's figures over time, and whether they had settled by the end of the warm-up.
+//! A run's figures over time.
 
 use serde::Serialize;
 use sim_core::Time;
-
-/// The measured time is judged in this many batches.
-const BATCHES: usize = 10;
 
 /// What happened during one stretch of a run. Packets count when they are made, arrive or are lost, in the warm-up too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -28,6 +25,17 @@ pub struct Interval {
     pub collisions: u64,
     /// Routing packets handed to the MAC.
     pub routing_packets: u64,
+    /// The nodes whose battery has not run out by its end, with those that have none.
+    pub nodes_alive: u64,
+    /// What is left in all batteries at its end, if there are any.
+    pub energy_left_j: Option<f64>,
+}
+
+/// The state of the batteries at one moment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Level {
+    pub(crate) nodes_alive: u64,
+    pub(crate) energy_left_j: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,11 +55,13 @@ pub(crate) struct Series {
     start: Time,
     step: Time,
     counts: Vec<Counts>,
+    /// At the end of each step, if there are batteries.
+    levels: Vec<Level>,
 }
 
 impl Series {
     pub(crate) fn new(start: Time, step: Time) -> Self {
-        Self { start, step: step.max(Time::from_nanos(1)), counts: Vec::new() }
+        Self { start, step: step.max(Time::from_nanos(1)), counts: Vec::new(), levels: Vec::new() }
     }
 
     /// With the same steps, from the one that holds `from`.
@@ -69,9 +79,13 @@ impl Series {
         }
     }
 
-    /// The batches of the measured time.
-    pub(super) fn batches(warmup: Time, end: Time) -> Self {
-        Self::new(warmup, Time::from_nanos((end - warmup).as_nanos().div_ceil(BATCHES as u64)))
+    /// When the batteries are next to be read.
+    pub(crate) fn next_reading(&self) -> Time {
+        self.start + self.step * (self.levels.len() as u64 + 1)
+    }
+
+    pub(crate) fn note_level(&mut self, level: Level) {
+        self.levels.push(level);
     }
 
     #[inline]
@@ -85,11 +99,13 @@ impl Series {
         }
     }
 
-    pub(crate) fn intervals(&self, now: Time) -> impl Iterator<Item = Interval> {
+    /// `present` is the level at `now`.
+    pub(crate) fn intervals(&self, now: Time, present: Level) -> impl Iterator<Item = Interval> {
         let starts = (0..).map(|index| self.start + self.step * index).take_while(move |from| *from < now);
         starts.enumerate().map(move |(index, from)| {
             let Counts { sent, delivered, dropped, bytes, delay, collisions, routing_packets } =
                 self.counts.get(index).copied().unwrap_or_default();
+            let Level { nodes_alive, energy_left_j } = self.levels.get(index).copied().unwrap_or(present);
             let until = now.min(from + self.step);
             Interval {
                 from_s: from.as_secs_f64(),
@@ -101,30 +117,9 @@ impl Series {
                 mean_delay_s: (delivered > 0).then(|| delay.as_secs_f64() / delivered as f64),
                 collisions,
                 routing_packets,
+                nodes_alive,
+                energy_left_j,
             }
         })
     }
-
-    /// Of batches: when throughput and delay settle, if that is after the first has begun.
-    pub(crate) fn settling_time(&self, now: Time) -> Option<f64> {
-        let batches: Vec<Interval> = self.intervals(now).collect();
-        // A few packets, or a transfer that ends, tell nothing of a steady state.
-        batches.get(BATCHES / 2..BATCHES).filter(|late| late.iter().all(|batch| batch.delivered >= 10))?;
-        let figures: [fn(&Interval) -> f64; 2] =
-            [|batch| batch.throughput_bps, |batch| batch.mean_delay_s.unwrap_or(0.0)];
-        let unsettled =
-            figures.map(|figure| unsettled(&batches.iter().map(figure).collect::<Vec<_>>())).into_iter().max()?;
-        unsettled.checked_sub(1).map(|last| batches[last].until_s)
-    }
-}
-
-/// How many batches at the start lie five deviations from the second half, if they shift the mean by over 5%.
-fn unsettled(values: &[f64]) -> usize {
-    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    let (early, late) = values.split_at(values.len() / 2);
-    let usual = mean(late);
-    let variance = late.iter().map(|value| (value - usual) * (value - usual)).sum::<f64>() / (late.len() - 1) as f64;
-    let count =
-        early.iter().take_while(|value| (*value - usual).abs() > (5.0 * variance.sqrt()).max(0.1 * usual)).count();
-    if (mean(values) - mean(&values[count..])).abs() > 0.05 * usual { count } else { 0 }
 }

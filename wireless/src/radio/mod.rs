@@ -29,7 +29,7 @@ pub(crate) fn dbm(watts: f64) -> f64 {
     10.0 * libm::log10(watts) + 30.0
 }
 
-fn watts(power: Power) -> f64 {
+pub(crate) fn watts(power: Power) -> f64 {
     match power {
         Power::Watts(watts) => watts,
         Power::Dbm(level) => ratio(level - 30.0),

@@ -109,7 +109,10 @@ impl Phy {
                 ..wavelan
             },
             Preset::Dot11a => ofdm,
-            Preset::Dot11g => Self { sifs: micros(10), extension: micros(6), frequency_mhz: 2437.0, ..ofdm },
+            // Only an access point can allow the short slot.
+            Preset::Dot11g => {
+                Self { slot: micros(20), sifs: micros(10), extension: micros(6), frequency_mhz: 2437.0, ..ofdm }
+            }
             Preset::Dot11p => Self {
                 slot: micros(13),
                 sifs: micros(32),

@@ -1,5 +1,7 @@
 //! The radio's settings with the preset's defaults filled in, and the thresholds that follow from them.
 
+use sim_core::Time;
+
 use super::{PathLoss, Phy, Rate, dbm, ratio, watts};
 use crate::scenario::{Mac, Power, Preset, Radio, Threshold};
 
@@ -48,7 +50,8 @@ pub(crate) struct Levels {
 impl Tuning {
     /// A rate that the preset lacks is taken as its slowest, and is for the checks to refuse.
     pub(crate) fn new(radio: &Radio, mac: &Mac) -> Self {
-        let (phy, is_wavelan) = (Phy::of(radio.preset), radio.preset == Preset::WaveLan);
+        let (mut phy, is_wavelan) = (Phy::of(radio.preset), radio.preset == Preset::WaveLan);
+        phy.slot = mac.slot.map_or(phy.slot, Time::from_secs_f64);
         let rate = |mbps: f64| phy.rate(mbps).unwrap_or(phy.rates[0]);
         let data = rate(mac.data_rate_mbps.unwrap_or(phy.data_mbps));
         let frequency_mhz = radio.frequency_mhz.unwrap_or(phy.frequency_mhz);
@@ -99,7 +102,7 @@ impl Tuning {
         }
     }
 
-    fn dbm(&self, threshold: Threshold) -> f64 {
+    pub(crate) fn dbm(&self, threshold: Threshold) -> f64 {
         if let Threshold::Dbm(level) = threshold { level } else { dbm(self.watts(threshold)) }
     }
 }

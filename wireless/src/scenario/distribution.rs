@@ -99,6 +99,24 @@ impl Distribution {
         }
     }
 
+    /// The mean of its draws, if each is cut to `most`. Only those with an endless tail can be above it.
+    pub(crate) fn mean_up_to(&self, most: f64) -> f64 {
+        let above = |deviations: f64| libm::erfc(deviations / std::f64::consts::SQRT_2) / 2.0;
+        match *self {
+            Self::Exponential(Exponential { mean }) => -mean * libm::expm1(-most / mean),
+            Self::Pareto(Pareto { mean, shape }) => {
+                let least = mean * (shape - 1.0) / shape;
+                mean - least * libm::pow(least / most, shape - 1.0) / (shape - 1.0)
+            }
+            Self::LogNormal(LogNormal { mean, deviation }) if deviation > 0.0 => {
+                let sigma = libm::log1p(deviation * deviation / (mean * mean)).sqrt();
+                let cut = libm::log(most / mean) / sigma + sigma / 2.0;
+                mean * (1.0 - above(cut - sigma)) + most * above(cut)
+            }
+            _ => self.mean(),
+        }
+    }
+
     /// A constant takes nothing from the stream.
     pub(crate) fn draw(&self, stream: &mut Stream) -> f64 {
         match *self {

@@ -13,6 +13,9 @@ pub struct Mac {
     pub data_rate_mbps: Option<f64>,
     /// The rate of RTS, CTS, ACK and broadcast frames.
     pub basic_rate_mbps: Option<f64>,
+    /// The time that one step of a backoff lasts. DIFS is SIFS and two of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slot: Option<f64>,
     /// The first contention window, in slots.
     pub cw_min: Option<u32>,
     /// The largest contention window, in slots.
@@ -31,6 +34,7 @@ impl Default for Mac {
             rts: Rts::Always,
             data_rate_mbps: None,
             basic_rate_mbps: None,
+            slot: None,
             cw_min: None,
             cw_max: 1023,
             short_retry_limit: 7,

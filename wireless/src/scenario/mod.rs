@@ -48,7 +48,7 @@ pub struct Scenario {
     pub description: String,
     /// Simulated time.
     pub duration: f64,
-    /// Packets made before this time are left out of the figures.
+    /// The figures leave out the time before this.
     pub warmup: f64,
     /// The source of all randomness.
     pub seed: u64,

@@ -1,36 +1,35 @@
 //! Nodes: where they start and how they move.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use sim_core::Time;
 
 use super::{Battery, Power, Spread};
 
 /// One node, or several that are alike.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(from = "WrittenGroup<'static>")]
 #[non_exhaustive]
 pub struct Group {
     /// The members of a larger group `car` are `car-0`, `car-1` and so on.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     /// How many nodes.
     pub count: u32,
     /// The point where they stand, the first point of a grid or line, or the centre of a ring.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<(f64, f64)>,
     /// By default they stand at `at`, or at random if that is not given.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub placement: Option<Placement>,
     /// How they move.
     pub mobility: Mobility,
     /// Their transmit power, if it is not the radio's.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub power: Option<Power>,
     /// Their battery, if it is not the scenario's.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub battery: Option<Battery>,
+    /// Whether they are on mains power, and so do without the scenario's battery. A file says `battery: None`.
+    pub mains: bool,
     /// When they arrive and leave, if they are not there throughout. Their radios are off before and after.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub present: Option<(f64, f64)>,
 }
 
@@ -44,6 +43,7 @@ impl Default for Group {
             mobility: Mobility::Static,
             power: None,
             battery: None,
+            mains: false,
             present: None,
         }
     }
@@ -55,8 +55,71 @@ impl Group {
         Self { at: Some((x, y)), ..Self::default() }
     }
 
+    /// The battery that each member has, given the scenario's.
+    pub(crate) fn battery_or(&self, usual: Option<Battery>) -> Option<Battery> {
+        self.battery.or(usual.filter(|_| !self.mains))
+    }
+
     pub(crate) fn presence(&self) -> Option<(Time, Time)> {
         self.present.map(|(arrives, leaves)| (Time::from_secs_f64(arrives), Time::from_secs_f64(leaves)))
+    }
+}
+
+/// A group as a file has it, where `battery: None` is not the same as no `battery`.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Group", default, deny_unknown_fields)]
+struct WrittenGroup<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<Cow<'a, str>>,
+    count: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at: Option<(f64, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    placement: Option<Placement>,
+    mobility: Cow<'a, Mobility>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    power: Option<Power>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "write_given", deserialize_with = "read_given")]
+    battery: Option<Option<Battery>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    present: Option<(f64, f64)>,
+}
+
+fn write_given<S: Serializer>(battery: &Option<Option<Battery>>, serializer: S) -> Result<S::Ok, S::Error> {
+    battery.flatten().serialize(serializer)
+}
+
+fn read_given<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Option<Battery>>, D::Error> {
+    Option::deserialize(deserializer).map(Some)
+}
+
+impl Default for WrittenGroup<'_> {
+    fn default() -> Self {
+        static USUAL: LazyLock<Group> = LazyLock::new(Group::default);
+        Self::from(&*USUAL)
+    }
+}
+
+impl<'a> From<&'a Group> for WrittenGroup<'a> {
+    fn from(
+        &Group { ref name, count, at, placement, ref mobility, power, battery, mains, present }: &'a Group,
+    ) -> Self {
+        let (name, mobility) = (name.as_deref().map(Cow::Borrowed), Cow::Borrowed(mobility));
+        let battery = (mains || battery.is_some()).then_some(battery);
+        Self { name, count, at, placement, mobility, power, battery, present }
+    }
+}
+
+impl From<WrittenGroup<'_>> for Group {
+    fn from(WrittenGroup { name, count, at, placement, mobility, power, battery, present }: WrittenGroup) -> Self {
+        let (name, mobility, mains) = (name.map(Cow::into_owned), mobility.into_owned(), battery == Some(None));
+        Self { name, count, at, placement, mobility, power, battery: battery.flatten(), mains, present }
+    }
+}
+
+impl Serialize for Group {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        WrittenGroup::from(self).serialize(serializer)
     }
 }
 

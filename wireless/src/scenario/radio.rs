@@ -76,7 +76,7 @@ pub enum Preset {
     Dot11b,
     /// 802.11a: OFDM at 5 GHz.
     Dot11a,
-    /// 802.11g: OFDM alone at 2.4 GHz, with the short slot.
+    /// 802.11g: OFDM alone at 2.4 GHz, with the long slot, as in every ad hoc network.
     Dot11g,
     /// 802.11p: OFDM in a 10 MHz channel at 5.9 GHz.
     Dot11p,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Distribution, NodeRef, Spread};
+use crate::packet::MOST_UDP_PAYLOAD;
 
 /// One or more flows, by their kind. All but `Tcp` are UDP.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,6 +73,9 @@ pub struct Flow {
     /// The time between packets: 0.25 s by default. A saturated or TCP flow has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Distribution>,
+    /// In place of `interval`, the mean rate of payload. For `OnOff`, that is during a burst.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_kbps: Option<f64>,
     /// Each gap is the interval times a uniform draw from `1 - jitter` to `1 + jitter`.
     pub jitter: f64,
     /// When it starts. Several CBR flows from one entry are also spread over one interval, to keep them out of step.
@@ -114,6 +118,7 @@ impl Default for Flow {
             within: None,
             size: Self::usual_size().into(),
             interval: None,
+            rate_kbps: None,
             jitter: 0.0,
             start: Spread::default(),
             stop: None,
@@ -139,7 +144,9 @@ impl Flow {
         512
     }
 
-    pub(crate) fn gap(&self) -> &Distribution {
-        self.interval.as_ref().unwrap_or(&Distribution::Constant(0.25))
+    /// The time between packets, however it is given.
+    pub(crate) fn gap(&self) -> Distribution {
+        let of_rate = |kbps: f64| 8.0 * self.size.mean_up_to(MOST_UDP_PAYLOAD.into()) / (1e3 * kbps);
+        self.interval.clone().unwrap_or_else(|| self.rate_kbps.map_or(0.25, of_rate).into())
     }
 }

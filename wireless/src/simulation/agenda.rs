@@ -9,6 +9,8 @@ use sim_core::{EventKey, EventQueue, Time};
 pub(super) enum Due {
     /// The eager engine offers the air to every node. It comes first, as the lazy engine too knows all up to now.
     Offer,
+    /// The batteries are read for the series.
+    Reading,
     /// A protocol of one's own starts, at every node.
     Start,
     /// The subject is a place in the list of jumps.
@@ -34,8 +36,9 @@ pub(super) enum Due {
 impl Due {
     #[inline]
     pub(super) fn of(event: EventKey) -> Self {
-        const ALL: [Due; 11] = [
+        const ALL: [Due; 12] = [
             Due::Offer,
+            Due::Reading,
             Due::Start,
             Due::Jump,
             Due::Presence,

@@ -75,7 +75,10 @@ impl Simulation {
         }
         let mut timed_out = false;
         self.with_sender(flow, |sender, out| timed_out = sender.on_timer(now, out));
-        self.ledger.count_tcp(flow, now, 0, timed_out.into(), 0);
+        if timed_out {
+            self.ledger.count_tcp(flow, now, 0, 1, 0);
+            self.log.emit(|| Event::Timeout { flow });
+        }
     }
 
     fn on_segment(&mut self, flow: FlowId, start: u64, bytes: u16) {

@@ -64,7 +64,7 @@ impl Simulation {
     fn add_flows(&mut self, sources: Vec<Source>) {
         for source in sources {
             self.agenda.add(source.first_packet, Due::Packet, self.sources.len() as u32, 0);
-            self.ledger.add_flow(source.first_packet);
+            self.ledger.add_flow(source.first_packet, source.to == NodeId::BROADCAST);
             self.sources.push(source);
         }
     }
@@ -112,6 +112,9 @@ impl Simulation {
         if let Some(alarm) = self.meter(node).and_then(|meter| meter.switch(now, on)) {
             self.agenda.add(alarm, Due::Battery, node.0, 0);
         }
+        if let Some(clocks) = &mut self.clocks {
+            clocks.switch(node, now, on);
+        }
         if let Some(oracle) = &mut self.oracle {
             oracle.disturbed = now;
         }
@@ -151,9 +154,12 @@ impl Simulation {
             oracle.disturbed = now;
             oracle.neighbours.note_jump(node, now, &self.world);
         }
-        if let Some(neighbours) = self.batteries.as_mut().and_then(|batteries| batteries.neighbours.as_mut()) {
-            neighbours.note_jump(node, now, &self.world);
-        }
+        let vicinities = [
+            self.batteries.as_mut().map(|batteries| &mut batteries.vicinity),
+            self.clocks.as_mut().map(|clocks| &mut clocks.vicinity),
+            self.survey.as_mut().map(|survey| &mut survey.vicinity),
+        ];
+        vicinities.into_iter().flatten().for_each(|vicinity| vicinity.note_jump(node, now, &self.world));
         self.log.emit(|| Event::Jumped { node, to: self.world.tracks.position(node, now) });
     }
 }

@@ -6,6 +6,7 @@ use super::Simulation;
 use super::agenda::Due;
 use crate::mac::{self, Contention, Dcf, Outgoing, Reaction};
 use crate::medium::{Addressee, Medium};
+use crate::metrics::Audience;
 use crate::prefetch::prefetch;
 use crate::{Engine, Event, FrameKind, NodeId, Outcome, Packet, Transmission};
 
@@ -16,6 +17,8 @@ pub(super) struct Flight {
     packet: Option<Packet>,
     /// And after the addressee of a unicast, those who overhear it for their routing.
     addressees: Vec<Addressee>,
+    /// If it carries a packet of a broadcast flow.
+    audience: Option<Box<Audience>>,
 }
 
 /// The frames on the air. Places are used again, with the room in their lists.
@@ -29,7 +32,7 @@ impl Flights {
     #[inline]
     fn add(&mut self, transmission: Transmission, packet: Option<Packet>) -> (u32, &mut Flight) {
         let place = self.free.pop().unwrap_or_else(|| {
-            self.all.push(Flight { transmission, packet: None, addressees: Vec::new() });
+            self.all.push(Flight { transmission, packet: None, addressees: Vec::new(), audience: None });
             self.all.len() as u32 - 1
         });
         let flight = &mut self.all[place as usize];
@@ -121,12 +124,19 @@ impl Simulation {
         let mac = &mut self.stations.get(sender).mac;
         (mac.contention.sent_until, mac.contention.held_until) = (transmission.end, Time::ZERO);
         let packet = if frame.kind == FrameKind::Data { mac.current_packet().cloned() } else { None };
+        let mut audience = None;
         if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
             self.ledger.copy(datagram.id, &mut self.log);
+            if datagram.destination == NodeId::BROADCAST {
+                audience = Some(self.audience(sender, datagram.id, true));
+            }
         }
         self.ledger.count_frame(&transmission);
         if let Some(batteries) = &mut self.batteries {
             batteries.on_frame(&transmission, &self.world, |node, time| self.agenda.add(time, Due::Battery, node.0, 0));
+        }
+        if let Some(clocks) = &mut self.clocks {
+            clocks.on_frame(&transmission, &self.world);
         }
         self.log.emit(|| {
             let packet = self.stations.get(sender).mac.current_packet().filter(|_| !frame.is_response()).cloned();
@@ -134,6 +144,9 @@ impl Simulation {
         });
 
         let (place, flight) = self.flights.add(transmission, packet);
+        if audience.is_some() {
+            flight.audience = audience;
+        }
         let is_overheard = frame.kind == FrameKind::Data && self.stations.overhear;
         self.medium.start(&transmission, is_overheard, &self.world, &mut flight.addressees);
         let channel = &self.world.channel;
@@ -186,6 +199,13 @@ impl Simulation {
         });
         if let Some(cause) = collision {
             self.ledger.count_collision(&transmission, cause);
+        }
+        if let Some(mut audience) = self.flights.all[place as usize].audience.take() {
+            for listener in &mut audience.listeners {
+                let found = addressees.binary_search_by_key(&listener.node, |addressee| addressee.node);
+                listener.has_decoded = found.is_ok_and(|place| addressees[place].outcome == Outcome::Decoded);
+            }
+            self.ledger.count_audience(audience, &mut self.log);
         }
 
         let frame = &transmission.frame;

@@ -8,26 +8,31 @@ mod inspection;
 mod link;
 mod network;
 mod parallel;
+mod results;
 mod station;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use sim_core::{EventKey, Time};
 
 use self::agenda::{Agenda, Due};
 use self::link::Flights;
+pub use self::results::FlowPlan;
+use self::results::Survey;
 use self::station::Stations;
+use crate::airtime::Clocks;
 use crate::energy::Batteries;
 use crate::medium::{Medium, World};
-use crate::metrics::{Ledger, Series};
+use crate::metrics::Ledger;
 use crate::observation::Log;
 use crate::routing::Action;
 use crate::routing::oracle::Oracle;
 use crate::scenario::{Command, Invalid, Names, Routing, Scenario};
 use crate::traffic::Source;
-use crate::{BatteryReport, Effort, Engine, FlowId, Interval, NodeId, Observation, Point, Report};
+use crate::{Effort, Engine, FlowId, NodeId, Observation, Point, Report};
 
 /// One run of a scenario.
 ///
@@ -51,6 +56,9 @@ pub struct Simulation {
     stations: Stations,
     oracle: Option<Box<Oracle>>,
     batteries: Option<Box<Batteries>>,
+    /// These two only if their figures were asked for.
+    clocks: Option<Box<Clocks>>,
+    survey: Option<Box<Survey>>,
     sources: Vec<Source>,
     ledger: Ledger,
     log: Log,
@@ -82,6 +90,8 @@ impl Simulation {
                 _ => None,
             },
             batteries: Batteries::new(&scenario, engine, &world),
+            clocks: None,
+            survey: None,
             world,
             flights: Flights::default(),
             stations: Stations::new(&scenario, names.count()),
@@ -119,11 +129,21 @@ impl Simulation {
 
     /// Runs all that happens before `time`, or before the end if that is sooner.
     pub fn run_until(&mut self, time: Time) {
-        self.run_in_spans(time.min(self.end));
-        self.advance(time, u64::MAX);
+        self.run_unless(time, &AtomicBool::new(false));
     }
 
-    /// The same on one thread, but stops after at most `events` events, so that a caller can stay responsive.
+    /// The same, but it ends early once `stop` is set.
+    #[doc(hidden)]
+    pub fn run_unless(&mut self, time: Time, stop: &AtomicBool) {
+        self.run_in_spans(time.min(self.end), stop);
+        self.run_alone(time, stop);
+    }
+
+    fn run_alone(&mut self, time: Time, stop: &AtomicBool) {
+        while !stop.load(Ordering::Relaxed) && self.advance(time, 1_000) {}
+    }
+
+    /// As [`Self::run_until`] on one thread, but stops after at most `events` events, so that a caller can stay responsive.
     /// Tells whether there is more to do before `time`.
     pub fn advance(&mut self, time: Time, events: u64) -> bool {
         let limit = time.min(self.end);
@@ -149,30 +169,6 @@ impl Simulation {
     /// Hands out the observations made since the last call, in order. They take memory until then.
     pub fn observations(&mut self) -> impl Iterator<Item = Observation> {
         self.log.pending.drain(..)
-    }
-
-    /// The results so far.
-    pub fn report(&self) -> Report {
-        let flows = self.sources.iter().map(|source| (self.name(source.from), self.name(source.to), &*source.traffic));
-        let meters = self.batteries.iter().flat_map(|batteries| self.nodes().zip(&batteries.meters));
-        let batteries = meters.filter_map(|(node, meter)| Some((node, meter.as_ref()?.read(self.now()))));
-        let batteries = batteries.map(|(node, reading)| BatteryReport::new(self.name(node), reading)).collect();
-        self.ledger.report(self.now(), !self.is_finished(), flows, batteries)
-    }
-
-    /// Counts from now on in steps of this length, for [`Self::series`]. Each step takes memory.
-    pub fn keep_series(&mut self, step: Time) {
-        self.ledger.series = Some(Series::new(self.now(), step));
-    }
-
-    /// The figures of each step so far, since [`Self::keep_series`].
-    pub fn series(&self) -> impl Iterator<Item = Interval> {
-        self.ledger.series.iter().flat_map(|series| series.intervals(self.now()))
-    }
-
-    /// When throughput and delay seem to have settled, in seconds, if the run is over and its warm-up was too short.
-    pub fn settling_time(&self) -> Option<f64> {
-        self.ledger.batches.settling_time(self.now()).filter(|_| self.is_finished())
     }
 
     /// The work done so far.
@@ -237,6 +233,7 @@ impl Simulation {
         let subject = key.subject();
         match Due::of(key) {
             Due::Offer => self.nodes().for_each(|node| self.offer(node)),
+            Due::Reading => self.on_reading(),
             Due::Start => self.nodes().for_each(|node| self.with_router(node, |station, cx| station.router.start(cx))),
             Due::Battery => self.on_battery_alarm(NodeId(subject)),
             Due::TcpTimer => self.on_tcp_timer(FlowId(subject)),

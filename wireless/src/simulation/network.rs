@@ -117,6 +117,10 @@ impl Simulation {
     }
 
     pub(super) fn drop_packet(&mut self, node: NodeId, datagram: &Datagram, reason: DropReason) {
+        if datagram.destination == NodeId::BROADCAST && self.world.is_on(node) {
+            let audience = self.audience(node, datagram.id, false);
+            self.ledger.count_audience(audience, &mut self.log);
+        }
         self.ledger.drop_copy(datagram, node, reason, &mut self.log);
         let was_tried = reason == DropReason::RetryLimit && datagram.created < self.log.now;
         self.refill(datagram, if was_tried { Time::ZERO } else { SATURATED_RETRY });

@@ -11,7 +11,7 @@ use sim_core::{Stream, Time};
 pub(crate) use self::plan::planner;
 use self::tcp::Connection;
 use crate::NodeId;
-use crate::scenario::{Distribution, Traffic};
+use crate::scenario::{Distribution, Flow, Traffic};
 
 /// One flow's application.
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ pub(crate) struct Source {
     pub(crate) first_packet: Time,
     pub(crate) traffic: Arc<Traffic>,
     pub(crate) connection: Option<Box<Connection>>,
-    stop: Time,
+    pub(crate) stop: Time,
     /// When the burst of an on/off flow ends.
     on_until: Time,
     made: u64,
@@ -43,9 +43,9 @@ impl Source {
         let flow = traffic.flow();
         let start = Time::from_secs_f64(flow.start.draw(&mut stream)).max(not_before);
         let phase = match *traffic {
-            Traffic::Poisson(_) => stream.exponential(flow.gap().mean()),
+            Traffic::Poisson(_) => stream.exponential(interval(flow).mean()),
             Traffic::Saturated(_) | Traffic::Tcp(_) => 0.0,
-            _ if are_several => stream.between(0.0, flow.gap().mean()),
+            _ if are_several => stream.between(0.0, interval(flow).mean()),
             _ => 0.0,
         };
         let (first_packet, stop) =
@@ -70,11 +70,19 @@ impl Source {
         let (flow, stream) = (self.traffic.flow(), &mut self.stream);
         let gap = match *self.traffic {
             Traffic::Saturated(_) | Traffic::Tcp(_) => return None,
-            Traffic::Poisson(_) => stream.exponential(flow.gap().mean()),
-            _ => flow.gap().draw(stream) * stream.between(1.0 - flow.jitter, 1.0 + flow.jitter),
+            Traffic::Poisson(_) => stream.exponential(interval(flow).mean()),
+            _ => interval(flow).draw(stream) * stream.between(1.0 - flow.jitter, 1.0 + flow.jitter),
         };
         // The clock of an on/off flow stands still while it is off, which keeps its mean rate exact.
         let (mut due, end) = (now + Time::from_secs_f64(gap), end.min(self.stop));
+        if due >= self.on_until
+            && let [Some(on), Some(off)] = [&flow.on, &flow.off].map(fixed_period)
+        {
+            // However many silences fall into this gap, they take one step.
+            let silences = (due - self.on_until).as_nanos() / on.as_nanos() + 1;
+            due += off * silences;
+            self.on_until += (on + off) * silences;
+        }
         while due >= self.on_until && due < end {
             let silence = period(&flow.off, stream);
             due += silence;
@@ -86,6 +94,27 @@ impl Source {
     #[inline]
     pub(crate) fn is_saturated(&self) -> bool {
         matches!(*self.traffic, Traffic::Saturated(_))
+    }
+
+    /// The size of a TCP transfer, unless it is endless.
+    pub(crate) fn transfer_bytes(&self) -> Option<u64> {
+        self.connection.as_ref().map(|connection| connection.sender.total).filter(|total| *total < u64::MAX)
+    }
+
+    /// Whether it has made all the packets that it may, or its transfer has arrived.
+    pub(crate) fn is_done(&self) -> bool {
+        match &self.connection {
+            Some(connection) => connection.receiver.expected >= connection.sender.total,
+            None => self.made >= self.traffic.flow().packets.unwrap_or(u64::MAX),
+        }
+    }
+
+    /// Whether it has more to send, and only the network holds it back. A transfer's tally says when it ended.
+    pub(crate) fn is_greedy(&self) -> bool {
+        match &self.connection {
+            Some(connection) => connection.sender.total > 0,
+            None => self.is_saturated() && !self.is_done(),
+        }
     }
 
     /// Whether nothing but the network passes between its ends, so that they can be on different threads.
@@ -102,6 +131,18 @@ impl Source {
 
 fn payload(size: &Distribution, most_bytes: u16, stream: &mut Stream) -> u16 {
     ((size.draw(stream) + 0.5) as u16).clamp(1, most_bytes)
+}
+
+fn interval(flow: &Flow) -> &Distribution {
+    flow.interval.as_ref().expect("the planner has filled it in")
+}
+
+fn fixed_period(length: &Option<Distribution>) -> Option<Time> {
+    match *length {
+        None => Some(Time::from_secs(1)),
+        Some(Distribution::Constant(seconds)) => Some(Time::from_secs_f64(seconds)),
+        Some(_) => None,
+    }
 }
 
 fn period(length: &Option<Distribution>, stream: &mut Stream) -> Time {

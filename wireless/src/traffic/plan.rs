@@ -46,7 +46,10 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
     pub(crate) fn plan(&self, traffic: &Traffic, not_before: Time, first_flow: u32) -> Result<Vec<Source>, String> {
         let pairs = self.pairs(traffic, not_before, first_flow)?;
         let is_named = is_named(traffic, &self.ends(traffic)?);
-        let (traffic, are_several) = (Arc::new(traffic.clone()), pairs.len() > 1);
+        // A rate is turned into an interval here, once for all packets.
+        let mut paced = traffic.clone();
+        paced.flow_mut().interval = Some(traffic.flow().gap());
+        let (traffic, are_several) = (Arc::new(paced), pairs.len() > 1);
         let source = |(number, (from, to))| {
             let (meet, part) = if is_named { ALWAYS } else { self.company.together(from, to) };
             let streams = [Purpose::Traffic, Purpose::Responses].map(|purpose| purpose.stream(self.seed, number));

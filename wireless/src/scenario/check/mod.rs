@@ -1,5 +1,7 @@
 //! Finds what is wrong, or probably unmeant, in a scenario.
 
+mod effort;
+mod idle;
 mod nodes;
 mod reach;
 mod stack;
@@ -66,6 +68,7 @@ impl Scenario {
             checker.error("version", format!("this program reads version {FORMAT_VERSION}, not {}", self.version));
         }
         let has_duration = checker.period("duration", self.duration);
+        checker.duration = if has_duration { self.duration } else { 0.0 };
         if checker.time("warmup", self.warmup) && has_duration && self.warmup >= self.duration {
             checker.warn("warmup", "the warm-up lasts the whole run, so nothing will be measured");
         }
@@ -80,6 +83,10 @@ impl Scenario {
         checker.nodes(&self.nodes, &names);
         checker.each("traffic", &self.traffic, |checker, traffic| checker.traffic(traffic, &names, self.duration));
         checker.each("commands", &self.commands, |checker, command| checker.command(command, &names, self.duration));
+        if checker.errors.is_empty() {
+            checker.each("nodes", &self.nodes, |checker, group| checker.restlessness(group, self.area));
+            checker.idle_settings(self);
+        }
         checker.finish()
     }
 }
@@ -87,6 +94,7 @@ impl Scenario {
 /// Checks a command that is added to a running simulation.
 pub(crate) fn check_command(command: &Command, scenario: &Scenario, names: &Names) -> Result<(), Invalid> {
     let mut checker = Checker::new(scenario);
+    checker.duration = scenario.duration;
     checker.command(command, names, MAX_SECONDS);
     checker.finish().map(drop)
 }
@@ -96,6 +104,8 @@ pub(crate) fn check_command(command: &Command, scenario: &Scenario, names: &Name
 struct Checker {
     path: String,
     flows: u64,
+    /// The run's, or 0 if that is at fault.
+    duration: f64,
     /// Whether packets carry source routes, which leave less room for payload.
     is_source_routed: bool,
     errors: Vec<Problem>,

@@ -46,6 +46,9 @@ impl Checker {
             self.power("power", power);
         }
         self.battery(group.battery);
+        if group.mains && group.battery.is_some() {
+            self.error("battery", "a group on mains power has no battery");
+        }
         if let Some(present) = group.present {
             self.spread("present", present.into(), super::MAX_SECONDS);
         }

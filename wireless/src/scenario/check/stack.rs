@@ -5,6 +5,13 @@ use crate::radio::{Levels, ROUNDING, Tuning, dbm};
 use crate::routing::AodvParameters;
 use crate::scenario::{Aodv, Dsr, Mac, Power, Propagation, Radio, Routing, Threshold, Wall};
 
+const LONGEST_SLOT: f64 = 2e-4;
+
+/// Whether a frame that begins in one slot is noticed everywhere before the next.
+fn fits_in_slot(radio: &Radio, tuning: &Tuning) -> bool {
+    2.0 * radio.propagation_delay + tuning.cca_time <= tuning.phy.slot.as_secs_f64() - 1e-9
+}
+
 impl Checker {
     pub(super) fn radio(&mut self, radio: &Radio, mac: &Mac) {
         let (errors, tuning) = (self.errors.len(), Tuning::new(radio, mac));
@@ -32,12 +39,13 @@ impl Checker {
         if self.errors.len() == errors {
             self.levels(tuning.levels());
         }
-        let (slot, sifs) = (tuning.phy.slot.as_secs_f64(), tuning.phy.sifs.as_secs_f64());
-        let delay_passes = self.between("propagation_delay", radio.propagation_delay, 1e-9, sifs / 2.0);
-        if self.between("cca_time", tuning.cca_time, 1e-9, slot)
-            && delay_passes
-            && 2.0 * radio.propagation_delay + tuning.cca_time > slot - 1e-9
+        let (sifs, preamble) = (tuning.phy.sifs.as_secs_f64(), tuning.phy.preamble.as_secs_f64());
+        if self.between("propagation_delay", radio.propagation_delay, 1e-9, sifs / 2.0)
+            & self.between("cca_time", tuning.cca_time, 1e-9, preamble)
+            && mac.slot.is_none()
+            && !fits_in_slot(radio, &tuning)
         {
+            let slot = tuning.phy.slot.as_secs_f64();
             self.error(
                 "cca_time",
                 format!("together with twice propagation_delay, it must be less than a slot of {slot} s"),
@@ -126,6 +134,16 @@ impl Checker {
             && tuning.basic.mbps > tuning.data.mbps
         {
             self.error("basic_rate_mbps", format!("must not be above data_rate_mbps, {}", tuning.data.mbps));
+        }
+        if mac.slot.is_some_and(|slot| slot > LONGEST_SLOT) {
+            self.error("slot", format!("must be at most {LONGEST_SLOT}: it is in seconds, so 9 µs is 9e-6"));
+        } else if mac.slot.is_some_and(|slot| self.period("slot", slot)) && !fits_in_slot(radio, &tuning) {
+            let (cca_time, delay) = (tuning.cca_time, radio.propagation_delay);
+            let message = format!(
+                "must be longer than radio.cca_time ({cca_time} s) and twice radio.propagation_delay ({delay} s) \
+                 together; for a shorter slot, lower those too"
+            );
+            self.error("slot", message);
         }
         if self.between("cw_min", tuning.cw_min, 0.0, 65_535.0) & self.between("cw_max", mac.cw_max, 0.0, 65_535.0)
             && tuning.cw_min > mac.cw_max

@@ -11,7 +11,7 @@ const MAX_FLOWS: u64 = 10_000_000;
 
 impl Checker {
     pub(super) fn traffic(&mut self, traffic: &Traffic, names: &Names, duration: f64) {
-        let flow = traffic.flow();
+        let (flow, errors, earlier_flows) = (traffic.flow(), self.errors.len(), self.flows);
         self.ends(flow, names, matches!(traffic, Traffic::Broadcast(_)));
         self.kind(traffic);
         let most = if matches!(traffic, Traffic::Tcp(_)) { MOST_TCP_PAYLOAD } else { MOST_UDP_PAYLOAD };
@@ -20,6 +20,13 @@ impl Checker {
         }
         for (field, time) in [("interval", &flow.interval), ("on", &flow.on), ("off", &flow.off)] {
             time.iter().for_each(|time| _ = self.distribution(field, time, 1e-6, MAX_SECONDS));
+        }
+        if flow.rate_kbps.is_some_and(|rate| self.between("rate_kbps", rate, 1e-9, 1e9))
+            && flow.interval.is_none()
+            && let gap = flow.gap().mean()
+            && (0.0..1e-6).contains(&gap)
+        {
+            self.error("rate_kbps", "at this size, it leaves less than a microsecond between packets");
         }
         self.between("jitter", flow.jitter, 0.0, 1.0);
         self.between("bytes", flow.bytes.unwrap_or(1) as f64, 1.0, 1e18);
@@ -37,6 +44,9 @@ impl Checker {
         {
             self.error("stop", format!("the flow stops at {stop} s, no later than it starts"));
         }
+        if self.errors.len() == errors {
+            self.pace(traffic, self.flows - earlier_flows);
+        }
     }
 
     /// A setting that this kind of flow has no use for is an error.
@@ -52,9 +62,11 @@ impl Checker {
         let is_asking = matches!(traffic, Traffic::RequestResponse(_));
         let faults = [
             ("interval", flow.interval.is_some() && !is_paced, "a saturated or Tcp flow has no interval"),
+            ("rate_kbps", flow.rate_kbps.is_some() && !is_paced, "a saturated or Tcp flow finds its own rate"),
+            ("rate_kbps", flow.rate_kbps.is_some() && flow.interval.is_some(), "give this or `interval`, and not both"),
             (
                 "interval",
-                is_poisson && is_drawn(flow.gap()),
+                is_poisson && is_drawn(&flow.gap()),
                 "a Poisson flow takes its mean here; use Cbr for other gaps",
             ),
             (

@@ -8,6 +8,7 @@ mod strips;
 mod worker;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use sim_core::parallel::{Executor, Place};
 use sim_core::{EventKey, Time};
@@ -47,28 +48,31 @@ impl Simulation {
         matches!(self.medium, Medium::Lazy(_))
             && self.oracle.is_none()
             && self.batteries.is_none()
+            && self.clocks.is_none()
+            && self.survey.is_none()
             && self.sources.iter().all(|source| source.is_one_way())
     }
 
     /// Runs on one thread through commands and jumps, and on several between them.
-    pub(super) fn run_in_spans(&mut self, limit: Time) {
+    pub(super) fn run_in_spans(&mut self, limit: Time, stop: &AtomicBool) {
         if !self.is_divisible() {
             self.threads = 1;
         }
         while let (Medium::Lazy(lazy), 2..) = (&self.medium, self.threads)
             && self.now() < limit
+            && !stop.load(Ordering::Relaxed)
         {
             let start = self.agenda.events.peek_before(limit).map_or(limit, EventKey::time);
             let end = limit.min(start + LONGEST_SPAN).min(self.agenda.next_global(start));
             let (events, unsettled) = (self.events, lazy.settled_at().min(limit));
             if start < unsettled {
-                self.advance(unsettled, u64::MAX);
+                self.run_alone(unsettled, stop);
             } else if end < start + SHORTEST_SPAN {
-                self.advance((end + Time::from_nanos(1)).min(limit), u64::MAX);
+                self.run_alone((end + Time::from_nanos(1)).min(limit), stop);
             } else if self.is_busy(end - start) {
-                self.run_span(start..end);
+                self.run_span(start..end, stop);
             } else {
-                self.advance(end.min(start + TRIAL), u64::MAX);
+                self.run_alone(end.min(start + TRIAL), stop);
             }
             if self.now() >= start + SHORTEST_SPAN {
                 self.events_per_second = (self.events - events) as f64 / (self.now() - start).as_secs_f64();
@@ -82,7 +86,7 @@ impl Simulation {
         cfg!(test) || self.events_per_second * span.as_secs_f64() > self.nodes().len() as f64 / 8.0 + 4.0 * steps as f64
     }
 
-    fn run_span(&mut self, span: Range<Time>) {
+    fn run_span(&mut self, span: Range<Time>, stop: &AtomicBool) {
         let strips = Strips::new(self.threads, &span, &self.world);
         let (mut workers, shared) = self.deal(&strips, span.start);
         let seams = strips.seams.iter().cloned().zip(shared).collect();
@@ -97,15 +101,15 @@ impl Simulation {
             executor.add(hand_over(event, &flights, &mut workers[place.region].part.flights), place);
         }
 
-        let busiest = executor.run(&mut workers);
+        let (end, busiest) = executor.run(&mut workers, stop);
 
         let (events, shared) = executor.finish();
         for (event, region) in events {
             self.agenda.events.push(hand_over(event, &workers[region].part.flights, &mut self.flights));
         }
         self.spared_events += workers.iter().map(|worker| worker.part.events).sum::<u64>() - busiest;
-        self.gather(workers.into_iter().map(|worker| worker.part).collect(), shared, &strips, span.end);
-        self.log.now = span.end;
+        self.gather(workers.into_iter().map(|worker| worker.part).collect(), shared, &strips, end);
+        self.log.now = end;
     }
 
     /// Hands the nodes to the workers and the seams.
@@ -146,6 +150,8 @@ impl Simulation {
             stations: Stations::new(&self.scenario, self.names.count()),
             oracle: None,
             batteries: None,
+            clocks: None,
+            survey: None,
             sources: self.sources.clone(),
             ledger: self.ledger.blank(self.now() - LONGEST_RETENTION),
             log: Log { listening: self.log.listening, journal: Some(journal), ..Log::default() },

@@ -15,6 +15,10 @@ fn observed(scenario: &Scenario, engine: Engine) -> (Simulation, Vec<Observation
     let mut simulation = Simulation::with_engine(scenario.clone(), engine).unwrap();
     simulation.observe(true);
     simulation.keep_series(Time::from_millis(30));
+    if scenario.seed.is_multiple_of(3) {
+        simulation.keep_airtime();
+        simulation.keep_distances(None);
+    }
     simulation.run();
     let seen = simulation.observations().collect();
     (simulation, seen)
@@ -59,6 +63,8 @@ proptest! {
         let ((lazy, lazy_seen), (eager, eager_seen)) = (observed(&scenario, Engine::Lazy), observed(&scenario, Engine::Eager));
         prop_assert_eq!(lazy_seen.iter().zip(&eager_seen).find(|(a, b)| a != b), None);
         prop_assert_eq!(lazy.report(), eager.report());
+        prop_assert!(lazy.series().eq(eager.series()) && lazy.distances().eq(eager.distances()));
+        prop_assert!(lazy.nodes().all(|node| lazy.airtime(node) == eager.airtime(node)));
         audit(&lazy, &lazy_seen);
     }
 }
@@ -73,16 +79,25 @@ proptest! {
         let (eager, eager_seen) = observed(&scenario, Engine::Eager);
         let mut parallel = Simulation { threads, ..Simulation::new(scenario).unwrap() };
         parallel.observe(true);
- parallel.keep_series(Time::from_millis(30));
+        parallel.keep_series(Time::from_millis(30));
         let stride = Time::from_millis(if seed.is_multiple_of(2) { 17 } else { 400 });
         while !parallel.is_finished() {
-            parallel.run_until(parallel.now() + stride);
+            // Some spans are cut short, at a moment that the threads do not choose.
+            let stop = AtomicBool::new(false);
+            std::thread::scope(|scope| {
+                scope.spawn(|| {
+                    std::thread::sleep(std::time::Duration::from_millis(3));
+                    stop.store(seed.is_multiple_of(3), Ordering::Relaxed);
+                });
+                parallel.run_unless(parallel.now() + stride, &stop);
+            });
+            parallel.run_until(parallel.now() + Time::from_millis(2));
         }
         let seen: Vec<_> = parallel.observations().collect();
         prop_assert_eq!(seen.iter().zip(&eager_seen).find(|(a, b)| a != b), None);
         prop_assert_eq!(parallel.report(), eager.report());
         prop_assert!(parallel.series().eq(eager.series()));
- prop_assert_eq!(parallel.threads, threads);
+        prop_assert_eq!(parallel.threads, threads);
         audit(&parallel, &seen);
     }
 }

@@ -33,6 +33,7 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
     let mut scenario = Scenario { seed, area, duration: 2.0, warmup: dice.pick(&[0.0, 0.5]), ..Scenario::default() };
     (scenario.radio, scenario.routing) = (radio(dice), routing(dice));
     scenario.mac = mac(dice, scenario.radio.preset);
+    scenario.mac.slot = dice.pick(&[None, None, None, Some(21e-6), Some(50e-6), Some(2e-4)]);
     let battery = |dice: &mut Dice| {
         let (joules, idle_w, off_w) = (dice.0.between(0.3, 3.0), dice.pick(&[0.83, 0.0, 1.2]), dice.pick(&[0.0, 0.5]));
         dice.chance(0.15).then_some(Battery { joules, idle_w, off_w, ..Battery::default() })
@@ -77,6 +78,7 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
         scenario.nodes.push(Group::at(50.0, 0.0));
         scenario.traffic.push(Traffic::Cbr(near));
     }
+    scenario.nodes[0].mains = scenario.nodes[0].battery.is_none() && dice.chance(0.3);
     if dice.chance(0.3) {
         let present = Some((dice.pick(&[0.0, 0.1, 0.3]), dice.pick(&[0.3, 0.45, 1.5])));
         scenario.nodes.push(Group { count: 3, present, ..Group::default() });

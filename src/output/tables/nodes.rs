@@ -1,0 +1,121 @@
+//! A row for each node. Its packets are those that the report counts, so the columns add up to the totals.
+
+use std::collections::{BTreeMap, HashMap};
+use std::io::{self, Write};
+
+use smallvec::SmallVec;
+use wireless::{
+    DropReason, Event, FrameKind, MacChange, NodeId, Observation, Packet, PacketId, PacketStep, Role, Simulation, Time,
+};
+
+use crate::output::csv;
+use crate::output::traces::{Filter, Format};
+
+#[derive(Clone, Default)]
+struct Counts {
+    sent: u64,
+    received: u64,
+    forwarded: u64,
+    dropped: BTreeMap<DropReason, u64>,
+    routing_packets: u64,
+    frames: u64,
+    unanswered: u64,
+    given_up: u64,
+    collisions: u64,
+    collisions_heard: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Nodes {
+    counts: Vec<Counts>,
+    /// The packets that count and are still alive, with the nodes that have forwarded each.
+    relays: HashMap<PacketId, SmallVec<[NodeId; 4]>>,
+}
+
+impl Format for Nodes {
+    fn watches_until(&self, _: &Filter) -> Time {
+        Time::NEVER
+    }
+
+    fn begin(&mut self, simulation: &Simulation, _: &mut dyn Write) -> io::Result<()> {
+        self.counts = vec![Counts::default(); simulation.nodes().len()];
+        Ok(())
+    }
+
+    fn write(&mut self, seen: &Observation, _: &Filter, simulation: &Simulation, _: &mut dyn Write) -> io::Result<()> {
+        let (Self { counts, relays }, warmup) = (self, simulation.warmup());
+        match seen.event {
+            _ if seen.time < warmup => {}
+            Event::Packet { node, datagram, step: PacketStep::Created, .. } if datagram.id.role != Role::Control => {
+                counts[node.index()].sent += 1;
+                relays.insert(datagram.id, SmallVec::new());
+            }
+            Event::Packet { node, datagram, step, .. } if relays.contains_key(&datagram.id) => {
+                let arrival = if datagram.destination == NodeId::BROADCAST {
+                    PacketStep::Received
+                } else {
+                    PacketStep::Delivered
+                };
+                counts[node.index()].received += u64::from(step == arrival);
+            }
+            Event::PacketLost { packet, node, reason, .. } if relays.contains_key(&packet) => {
+                *counts[node.index()].dropped.entry(reason).or_default() += 1;
+            }
+            Event::PacketGone { packet, .. } => _ = relays.remove(&packet),
+            Event::RoutingPacket { node, .. } => counts[node.index()].routing_packets += 1,
+            Event::FrameStarted { transmission, ref packet, .. } => {
+                let (sender, is_data) = (transmission.frame.sender, transmission.frame.kind == FrameKind::Data);
+                counts[sender.index()].frames += 1;
+                if let Some(datagram) = packet.as_ref().and_then(Packet::datagram)
+                    && is_data
+                    && datagram.source != sender
+                    && let Some(relays) = relays.get_mut(&datagram.id).filter(|relays| !relays.contains(&sender))
+                {
+                    relays.push(sender);
+                    counts[sender.index()].forwarded += 1;
+                }
+            }
+            Event::FrameEnded { transmission, ref outcomes, collision: Some(_), .. }
+                if transmission.start >= warmup =>
+            {
+                counts[transmission.frame.sender.index()].collisions += 1;
+                for (node, outcome) in outcomes {
+                    counts[node.index()].collisions_heard += u64::from(outcome.is_collision());
+                }
+            }
+            Event::Mac { node, change: MacChange::NoCts | MacChange::NoAck, .. } => {
+                counts[node.index()].unanswered += 1
+            }
+            Event::Mac { node, change: MacChange::GaveUp, .. } => counts[node.index()].given_up += 1,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, simulation: &Simulation, out: &mut dyn Write) -> io::Result<()> {
+        let titles = "node,sent,received,forwarded,dropped,routing_packets,frames,retries,collisions,collisions_heard,\
+                      busy_ratio,on_s,used_j,left_j,died_s";
+        let reasons = DropReason::ALL.iter().map(|reason| format!("dropped_{}", reason.name()));
+        let row = |(node, of): (NodeId, &Counts)| {
+            let (dropped, retries) = (of.dropped.values().sum(), of.unanswered - of.given_up);
+            let counts = [of.sent, of.received, of.forwarded, dropped, of.routing_packets, of.frames, retries];
+            let (airtime, charge) = (simulation.airtime(node), simulation.charge(node));
+            let measures = [
+                airtime.map(|airtime| airtime.busy.as_secs_f64() / airtime.on.as_secs_f64()),
+                airtime.map(|airtime| airtime.on.as_secs_f64()),
+                simulation.used_j(node),
+                charge.map(|charge| charge.left_j),
+                charge.and_then(|charge| charge.died).map(Time::as_secs_f64),
+            ];
+            let drops = DropReason::ALL.iter().map(|reason| of.dropped.get(reason).unwrap_or(&0).to_string());
+            [csv::text(&simulation.name(node))]
+                .into_iter()
+                .chain(counts.iter().chain([&of.collisions, &of.collisions_heard]).map(u64::to_string))
+                .chain(measures.map(|measure| csv::number(measure.unwrap_or(f64::NAN))))
+                .chain(drops)
+                .collect()
+        };
+        let titles = titles.split(',').map(str::to_owned).chain(reasons).collect();
+        csv::write(out, [titles].into_iter().chain(simulation.nodes().zip(&self.counts).map(row)))
+    }
+}

@@ -1,0 +1,217 @@
+//! What a plot calls an axis and its values.
+
+use std::fmt;
+
+use wireless::Scenario;
+
+use super::axis::Axis;
+
+/// The end of a path, with its name and unit. The first that fits counts, and a list's places are left out of the path.
+const KNOWN: &[(&str, &str, &str)] = &[
+    ("nodes.count", "Nodes", ""),
+    ("routing", "Routing protocol", ""),
+    ("warmup", "Warm-up", "s"),
+    ("duration", "Duration", "s"),
+    ("area", "Area", "m"),
+    ("movement", "Movement file", ""),
+    ("pause", "Pause time", "s"),
+    ("speed", "Speed", "m/s"),
+    ("traffic.size", "Payload", "bytes"),
+    ("response_size", "Response payload", "bytes"),
+    ("traffic.interval", "Interval", "s"),
+    ("rate_kbps", "Offered load of a flow", "kb/s"),
+    ("pairs", "Flows", ""),
+    ("traffic.jitter", "Jitter of the interval", ""),
+    ("traffic.bytes", "Transfer size", "bytes"),
+    ("traffic.window", "TCP window", "segments"),
+    ("traffic.packets", "Packets of a flow", ""),
+    ("on", "Burst length", "s"),
+    ("off", "Silence length", "s"),
+    ("within", "Greatest distance of a flow", "m"),
+    ("rts", "RTS/CTS", ""),
+    ("queue", "Queue length", "packets"),
+    ("cw_min", "Least contention window", "slots"),
+    ("cw_max", "Greatest contention window", "slots"),
+    ("slot", "Slot time", "s"),
+    ("preset", "Radio", ""),
+    ("power", "Transmit power", "W"),
+    ("exponent", "Path-loss exponent", ""),
+    ("deviation_db", "Shadowing deviation", "dB"),
+    ("fading.m", "Nakagami's m", ""),
+    ("joules", "Battery charge", "J"),
+    ("transmit_w", "Power drawn to transmit", "W"),
+    ("receive_w", "Power drawn to receive", "W"),
+    ("idle_w", "Power drawn when idle", "W"),
+    ("capture_db", "Capture threshold", "dB"),
+];
+
+/// The last word of any other key, with the unit that it means. It is left out of the name if it is the unit itself.
+const UNITS: &[(&str, bool, &str)] = &[
+    ("mbps", true, "Mb/s"),
+    ("mhz", true, "MHz"),
+    ("dbm", true, "dBm"),
+    ("db", true, "dB"),
+    ("deg", true, "°"),
+    ("w", true, "W"),
+    ("range", false, "m"),
+    ("spacing", false, "m"),
+    ("radius", false, "m"),
+    ("height", false, "m"),
+    ("distance", false, "m"),
+    ("time", false, "s"),
+    ("timeout", false, "s"),
+    ("interval", false, "s"),
+    ("period", false, "s"),
+    ("delay", false, "s"),
+    ("jitter", false, "s"),
+    ("start", false, "s"),
+    ("stop", false, "s"),
+    ("refresh", false, "s"),
+    ("wait", false, "s"),
+    ("holdoff", false, "s"),
+    ("rto", false, "s"),
+];
+
+const ACRONYMS: [&str; 7] = ["ttl", "rreq", "rerr", "cca", "rto", "ack", "rts"];
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Label {
+    pub(super) name: Option<String>,
+    pub(super) unit: Option<String>,
+}
+
+impl Label {
+    fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or_default()
+    }
+
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref().filter(|unit| !unit.is_empty())
+    }
+
+    /// As in `Speed = 5 m/s`.
+    pub(super) fn with_value(&self, value: &str) -> String {
+        format!("{} = {value} {}", self.name(), self.unit().unwrap_or_default()).trim_end().to_owned()
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())?;
+        self.unit().map_or(Ok(()), |unit| write!(f, " ({unit})"))
+    }
+}
+
+fn decibels(value: &str) -> Option<&str> {
+    value.get(..4).filter(|head| head.eq_ignore_ascii_case("dbm("))?;
+    value[4..].strip_suffix(')').map(str::trim)
+}
+
+impl Axis {
+    fn is_in_dbm(&self) -> bool {
+        self.values.iter().all(|value| decibels(value).is_some())
+    }
+
+    /// Its values as a paper would print them.
+    pub(super) fn spelt(&self) -> Vec<String> {
+        let is_in_dbm = self.label.unit() == Some("dBm") && self.is_in_dbm();
+        let spell = |value: String| match decibels(&value) {
+            Some(number) if is_in_dbm => number.to_owned(),
+            _ if self.path == "routing" && ["aodv", "dsr"].contains(&&*value.to_lowercase()) => value.to_uppercase(),
+            _ => value,
+        };
+        (0..self.values.len()).map(|index| spell(self.shown(index))).collect()
+    }
+}
+
+/// A name and a unit from a path. `scenario` is one point's.
+fn usual(path: &str, scenario: &Scenario) -> (String, &'static str) {
+    let mut steps: Vec<&str> = path.split('.').collect();
+    let count = |list: &str| match list {
+        "nodes" => Some(("group", scenario.nodes.len())),
+        "traffic" => Some(("flow", scenario.traffic.len())),
+        "walls" => Some(("wall", scenario.walls.len())),
+        "commands" => Some(("command", scenario.commands.len())),
+        _ => None,
+    };
+    let entry = count(steps[0]).filter(|_| steps.len() > 1).map(|(noun, count)| (noun, count, steps.remove(1)));
+    let side = steps.pop_if(|last| last.parse::<u32>().is_ok());
+    let (plain, key) = (steps.join("."), steps.last().copied().unwrap_or_default());
+    let known = KNOWN
+        .iter()
+        .find(|(end, ..)| plain.strip_suffix(end).is_some_and(|rest| rest.is_empty() || rest.ends_with('.')));
+    let (mut name, unit) = known.map_or_else(|| from_words(key), |(_, name, unit)| ((*name).to_owned(), *unit));
+    if let Some(side) = side {
+        let sides = match key {
+            "area" => ["width", "height"],
+            "at" | "from" | "to" | "blocks" => ["x", "y"],
+            _ => ["lowest", "highest"],
+        };
+        name = format!("{name}, {}", sides[usize::from(side != "0")]);
+    }
+    if let Some((noun, _, place)) = entry.filter(|(_, count, _)| *count > 1) {
+        let group = place.parse().ok().and_then(|place: usize| scenario.nodes.get(place)).filter(|_| noun == "group");
+        name = format!("{name}, {noun} {}", group.and_then(|group| group.name.as_deref()).unwrap_or(place));
+    }
+    (name, unit)
+}
+
+fn from_words(key: &str) -> (String, &'static str) {
+    if key == "at" {
+        return ("Position".to_owned(), "m");
+    }
+    let mut words: Vec<&str> = key.split('_').collect();
+    let unit = UNITS.iter().find(|(word, ..)| words.last() == Some(word) && !key.starts_with("ttl"));
+    words.pop_if(|_| unit.is_some_and(|(_, is_unit, _)| *is_unit));
+    let spell = |word: &str| if ACRONYMS.contains(&word) { word.to_uppercase() } else { word.to_owned() };
+    let name = words.into_iter().map(spell).collect::<Vec<_>>().join(" ");
+    let mut letters = name.chars();
+    (
+        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect(),
+        unit.map_or("", |(.., unit)| unit),
+    )
+}
+
+/// Gives each axis what its study does not. A label of the user's own may hold its unit, so it gets none.
+pub(super) fn fill_in(axes: &mut [Axis], scenario: &Scenario) {
+    for axis in axes.iter_mut().filter(|axis| axis.label.name.is_none()) {
+        let (name, unit) = usual(&axis.path, scenario);
+        // Values such as `Dbm(3)` or `Uniform(1, 2)` name their own kind.
+        let is_bare =
+            axis.values.iter().all(|value| !value.contains(|letter: char| letter.is_alphabetic() && letter != 'e'));
+        let unit = if axis.is_in_dbm() {
+            "dBm"
+        } else if is_bare {
+            unit
+        } else {
+            ""
+        };
+        axis.label.name = Some(name);
+        axis.label.unit.get_or_insert_with(|| unit.to_owned());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn paths_become_words() {
+        let scenario = "(nodes: [(name: \"sink\"), (name: \"car\", count: 9)], traffic: [Broadcast()])";
+        let scenario = crate::parse_scenario("test", scenario).unwrap();
+        let cases = [
+            ("nodes.1.count", "Nodes, group car", ""),
+            ("nodes.sink.at.0", "Position, x, group sink", "m"),
+            ("traffic.0.size", "Payload", "bytes"),
+            ("area.0", "Area, width", "m"),
+            ("mac.data_rate_mbps", "Data rate", "Mb/s"),
+            ("radio.sense_range", "Sense range", "m"),
+            ("routing.active_route_timeout", "Active route timeout", "s"),
+            ("routing.ttl_start", "TTL start", ""),
+            ("radio.propagation", "Propagation", ""),
+        ];
+        for (path, name, unit) in cases {
+            assert_eq!(usual(path, &scenario), (name.to_owned(), unit));
+        }
+    }
+}
