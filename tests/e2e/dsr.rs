@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use airhop::wireless::{DropReason, DsrBody, DsrPacket, Event, FrameKind, NodeId, Packet, Report};
 
-use crate::support::watch;
+use crate::support::{Folder, assert_near, watch};
 
 struct Sent {
     time: f64,
@@ -149,6 +149,78 @@ fn a_relay_salvages_a_packet_within_its_limit() {
         [salvaged(""), salvaged("salvaging: false"), salvaged("max_salvage_count: 0")],
         [(1, 0), (0, 1), (0, 1)]
     );
+}
+
+/// At 2 s node 3 of the chain is switched off, and node 4 jumps to `x`.
+fn broken_chain(settings: &str, flows: &str, x: u32) -> Air {
+    let commands = format!("(at: 2, action: SwitchOff(3)), (at: 2, action: Move(node: 4, to: ({x}, 50)))");
+    air(settings, &format!("duration: 5, {CHAIN}, traffic: [{flows}], commands: [{commands}]"))
+}
+
+#[test]
+fn with_salvage_search_a_relay_asks_its_neighbours_for_a_route() {
+    let run = |settings| broken_chain(settings, "Cbr(from: 0, to: 4, start: 1, interval: 2, packets: 2)", 600);
+    let searching = run("salvage_search: true");
+    assert!(matches!(searching.requests(2)[..], [(_, 1)]));
+    assert_eq!(searching.replies().last(), Some(&(4, vec![2, 4])));
+    let last = searching.data().last().unwrap();
+    assert_eq!((&last.route[..], last.packet.salvage), (&[2, 4][..], 1));
+    assert_eq!(searching.those(|body| *body == DsrBody::Error(NodeId(2), NodeId(3))).count(), 2);
+    assert_eq!(searching.0.flows[0].packets.delivered, 2);
+    for settings in ["", "salvage_search: true, salvaging: false", "salvage_search: true, max_salvage_count: 0"] {
+        let run = run(settings);
+        assert_eq!(run.requests(2), []);
+        assert_eq!(run.0.totals.packets.dropped, [(DropReason::RetryLimit, 1)].into());
+    }
+}
+
+#[test]
+fn a_relay_that_gets_no_reply_asks_once_for_all_its_packets_and_gives_them_up() {
+    // A burst, so that several packets are at node 2 before the error is back at the source.
+    let flows = "Cbr(from: 0, to: 4, start: 1, packets: 1), Cbr(from: 0, to: 4, start: 3, interval: 0.001, packets: 9)";
+    let run = broken_chain("salvage_search: true", flows, 800);
+    assert!(matches!(run.requests(2)[..], [(_, 1)]));
+    let packets = &run.0.totals.packets;
+    assert!(packets.dropped[&DropReason::BufferTimeout] > 1);
+    assert_eq!((packets.dropped.len(), packets.dropped[&DropReason::BufferTimeout] + packets.in_flight), (1, 9));
+}
+
+/// Twenty nodes at 10 to 20 m/s, whose six flows each send a packet every 4 s.
+const LIGHT: &str = "--movement dsr-light.mov.tcl --traffic dsr-light.cbr.tcl --duration 400 --routing dsr";
+
+#[test]
+fn with_salvage_search_a_source_takes_back_a_packet_that_was_salvaged_through_it() {
+    let folder = Folder::new().with_all("cases");
+    let lost_at_sources = |search: bool| {
+        folder.succeed(&format!("run {LIGHT} --set routing.salvage_search={search} --events events.jsonl"));
+        let text = folder.read("events.jsonl");
+        let drops = text.lines().filter(|line| line.contains(r#""step":"dropped""#));
+        let drops = drops.map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+        drops.filter(|drop| drop["node"] == drop["source"]).count()
+    };
+    assert_eq!([false, true].map(lost_at_sources), [20, 0]);
+}
+
+#[test]
+fn at_light_load_salvage_search_delivers_what_ns2_does_but_for_its_arp() {
+    let folder = Folder::new().with_all("cases");
+    let delivery = |search: bool| {
+        let runs =
+            [1, 2, 3].map(|seed| folder.json(&format!("{LIGHT} --seed {seed} --set routing.salvage_search={search}")));
+        runs.iter().map(|run| run["totals"]["delivery_ratio"].as_f64().unwrap()).sum::<f64>() / 3.0
+    };
+    // ns-2 delivers 0.928 on these seeds, and loses another 0.057 in ARP.
+    assert_near(delivery(true), 0.985, 0.015);
+    assert_near(delivery(false), 0.878, 0.015);
+}
+
+#[test]
+fn salvage_search_is_written_out_only_when_it_is_on() {
+    let is_written = |settings: &str| {
+        let scenario = airhop::parse_scenario("test", &format!("(routing: Dsr({settings}), {CHAIN})")).unwrap();
+        serde_json::to_string(&scenario).unwrap().contains("salvage_search")
+    };
+    assert_eq!(["", "salvage_search: true"].map(is_written), [false, true]);
 }
 
 #[test]

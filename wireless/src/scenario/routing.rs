@@ -201,6 +201,9 @@ pub struct Dsr {
     pub cached_replies: bool,
     /// Send a packet whose link broke by another route (§8.3.6).
     pub salvaging: bool,
+    /// Look for a route to salvage by when the cache has none, as ns-2 does. The RFC discards the packet (§3.4.2).
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub salvage_search: bool,
     /// Learn routes and errors from packets for others (§3.3.1).
     pub overhearing: bool,
     /// Tell a source when its packet is overheard before its turn (§8.1.5).
@@ -245,6 +248,7 @@ impl Default for Dsr {
             nonpropagating_request: true,
             cached_replies: true,
             salvaging: true,
+            salvage_search: false,
             overhearing: true,
             route_shortening: true,
             piggyback_errors: true,

@@ -72,6 +72,7 @@ const DSR: &[Field] = &[
     field("nonpropagating_request", "Nonpropagating request", "", Kind::Flag, "Ask the neighbours before flooding."),
     field("cached_replies", "Cached replies", "", Kind::Flag, "A relay may reply from its cache."),
     field("salvaging", "Salvaging", "", Kind::Flag, "A packet whose link broke takes another cached route."),
+    field("salvage_search", "Salvage search", "", Kind::Flag, "With none cached, a relay asks its neighbours."),
     field("overhearing", "Overhearing", "", Kind::Flag, "Learn routes from packets for others."),
     field("route_shortening", "Route shortening", "", Kind::Flag, "Tell a source of a short cut."),
     field("piggyback_errors", "Piggyback errors", "", Kind::Flag, "The next request tells of a broken link."),

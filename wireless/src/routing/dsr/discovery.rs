@@ -7,7 +7,8 @@ use sim_core::Time;
 
 use super::message::MOST_NODES;
 use super::{Dsr, DsrBody, DsrPacket};
-use crate::routing::Context;
+use crate::routing::buffer::Waiting;
+use crate::routing::{Action, Context};
 use crate::{Datagram, DropReason, NodeId, scenario};
 
 /// A request is remembered at least this long, however full the table, or a flood under way would start again.
@@ -21,6 +22,7 @@ pub(super) struct Discovery {
     floods: u32,
     /// When its wait ends, or when it is forgotten if it `is_dormant`.
     pub(super) due: Time,
+    /// No packet of this node's own waits for it, so no flood follows.
     is_dormant: bool,
 }
 
@@ -67,6 +69,22 @@ impl Dsr {
         }
     }
 
+    /// ns-2's rule, where §3.4.2 discards: a relay keeps a packet that it cannot salvage, and asks its neighbours.
+    pub(super) fn await_salvage(&mut self, datagram: Datagram, salvage: u8, cx: &mut Context) {
+        let (target, period) = (datagram.destination, Time::from_secs_f64(self.settings.request_period));
+        let expires = match self.discoveries.iter().find(|discovery| discovery.target == target) {
+            // The packet must not outlast the search's wait, or a flood would be sent for it.
+            Some(discovery) => discovery.due.min(cx.now + period),
+            None => {
+                let due = self.broadcast_request(target, 1, self.last_error, cx.now) + period;
+                self.discoveries.push(Discovery { target, floods: 0, due, is_dormant: true });
+                due
+            }
+        };
+        self.buffer.insert(self.node, Waiting { datagram, expires, salvage }, self.settings.buffer, cx);
+        self.wake_by(expires);
+    }
+
     /// §8.2.1. A first request may ask the neighbours alone (§3.3.3), and the wait doubles after each flood.
     fn request(&mut self, target: NodeId, floods: u32, is_local: bool, cx: &mut Context) {
         let settings = &self.settings;
@@ -80,11 +98,16 @@ impl Dsr {
         };
         // §3.4.4. It is kept for a flood, which spreads it further.
         let error = if is_local { self.last_error } else { self.last_error.take() };
-        self.request_id = self.request_id.wrapping_add(1);
-        let packet = DsrPacket::new([self.node].into(), DsrBody::Request { id: self.request_id, target, ttl, error });
-        let due = self.send_jittered(NodeId::BROADCAST, packet, cx.now) + Time::from_secs_f64(wait);
+        let due = self.broadcast_request(target, ttl, error, cx.now) + Time::from_secs_f64(wait);
         self.discoveries.push(Discovery { target, floods: floods + u32::from(!is_local), due, is_dormant: false });
         self.wake_by(due);
+    }
+
+    /// Tells when it will be sent.
+    fn broadcast_request(&mut self, target: NodeId, ttl: u8, error: Option<(NodeId, NodeId)>, now: Time) -> Time {
+        self.request_id = self.request_id.wrapping_add(1);
+        let packet = DsrPacket::new([self.node].into(), DsrBody::Request { id: self.request_id, target, ttl, error });
+        self.send_jittered(NodeId::BROADCAST, packet, now)
     }
 
     pub(super) fn on_discovery_timer(&mut self, cx: &mut Context) {
@@ -108,7 +131,7 @@ impl Dsr {
         for place in 0..self.discoveries.len() {
             let target = self.discoveries[place].target;
             if self.buffer.holds(target) && self.cache.find(target, &[], cx.now).is_some() {
-                self.buffer.take(target).into_iter().for_each(|datagram| self.send(datagram, cx));
+                self.release(target, cx);
             }
         }
     }
@@ -117,7 +140,19 @@ impl Dsr {
     pub(super) fn end_discovery(&mut self, target: NodeId, cx: &mut Context) {
         self.discoveries.retain(|discovery| discovery.target != target);
         self.last_error = None;
-        self.buffer.take(target).into_iter().for_each(|datagram| self.send(datagram, cx));
+        self.release(target, cx);
+    }
+
+    fn release(&mut self, target: NodeId, cx: &mut Context) {
+        for Waiting { datagram, salvage, .. } in self.buffer.take_waiting(target) {
+            if salvage == 0 {
+                self.send(datagram, cx);
+            } else if let Some(route) = self.route_for(target, cx.now) {
+                self.transmit(DsrPacket { salvage, ..DsrPacket::new(route, DsrBody::Data(datagram)) }, cx);
+            } else {
+                cx.actions.push(Action::Drop(datagram, DropReason::NoRoute));
+            }
+        }
     }
 
     /// §8.2.2 and §8.2.3.

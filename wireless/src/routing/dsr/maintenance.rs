@@ -33,7 +33,8 @@ impl Dsr {
                 let back = route[..=usize::from(sender)].iter().rev().copied().collect();
                 self.transmit(DsrPacket::new(back, DsrBody::Error(self.node, neighbour)), cx);
             }
-            let is_own = datagram.source == self.node && salvage == 0;
+            // On a route that another node salvaged it onto, a packet's source is a relay like any other. Not so in ns-2.
+            let is_own = datagram.source == self.node && (salvage == 0 || self.settings.salvage_search);
             let may_salvage = self.settings.salvaging && salvage < self.settings.max_salvage_count;
             if is_own {
                 self.note_error(self.node, neighbour);
@@ -45,6 +46,8 @@ impl Dsr {
             } else if let Some(route) = may_salvage.then(|| self.route_for(datagram.destination, cx.now)).flatten() {
                 // §8.3.6.
                 self.transmit(DsrPacket { salvage: salvage + 1, ..DsrPacket::new(route, DsrBody::Data(datagram)) }, cx);
+            } else if may_salvage && self.settings.salvage_search {
+                self.await_salvage(datagram, salvage + 1, cx);
             } else {
                 cx.actions.push(Action::Drop(
                     datagram,
