@@ -2,6 +2,7 @@
 """Builds airhop, runs the reference workloads, and prints the tables of docs/validation.md."""
 
 import argparse
+import itertools
 import json
 import os
 import statistics
@@ -18,6 +19,13 @@ HERE = Path(__file__).resolve().parent
 MULTI_HOP = {
     "aodv": ["manet-aodv-10-0", "manet-aodv-20-0", "manet-aodv-20-300", "field-1000"],
     "dsr": ["manet-dsr-10-0", "manet-dsr-20-0", "manet-dsr-20-300"],
+}
+# Nodes, top speed, and seconds between a flow's packets.
+GRID = list(itertools.product((20, 35, 50), (5, 20), (4, 1, 0.25)))
+GRID_COLUMNS = {
+    "AODV": ("aodv", []),
+    "DSR": ("dsr", []),
+    "DSR, `salvage_search`": ("dsr", ["--set", "routing.salvage_search=true"]),
 }
 # The peers' runs, as `peer.py run` printed them.
 REFERENCE: list[dict[str, Any]] = [json.loads(line) for line in (HERE / "reference.jsonl").read_text().splitlines()]
@@ -64,6 +72,35 @@ def multi_hop_rows(routing: str, cmu: Path | None) -> Iterable[list[str]]:
         yield multi_hop_row("CMU's files", ours, reference("ns2", f"cmu-{routing}"))
 
 
+def grid_deliveries(name: str, flags: list[str]) -> list[tuple[float, float]]:
+    """airhop's delivery and ns-2's, for each seed."""
+    return [
+        (simulators.airhop(workloads.named(name, run["seed"]), run["seed"], flags=flags)["delivery_ratio"],
+         run["delivery_ratio"])
+        for run in reference("ns2", name)
+    ]
+
+
+def grid_tables() -> None:
+    """Mean delivery at each point, and then how far from ns-2's it gets."""
+    rows = [list(map(str, point)) for point in GRID]
+    worst = []
+    for title, (routing, flags) in GRID_COLUMNS.items():
+        gaps: list[tuple[float, str]] = []
+        single_gaps: list[float] = []
+        for row, (nodes, speed, interval) in zip(rows, GRID, strict=True):
+            runs = grid_deliveries(f"grid-{routing}-{nodes}-{speed}-{interval}", flags)
+            ours, theirs = map(statistics.mean, zip(*runs, strict=True))
+            # ns-2 has one DSR, which follows both of airhop's.
+            row += [f"**{ours:.3f}**"] + ([] if title == "DSR" else [f"{theirs:.3f}"])
+            gaps.append((ours - theirs, f"{nodes}, {speed}, {interval}"))
+            single_gaps += [one - other for one, other in runs]
+        extremes = [f"{gap:+.3f} ({point})" for gap, point in (min(gaps), max(gaps))]
+        worst.append([title, *extremes, f"{min(single_gaps):+.3f} to {max(single_gaps):+.3f}"])
+    table(["nodes", "top speed", "interval", "AODV", "ns-2", "DSR", "with `salvage_search`", "ns-2"], rows)
+    table(["airhop less ns-2", "lowest mean", "highest mean", "single runs"], worst)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cmu", type=Path, help="a folder with ns-2's scen-670x670-50-600-20-1 and cbr-50-10-4-512")
@@ -76,6 +113,7 @@ def main() -> None:
     for routing in MULTI_HOP:
         titles = ["workload", "seeds", "delivery", "ns-2", "routing packets", "ns-2", "delay", "ns-2"]
         table(titles, multi_hop_rows(routing, cmu))
+    grid_tables()
 
 
 if __name__ == "__main__":
