@@ -127,6 +127,28 @@ def reading() -> None:
     table(["format", "20 MB", "200 MB"], ([kind, cell(kind, 20), cell(kind, 200)] for kind in traces.FORMATS))
 
 
+def growth() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        def road(seconds: int) -> Callable[[], Figures]:
+            path = Path(folder, f"road-{seconds}")
+            traces.write_road(path, seconds)
+            flows = f"traffic=[Cbr(pairs: {seconds // 10})]"
+            return lambda: simulators.timed([os.environ["AIRHOP"], "run", "--movement", path, "--set", flows])[1]
+
+        def wander(command: str, *flags: object) -> Figures:
+            with tempfile.TemporaryDirectory() as out:
+                inputs = ["--movement", Path(folder, "wander"), "--duration", 100, "--set", "traffic=[Cbr(pairs: 5)]"]
+                return simulators.timed([os.environ["AIRHOP"], command, *inputs, *flags, *(["--out", out] if flags else [])])[1]
+
+        traces.write(Path(folder, "wander"), "table", 20)
+        pairs = {"a road of 1,000 cars, and one of 10,000": (road(1000), road(10_000)),
+                 "a run on a table of 20 MB, and a sweep of four seeds on one core":
+                     (partial(wander, "run"), partial(wander, "sweep", "--seeds", 4, "--jobs", 1))}
+        times = {name: [cost["wall_s"] for cost in in_turn(5, *runs)] for name, runs in pairs.items()}
+    table(["", "the first", "the second", "ratio"],
+          ([name, f"{one:.2f} s", f"{other:.2f} s", f"**{other / one:.1f}**"] for name, (one, other) in times.items()))
+
+
 PARTS: dict[str, Callable[[], None]] = {
     "ns2": partial(peers, [("manet-aodv-20-0", "ns2"), ("manet-dsr-10-0", "ns2"), ("field-1000", "ns2")], 3),
     "ns3": partial(peers, [("manet-aodv-20-0", "ns3")], 1),
@@ -136,6 +158,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "engines": engines,
     "sweeps": sweeps,
     "reading": reading,
+    "growth": growth,
 }
 
 

@@ -1,4 +1,4 @@
-"""Writes movement files of a given size, in which a thousand nodes wander with a position every second."""
+"""Writes large movement files, with a position every second: of a thousand nodes that wander, or of a road."""
 
 import itertools
 import random
@@ -47,3 +47,11 @@ def write(path: Path, kind: str, megabytes: int) -> None:
         file.writelines(itertools.takewhile(lambda _: file.tell() < megabytes * 10**6,
                                             itertools.starmap(step, enumerate(wander()))))
         file.write(tail)
+
+
+def write_road(path: Path, seconds: int) -> None:
+    """A car enters each second, and drives for a minute."""
+    with path.open("w") as file:
+        file.write("timestep_time;vehicle_id;vehicle_x;vehicle_y\n")
+        file.writelines(f"{second};car{car};{30 * (second - car)};{4 * (car % 3)}\n"
+                        for second in range(seconds) for car in range(max(0, second - 59), second + 1))

@@ -138,7 +138,9 @@ fn catch_interrupts() {
 }
 
 fn movement(inputs: &Inputs, out: &mut impl Write) -> Result<(), Failure> {
-    Ok(crate::output::movement::write(&load(inputs)?.into_simulation(Engine::Lazy)?, out)?)
+    let lost = crate::output::ns2::movement::write(&load(inputs)?.into_simulation(Engine::Lazy)?, out)?;
+    lost.iter().for_each(|text| note(&format!("warning: {text}")));
+    Ok(())
 }
 
 fn load(inputs: &Inputs) -> Result<Loaded, InputError> {

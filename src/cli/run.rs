@@ -9,7 +9,7 @@ use crate::Inputs;
 use crate::input::Message;
 use crate::interrupt::{INTERRUPTED, is_interrupted, simulating};
 use crate::output::tables::TableOptions;
-use crate::output::traces::{Request, TraceOptions, Traces};
+use crate::output::traces::{Pace, Request, TraceOptions, Traces};
 use crate::output::words::bias_in_words;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -148,9 +148,16 @@ fn run_with_progress(simulation: &mut Simulation, traces: &mut Traces) -> io::Re
     let bar = ProgressBar::new(end.as_nanos()).with_style(style);
     let (mut slice_s, mut batch) = (0.05, 1);
     while !simulation.is_finished() && !is_interrupted() {
-        let began = Instant::now();
-        if simulation.effort().threads == 1 {
-            simulation.advance(end, batch);
+        let (began, pace) = (Instant::now(), traces.pace(simulation.now()));
+        if pace == Pace::EachEvent {
+            simulation.step();
+        } else if simulation.effort().threads == 1 {
+            let mut until = end;
+            if pace == Pace::WithinHindsight {
+                simulation.step();
+                until = simulation.now() + wireless::inspect::HINDSIGHT;
+            }
+            simulation.advance(until, batch);
             batch = if began.elapsed() < BATCH_TIME { (2 * batch).min(BATCH) } else { batch.div_ceil(2) };
         } else {
             // This passes over any silence.

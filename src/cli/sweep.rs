@@ -54,7 +54,8 @@ pub(super) fn run(options: &Options, can_restart: bool, out: &mut impl Write) ->
     let runner = Runner::new(&options.inputs.protocols, can_restart);
     let workers = Workers::start(options.jobs.map(|jobs| jobs.get().into()), &runner);
     let Some(workers) = workers.map_err(|error| Failure::Other(format!("error: {error}")))? else { return Ok(()) };
-    let plan = Plan::new(Study::new(&options.inputs, &options.vary, options.seeds)?)?;
+    let study = Study::new(&options.inputs, &options.vary, options.seeds)?;
+    let mut plan = Plan::new(study, options.out.as_deref().is_none_or(Folder::parts_traces))?;
     plan.warnings.iter().for_each(|warning| note(&format!("{warning}\n")));
     let Some(path) = options.out.as_deref().filter(|_| !options.dry_run) else { return list(&plan, out) };
 
@@ -63,7 +64,7 @@ pub(super) fn run(options: &Options, can_restart: bool, out: &mut impl Write) ->
             "error: cannot write the results: {error}\nThe finished runs are kept, and the same command goes on from them."
         ))
     };
-    let folder = Folder::claim(path, &plan).map_err(|refusal| match refusal {
+    let folder = Folder::claim(path, &mut plan).map_err(|refusal| match refusal {
         Refusal::Taken(why) => Failure::Input(Message::unplaced(why).into()),
         Refusal::Failed(error) => stuck(error),
     })?;

@@ -1,10 +1,36 @@
-//! The lines of a file that were not used, and why.
+//! What there is to say of a file that could be read: how it was understood, and which lines were not used.
 
-use super::Draft;
 use super::diagnostic::Message;
 
 const MOST_LISTED: usize = 5;
 
+#[derive(Clone, Default)]
+pub(super) struct Remarks {
+    /// Every command tells of these.
+    pub(super) warnings: Vec<Message>,
+    /// Only `check` tells of these.
+    pub(super) notes: Vec<String>,
+}
+
+impl Remarks {
+    pub(super) fn warn(&mut self, file: &str, text: impl std::fmt::Display) {
+        self.warnings.push(Message::unplaced(format!("{file}: {text}")));
+    }
+
+    pub(super) fn note(&mut self, file: &str, text: impl std::fmt::Display) {
+        self.notes.push(format!("{file}: {text}"));
+    }
+
+    /// `highest` is the furthest from 0 of the file's heights, in its own unit.
+    pub(super) fn drop_heights(&mut self, file: &str, highest: f64) {
+        if highest > 0.0 {
+            let effect = "the world is flat, so nodes above one another count as side by side";
+            self.warn(file, format!("heights, of up to {highest}, are left aside: {effect}"));
+        }
+    }
+}
+
+/// The lines that were not used, and why.
 #[derive(Default)]
 pub(super) struct Aside(Vec<Kind>);
 
@@ -39,7 +65,7 @@ impl Aside {
         }
     }
 
-    pub(super) fn report(self, file: &str, draft: &mut Draft) {
+    pub(super) fn report(self, file: &str, remarks: &mut Remarks) {
         for Kind { reason, is_doubtful, count, first_lines } in self.0 {
             let lines = first_lines.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
             let lines = match (first_lines.len(), count - first_lines.len()) {
@@ -47,9 +73,11 @@ impl Aside {
                 (MOST_LISTED, more @ 1..) => format!("lines {lines} and {more} more"),
                 _ => format!("lines {lines}"),
             };
-            let text = format!("{file}: left aside {lines}: {reason}");
-            draft.warnings.extend(is_doubtful.then(|| Message::unplaced(&text)));
-            draft.notes.push(text);
+            let text = format!("left aside {lines}: {reason}");
+            if is_doubtful {
+                remarks.warn(file, &text);
+            }
+            remarks.note(file, text);
         }
     }
 }

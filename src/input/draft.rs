@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use wireless::scenario::{Custom, Invalid, Routing};
 use wireless::{Engine, Scenario, Simulation};
 
+use super::aside::Remarks;
 use super::diagnostic::{InputError, Message, Source, render_warnings};
-use super::movement::{self, Extent, Format, LIMIT};
-use super::ns2::{self, Role};
+use super::files::Files;
+use super::movement::{self, Extent};
 use super::origins::Origins;
 use super::ron;
 use super::text::Text;
@@ -17,8 +18,7 @@ use crate::lesson::{Lesson, Step};
 pub(crate) struct Draft {
     pub(crate) scenario: Scenario,
     pub(super) origins: Origins,
-    pub(super) warnings: Vec<Message>,
-    pub(super) notes: Vec<String>,
+    pub(super) remarks: Remarks,
     pub(super) steps: Option<Vec<Step>>,
     /// The files that the scenario names, until they are read.
     pub(super) named: Files,
@@ -31,18 +31,12 @@ pub(crate) struct Draft {
     pub(super) lacks_activity: bool,
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Files {
-    pub(super) movement: Option<PathBuf>,
-    pub(super) activity: Option<PathBuf>,
-    pub(super) traffic: Option<PathBuf>,
-}
-
 /// What is left for the movement file to settle.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Fits {
     pub(super) area: bool,
     pub(super) duration: bool,
+    pub(super) routing: bool,
 }
 
 /// A scenario that has passed its checks.
@@ -81,42 +75,12 @@ impl Draft {
         Ok(draft)
     }
 
-    /// Reads the files that the scenario names, or in their stead those of `flags`.
-    pub(super) fn read_files(&mut self, flags: Files) -> Result<(), Message> {
-        let named = std::mem::take(&mut self.named);
-        // Nodes that are written beside a file's name stand beside its nodes. Otherwise a file replaces them.
-        if flags.movement.is_some() && named.movement.is_none() {
-            self.origins.forget("nodes");
-            self.scenario.nodes.clear();
-        }
-        let (movement, activity, traffic) =
-            (flags.movement.or(named.movement), flags.activity.or(named.activity), flags.traffic.or(named.traffic));
-        if let Some(path) = &movement {
-            movement::read(Text::open(path)?, movement == traffic, self)?;
-        }
-        for (path, role) in [(&activity, Role::Activity), (&traffic, Role::Traffic)] {
-            let Some(text) = path.as_deref().filter(|_| *path != movement).map(Text::open).transpose()? else {
-                continue;
-            };
-            if matches!(Format::of(text.head()), Format::Ron | Format::Fcd | Format::BonnMotion) {
-                return Err(text.refuse("this is not an ns-2 traffic or activity file"));
-            }
-            ns2::read(&text.into_source()?, role, self)?;
-        }
-        self.files = [movement, activity, traffic].into_iter().flatten().collect();
-        self.fit();
-        Ok(())
-    }
-
-    fn fit(&mut self) {
-        let (Some((_, extent)), scenario) = (&self.movement, &mut self.scenario) else { return };
-        if self.fits.area {
-            scenario.area = extent.area();
-        }
-        if self.fits.duration {
-            let last_start = scenario.traffic.iter().map(|traffic| traffic.flow().start.high).fold(0.0, f64::max);
-            scenario.duration = extent.last_time.max(last_start + scenario.duration).ceil().min(LIMIT);
-        }
+    /// Reads a sweep's scenario, whose `trace` is given and not looked for.
+    pub(crate) fn parse_with(name: &str, text: &str, trace: &str) -> Result<Self, InputError> {
+        let mut draft = ron::read(&Source::new(name, text.to_owned()))?;
+        draft.origins.forget("nodes");
+        movement::restore(Text::of("the trace".to_owned(), trace)?, &mut draft.scenario.nodes)?;
+        Ok(draft)
     }
 
     /// Applies `PATH=VALUE`. Errors say that it came from `flag`.
@@ -144,13 +108,13 @@ impl Draft {
     pub(super) fn finish(mut self) -> Result<Loaded, InputError> {
         let doubts = self.scenario.check().map_err(|invalid| explain(&invalid, &self.origins))?;
         let mut warnings: Vec<Message> = self.doubts_of_movement().into_iter().map(Message::unplaced).collect();
-        warnings.append(&mut self.warnings);
+        warnings.append(&mut self.remarks.warnings);
         warnings.extend(self.origins.explain_all(&doubts));
         Ok(Loaded {
             scenario: self.scenario,
             lesson: self.steps.map(|steps| Lesson::new(steps, self.origins.clone())),
             warnings: render_warnings(&warnings),
-            notes: self.notes.iter().map(|note| note.replace(char::is_control, " ")).collect(),
+            notes: self.remarks.notes.iter().map(|note| note.replace(char::is_control, " ")).collect(),
             files: self.files,
             origins: self.origins,
         })
@@ -162,7 +126,7 @@ impl Draft {
         };
         if self.lacks_activity {
             doubts.push(format!(
-                "{name}: this is SUMO's export; without its --activity file, absent vehicles are parked relays"
+                "{name}: this looks like SUMO's export, whose cars stand as relays before they enter and after they leave; give its --activity file, or take --presence from each car's first and last line"
             ));
         }
         match extent.span {

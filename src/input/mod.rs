@@ -1,14 +1,22 @@
 //! From files and flags to a checked scenario.
 
 mod aside;
+mod cells;
+mod dates;
 mod diagnostic;
 mod draft;
+mod files;
+mod flows;
+mod format;
 mod movement;
 mod ns2;
 mod numbers;
 mod origins;
+mod reading;
 mod ron;
 mod text;
+mod workbook;
+mod xml;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,19 +24,21 @@ use std::sync::Arc;
 use wireless::Scenario;
 use wireless::scenario::Custom;
 
+use self::aside::Remarks;
 pub use self::diagnostic::InputError;
 use self::diagnostic::Source;
 pub(crate) use self::diagnostic::{Message, suggest};
 pub(crate) use self::draft::Draft;
 pub use self::draft::Loaded;
-use self::draft::{Files, Fits, protocol};
-use self::movement::Format;
+use self::draft::{Fits, protocol};
+use self::files::Files;
+pub(crate) use self::movement::{Stored, TRACE};
 use self::ns2::Role;
 pub(crate) use self::origins::Origins;
+pub(crate) use self::reading::Reading;
 pub use self::ron::scenario_to_ron;
 pub use self::ron::short::scenario_to_short_ron;
 pub(crate) use self::ron::{Written, unquoted};
-use self::text::Text;
 use crate::builtins;
 
 /// Where a scenario comes from, and what to change in it. These are the flags that every command shares.
@@ -37,15 +47,20 @@ use crate::builtins;
 pub struct Inputs {
     /// A scenario file, or the name of a built-in scenario
     pub scenario: Option<PathBuf>,
-    /// Take the nodes from a file: ns-2 movement, BonnMotion, SUMO's FCD, or a table of positions
-    #[arg(long, value_name = "FILE")]
+    #[command(flatten)]
+    more_movement: MoreMovement,
+    /// Take the nodes from ns-2 movement, BonnMotion, SUMO's FCD, GPX, or a table or workbook of positions. It may be
+    /// repeated, or name a folder
+    #[arg(long, value_name = "FILE", action = clap::ArgAction::Append)]
     pub movement: Option<PathBuf>,
     /// Switch the nodes on and off as the activity file of SUMO's ns-2 export says
     #[arg(long, value_name = "FILE")]
     pub activity: Option<PathBuf>,
-    /// Take the flows from an ns-2 cbrgen file
+    /// Take the flows from an ns-2 traffic file, or a table or workbook of flows
     #[arg(long, value_name = "FILE")]
     pub traffic: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
     /// The routing protocol: aodv, dsr, oracle or none
     #[arg(long, value_name = "PROTOCOL")]
     pub routing: Option<String>,
@@ -61,6 +76,30 @@ pub struct Inputs {
     /// Protocols of one's own, which `routing` and the scenario can then name.
     #[arg(skip)]
     pub protocols: Vec<Custom>,
+}
+
+/// Each `--movement` but the first. It is no flag of its own, and is read before `movement` takes its value away.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct MoreMovement(Vec<PathBuf>);
+
+impl clap::FromArgMatches for MoreMovement {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(matches.get_many("movement").into_iter().flatten().skip(1).cloned().collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|more| *self = more)
+    }
+}
+
+impl clap::Args for MoreMovement {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        command
+    }
 }
 
 /// Reads and checks a scenario's RON. Errors call it `name`, and the files that it names are looked for beside that.
@@ -87,16 +126,16 @@ impl Inputs {
         let (mut fresh, mut traffic, mut activity) = (Self::default(), None, None);
         for path in paths {
             // A file that cannot be read is taken for a scenario, and loading it says why.
-            match Text::open(&path)
-                .ok()
-                .filter(|text| Format::is_foreign(text.head()))
-                .map(|text| Format::of(text.head()))
-            {
+            let fits = |head: &str| format::role(head) == Some(Role::Movement);
+            let text = workbook::open(&path, None, fits, &mut Remarks::default());
+            let role = text.ok().and_then(|text| format::role(text.head()));
+            match role.or((path.is_dir() || workbook::is_workbook(&path)).then_some(Role::Movement)) {
                 None => fresh.scenario = Some(path),
-                Some(Format::Ns2(Role::Traffic)) => traffic = Some(path),
-                Some(Format::Ns2(Role::Activity)) => activity = Some(path),
-                Some(Format::Ns2(Role::Both)) => (fresh.movement, traffic) = (Some(path.clone()), Some(path)),
-                Some(_) => fresh.movement = Some(path),
+                Some(Role::Traffic) => traffic = Some(path),
+                Some(Role::Activity) => activity = Some(path),
+                Some(Role::Both) => (fresh.movement, traffic) = (Some(path.clone()), Some(path)),
+                Some(Role::Movement) if fresh.movement.is_some() => fresh.more_movement.0.push(path),
+                Some(Role::Movement) => fresh.movement = Some(path),
             }
         }
         if fresh != Self::default() {
@@ -104,6 +143,12 @@ impl Inputs {
         }
         self.traffic = traffic.or(self.traffic.take());
         self.activity = activity.or(self.activity.take());
+    }
+
+    /// Whether it is a scenario alone, with no flag that changes it.
+    #[doc(hidden)]
+    pub fn is_unchanged(&self) -> bool {
+        *self == Self { scenario: self.scenario.clone(), protocols: self.protocols.clone(), ..Self::default() }
     }
 
     /// Reads the files, applies the changes and checks the result.
@@ -117,7 +162,7 @@ impl Inputs {
             _ if let Some(inline) = inline => inline.clone(),
             (Some(path), _) => ron::read(&scenario_source(path)?)?,
             (None, Some(path)) => {
-                let mut draft = Draft { fits: Fits { area: true, duration: true }, ..Draft::default() };
+                let mut draft = Draft { fits: Fits { area: true, duration: true, routing: true }, ..Draft::default() };
                 draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
                 draft
             }
@@ -129,9 +174,10 @@ impl Inputs {
         };
         draft.fits.duration &= self.duration.is_none() && !self.sets("duration");
         draft.read_files(Files {
-            movement: self.movement.clone(),
+            movement: self.movement.iter().chain(&self.more_movement.0).cloned().collect(),
             activity: self.activity.clone(),
             traffic: self.traffic.clone(),
+            reading: self.reading.clone(),
         })?;
 
         let keeps_routing = |name: &&String| name.eq_ignore_ascii_case(draft.scenario.routing.name());

@@ -1,5 +1,8 @@
 //! Numbers as spreadsheets and other countries write them.
 
+/// The latest time, and the furthest coordinate, that a scenario takes.
+pub(super) const LIMIT: f64 = 1e9;
+
 /// What a file has shown of its decimal mark. `1,500` alone could be one and a half, or fifteen hundred.
 #[derive(Default)]
 pub(super) struct Decimals {

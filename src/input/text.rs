@@ -20,6 +20,7 @@ const LONGEST_LINE: usize = 64 << 20;
 const MOST_UNPACKING: u64 = 200;
 const FREELY_UNPACKED: u64 = 64 << 20;
 const CHUNK: u64 = 1 << 20;
+pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
 /// A file as UTF-8 with plain newlines. It may be gzipped, and in UTF-8, UTF-16 or Windows-1252.
 pub(super) struct Text {
@@ -61,13 +62,32 @@ impl Text {
         let (size_on_disk, read_from_disk) = (file.metadata().map_or(0, |facts| facts.len()), Rc::default());
         let (mut file, mut magic) = (Counted(file, Rc::clone(&read_from_disk)), Vec::new());
         file.by_ref().take(4).read_to_end(&mut magic).map_err(unreadable)?;
-        if magic == b"PK\x03\x04" {
-            return Err(refuse(&"this is a zip archive or a workbook, not a text file; unpack it, or save it as CSV"));
+        if magic == ZIP_MAGIC {
+            return Err(refuse(&"this is a zip archive or a workbook; give a workbook with --movement or --traffic"));
+        } else if magic == b"\xd0\xcf\x11\xe0" {
+            return Err(refuse(&"this is an old or a locked Office file; save it as .xlsx, .ods or CSV"));
         }
         let (is_packed, file) = (magic.starts_with(&[0x1f, 0x8b]), io::Cursor::new(magic).chain(file));
+        let bytes: Box<dyn Read> = if is_packed { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+        Self::start(name, bytes, size_on_disk, read_from_disk)
+    }
+
+    /// What is in memory already.
+    pub(super) fn of(name: String, bytes: impl Into<Vec<u8>>) -> Result<Self, Message> {
+        let bytes = bytes.into();
+        let size = bytes.len() as u64;
+        Self::start(name, Box::new(io::Cursor::new(bytes)), size, Rc::new(Cell::new(size)))
+    }
+
+    fn start(
+        name: String,
+        bytes: Box<dyn Read>,
+        size_on_disk: u64,
+        read_from_disk: Rc<Cell<u64>>,
+    ) -> Result<Self, Message> {
         let mut text = Self {
-            name: name.clone(),
-            bytes: if is_packed { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) },
+            name,
+            bytes,
             size_on_disk,
             read_from_disk,
             unpacked: 0,
@@ -80,9 +100,9 @@ impl Text {
             line_length: 0,
             newlines: 0,
         };
-        text.next_chunk().map_err(|error| refuse(&error))?;
+        text.next_chunk().map_err(|error| text.refuse(error))?;
         if text.is_last_chunk && text.chunk.trim().is_empty() {
-            return Err(refuse(&"the file is empty"));
+            return Err(text.refuse("the file is empty"));
         }
         Ok(text)
     }

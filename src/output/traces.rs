@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use wireless::{Event, NodeId, Observation, Simulation, Time};
 
 use super::events::Events;
-use super::ns2_trace::Ns2Trace;
+use super::ns2::{Ns2Trace, Style};
 use super::pcap::Pcap;
 use crate::InputError;
 use crate::input::Message;
@@ -24,6 +24,9 @@ pub(crate) struct TraceOptions {
     /// Write ns-2's old wireless trace
     #[arg(long, value_name = "FILE", group = "trace")]
     ns2_trace: Option<PathBuf>,
+    /// Write ns-2's new wireless trace, as after `use-newtrace`
+    #[arg(long, value_name = "FILE", group = "trace")]
+    ns2_new_trace: Option<PathBuf>,
     /// Write all that happens, as JSON lines
     #[arg(long, value_name = "FILE", group = "trace")]
     events: Option<PathBuf>,
@@ -78,11 +81,23 @@ impl Filter {
     }
 }
 
+/// How soon after it happens a format must be told of something, since it asks the simulation for more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Pace {
+    Any,
+    WithinHindsight,
+    EachEvent,
+}
+
 /// A kind of trace or table. It is given every observation, since it may have to follow what it does not write.
 pub(crate) trait Format {
     /// Until when it needs observations.
     fn watches_until(&self, filter: &Filter) -> Time {
         filter.until
+    }
+
+    fn pace(&self) -> Pace {
+        Pace::Any
     }
 
     fn begin(&mut self, _simulation: &Simulation, _out: &mut dyn Write) -> io::Result<()> {
@@ -145,10 +160,11 @@ impl TraceOptions {
         Ok(Filter { nodes: self.trace_nodes.iter().map(find).collect::<Result<_, _>>()?, from, until })
     }
 
-    pub(crate) fn requests(&self) -> [Request<'_>; 3] {
+    pub(crate) fn requests(&self) -> [Request<'_>; 4] {
         [
             (&self.pcap, Box::<Pcap>::default()),
-            (&self.ns2_trace, Box::<Ns2Trace>::default()),
+            (&self.ns2_trace, Box::new(Ns2Trace::new(Style::Old))),
+            (&self.ns2_new_trace, Box::new(Ns2Trace::new(Style::New))),
             (&self.events, Box::new(Events)),
         ]
     }
@@ -165,6 +181,10 @@ impl Traces {
         let until = files.iter().map(|(format, _)| format.watches_until(&filter)).fold(Time::ZERO, Time::max);
         simulation.observe(until > Time::ZERO);
         Ok(Self { files, filter, until, fresh: Vec::new() })
+    }
+
+    pub(crate) fn pace(&self, now: Time) -> Pace {
+        self.files.iter().filter(|_| now < self.until).map(|(format, _)| format.pace()).max().unwrap_or(Pace::Any)
     }
 
     /// Writes what has happened since the last call.

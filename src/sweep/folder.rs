@@ -1,17 +1,17 @@
 //! A sweep's folder. Each finished run is added to a journal at once, and every other file is replaced whole.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::filed::{key_of, scenario_file, trace_file, trace_of};
 use super::journal::Journal;
-use super::plan::{Maker, Plan, key_of};
+use super::plan::Plan;
 use super::study::Precision;
 use crate::output::traces::named;
-use crate::scenario_to_ron;
 
 const FORMAT: u32 = 1;
 /// It goes up when a corrected model or figure changes any result. Each revision that runs in a folder has a journal of
@@ -73,10 +73,6 @@ pub(crate) struct Folder {
     pub(super) earlier: Option<Journal>,
 }
 
-pub(crate) fn scenario_file(key: &str) -> String {
-    format!("scenarios/{key}.ron")
-}
-
 impl Manifest {
     fn new(plan: &Plan) -> Self {
         let study = &plan.study;
@@ -103,6 +99,14 @@ impl Manifest {
             inputs: plan.hashes.clone(),
             points: plan.points.iter().map(|point| scenario_file(&point.key)).collect(),
         }
+    }
+
+    fn read(folder: &Path) -> Option<Self> {
+        serde_json::from_slice(&fs::read(folder.join(MANIFEST)).ok()?).ok()
+    }
+
+    fn first_models(&self) -> u32 {
+        self.first_models.unwrap_or(self.models)
     }
 
     /// Why this study cannot go on in a folder, if it cannot. Other values and seeds can.
@@ -148,7 +152,7 @@ impl Manifest {
 
 impl Folder {
     /// Takes the folder for a study, and writes the study and its points' scenarios there.
-    pub(crate) fn claim(path: &Path, plan: &Plan) -> Result<Self, Refusal> {
+    pub(crate) fn claim(path: &Path, plan: &mut Plan) -> Result<Self, Refusal> {
         let (mut manifest, fail) = (Manifest::new(plan), |error: io::Error| named(path, &error));
         let refuse = |why: String| {
             Refusal::Taken(format!("{} {why}. It is left as it is; choose another --out", path.display()))
@@ -167,31 +171,49 @@ impl Folder {
         }
         // Another sweep may have come and gone since the first look.
         check(&manifest)?;
-        let old = fs::read(path.join(MANIFEST)).ok().and_then(|text| serde_json::from_slice::<Manifest>(&text).ok());
-        manifest.first_models = old.map(|old| old.first_models.unwrap_or(old.models)).filter(|first| *first != MODELS);
+        manifest.first_models = Manifest::read(path).map(|old| old.first_models()).filter(|first| *first != MODELS);
         let (journal, earlier) = match manifest.first_models {
             None => (first, None),
             Some(_) => (Journal::open(&path.join(format!("journal-{MODELS}.jsonl")))?, Some(first)),
         };
         let folder = Self { path: path.to_owned(), journal, earlier };
         folder.replace(MANIFEST, |out| Ok(serde_json::to_writer_pretty(out, &manifest)?))?;
-        let mut maker = Maker::new(&plan.study);
-        let keys = plan.points.iter().map(|point| &point.key);
-        for (point, key) in keys.enumerate().filter(|(_, key)| folder.scenario(key).is_err()) {
-            let text = maker
-                .make(point)
-                .ok()
-                .map(|(scenario, _)| scenario_to_ron(&scenario))
-                .filter(|text| key_of(text) == *key);
-            let text = text.ok_or(io::Error::other("an input file changed while it was being read"))?;
+        let mut maker = plan.maker.take().expect("a plan claims one folder");
+        let mut whole_traces = BTreeSet::new();
+        for (point, key) in plan.points.iter().map(|point| &point.key).enumerate() {
+            let has_trace = |key: &str| whole_traces.contains(key) || folder.read(&trace_file(key), key).is_ok();
+            if let Ok(text) = folder.read(&scenario_file(key), key)
+                && trace_of(&text).is_none_or(has_trace)
+            {
+                whole_traces.extend(trace_of(&text).map(str::to_owned));
+                continue;
+            }
+            let filed = maker.make(&plan.study, point).ok().map(|(scenario, _)| maker.filer.file(scenario));
+            let (text, trace) = (filed.filter(|(text, _)| key_of(text) == *key))
+                .ok_or(io::Error::other("an input file changed while it was being read"))?;
+            if let Some(trace) = trace.filter(|trace| whole_traces.insert(trace.key.clone())) {
+                folder.replace(&trace_file(&trace.key), |out| out.write_all(trace.text.as_bytes()))?;
+            }
             folder.replace(&scenario_file(key), |out| out.write_all(text.as_bytes()))?;
         }
         Ok(folder)
     }
 
-    /// A point's scenario, unless its file has been changed.
-    pub(crate) fn scenario(&self, key: &str) -> io::Result<String> {
-        let path = self.path.join(scenario_file(key));
+    /// Whether a folder, new or old, keeps large traces apart from its scenarios.
+    pub(crate) fn parts_traces(path: &Path) -> bool {
+        Manifest::read(path).is_none_or(|old| old.first_models() > 1)
+    }
+
+    /// A point's scenario, and its trace if that is apart.
+    pub(super) fn scenario(&self, key: &str) -> io::Result<(String, Option<String>)> {
+        let scenario = self.read(&scenario_file(key), key)?;
+        let trace = trace_of(&scenario).map(|key| self.read(&trace_file(key), key)).transpose()?;
+        Ok((scenario, trace))
+    }
+
+    /// A file's text, unless it has been changed.
+    fn read(&self, name: &str, key: &str) -> io::Result<String> {
+        let path = self.path.join(name);
         let text = fs::read_to_string(&path)
             .and_then(|text| if key_of(&text) == key { Ok(text) } else { Err(io::Error::other("it was changed")) });
         text.map_err(|error| named(&path, &error))

@@ -8,6 +8,7 @@ mod curves;
 pub(crate) mod doubts;
 pub(crate) mod estimate;
 pub(crate) mod figures;
+mod filed;
 pub(crate) mod folder;
 mod journal;
 mod labels;

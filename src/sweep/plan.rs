@@ -9,10 +9,11 @@ use wireless::Scenario;
 use wireless::scenario::{Action, Preset, Traffic};
 
 use super::axis::Axis;
+use super::filed::{Filer, hex, key_of};
 use super::labels;
 use super::study::Study;
 use crate::input::Draft;
-use crate::{InputError, Inputs, scenario_to_ron};
+use crate::{InputError, Inputs};
 
 pub(crate) struct Plan {
     pub(crate) study: Study,
@@ -26,6 +27,8 @@ pub(crate) struct Plan {
     /// The SHA-256 of each file that was read.
     pub(super) hashes: BTreeMap<String, String>,
     pub(crate) warnings: Vec<String>,
+    /// With the files that it has read, until the folder has been written.
+    pub(super) maker: Option<Maker>,
 }
 
 /// What is kept of a point's scenario.
@@ -40,14 +43,13 @@ pub(crate) struct Point {
 }
 
 impl Point {
-    fn of(scenario: &Scenario) -> Self {
+    fn of(scenario: Scenario, filer: &mut Filer) -> Self {
         let started = scenario.commands.iter().filter_map(|command| match &command.action {
             Action::StartFlow(traffic) => Some(traffic),
             _ => None,
         });
         let flows = scenario.traffic.iter().chain(started);
         Self {
-            key: key_of(&scenario_to_ron(scenario)),
             duration: scenario.duration,
             has_unicast: flows.clone().any(|traffic| !matches!(traffic, Traffic::Broadcast(_))),
             is_outdated: scenario.warmup > 0.0
@@ -55,16 +57,9 @@ impl Point {
                 || scenario.battery.is_some()
                 || scenario.nodes.iter().any(|group| group.battery.is_some())
                 || flows.clone().any(|traffic| matches!(traffic, Traffic::Tcp(_) | Traffic::Broadcast(_))),
+            key: key_of(&filer.file(scenario).0),
         }
     }
-}
-
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-pub(super) fn key_of(text: &str) -> String {
-    hex(&Sha256::digest(text)[..8])
 }
 
 fn hash_file(path: &Path) -> Option<String> {
@@ -77,19 +72,23 @@ fn hash_file(path: &Path) -> Option<String> {
 }
 
 /// Makes points' scenarios, and reads the input files again only when they change.
-pub(crate) struct Maker<'a> {
-    study: &'a Study,
+pub(super) struct Maker {
     base: Option<(Inputs, Draft)>,
+    pub(super) filer: Filer,
 }
 
-impl<'a> Maker<'a> {
-    pub(crate) fn new(study: &'a Study) -> Self {
-        Self { study, base: None }
+impl Maker {
+    fn draft(&mut self, study: &Study, inputs: &Inputs) -> Result<Draft, InputError> {
+        let base = match self.base.take().filter(|(read, _)| read == inputs) {
+            Some(base) => base,
+            None => (inputs.clone(), inputs.draft(study.inline.as_ref())?),
+        };
+        Ok(self.base.insert(base).1.clone())
     }
 
     /// A point's scenario with every setting written out, and its warnings.
-    pub(crate) fn make(&mut self, point: usize) -> Result<(Scenario, Vec<String>), InputError> {
-        let (study, mut inputs) = (self.study, self.study.inputs.clone());
+    pub(super) fn make(&mut self, study: &Study, point: usize) -> Result<(Scenario, Vec<String>), InputError> {
+        let mut inputs = study.inputs.clone();
         let steps = study.axes.iter().zip(study.choices(point));
         let choices: Vec<_> = steps.flat_map(|(axis, index)| axis.paths().map(move |axis| (axis, index))).collect();
         for (axis, index, folder) in
@@ -98,11 +97,7 @@ impl<'a> Maker<'a> {
             *if axis.path == "movement" { &mut inputs.movement } else { &mut inputs.traffic } =
                 Some(folder.join(&axis.values[*index]));
         }
-        let base = match self.base.take().filter(|(read, _)| *read == inputs) {
-            Some(base) => base,
-            None => (inputs.clone(), inputs.draft(study.inline.as_ref())?),
-        };
-        let mut draft = self.base.insert(base).1.clone();
+        let mut draft = self.draft(study, &inputs)?;
         let blame = |error: InputError, place: usize| match choices
             .get(place)
             .and_then(|(axis, index)| Some((axis.entry.as_ref()?, index)))
@@ -170,19 +165,19 @@ impl Study {
 }
 
 impl Plan {
-    /// Checks every point.
-    pub(crate) fn new(mut study: Study) -> Result<Self, InputError> {
-        let (mut maker, mut points, mut warnings, mut sample) =
-            (Maker::new(&study), Vec::new(), Vec::<String>::new(), None);
+    /// Checks every point. If it `parts_traces`, a large trace is stored apart from the scenarios.
+    pub(crate) fn new(mut study: Study, parts_traces: bool) -> Result<Self, InputError> {
+        let mut maker = Maker { base: None, filer: Filer::new(parts_traces) };
+        let (mut points, mut warnings, mut sample) = (Vec::new(), Vec::<String>::new(), None);
         for point in 0..study.points() {
-            let (scenario, doubts) = maker.make(point)?;
-            points.push(Point::of(&scenario));
+            let (scenario, doubts) = maker.make(&study, point)?;
+            sample.get_or_insert_with(|| scenario.clone());
+            points.push(Point::of(scenario, &mut maker.filer));
             for doubt in doubts {
                 // One place is enough for each.
                 let is_new = warnings.iter().all(|known| known.lines().next() != doubt.lines().next());
                 warnings.extend((warnings.len() < 10 && is_new).then_some(doubt));
             }
-            sample.get_or_insert(scenario);
         }
         let mut sample = sample.expect("every axis has a value");
         labels::fill_in(&mut study.axes, &sample);
@@ -194,11 +189,11 @@ impl Plan {
         if bare.scenario.is_none() && bare.movement.is_none() {
             bare.set.insert(0, "nodes=[]".to_owned());
         }
-        let mut draft = bare.draft(study.inline.as_ref()).ok();
+        let mut draft = maker.draft(&study, &bare).ok();
         // The first revision read `battery: None` as no key at all, and its folders are still this study's.
         draft.iter_mut().flat_map(|draft| &mut draft.scenario.nodes).for_each(|group| group.mains = false);
-        let base =
-            key_of(&draft.as_ref().map_or_else(|| bare.set.join("\n"), |draft| scenario_to_ron(&draft.scenario)));
+        let unvaried = draft.as_mut().map(|draft| maker.filer.file(std::mem::take(&mut draft.scenario)).0);
+        let base = key_of(&unvaried.unwrap_or_else(|| bare.set.join("\n")));
         let Inputs { scenario, movement, activity, traffic, .. } = &study.inputs;
         let fixed = [&study.file, scenario, movement, activity, traffic]
             .into_iter()
@@ -208,10 +203,20 @@ impl Plan {
         let varied = study.axes.iter().flat_map(Axis::paths).filter_map(|axis| Some((axis, axis.folder.as_ref()?)));
         let varied =
             varied.flat_map(|(axis, folder)| axis.values.iter().map(|value| (value.clone(), folder.join(value))));
-        let hashes = fixed.chain(varied).filter_map(|(name, path)| Some((name, hash_file(&path)?))).collect();
+        let files: BTreeMap<_, _> = fixed.chain(varied).collect();
+        let hashes = files.into_iter().filter_map(|(name, path)| Some((name, hash_file(&path)?))).collect();
         if study.title.is_empty() {
             study.title = if sample.title.is_empty() { "A study".to_owned() } else { sample.title.clone() };
         }
-        Ok(Self { study, points, base, first_seed: sample.seed, sample: (sample, nodes), hashes, warnings })
+        Ok(Self {
+            study,
+            points,
+            base,
+            first_seed: sample.seed,
+            sample: (sample, nodes),
+            hashes,
+            warnings,
+            maker: Some(maker),
+        })
     }
 }

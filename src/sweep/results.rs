@@ -127,7 +127,8 @@ impl<'a> Results<'a> {
         bar.inc_length(missing.len() as u64);
         let jobs = missing.into_iter().map(|(point, place)| {
             let (point, seed) = (point as usize, plan.first_seed.wrapping_add(place.into()));
-            Ok(Job { point, seed, scenario: folder.scenario(&plan.points[point].key)? })
+            let (scenario, trace) = folder.scenario(&plan.points[point].key)?;
+            Ok(Job { point, seed, scenario, trace })
         });
         workers.run(jobs, runner, |point, seed, attempt| {
             // A run that failed is not in the journal, so it is tried again next time.

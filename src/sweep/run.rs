@@ -22,6 +22,8 @@ pub(crate) struct Job {
     pub(crate) point: usize,
     pub(crate) seed: u64,
     pub(crate) scenario: String,
+    /// The text of the trace that it names. A rank may have no way to the folder.
+    pub(crate) trace: Option<String>,
 }
 
 /// What a run gave, as it travels between processes and lies in the journal.
@@ -62,7 +64,10 @@ impl Job {
     pub(super) fn perform(&self, protocols: &[Custom], stops: impl Fn() -> bool) -> Option<Attempt> {
         let began = Instant::now();
         let attempt = || {
-            let mut draft = Draft::parse("the scenario", &self.scenario)?;
+            let mut draft = match &self.trace {
+                Some(trace) => Draft::parse_with("the scenario", &self.scenario, trace)?,
+                None => Draft::parse("the scenario", &self.scenario)?,
+            };
             draft.scenario.seed = self.seed;
             let mut simulation = draft.finish_with(protocols)?.into_simulation(Engine::Lazy)?;
             if simulation.flows().any(|(.., to)| to == NodeId::BROADCAST) {

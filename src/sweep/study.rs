@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::axis::{Axis, AxisEntry, MOST_POINTS, listed, split};
 use super::labels::Label;
 use super::{curves, figures};
-use crate::input::{Draft, Message, Origins, Written, read_study, suggest, unquoted};
+use crate::input::{Draft, Message, Origins, Reading, Written, read_study, suggest, unquoted};
 use crate::{InputError, Inputs};
 
 const MOST_SEEDS: u64 = 1_000_000;
@@ -22,6 +22,7 @@ struct StudyFile {
     movement: Option<PathBuf>,
     activity: Option<PathBuf>,
     traffic: Option<PathBuf>,
+    reading: Reading,
     set: Vec<String>,
     vary: Vec<AxisEntry>,
     seeds: Option<u64>,
@@ -69,6 +70,7 @@ impl Study {
             inputs.movement = inputs.movement.or(written.movement.map(|path| folder.join(path)));
             inputs.activity = inputs.activity.or(written.activity.map(|path| folder.join(path)));
             inputs.traffic = inputs.traffic.or(written.traffic.map(|path| folder.join(path)));
+            inputs.reading = inputs.reading.or(written.reading);
             // A flag for the same field wins.
             let flagged = [
                 ("routing", flags.routing.is_some()),

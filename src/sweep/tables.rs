@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::folder::{Folder, scenario_file};
+use super::filed::scenario_file;
+use super::folder::Folder;
 use super::results::Results;
 use super::statistics::Sample;
 use super::{charts, figures};

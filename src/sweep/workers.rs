@@ -22,14 +22,16 @@ impl Workers {
     pub(crate) fn start(jobs: Option<usize>, runner: &Runner) -> io::Result<Option<Self>> {
         let size =
             ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].iter().find_map(|name| std::env::var(name).ok()?.parse::<u32>().ok());
+        // Some launchers, such as Slurm's, tell only the rank.
+        let is_launched = size.map_or_else(|| std::env::var_os("PMIX_RANK").is_some(), |size| size > 1);
         #[cfg(feature = "mpi")]
-        if size.is_some_and(|size| size > 1) || (size.is_none() && std::env::var_os("PMIX_RANK").is_some()) {
+        if is_launched {
             match super::cluster::Ranks::join(runner) {
                 Some(ranks) if ranks.workers() == 0 => {}
                 ranks => return Ok(ranks.map(Self::Ranks)),
             }
         }
-        if size > Some(1) && !cfg!(feature = "mpi") {
+        if is_launched && !cfg!(feature = "mpi") {
             return Err(io::Error::other("this airhop was built without MPI; build it with `--features mpi`"));
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).build();

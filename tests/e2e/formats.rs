@@ -14,6 +14,8 @@ const FCD: &str = r#"<?xml version="1.0"?>
   <timestep time="10"><vehicle id="0" x="100.5" y="0"/><vehicle id="1" x="300" y="20.25"/></timestep>
 </fcd-export>
 "#;
+const ONE: &str = "0 8 0 300 0 100\n0 0 0.5 0\n0 1 300 20.25\n8 0 100.5 0\n";
+const SUMO_CSV: &str = "timestep_time;vehicle_id;vehicle_x;vehicle_y\n0;0;0.5;0\n0;1;300;20.25\n8;0;100.5;0\n10;0;100.5;0\n10;1;300;20.25\n";
 const SCENARIO: &str = r#"(duration: 10, movement: "moves", traffic: [Cbr(from: 0, to: 1)])"#;
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -35,8 +37,9 @@ fn positions(file: &str, time: f64) -> String {
 fn every_format_gives_one_digest_however_it_was_saved() {
     let digest =
         |bytes: Vec<u8>| Folder::new().with("s.ron", SCENARIO).with("moves", bytes).json("s.ron")["digest"].clone();
-    let expected = digest(NS2.into());
-    for text in [NS2, BONNMOTION, TABLE, FCD] {
+    let gpx = crate::file_cases::gpx(&[("0", 0, 60.25), ("1", 2, 60.251)]);
+    for text in [NS2, BONNMOTION, TABLE, FCD, ONE, SUMO_CSV, &gpx] {
+        let expected = digest(if *text == gpx { text } else { NS2 }.into());
         let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
         let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         let ways = [
@@ -149,17 +152,17 @@ fn what_could_be_misread_is_refused_with_the_way_to_settle_it() {
     let cases = [
         ("id,x,y\na,8.5417,47.3769\nb,8.5431,47.3781", "`lat` and `lon`"),
         ("id,lat,lon\na,139.7,35.6", "swapped"),
-        ("id,lat,lon\na,47,8\nb,0,0", "limit is 500 km"),
+        ("id,lat,lon\na,47,8\nb,1,1", "limit is 500 km"),
         ("id,x,y\na,1,5,2,5", "decimal commas"),
         ("id,x,y\na,\"1,500\",2", "thousands"),
         ("id,x,y\na,1,2\na,3,4", "already called"),
-        ("id,x,y\na,NaN,2", "f:2:3"),
+        ("id,x,y\na,inf,2", "f:2:3"),
         ("id,x (furlongs),y\na,1,2", "unit"),
         ("id,x,x_pos,y\na,1,2,3", "rename"),
         ("nr,breite,länge\n1,2,3", "no columns are named"),
         ("0 0 0\n200 0 0\n400 0 0", "add a header"),
         ("0 0 5 5\n0 1 6 6\n1 0 7 7\n1 1 8 8", "time or the id"),
-        ("time,x,y\n01/02/2024 10:00,1,2", "2024-01-31"),
+        ("time,x,y\nat noon,1,2", "2024-01-31"),
         ("0 1 1 5 2 2 9 3", "whole waypoints"),
         ("0 1 1 5 2 2 4 3 3", "follows 5"),
         ("<?xml version=\"1.0\"?>\n<routes/>", "--fcd-output"),

@@ -50,6 +50,7 @@ fn cbr_settings() {
         ("", 210, 2267),
         ("$cbr set packetSize_ 500\n$cbr set interval_ 1", 500, 9),
         ("$cbr set interval_ 1\n$cbr set rate_ 8kb\n$cbr set packetSize_ 500", 500, 17),
+        ("$cbr set interval_ 1\n$cbr set packetSize_ 420", 420, 5),
         ("$cbr set rate_ 1kB\n$cbr set packetSize_ 500", 500, 17),
         ("$cbr set rate_ 1Mb\n$cbr set interval_ 500ms", 210, 17),
         ("$cbr set maxpkts_ 5", 210, 5),
@@ -94,7 +95,7 @@ fn sumos_activity_file_takes_absent_vehicles_off_the_air() {
         files("$cbr set interval_ 1").with("moves", format!("{MOVEMENT} # SUMO-ID: b")).with("activity", activity);
     let totals = &folder.json(&format!("{BOTH} --activity activity"))["totals"];
     assert_eq!((&totals["delivered"], &totals["dropped"]), (&json!(3), &json!({"node_off": 6})));
-    assert!(folder.airhop(&format!("check {BOTH}")).errors.contains("parked relays"));
+    assert!(folder.airhop(&format!("check {BOTH}")).errors.contains("stand as relays"));
 
     let twice = format!("{activity}\n$ns_ at 8.0 \"$g(1) start\"");
     let totals = &folder.with("activity", twice).json(&format!("{BOTH} --activity activity"))["totals"];
@@ -106,7 +107,7 @@ fn a_line_that_cannot_be_followed_is_never_skipped() {
     let movement = [
         ("$ns_ at 1 \"$node_(1) setdest 5 5\"", "three numbers"),
         ("$ns_ at 1 \"$node_(1) setdest 5 5 -1\"", "at least 0"),
-        ("$ns_ at $t \"$node_(1) setdest 5 5 1\"", "Tcl variables"),
+        ("$ns_ at $t \"$node_(1) setdest 5 5 1\"", "a variable that was set"),
         ("$node_(1) set X_ [expr 2*3]", "`expr`"),
         ("$node_(1) set X_ nan", "finite"),
         ("for {set i 0} {$i < 5} {incr i} {", "loops"),
@@ -114,7 +115,7 @@ fn a_line_that_cannot_be_followed_is_never_skipped() {
         ("foreach i {1 4} {\n  $node_($i) set X_ 5\n}", "loops"),
         ("source more.tcl", "cannot be followed"),
         ("$node_(1) setdst 1 2 3", "not an ns-2"),
-        ("set n4 $n7", "variables"),
+        ("set n4 $n7", "cannot be followed"),
         ("$node_(1) set X_ 1,500", "thousands"),
     ];
     for (line, cause) in movement {

@@ -6,7 +6,9 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
+use crate::file_cases::gpx;
 use crate::support::Folder;
+use crate::workbooks::{ods, xlsx, zipped};
 
 /// Each node's `(time, x, y)`, from time 0.
 type Paths = Vec<Vec<(f64, f64, f64)>>;
@@ -106,6 +108,31 @@ proptest! {
                 let share = ((time - leg[0].0) / (leg[1].0 - leg[0].0)).min(1.0);
                 let expected = (leg[0].1 + share * (leg[1].1 - leg[0].1), leg[0].2 + share * (leg[1].2 - leg[0].2));
                 prop_assert!(simulation.position(node).distance(expected.into()) < 1e-3);
+            }
+        }
+    }
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused(which: Index, changes in prop::collection::vec((any::<Index>(), any::<Index>(), 0..6_usize), 1..4)) {
+        let (folder, table) = (Folder::new().with_all("cases/files"), "id;time;x;y\na;@45356.5;1;2\na;@45356.6;3;4");
+        let mut names: Vec<_> = std::fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().path()).collect();
+        names.sort();
+        let files = names.iter().filter_map(|path| std::fs::read_to_string(path).ok()).chain([gpx(&[("a", 0, 1.0), ("b", 5, 1.0)])]);
+        let books = [xlsx(&[("A", table)]), ods(table)].into_iter().cycle().take(12);
+        let mut parts = which.get(&files.map(|text| vec![(String::new(), text)]).chain(books).collect::<Vec<_>>()).clone();
+        for (at, word, length) in changes {
+            let text = &mut parts.iter_mut().max_by_key(|(_, text)| text.len()).unwrap().1;
+            let start = text.floor_char_boundary(at.index(text.len() + 1));
+            let words = [&EXTREMES[..], &["", "\n", ",", "\"", "<", "$", "[", "\\", ":", "/", "é", "nan", " "]].concat();
+            text.replace_range(start..text.floor_char_boundary(start + length), words[word.index(words.len())]);
+        }
+        let folder = folder.with("f", if parts.len() > 1 { zipped(&parts) } else { parts.remove(0).1.into() });
+        for (movement, traffic) in [("f", None), ("three.tcl", Some("f"))] {
+            let mut inputs = Inputs::default();
+            (inputs.movement, inputs.traffic) = (Some(folder.path(movement)), traffic.map(|name| folder.path(name)));
+            match inputs.load() {
+                Ok(loaded) => _ = loaded.into_simulation(Engine::Lazy).unwrap().advance(Time::from_secs(5), 500),
+                Err(error) => prop_assert!(error.to_string().starts_with("error: ")),
             }
         }
     }

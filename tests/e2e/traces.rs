@@ -12,7 +12,8 @@ const BUSY: &str = "(duration: 30, area: (1200, 300), nodes: [(count: 25, mobili
 
 #[test]
 fn the_traces_give_the_reports_figures_and_leave_its_digest() {
-    let folder = Folder::new().with("busy.ron", BUSY);
+    // The agents' lines for TCP also have its ACKs and what it sends again.
+    let folder = Folder::new().with("busy.ron", BUSY.replace("Tcp(pairs: 2, size: 1000, window: 4)", "Poisson()"));
     for routing in ["aodv", "dsr"] {
         let traced = folder.json(&format!("busy.ron --routing {routing} --pcap p --ns2-trace t --events e --series s"));
         assert_eq!(traced["digest"], folder.json(&format!("busy.ron --routing {routing}"))["digest"]);
@@ -50,6 +51,37 @@ fn the_traces_give_the_reports_figures_and_leave_its_digest() {
                 folder.table("s").iter().map(|row| row[figure].parse::<u64>().unwrap()).sum::<u64>()
             );
         }
+    }
+}
+
+#[test]
+fn the_new_trace_has_the_old_ones_lines_with_true_places_and_charges() {
+    let folder = Folder::new().with("busy.ron", BUSY);
+    for flags in ["--routing dsr", "--set battery=(joules:20)", "--set traffic=[Cbr(interval:14)]"] {
+        folder.succeed(&format!("run busy.ron {flags} --ns2-trace old --ns2-new-trace new"));
+        let (old, new) = (folder.read("old"), folder.read("new"));
+        let pairs = old.lines().zip(new.lines()).filter(|(old, _)| !old.starts_with('N'));
+        let pairs: Vec<_> =
+            pairs.map(|(old, new)| [old, new].map(|line| line.split_whitespace().collect::<Vec<_>>())).collect();
+        assert!(old.lines().count() == new.lines().count() && pairs.len() > 10);
+        assert!(
+            pairs
+                .iter()
+                .all(|[old, new]| (old[1], old[2].trim_matches('_'), old[3], old[4])
+                    == (new[2], new[8], new[18], new[20]))
+        );
+        for [_, line] in [&pairs[3], &pairs[pairs.len() / 2]] {
+            let places = folder.places(&format!("busy.ron --at {}", line[2])).0;
+            let x: f64 =
+                places.split(' ').nth(line[8].parse().unwrap()).unwrap().split(',').nth(1).unwrap().parse().unwrap();
+            assert!((x - line[10].parse::<f64>().unwrap()).abs() < 0.006, "{line:?}");
+        }
+        for [old, new] in pairs.iter().filter(|[old, _]| old[12..].first() == Some(&"[energy")) {
+            let spent: f64 =
+                [15, 17, 19, 21].map(|place| old[place].trim_end_matches(']').parse::<f64>().unwrap()).iter().sum();
+            assert!(old[13] == new[16] && (20.0 - spent - old[13].parse::<f64>().unwrap()).abs() < 0.003, "{old:?}");
+        }
+        assert_eq!(old.contains("[energy"), flags.contains("battery"));
     }
 }
 
@@ -129,6 +161,7 @@ fn wireshark_finds_every_frame_sound() {
     let cases = [
         ("routing=Aodv(hello:true,reply_ack:true)", "aodv.type==4"),
         ("routing=Dsr", "dsr.option.srcrt.salvage>0"),
+        ("routing=Dsr", "dsr.option.err.salvage>0"),
         ("radio.preset=Dot11p", "radiotap.datarate==6"),
     ];
     for (setting, rarity) in cases {
@@ -158,6 +191,9 @@ fn wireshark_decodes_the_right_values() {
         first("aodv.type==2 && ip.dst==10.0.0.1", "aodv.hopcount aodv.dest_ip aodv.lifetime"),
         "2|10.0.0.4|20000"
     );
+    let times = first("wlan", "frame.time_epoch radiotap.mactime");
+    let [start, first_bit] = [0, 1].map(|place| times.split('|').nth(place).unwrap().parse::<f64>().unwrap());
+    assert!((first_bit - start * 1e6 - 192.0).abs() < 1.0, "{times}");
     assert_eq!(first("aodv.type==3", "ip.src aodv.unreach_dest_ip"), "10.0.0.3|10.0.0.4");
     assert_eq!(
         first("tcp.seq==701", "tcp.len tcp.ack tcp.window_size_value ip.dst wlan.ra"),

@@ -130,7 +130,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
 
 fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String> {
     let is_free = options.at.is_some() || options.benchmark || options.edit || !options.compare.is_empty();
-    let teaches = options.step.is_some() || (!is_free && workbench::is_unchanged(&options.inputs));
+    let teaches = options.step.is_some() || (!is_free && options.inputs.is_unchanged());
     let needs_scenario = names_scenario || options.step.is_some() || (is_free && !options.edit);
     let mut workbench =
         match needs_scenario.then(|| workbench::load(&options.inputs, teaches, options.step)).transpose()? {

@@ -94,7 +94,8 @@ impl Meter {
         let mut meter = self.clone();
         meter.count(now);
         let (full_j, used_j) = (self.battery.joules, meter.used_j());
-        (Charge { full_j, left_j: full_j - used_j, died: self.died }, used_j - meter.used_in_warmup_j)
+        let spent_j = std::array::from_fn(|state| meter.clock.spent[state].as_secs_f64() * meter.watts()[state]);
+        (Charge { full_j, left_j: full_j - used_j, died: self.died, spent_j }, used_j - meter.used_in_warmup_j)
     }
 }
 

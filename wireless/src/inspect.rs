@@ -85,6 +85,8 @@ pub struct Times {
     pub sifs: Time,
     /// From the start of a frame until radios notice it.
     pub notice: Time,
+    /// From the start of a frame until its first MAC bit.
+    pub preamble: Time,
 }
 
 /// One direction between two nodes, at this moment.
@@ -242,6 +244,8 @@ pub struct Charge {
     pub left_j: f64,
     /// When it ran out, if it has.
     pub died: Option<Time>,
+    /// What it has spent in transmitting, receiving, idling, and switched off.
+    pub spent_j: [f64; 4],
 }
 
 /// How carrier sense misleads the senders of two links.

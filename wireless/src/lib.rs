@@ -40,6 +40,7 @@ mod per_node;
 mod prefetch;
 pub mod protocol;
 mod radio;
+mod roster;
 mod routing;
 pub mod scenario;
 mod simulation;

@@ -1,5 +1,7 @@
 //! What can be seen of a run. Both engines give the same stream, and listening changes nothing.
 
+use std::sync::Arc;
+
 use sim_core::Time;
 
 use crate::metrics::{Entry, Journal};
@@ -66,6 +68,8 @@ pub enum Event {
         datagram: Datagram,
         /// The step.
         step: PacketStep,
+        /// The source route that it is queued with, if any.
+        route: Option<Arc<[NodeId]>>,
     },
     /// The last copy of an undelivered packet is gone. Each packet has this fate, or is delivered, at most once.
     #[non_exhaustive]
@@ -143,6 +147,12 @@ pub enum Event {
         /// Where it is now.
         to: Point,
     },
+}
+
+impl Event {
+    pub(crate) fn step(node: NodeId, datagram: Datagram, step: PacketStep) -> Self {
+        Self::Packet { node, datagram, step, route: None }
+    }
 }
 
 /// A change in a node's MAC.

@@ -1,8 +1,8 @@
 //! BonnMotion's own format: a line for each node, of `t x y` or `t x y z` again and again.
 
+use super::layout::{find_one, has_header};
 use super::trace::{Trace, check_time};
-use crate::input::Draft;
-use crate::input::aside::Aside;
+use crate::input::aside::{Aside, Remarks};
 use crate::input::diagnostic::{Message, Source};
 use crate::input::numbers::{Decimals, is_number};
 use crate::input::text::Text;
@@ -26,7 +26,8 @@ pub(super) fn is_bonnmotion(head: &str) -> bool {
     let is_path = |row: &Vec<f64>| row.len().is_multiple_of(3) && row.iter().step_by(3).is_sorted();
     let start_together = rows.iter().all(|row| row[0] == rows[0][0]);
     head.lines().take_while(|line| !is_data(line)).any(|line| stride_of(line).is_some())
-        || (!super::columns::has_header(head)
+        || (!has_header(head)
+            && find_one(head).is_none()
             && match rows.iter().map(Vec::len).max() {
                 Some(3) => rows.iter().all(|row| row.len() == 3 && row[0] == 0.0),
                 Some(6) => rows.iter().all(is_path) && (start_together || rows.iter().any(|row| row.len() == 3)),
@@ -35,7 +36,7 @@ pub(super) fn is_bonnmotion(head: &str) -> bool {
             })
 }
 
-pub(super) fn read(mut text: Text, draft: &mut Draft) -> Result<f64, Message> {
+pub(super) fn read(mut text: Text, remarks: &mut Remarks) -> Result<Trace, Message> {
     let (mut trace, mut decimals, mut aside) = (Trace::default(), Decimals::default(), Aside::default());
     let (mut line, mut stride) = (String::new(), 3);
     while let Some(number) = text.next_line(&mut line)? {
@@ -57,11 +58,9 @@ pub(super) fn read(mut text: Text, draft: &mut Draft) -> Result<f64, Message> {
         return Err(Source::line(&text.name, number, "", "").message(cause));
     } else if trace.nodes.is_empty() {
         return Err(text.refuse("no line has waypoints"));
-    } else if stride == 4 {
-        draft.notes.push(format!("{}: heights are left aside, as the world is flat", text.name));
     }
-    aside.report(&text.name, draft);
-    Ok(trace.finish(false, draft))
+    aside.report(&text.name, remarks);
+    Ok(trace)
 }
 
 fn read_node<'a>(
@@ -87,6 +86,8 @@ fn read_node<'a>(
             (latest, first_word) = (waypoint[0], word);
         } else if place == 2 {
             trace.add(&name, (waypoint[0], waypoint[1], waypoint[2])).map_err(|cause| (first_word, cause))?;
+        } else if place == 3 {
+            trace.note_height(waypoint[3]);
         }
     }
     Ok(())

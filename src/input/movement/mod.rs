@@ -1,128 +1,163 @@
-//! Movement files of every format: telling them apart, and saying what they held.
+//! Movement files of every format but ns-2's: telling them apart, and reading them.
 
 mod bonnmotion;
 mod columns;
+mod extent;
 mod fcd;
+mod gpx;
+mod identity;
+mod layout;
 mod projection;
+mod stored;
 mod table;
 mod trace;
+mod unheaded;
 
-use wireless::Point;
-use wireless::scenario::{Group, Mobility};
+use std::path::Path;
 
+use wireless::scenario::Group;
+
+pub(super) use self::extent::Extent;
+use self::layout::Layout;
+pub(super) use self::layout::knows;
+pub(crate) use self::stored::Stored;
+use self::trace::{Clock, Trace};
+use super::aside::Remarks;
 use super::diagnostic::Message;
-use super::ns2::{self, Role};
+use super::reading::Reading;
 use super::text::Text;
-use super::{Draft, ron};
 
-/// The latest time, and the furthest coordinate, that a scenario takes.
-pub(super) const LIMIT: f64 = 1e9;
-/// Faster than sound, in metres a second.
-const UNLIKELY_SPEED: f64 = 340.0;
+/// The name by which flows and commands can mean all of a file's nodes.
+pub(crate) const TRACE: &str = "trace";
 
-/// What a file holds, as told from its first megabyte.
+/// A kind of movement file that is streamed.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Format {
-    Ron,
-    Ns2(Role),
+pub(super) enum Kind {
+    Stored,
     Fcd,
+    Gpx,
     BonnMotion,
     Table,
 }
 
-impl Format {
-    pub(super) fn of(head: &str) -> Self {
-        if ron::is_ron(head) {
-            Self::Ron
-        } else if head.trim_start().starts_with("<?xml") || head.contains("<fcd-export") || head.contains("<timestep") {
-            Self::Fcd
-        } else if let Some(role) = ns2::role_of(head) {
-            Self::Ns2(role)
-        } else if bonnmotion::is_bonnmotion(head) {
-            Self::BonnMotion
+impl Kind {
+    /// Those that say what they are.
+    pub(super) fn marked(head: &str) -> Option<Self> {
+        if head.starts_with(stored::START) {
+            Some(Self::Stored)
+        } else if head.contains("<gpx") {
+            Some(Self::Gpx)
         } else {
-            Self::Table
+            let is_xml =
+                head.trim_start().starts_with("<?xml") || head.contains("<fcd-export") || head.contains("<timestep");
+            is_xml.then_some(Self::Fcd)
         }
     }
 
-    /// Whether the head is surely movement or traffic. `Table` is also what is left when nothing fits.
-    pub(super) fn is_foreign(head: &str) -> bool {
-        match Self::of(head) {
-            Self::Ron => false,
-            Self::Table => columns::Layout::of(head).is_ok() || columns::has_rows(head),
-            _ => true,
+    /// `Table` is also what is left when nothing fits.
+    pub(super) fn unmarked(head: &str, reading: &Reading) -> Self {
+        let is_named = reading.columns.iter().any(knows);
+        if !is_named && bonnmotion::is_bonnmotion(head) { Self::BonnMotion } else { Self::Table }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Stored => "a stored trace",
+            Self::Fcd => "SUMO floating car data",
+            Self::Gpx => "GPX",
+            Self::BonnMotion => "BonnMotion",
+            Self::Table => "a table",
         }
     }
 }
 
-/// Where and when a file's nodes move.
-#[derive(Clone, Copy)]
-pub(super) struct Extent {
-    low: Point,
-    high: Point,
-    /// When the first move begins, if there is any, and when the last one ends.
-    pub(super) span: Option<(f64, f64)>,
-    /// The last time that the file names. In ns-2's format, slow nodes arrive long after it.
-    pub(super) last_time: f64,
-    top_speed: f64,
+/// Whether the head is that of a table of positions.
+pub(super) fn is_table(head: &str, reading: &Reading) -> bool {
+    Layout::of(head, &reading.columns).is_ok()
 }
 
-impl Extent {
-    fn of(groups: &[Group], last_time: f64) -> Self {
-        let (low, high) = ((f64::MAX, f64::MAX).into(), (f64::MIN, f64::MIN).into());
-        let mut extent = Self { low, high, span: None, last_time, top_speed: 0.0 };
-        for group in groups {
-            let points = if let Mobility::Waypoints(points) = &group.mobility { points.as_slice() } else { &[] };
-            let (x, y) = group.at.unwrap_or_default();
-            let mut last = (0.0, Point { x, y });
-            for (time, x, y) in [(0.0, x, y)].into_iter().chain(points.iter().copied()) {
-                extent.low = (extent.low.x.min(x), extent.low.y.min(y)).into();
-                extent.high = (extent.high.x.max(x), extent.high.y.max(y)).into();
-                let (left, from) = std::mem::replace(&mut last, (time, Point { x, y }));
-                if from != last.1 {
-                    extent.span =
-                        Some(extent.span.map_or((left, time), |(first, end)| (first.min(left), end.max(time))));
-                    extent.top_speed =
-                        extent.top_speed.max(if time > left { from.distance(last.1) / (time - left) } else { 0.0 });
-                }
+pub(super) fn has_rows(head: &str) -> bool {
+    unheaded::first_row(head).is_some()
+}
+
+/// Gathers the nodes of one file or of several.
+#[derive(Default)]
+pub(super) struct Gathering {
+    trace: Trace,
+    /// Of the first file.
+    first: Option<(String, Kind)>,
+    files: usize,
+}
+
+impl Gathering {
+    /// `among` is the file's path, if it is one of several.
+    pub(super) fn read(
+        &mut self,
+        (text, kind): (Text, Kind),
+        among: Option<&Path>,
+        reading: &Reading,
+        remarks: &mut Remarks,
+    ) -> Result<(), Message> {
+        let name = text.name.clone();
+        let refuse = |cause: &str| Message::unplaced(format!("{name}: {cause}"));
+        let trace = match kind {
+            Kind::Stored => return Err(refuse("a stored trace cannot be read together with other files")),
+            Kind::Fcd => fcd::read(text, remarks)?,
+            Kind::Gpx => gpx::read(text, remarks)?,
+            Kind::BonnMotion => bonnmotion::read(text, remarks)?,
+            Kind::Table => table::read(text, reading, remarks)?,
+        };
+        match among.and_then(Path::file_name).map(|name| name.to_string_lossy()) {
+            Some(file) => {
+                let file = file.trim_end_matches(".gz");
+                let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
+                self.trace.join(trace, stem).map_err(|cause| refuse(&cause))?;
             }
+            None => self.trace = trace,
         }
-        extent
+        self.files += 1;
+        self.first.get_or_insert((name, kind));
+        Ok(())
     }
 
-    /// From the origin.
-    pub(super) fn area(&self) -> (f64, f64) {
-        (self.high.x.ceil().max(1.0), self.high.y.ceil().max(1.0))
+    pub(super) fn finish(mut self, reading: &Reading, remarks: &mut Remarks) -> Result<Movement, Message> {
+        let (mut file, kind) = self.first.expect("a file has been read");
+        if self.files > 1 {
+            file = format!("{file} and {} more", self.files - 1);
+        }
+        let refuse = |cause: &str| Message::unplaced(format!("{file}: {cause}"));
+        if reading.presence && self.trace.clock == Clock::None {
+            return Err(refuse("--presence needs times, and there are none"));
+        }
+        self.trace.comes_and_goes |= reading.presence;
+        let (groups, last_time) = self.trace.finish(&file, remarks).map_err(|cause| refuse(&cause))?;
+        Ok(Movement { file, format: kind.name(), groups, last_time })
     }
 }
 
-/// Adds the file's nodes to the draft. If it `is_traffic_too`, it was also given as that.
-pub(super) fn read(text: Text, is_traffic_too: bool, draft: &mut Draft) -> Result<(), Message> {
-    let (name, first_node, first_note) = (text.name.clone(), draft.scenario.nodes.len(), draft.notes.len());
-    let (format, last_time) = match Format::of(text.head()) {
-        Format::Ron => return Err(text.refuse("this is a scenario or a study; give it without --movement")),
-        Format::Ns2(_) => (
-            "ns-2 movement",
-            ns2::read(&text.into_source()?, if is_traffic_too { Role::Both } else { Role::Movement }, draft)?,
-        ),
-        _ if is_traffic_too => return Err(text.refuse("this is not an ns-2 traffic file")),
-        Format::Fcd => ("SUMO floating car data", fcd::read(text, draft)?),
-        Format::BonnMotion => ("BonnMotion", bonnmotion::read(text, draft)?),
-        Format::Table => ("a table", table::read(text, draft)?),
-    };
-    let groups = &draft.scenario.nodes[first_node..];
-    let extent = Extent::of(groups, last_time);
-    let (Extent { low, high, top_speed, .. }, round) = (extent, |value: f64| (value * 100.0).round() / 100.0 + 0.0);
-    let motion = extent.span.map_or("none moves".to_owned(), |(first, _)| {
-        format!("time {} to {} s; top speed {} m/s", round(first.min(last_time)), round(last_time), round(top_speed))
-    });
-    let area = format!("x {} to {} m, y {} to {} m", round(low.x), round(high.x), round(low.y), round(high.y));
-    draft.notes.insert(first_note, format!("{name}: {format}; {} nodes; {area}; {motion}", groups.len()));
-    if top_speed > UNLIKELY_SPEED {
-        let text =
-            format!("{name}: a node moves at {top_speed:.0} m/s; are the lengths metres, and the times seconds?");
-        draft.warnings.push(Message::unplaced(text));
+/// What a movement file has given.
+pub(super) struct Movement {
+    pub(super) file: String,
+    pub(super) format: &'static str,
+    pub(super) groups: Vec<Group>,
+    pub(super) last_time: f64,
+}
+
+impl Movement {
+    /// Adds the nodes to `nodes`. Gives what they cover, and a line that says so.
+    pub(super) fn add_to(mut self, nodes: &mut Vec<Group>, remarks: &mut Remarks) -> (Extent, String) {
+        let (extent, Self { file, format, .. }) = (Extent::of(&self.groups, self.last_time), &self);
+        let note = format!("{file}: {format}; {} nodes; {}", self.groups.len(), extent.describe(file, remarks));
+        if nodes.iter().all(|group| group.member_of.as_deref() != Some(TRACE)) {
+            self.groups.iter_mut().for_each(|group| group.member_of = Some(TRACE.to_owned()));
+        }
+        nodes.append(&mut self.groups);
+        (extent, note)
     }
-    draft.movement = Some((name, extent));
-    Ok(())
+}
+
+/// Adds the nodes of a sweep's stored trace.
+pub(super) fn restore(text: Text, nodes: &mut Vec<Group>) -> Result<Extent, Message> {
+    stored::read(text, nodes)?;
+    Ok(Extent::of(nodes, 0.0))
 }

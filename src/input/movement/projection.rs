@@ -2,7 +2,8 @@
 
 use libm::{atan2, cos, hypot, sin, sqrt};
 
-use super::trace::Trace;
+/// Time, x and y.
+pub(super) type Sample = (f64, f64, f64);
 
 /// WGS 84: the radius at the equator, and the square of the eccentricity.
 const RADIUS: f64 = 6_378_137.0;
@@ -15,9 +16,9 @@ pub(super) fn are_degrees(longitude: f64, latitude: f64) -> bool {
 }
 
 /// Projects onto the plane that touches the Earth amid the samples, with x east and y north from their south-west corner.
-pub(super) fn project(trace: &mut Trace) -> Result<(), String> {
+pub(super) fn project(nodes: &mut [(String, Vec<Sample>)]) -> Result<(), String> {
     let (mut sum, mut count) = ([0.0; 3], 0.0);
-    for &(_, longitude, latitude) in trace.samples() {
+    for &(_, longitude, latitude) in nodes.iter().flat_map(|(_, samples)| samples) {
         let point = in_space(longitude, latitude);
         (sum, count) = ([0, 1, 2].map(|axis| sum[axis] + point[axis]), count + 1.0);
     }
@@ -28,7 +29,7 @@ pub(super) fn project(trace: &mut Trace) -> Result<(), String> {
         ([-sin(lambda), cos(lambda), 0.0], [-sin(phi) * cos(lambda), -sin(phi) * sin(lambda), cos(phi)]);
     let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
     let (mut corner, mut furthest) = ((f64::MAX, f64::MAX), (0.0, 0.0, 0.0));
-    for (_, x, y) in trace.samples_mut() {
+    for (_, x, y) in nodes.iter_mut().flat_map(|(_, samples)| samples) {
         let point = in_space(*x, *y);
         let offset = [0, 1, 2].map(|axis| point[axis] - middle[axis]);
         if dot(offset, offset) > furthest.0 {
@@ -48,7 +49,10 @@ pub(super) fn project(trace: &mut Trace) -> Result<(), String> {
     }
     // To a tenth of a millimetre, which hides the rounding in the sums above.
     let round = |metres: f64| (metres * 1e4).round() / 1e4;
-    trace.samples_mut().for_each(|(_, x, y)| (*x, *y) = (round(*x - corner.0), round(*y - corner.1)));
+    nodes
+        .iter_mut()
+        .flat_map(|(_, samples)| samples)
+        .for_each(|(_, x, y)| (*x, *y) = (round(*x - corner.0), round(*y - corner.1)));
     Ok(())
 }
 
@@ -59,11 +63,11 @@ fn in_space(longitude: f64, latitude: f64) -> [f64; 3] {
 }
 
 /// Whether numbers that are given as metres crowd into a spot away from the origin, as degrees would.
-pub(super) fn looks_like_degrees(trace: &Trace) -> bool {
-    let Some(&(_, x0, y0)) = trace.samples().next() else { return false };
+pub(super) fn looks_like_degrees<'a>(mut samples: impl Iterator<Item = &'a Sample> + Clone) -> bool {
+    let Some(&(_, x0, y0)) = samples.clone().next() else { return false };
     let is_near = |x: f64, y: f64| (are_degrees(x, y) || are_degrees(y, x)) && (x - x0).abs().max((y - y0).abs()) < 2.0;
     let is_fine = |value: f64| (value * 100.0 - (value * 100.0).round()).abs() > 1e-6;
     x0.abs().max(y0.abs()) > 3.0
-        && trace.samples().all(|&(_, x, y)| is_near(x, y))
-        && trace.samples().any(|&(_, x, y)| (is_fine(x) || is_fine(y)) && (x, y) != (x0, y0))
+        && samples.clone().all(|&(_, x, y)| is_near(x, y))
+        && samples.any(|&(_, x, y)| (is_fine(x) || is_fine(y)) && (x, y) != (x0, y0))
 }

@@ -2,17 +2,16 @@
 
 use std::borrow::Cow;
 
-use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
-
-use super::columns::{Column, Layout, Meaning, cells, is_comment};
-use super::projection::{are_degrees, looks_like_degrees, project};
-use super::trace::{Trace, check_time};
-use crate::input::Draft;
-use crate::input::aside::Aside;
+use super::columns::{Column, Meaning};
+use super::layout::{Dialect, Layout, Persons};
+use super::projection::{are_degrees, looks_like_degrees};
+use super::trace::{Clock, PERSON, Trace, check_time};
+use crate::input::aside::{Aside, Remarks};
+use crate::input::cells::{cells, is_comment, is_missing, scaled, split_unit};
+use crate::input::dates::{Calendar, Stamp};
 use crate::input::diagnostic::{Message, Source};
-use crate::input::numbers::{Decimals, clock_time, is_number};
+use crate::input::numbers::{Decimals, is_number};
+use crate::input::reading::Reading;
 use crate::input::text::Text;
 
 /// Later times are taken to count from 1970: in seconds, and then in milliseconds.
@@ -24,27 +23,25 @@ struct Table {
     layout: Layout,
     trace: Trace,
     decimals: Decimals,
+    calendar: Calendar,
     aside: Aside,
-    /// Whether times are dates or times of day, which do not start at 0.
-    is_by_calendar: bool,
+    has_minutes_first: bool,
+    /// Whether some times are only those of a day, and whether some have dates.
+    has_clocks: [bool; 2],
 }
 
 /// The text at fault, and the cause.
 type Fault<'a> = (&'a str, String);
 
-pub(super) fn read(mut text: Text, draft: &mut Draft) -> Result<f64, Message> {
+pub(super) fn read(mut text: Text, reading: &Reading, remarks: &mut Remarks) -> Result<Trace, Message> {
     let name = text.name.clone();
-    let layout = Layout::of(text.head()).map_err(|(number, cause)| {
+    let layout = Layout::of(text.head(), &reading.columns).map_err(|(number, cause)| {
         let line = text.head().lines().nth(number - 1).unwrap_or_default();
         Source::line(&name, number, line, line).message(cause)
     })?;
-    let mut table = Table {
-        layout,
-        trace: Trace::default(),
-        decimals: Decimals::default(),
-        aside: Aside::default(),
-        is_by_calendar: false,
-    };
+    let (trace, decimals, calendar, aside, has_clocks) = Default::default();
+    let mut table =
+        Table { has_minutes_first: layout.has_minutes_first(), layout, trace, decimals, calendar, aside, has_clocks };
     table.decimals.expects_commas = table.layout.delimiter == ';';
     let mut line = String::new();
     while let Some(number) = text.next_line(&mut line)? {
@@ -71,31 +68,30 @@ pub(super) fn read(mut text: Text, draft: &mut Draft) -> Result<f64, Message> {
     if let Some((number, cause)) = table.decimals.doubt() {
         return Err(Source::line(&name, number, "", "").message(cause));
     }
-    table.finish(&name, draft).map_err(|cause| text.refuse(cause))
+    table.finish(&name, reading, remarks).map_err(|cause| text.refuse(cause))
+}
+
+fn cell<'a>(row: &'a [Cow<'a, str>], place: usize) -> &'a str {
+    row.get(place).map_or("", |cell| cell)
 }
 
 impl Table {
     fn row<'a>(&mut self, line: &'a str, row: &'a [Cow<'a, str>], number: usize) -> Result<(), Fault<'a>> {
-        let Layout { id, time, x, y, width, delimiter, .. } = self.layout;
-        let cell = |column: Column| row.get(column.place).map_or("", |cell| &**cell);
+        let Layout { x, y, width, delimiter, .. } = self.layout;
         let filled = row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let is_header =
+            |column: &Column| self.layout.headings.get(column.place).is_some_and(|it| it == cell(row, column.place));
         self.decimals.line = number;
-        if is_comment(line) && filled == width && is_number(cell(x)) {
+        if is_comment(line) && filled == width && is_number(cell(row, x.place)) {
             self.aside.warn(number, "rows that begin as comments do; put such a name in quotes");
-            return Ok(());
         } else if is_comment(line) {
             self.aside.note(number, "comments");
-            return Ok(());
-        } else if filled == 0 {
-            return Ok(());
-        } else if !self.layout.headings.is_empty()
-            && [x, y].iter().all(|column| cell(*column) == self.layout.headings[column.place])
-        {
+        } else if filled > 0 && [x, y].iter().all(is_header) {
             self.aside.note(number, "the header again");
-            return Ok(());
-        } else if self.trace.nodes.is_empty() && self.take_units(row) {
-            return Ok(());
-        } else if filled > width || (row.len() < width && (delimiter == ' ' || row.len() <= x.place.max(y.place))) {
+        } else if filled == 0 || (self.trace.nodes.is_empty() && self.take_units(row)) {
+        } else if filled > width
+            || (row.len() < width && (delimiter == ' ' || row.len() <= x.place.max(y.place)) && !self.may_be_short(row))
+        {
             let hint = if delimiter == ',' && filled > width {
                 "; decimal commas need quotes, or semicolons between the cells"
             } else {
@@ -104,33 +100,71 @@ impl Table {
             return Err((line, format!("this row has {filled} cells, and the table has {width} columns{hint}")));
         } else if ["total", "totals", "sum", "mean", "average"].iter().any(|word| row[0].eq_ignore_ascii_case(word)) {
             self.aside.warn(number, "rows of totals");
+        } else {
+            return self.sample(line, row, number);
+        }
+        Ok(())
+    }
+
+    /// A sheet's row ends with its last value, and The ONE's needs no height.
+    fn may_be_short(&self, row: &[Cow<str>]) -> bool {
+        match self.layout.dialect {
+            Dialect::One { .. } => row.len() == 4,
+            _ => self.layout.delimiter == '\t',
+        }
+    }
+
+    fn sample<'a>(&mut self, line: &'a str, row: &'a [Cow<'a, str>], number: usize) -> Result<(), Fault<'a>> {
+        let Layout { mut id, time, mut x, mut y, height, dialect, .. } = self.layout;
+        let is_person = match dialect {
+            Dialect::Sumo(Persons::Apart([own_id, own_x, own_y])) if !cell(row, own_id.place).is_empty() => {
+                (id, x.place, y.place) = (Some(own_id), own_x.place, own_y.place);
+                true
+            }
+            Dialect::Sumo(Persons::Among { lane, edge, kind }) => {
+                let [lane, edge, kind] = [lane, edge, kind].map(|place| place.map_or("", |place| cell(row, place)));
+                (lane.is_empty() && !edge.is_empty()) || kind == "DEFAULT_PEDTYPE"
+            }
+            _ => false,
+        };
+        let cell = |column: Column| cell(row, column.place);
+        if matches!(dialect, Dialect::Sumo(_)) && id.is_some_and(|id| cell(id).is_empty()) {
+            self.aside.note(number, "steps with no vehicle or person");
             return Ok(());
-        } else if [x, y].iter().all(|column| cell(*column).trim_matches('-').is_empty()) {
+        } else if [x, y]
+            .iter()
+            .any(|column| !cell(*column).ends_with(|c: char| c.is_ascii_digit()) && is_missing(cell(*column)))
+        {
             self.aside.warn(number, "rows with no position");
             return Ok(());
         }
-
         let place = (self.number(cell(x), x)?, self.number(cell(y), y)?);
         if x.meaning == Meaning::Longitude && !are_degrees(place.0, place.1) {
-            return Err((
-                line,
-                "a latitude is from -90 to 90, and a longitude from -180 to 360; are the two swapped?".to_owned(),
-            ));
+            let cause = "a latitude is from -90 to 90, and a longitude from -180 to 360; are the two swapped?";
+            return Err((line, cause.to_owned()));
         }
-        let seconds = time.map(|time| self.time(cell(time), time)).transpose()?;
-        let name = id.map_or_else(
-            || Cow::from(if time.is_some() { 0 } else { self.trace.nodes.len() }.to_string()),
-            |id| cell(id).into(),
-        );
+        if let Some(height) = height.and_then(|column| Decimals::default().read(split_unit(cell(column)).0)) {
+            self.trace.note_height(height);
+        }
+        let seconds = time.map(|time| self.time(row, time)).transpose()?;
+        let name = match id {
+            Some(id) if is_person => format!("{PERSON}{}", cell(id)).into(),
+            Some(id) => Cow::from(cell(id)),
+            None => if time.is_some() { 0 } else { self.trace.nodes.len() }.to_string().into(),
+        };
+        if x.meaning == Meaning::Longitude && place == (0.0, 0.0) {
+            self.trace.lines_at_zero.push(number);
+        }
         let at = id.map_or(line, cell);
         match (self.trace.add(&name, (seconds.unwrap_or(0.0), place.0, place.1)).map_err(|cause| (at, cause))?, seconds)
         {
             ([_, _], None) => {
-                Err((at, format!("another node is already called {name:?}; in a trace, name a column `time`")))
+                Err((at, format!("another node is already called {name:?}; for a trace, give --columns time=COLUMN")))
             }
             ([.., before, now], _) if id.is_none() && before.0 == now.0 && before != now => Err((
                 line,
-                "there are two positions at one time; name the column that tells the nodes apart `id`".to_owned(),
+                "there are two positions at one time; name what tells the nodes apart, with --columns id=COLUMN"
+                    .to_owned(),
             )),
             _ => Ok(()),
         }
@@ -149,97 +183,122 @@ impl Table {
 
     /// A cell may have its own unit, or a point of the compass.
     fn number<'a>(&mut self, cell: &'a str, column: Column) -> Result<f64, Fault<'a>> {
-        let (digits, unit) =
-            cell.split_at(cell.trim_end_matches(|c: char| c.is_alphabetic() || "° ".contains(c)).len());
+        self.try_number(cell, column).ok_or_else(|| (cell, not_a_number(cell, column)))
+    }
+
+    fn try_number(&mut self, cell: &str, column: Column) -> Option<f64> {
+        let (digits, unit) = split_unit(cell);
         let scale = match (column.meaning, unit.trim_start_matches(['°', ' '])) {
-            _ if unit.is_empty() => Some(column.scale.unwrap_or(1.0)),
-            (Meaning::Latitude, "N") | (Meaning::Longitude, "E") => Some(1.0),
-            (Meaning::Latitude, "S") | (Meaning::Longitude, "W") => Some(-1.0),
-            (meaning, _) => meaning.scale(unit),
+            _ if unit.is_empty() => column.scale.unwrap_or(1.0),
+            (Meaning::Latitude, "N") | (Meaning::Longitude, "E") => 1.0,
+            (Meaning::Latitude, "S") | (Meaning::Longitude, "W") => -1.0,
+            (meaning, _) => meaning.scale(unit)?,
         };
-        // Dividing by 1000 is exact where multiplying by 0.001 is not.
-        let scaled = |(number, scale): (f64, f64)| {
-            if (0.0..0.1).contains(&scale) { number / scale.recip().round() } else { number * scale }
-        };
-        self.decimals.read(digits).zip(scale).map(scaled).filter(|number| number.is_finite()).ok_or_else(|| {
-            let what = format!("{:?}", column.meaning).to_lowercase();
-            (cell, format!("{what}: expected a finite number, found {:?}", cell.chars().take(40).collect::<String>()))
-        })
+        Some(scaled(self.decimals.read(digits)?, scale)).filter(|number| number.is_finite())
     }
 
-    fn time<'a>(&mut self, cell: &'a str, column: Column) -> Result<f64, Fault<'a>> {
-        let fault = match self.number(cell, column) {
-            Ok(seconds) if seconds >= UNIX_SECONDS && column.scale.is_none() || seconds >= 10.0 * UNIX_SECONDS => {
-                self.is_by_calendar = true;
-                return Ok(if seconds >= UNIX_MILLISECONDS && column.scale.is_none() {
-                    seconds / 1e3
-                } else {
-                    seconds
-                });
+    fn time<'a>(&mut self, row: &'a [Cow<'a, str>], column: Column) -> Result<f64, Fault<'a>> {
+        let text = cell(row, column.place);
+        match (self.try_number(text, column), self.layout.dialect) {
+            (Some(seconds), Dialect::One { start }) => {
+                return check_time(seconds - start).map_err(|cause| (text, cause));
             }
-            Ok(seconds) => return check_time(seconds).map_err(|cause| (cell, cause)),
-            Err((at, cause)) => (at, format!("{cause}; give seconds, 12:00:05, or 2024-01-31 12:00:05")),
-        };
-        let instant =
-            || cell.parse::<Timestamp>().or_else(|_| Offset::UTC.to_timestamp(cell.parse::<DateTime>()?)).ok();
-        self.is_by_calendar = true;
-        clock_time(cell).or_else(|| Some(instant()?.as_duration().as_secs_f64())).ok_or(fault)
+            (Some(seconds), _)
+                if seconds >= UNIX_SECONDS && column.scale.is_none() || seconds >= 10.0 * UNIX_SECONDS =>
+            {
+                self.has_clocks[1] = true;
+                let is_millis = seconds >= UNIX_MILLISECONDS && column.scale.is_none();
+                return Ok(if is_millis { seconds / 1e3 } else { seconds });
+            }
+            (Some(seconds), _) => return check_time(seconds).map_err(|cause| (text, cause)),
+            (None, _) => {}
+        }
+        let is_minutes = self.has_minutes_first && text.matches(':').count() == 1;
+        let stamp = if is_minutes { Stamp::of(&format!("0:{text}")) } else { Stamp::of(text) };
+        let advice = "give seconds, 12:00:05, or a date and a time such as 2024-01-31 12:00:05";
+        let mut stamp = stamp.ok_or_else(|| (text, format!("{}; {advice}", not_a_number(text, column))))?;
+        if let Some(date) = self.layout.date.map(|date| cell(row, date.place)).filter(|_| !stamp.has_date()) {
+            let day = Stamp::of(date).filter(|day| day.has_date());
+            stamp = stamp.on(day.ok_or_else(|| (date, "expected a date, such as 2024-01-31".to_owned()))?);
+        }
+        self.has_clocks[usize::from(stamp.has_date())] = true;
+        Ok(self.calendar.stand_in(stamp))
     }
 
-    fn finish(mut self, name: &str, draft: &mut Draft) -> Result<f64, String> {
-        let Layout { id, time, x, y, ref headings, width, is_guess, .. } = self.layout;
-        let used: Vec<Column> = [id, time, Some(x), Some(y)].into_iter().flatten().collect();
+    /// Says how the columns were read.
+    fn describe(&self, name: &str, remarks: &mut Remarks) {
+        let Layout { id, time, ref headings, width, ref doubts, is_id_settled, .. } = self.layout;
         let heading = |place: usize| {
             headings.get(place).map_or_else(|| format!("column {}", place + 1), |heading| format!("`{heading}`"))
         };
-        let reading: Vec<String> = used
-            .iter()
-            .map(|column| format!("{} is {}", heading(column.place), format!("{:?}", column.meaning).to_lowercase()))
-            .collect();
-        let unused: Vec<String> =
-            (0..width).filter(|place| used.iter().all(|column| column.place != *place)).map(heading).collect();
-        let reading = format!(
-            "{name}: {}{}",
-            reading.join(", "),
-            if unused.is_empty() { String::new() } else { format!("; left aside: {}", unused.join(", ")) }
-        );
-        if is_guess || (id.is_none() && !unused.is_empty()) {
-            draft
-                .warnings
-                .push(Message::unplaced(format!("{reading}. If that is wrong, head the columns id, time, x and y")));
+        let used = self.layout.used();
+        let reading: Vec<String> =
+            used.clone().map(|column| format!("{} is {}", heading(column.place), column.meaning.name())).collect();
+        let is_unused = |place: &usize| {
+            used.clone().all(|column| column.place != *place) && headings.get(*place).is_none_or(|it| !it.is_empty())
+        };
+        let unused: Vec<String> = (0..width).filter(is_unused).map(heading).collect();
+        let aside = if unused.is_empty() { String::new() } else { format!("; left aside: {}", unused.join(", ")) };
+        let reading = format!("{}{aside}", reading.join(", "));
+        let mut samples = self.trace.nodes.iter().map(|(_, samples)| samples);
+        let first_time = self.trace.samples().next().map(|sample| sample.0);
+        let lacks_tracks = time.is_some()
+            && samples.all(|samples| samples.len() == 1)
+            && self.trace.samples().any(|sample| Some(sample.0) != first_time);
+        doubts.iter().for_each(|doubt| remarks.warn(name, doubt));
+        if doubts.is_empty() && !is_id_settled && (lacks_tracks || (id.is_none() && !unused.is_empty())) {
+            let effect = if lacks_tracks { ", so each row is a node of its own" } else { "" };
+            remarks.warn(name, format!("{reading}{effect}. If that is wrong, give --columns id=COLUMN"));
         }
-        draft.notes.push(reading);
-
-        let is_from_sumo =
-            ["timestep_time", "vehicle_id"].iter().all(|wanted| headings.iter().any(|heading| heading == wanted));
-        if self.trace.nodes.is_empty() {
-            return Err("the table has no rows".to_owned());
-        } else if x.meaning == Meaning::Longitude {
-            project(&mut self.trace)?;
-            draft.notes.push(format!("{name}: degrees are projected to metres"));
-        } else if x.scale.is_none() && looks_like_degrees(&self.trace) {
-            return Err(
-                "the positions look like degrees; head their columns `lat` and `lon`, or else `x (m)` and `y (m)`"
-                    .to_owned(),
-            );
-        }
-        if self.is_by_calendar {
-            let first = self.trace.samples().map(|sample| sample.0).fold(f64::MAX, f64::min);
-            // A double holds today's Unix time to a quarter of a microsecond.
-            self.trace.samples_mut().for_each(|sample| sample.0 = ((sample.0 - first) * 1e6).round() / 1e6);
-            self.trace.samples().try_for_each(|sample| check_time(sample.0).map(drop))?;
-            draft.notes.push(format!("{name}: times count from the earliest row"));
-        }
-        // A spreadsheet may have made 7.0 of 7.
-        if self
-            .trace
-            .nodes
-            .iter()
-            .all(|(id, _)| id.strip_suffix(".0").is_some_and(|whole| whole.parse::<u64>().is_ok()))
-        {
-            self.trace.nodes.iter_mut().for_each(|(id, _)| id.truncate(id.len() - 2));
-        }
-        self.aside.report(name, draft);
-        Ok(self.trace.finish(is_from_sumo, draft))
+        remarks.note(name, reading);
     }
+
+    fn finish(mut self, name: &str, reading: &Reading, remarks: &mut Remarks) -> Result<Trace, String> {
+        self.trace.drop_zeros(&mut self.aside);
+        if self.trace.nodes.is_empty() {
+            return Err("the table has no row with a position".to_owned());
+        }
+        self.describe(name, remarks);
+        let Self { layout, mut trace, calendar, aside, has_clocks, .. } = self;
+        let is_from_sumo = matches!(layout.dialect, Dialect::Sumo(_));
+        trace.is_in_degrees = layout.x.meaning == Meaning::Longitude;
+        if !trace.is_in_degrees && layout.x.scale.is_none() && looks_like_degrees(trace.samples()) {
+            if !is_from_sumo {
+                let (x, y) = (layout.x.place + 1, layout.y.place + 1);
+                return Err(format!(
+                    "the positions look like degrees; head their columns `lat` and `lon`, or else `x (m)` and `y (m)`. \
+                     Or give --columns lon={x},lat={y} or lat={x},lon={y} or x_m={x},y_m={y}"
+                ));
+            }
+            trace.is_in_degrees = true;
+        }
+        let (resolve, doubt) = calendar.settle(reading.dates.or(layout.date_order()))?;
+        doubt.iter().for_each(|doubt| remarks.warn(name, doubt));
+        trace.clock = match has_clocks {
+            _ if layout.time.is_none() => Clock::None,
+            [false, false] => Clock::Seconds,
+            [true, false] => Clock::Midnight,
+            [false, true] => Clock::Calendar,
+            [true, true] => return Err("some times have a date, and others have none".to_owned()),
+        };
+        trace.samples_mut().for_each(|sample| sample.0 = resolve(sample.0));
+        // A spreadsheet may have made 7.0 of 7.
+        if trace.nodes.iter().all(|(id, _)| id.strip_suffix(".0").is_some_and(|whole| whole.parse::<u64>().is_ok())) {
+            trace.nodes.iter_mut().for_each(|(id, _)| id.truncate(id.len() - 2));
+        }
+        if is_from_sumo {
+            trace.name_persons();
+        }
+        (trace.comes_and_goes, trace.has_own_ids) = (is_from_sumo, layout.id.is_some());
+        aside.report(name, remarks);
+        Ok(trace)
+    }
+}
+
+fn not_a_number(cell: &str, column: Column) -> String {
+    format!(
+        "{}: expected a finite number, found {:?}",
+        column.meaning.name(),
+        cell.chars().take(40).collect::<String>()
+    )
 }

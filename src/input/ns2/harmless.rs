@@ -1,6 +1,6 @@
 //! Tcl that is known to bear on neither movement nor traffic, as when a whole script is given.
 
-use super::tcl::{Statement, node_id};
+use super::tcl::{Statement, is_simulator, node_id};
 
 /// What a loop, a procedure or a variable's value must not mention.
 const TELLING: [&str; 19] = [
@@ -65,10 +65,11 @@ const CLASSES: [&str; 6] = ["Phy/", "Mac/", "Antenna/", "Queue/", "Propagation/"
 pub(super) fn is_harmless(statement: &Statement) -> bool {
     match statement.words[..] {
         ["puts", ..] if !statement.text.contains('[') => true,
+        ["set", _, value] if !value.contains(['[', '{', '"']) => true,
         [first, ..] if COMMANDS.contains(&first) => !TELLING.iter().any(|word| statement.text.contains(word)),
         [class, "set", _, _] => CLASSES.iter().any(|known| class.starts_with(known)),
         [node, verb, ..] if node_id(node).is_some() => NODE.contains(&verb),
-        [simulator, verb, ..] if super::is_simulator(simulator) => SIMULATOR.contains(&verb),
+        [simulator, verb, ..] if is_simulator(simulator) => SIMULATOR.contains(&verb),
         [_, "load_flatgrid", ..] => true,
         _ => false,
     }

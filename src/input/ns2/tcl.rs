@@ -1,8 +1,6 @@
-//! Just enough Tcl for ns-2's generated files: commands, words and literal numbers.
+//! Just enough Tcl for ns-2's generated files: lines, commands and words.
 
 use smallvec::SmallVec;
-
-use crate::input::numbers::Decimals;
 
 /// A fault in a slice of the file.
 pub(super) struct Fault<'a> {
@@ -68,13 +66,24 @@ pub(super) fn statements<'a>(
 
 fn word_length(text: &str) -> Result<usize, Fault<'_>> {
     let (open, close) = match text.as_bytes()[0] {
+        // Within quotes, a quoted word has its quotes escaped.
+        b'\\'
+            if let Some(rest) = text.strip_prefix("\\\"")
+                && let Some(end) = rest.find("\\\"") =>
+        {
+            return Ok(end + 4);
+        }
         b'"' => (None, b'"'),
         b'{' => (Some(b'{'), b'}'),
         b'[' => (Some(b'['), b']'),
         _ => return Ok(text.find(|c: char| c.is_whitespace() || c == ';').unwrap_or(text.len())),
     };
-    let mut depth = 1;
+    let (mut depth, mut is_escaped) = (1, false);
     for (index, byte) in text.bytes().enumerate().skip(1) {
+        if std::mem::replace(&mut is_escaped, byte == b'\\') {
+            is_escaped = false;
+            continue;
+        }
         depth += i64::from(Some(byte) == open) - i64::from(byte == close);
         if depth == 0 {
             return Ok(index + 1);
@@ -94,41 +103,8 @@ pub(super) fn inside(word: &str) -> &str {
     if word.starts_with(['"', '{', '[']) { &word[1..word.len() - 1] } else { word }
 }
 
-/// A number that may end in one of `units`, in any letter case.
-pub(super) fn quantity<'a>(
-    decimals: &mut Decimals,
-    word: &'a str,
-    what: &str,
-    units: &[(&str, f64)],
-) -> Result<f64, Fault<'a>> {
-    let text = if word.starts_with('[') { word } else { inside(word) };
-    let digits = |(unit, factor): &(&str, f64)| {
-        let (digits, end) = text.split_at_checked(text.len().checked_sub(unit.len())?)?;
-        end.eq_ignore_ascii_case(unit).then_some((digits, *factor))
-    };
-    let (digits, factor) = units.iter().find_map(digits).unwrap_or((text, 1.0));
-    match decimals.read(digits).map(|number| number * factor) {
-        Some(number) if number.is_finite() => Ok(number),
-        _ if text.contains(['$', '[']) => {
-            fault(word, format!("{what} must be written as a number: Tcl variables and `expr` cannot be followed"))
-        }
-        _ => fault(word, format!("{what} must be a finite number")),
-    }
-}
-
-/// A plain number from `low` to `high`.
-pub(super) fn number<'a>(
-    decimals: &mut Decimals,
-    word: &'a str,
-    what: &str,
-    low: f64,
-    high: f64,
-) -> Result<f64, Fault<'a>> {
-    match quantity(decimals, word, what, &[])? {
-        number if number < low => fault(word, format!("{what} must be at least {low}")),
-        number if number > high => fault(word, format!("{what} must be at most {high}")),
-        number => Ok(number),
-    }
+pub(super) fn is_simulator(word: &str) -> bool {
+    matches!(word.strip_prefix('\\').unwrap_or(word), "$ns_" | "$ns")
 }
 
 /// The id in `$node_(3)`, `$node(3)`, `$node3`, `$n(3)` or `$n3`.

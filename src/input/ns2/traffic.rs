@@ -1,14 +1,15 @@
-//! From cbrgen's agents and applications to flows.
+//! The agents and sources that a file makes, and how they are joined.
 
 use std::collections::HashMap;
 
 use wireless::scenario::{Flow, Traffic};
 
-use super::tcl::{Fault, fault, number, quantity};
-use crate::input::numbers::Decimals;
+use super::source::{Application, Pace, Written};
+use super::tcl::{Fault, fault};
+use super::values::{Doubts, Values};
 
-/// A value, and the word that it was read from.
-type Written<'a, T> = (T, &'a str);
+/// A new object's variable and class, and the whole command.
+type Made<'a> = (&'a str, &'a str, &'a str);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -21,28 +22,9 @@ struct Agent<'a> {
     kind: Kind,
     node: Option<Written<'a, u32>>,
     peer: Option<usize>,
-    /// TCP's segment and window.
+    /// The most that a packet or a segment holds.
     size: Written<'a, u32>,
     window: Written<'a, u32>,
-}
-
-#[derive(Clone, Copy)]
-enum Pace {
-    Interval(f64),
-    BitsPerSecond(f64),
-}
-
-/// An `Application/Traffic/CBR` or an `Application/FTP`.
-struct Application<'a> {
-    is_ftp: bool,
-    made_at: &'a str,
-    agent: Option<usize>,
-    size: Written<'a, u32>,
-    pace: Written<'a, Pace>,
-    is_random: bool,
-    most_packets: Option<u64>,
-    /// When it is started (true) and stopped.
-    switches: Vec<Written<'a, (f64, bool)>>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +36,7 @@ enum Object {
 /// A flow, and the word behind each of its fields.
 pub(super) struct WrittenFlow<'a> {
     pub(super) traffic: Traffic,
-    pub(super) fields: [(&'static str, &'a str); 7],
+    pub(super) fields: [(&'static str, &'a str); 8],
 }
 
 /// The objects that a file makes, by the variables that hold them.
@@ -65,14 +47,20 @@ pub(super) struct Objects<'a> {
     applications: Vec<Application<'a>>,
     /// The first TCP agent that is not NewReno in ns-2.
     older_tcp: Option<&'a str>,
+    /// What has been set for a whole class: the class, the key and the value.
+    defaults: Vec<(&'a str, &'a str, &'a str)>,
 }
 
 impl<'a> Objects<'a> {
-    pub(super) fn create(&mut self, variable: &'a str, class: &'a str, statement: &'a str) -> Result<(), Fault<'a>> {
+    pub(super) fn create(
+        &mut self,
+        values: &mut Values<'a>,
+        (variable, class, statement): Made<'a>,
+    ) -> Result<(), Fault<'a>> {
         if let Some(class) = class.strip_prefix("Application/") {
-            return self.create_application(variable, class, statement);
+            return self.create_application(values, (variable, class, statement));
         }
-        let agent = self.add_agent(class.strip_prefix("Agent/").unwrap_or(class), None)?;
+        let agent = self.add_agent(values, class.strip_prefix("Agent/").unwrap_or(class), None)?;
         self.variables.insert(variable, Object::Agent(agent));
         Ok(())
     }
@@ -80,16 +68,23 @@ impl<'a> Objects<'a> {
     /// `ends` are the class and node of the source, and of the sink. The variable holds the source.
     pub(super) fn create_connection(
         &mut self,
+        values: &mut Values<'a>,
         variable: &'a str,
         ends: [(&'a str, Written<'a, u32>); 2],
     ) -> Result<(), Fault<'a>> {
-        let (source, sink) = (self.add_agent(ends[0].0, Some(ends[0].1))?, self.add_agent(ends[1].0, Some(ends[1].1))?);
+        let (source, sink) =
+            (self.add_agent(values, ends[0].0, Some(ends[0].1))?, self.add_agent(values, ends[1].0, Some(ends[1].1))?);
         (self.agents[source].peer, self.agents[sink].peer) = (Some(sink), Some(source));
         self.variables.insert(variable, Object::Agent(source));
         Ok(())
     }
 
-    fn add_agent(&mut self, class: &'a str, node: Option<Written<'a, u32>>) -> Result<usize, Fault<'a>> {
+    fn add_agent(
+        &mut self,
+        values: &mut Values<'a>,
+        class: &'a str,
+        node: Option<Written<'a, u32>>,
+    ) -> Result<usize, Fault<'a>> {
         let kind = match class {
             "UDP" | "Null" | "LossMonitor" => Kind::Udp,
             "TCP/Newreno" => Kind::Tcp,
@@ -101,37 +96,72 @@ impl<'a> Objects<'a> {
             _ => return fault(class, format!("`{class}` is not modelled: the agents are UDP, and TCP as NewReno")),
         };
         self.agents.push(Agent { kind, node, peer: None, size: (1000, class), window: (20, class) });
+        self.inherit(values, Object::Agent(self.agents.len() - 1), &format!("Agent/{class}"))?;
         Ok(self.agents.len() - 1)
     }
 
-    pub(super) fn create_application(
+    fn create_application(
         &mut self,
-        variable: &'a str,
-        class: &'a str,
-        statement: &'a str,
+        values: &mut Values<'a>,
+        (variable, class, made_at): Made<'a>,
     ) -> Result<(), Fault<'a>> {
         if !matches!(class, "Traffic/CBR" | "FTP") {
             return fault(class, format!("`{class}` is not modelled: the sources are Traffic/CBR and FTP"));
         }
-        self.variables.insert(variable, Object::Application(self.applications.len()));
+        let (size, bits_per_second) = ((210, made_at), (448e3, made_at));
+        let pace = Pace { size, bits_per_second, interval: None, is_random: false, most_packets: None };
+        let (object, is_ftp) = (Object::Application(self.applications.len()), class == "FTP");
+        self.variables.insert(variable, object);
         self.applications.push(Application {
-            is_ftp: class == "FTP",
-            made_at: statement,
+            is_ftp,
+            is_older: false,
+            made_at,
             agent: None,
-            size: (210, statement),
-            pace: (Pace::BitsPerSecond(448e3), statement),
-            is_random: false,
-            most_packets: None,
+            pace,
             switches: Vec::new(),
         });
+        self.inherit(values, object, &format!("Application/{class}"))
+    }
+
+    /// Makes a source that is attached to an agent.
+    pub(super) fn create_on(
+        &mut self,
+        values: &mut Values<'a>,
+        agent: &'a str,
+        made: Made<'a>,
+        is_older: bool,
+    ) -> Result<(), Fault<'a>> {
+        let agent = Some(self.agent(agent)?);
+        self.create_application(values, made)?;
+        let application = self.applications.last_mut().expect("it was just made");
+        (application.agent, application.is_older) = (agent, is_older);
         Ok(())
     }
 
-    /// Attaches the source that has just been made.
-    pub(super) fn attach_last_to(&mut self, agent: &'a str) -> Result<(), Fault<'a>> {
-        let agent = Some(self.agent(agent)?);
-        self.applications.last_mut().into_iter().for_each(|application| application.agent = agent);
-        Ok(())
+    /// Follows `Agent/TCP set window_ 32`, which holds for the objects that are made afterwards.
+    pub(super) fn set_default(&mut self, values: &mut Values<'a>, class: &'a str, key: &'a str, value: &'a str) {
+        let keys: &[&str] = match class {
+            "Agent/UDP" => &["packetSize_"],
+            "Agent/TCP" | "Agent/TCP/Reno" | "Agent/TCP/Newreno" => &["packetSize_", "window_"],
+            "Application/Traffic/CBR" => &["packetSize_", "rate_", "random_", "maxpkts_"],
+            _ => &[],
+        };
+        if keys.contains(&key) {
+            self.defaults.retain(|known| (known.0, known.1) != (class, key));
+            self.defaults.push((class, key, value));
+            // A subclass's own value wins.
+            self.defaults.sort_by_key(|(class, ..)| class.len());
+        } else if (class, key) == ("Application/Traffic/CBR", "interval_") {
+            values
+                .doubt(key, "in ns-2, interval_ does nothing for a whole class; set it for each source, or set rate_");
+        } else {
+            values.doubt(key, format!("`{key}` of {class} is not modelled, and is left aside"));
+        }
+    }
+
+    fn inherit(&mut self, values: &mut Values<'a>, object: Object, class: &str) -> Result<(), Fault<'a>> {
+        let mut defaults = self.defaults.clone().into_iter().filter(|(of, ..)| class.starts_with(of));
+        defaults.try_for_each(|(_, key, value)| self.change(values, object, key, value))
     }
 
     pub(super) fn attach_to_node(&mut self, node: Written<'a, u32>, agent: &'a str) -> Result<(), Fault<'a>> {
@@ -158,39 +188,48 @@ impl<'a> Objects<'a> {
 
     pub(super) fn set(
         &mut self,
-        decimals: &mut Decimals,
+        values: &mut Values<'a>,
         object: &'a str,
         key: &'a str,
         value: &'a str,
     ) -> Result<(), Fault<'a>> {
-        let mut whole = |most: f64| match number(decimals, value, key, 0.0, most)? {
-            number if number.fract() == 0.0 => Ok(number as u64),
-            _ => fault(value, format!("{key} must be a whole number")),
-        };
-        if let Object::Agent(index) = self.object(object)? {
-            let agent = &mut self.agents[index];
-            match (key, agent.kind) {
-                ("packetSize_", Kind::Tcp) => agent.size = (whole(1e9)? as u32, value),
-                ("window_", Kind::Tcp) => agent.window = (whole(1e9)? as u32, value),
-                // Labels for traces, and the size above which ns-2's UDP would split a packet.
-                ("class_" | "fid_", _) | ("packetSize_", Kind::Udp) => {}
-                _ => return fault(key, format!("this agent's `{key}` is not modelled")),
+        self.change(values, self.object(object)?, key, value)
+    }
+
+    fn change(
+        &mut self,
+        values: &mut Values<'a>,
+        object: Object,
+        key: &'a str,
+        value: &'a str,
+    ) -> Result<(), Fault<'a>> {
+        let Application { is_ftp, pace, .. } = match object {
+            Object::Application(index) => &mut self.applications[index],
+            Object::Agent(index) => {
+                let agent = &mut self.agents[index];
+                match (key, agent.kind) {
+                    ("packetSize_", Kind::Tcp | Kind::Udp) => agent.size = (values.whole(value, key)?, value),
+                    ("window_", Kind::Tcp) => agent.window = (values.number(value, key, 0.0, 1e9)? as u32, value),
+                    // Labels for traces.
+                    ("class_" | "fid_", _) => {}
+                    _ => return fault(key, format!("this agent's `{key}` is not modelled")),
+                }
+                return Ok(());
             }
-            return Ok(());
-        }
-        let application = self.application(object)?;
+        };
         match key {
-            _ if application.is_ftp && !matches!(key, "maxpkts_" | "type_") => {
+            _ if *is_ftp && !matches!(key, "maxpkts_" | "type_") => {
                 return fault(key, "an FTP source has only maxpkts_; packetSize_ and window_ belong to its agent");
             }
-            "packetSize_" | "packet_size_" => application.size = (whole(1e9)? as u32, value),
-            "maxpkts_" => application.most_packets = Some(whole(1e18)?),
-            "random_" => application.is_random = if let Ok(truth) = value.parse() { truth } else { whole(1e9)? != 0 },
+            "packetSize_" | "packet_size_" => pace.size = (values.whole(value, key)?, value),
+            "maxpkts_" => pace.most_packets = Some((values.whole(value, key)?, value)),
+            "random_" => pace.is_random = values.truth(value, key)?,
             "interval_" => {
-                application.pace =
-                    (Pace::Interval(quantity(decimals, value, key, &[("ms", 1e-3), ("us", 1e-6), ("s", 1.0)])?), value)
+                let seconds = values.time(value, key)?;
+                pace.bits_per_second = (8.0 * f64::from(pace.size.0) / seconds, value);
+                pace.interval = Some((seconds, pace.size.0));
             }
-            "rate_" => application.pace = (Pace::BitsPerSecond(rate(decimals, value)?), value),
+            "rate_" => (pace.bits_per_second, pace.interval) = ((values.rate(value)?, value), None),
             "type_" => {}
             _ => {
                 return fault(
@@ -202,14 +241,14 @@ impl<'a> Objects<'a> {
         Ok(())
     }
 
-    /// A flow for each time that a source is started. `warn` hears of those that never are.
-    pub(super) fn flows(&self, mut warn: impl FnMut(&'a str, &str)) -> Result<Vec<WrittenFlow<'a>>, Fault<'a>> {
+    /// A flow for each time that a source is started.
+    pub(super) fn flows(&self, doubts: &mut Doubts<'a>) -> Result<Vec<WrittenFlow<'a>>, Fault<'a>> {
         let mut flows = Vec::new();
         if let Some(class) = self.older_tcp {
-            warn(class, "in ns-2 this agent is Tahoe or Reno; airhop runs every TCP as NewReno");
+            doubts.add(class, "in ns-2 this agent is Tahoe or Reno; airhop runs every TCP as NewReno");
         }
         for application in &self.applications {
-            let at = application.made_at;
+            let (at, pace) = (application.made_at, &application.pace);
             let Some(agent) = application.agent.map(|agent| &self.agents[agent]) else {
                 return fault(at, "this source is never attached to an agent");
             };
@@ -217,9 +256,17 @@ impl<'a> Objects<'a> {
             let (Some(from), Some(to)) = (agent.node, self.agents[peer].node) else {
                 return fault(at, "this source's agent, or its sink, is never attached to a node");
             };
-            let delayed_ack = match (application.is_ftp, agent.kind, self.agents[peer].kind) {
-                (false, Kind::Udp, Kind::Udp) => None,
-                (true, Kind::Tcp, Kind::TcpSink { delays_acks }) => delays_acks.then_some(true),
+            let (bursts, mut flow) = (application.bursts(), Flow::between(from.0, to.0));
+            if bursts.is_empty() {
+                doubts.add(at, "this source is never started");
+            }
+            let (size, made) = match (application.is_ftp, agent.kind, self.agents[peer].kind) {
+                (false, Kind::Udp, Kind::Udp) => (pace.size, pace.flows(flow, agent.size.0, &bursts, doubts)),
+                (true, Kind::Tcp, Kind::TcpSink { delays_acks }) => {
+                    (flow.size, flow.window) = (agent.size.0.into(), Some(agent.window.0));
+                    flow.delayed_ack = delays_acks.then_some(true);
+                    (agent.size, application.transfers(flow, &bursts, doubts))
+                }
                 _ => {
                     return fault(
                         at,
@@ -227,43 +274,19 @@ impl<'a> Objects<'a> {
                     );
                 }
             };
-            let size = if application.is_ftp { agent.size } else { application.size };
-            let mut switches = application.switches.clone();
-            switches.sort_by(|((a, _), _), ((b, _), _)| a.total_cmp(b));
-            switches.dedup_by_key(|((_, on), _)| *on);
-            let before = flows.len();
-            for (index, &((start, _), started_at)) in switches.iter().enumerate().filter(|(_, ((_, on), _))| *on) {
-                let mut flow = Flow::between(from.0, to.0);
-                flow.size = size.0.into();
-                let interval = match application.pace.0 {
-                    Pace::Interval(seconds) => seconds,
-                    Pace::BitsPerSecond(rate) => 8.0 * f64::from(size.0) / rate,
-                };
-                flow.interval = (!application.is_ftp).then(|| interval.into());
-                (flow.window, flow.delayed_ack) = (application.is_ftp.then_some(agent.window.0), delayed_ack);
-                flow.jitter = if application.is_random { 0.5 } else { 0.0 };
-                flow.packets = application.most_packets;
-                flow.start = start.into();
-                flow.stop = switches.get(index + 1).map(|((stop, _), _)| *stop);
+            flows.extend(made.into_iter().zip(bursts).map(|(traffic, (_, started_at))| {
                 let fields = [
                     ("", at),
                     (".from", from.1),
                     (".to", to.1),
                     (".size", size.1),
+                    (".max_payload", agent.size.1),
                     (".window", agent.window.1),
-                    (".interval", application.pace.1),
+                    (".interval", pace.bits_per_second.1),
                     (".start", started_at),
                 ];
-                let traffic = if application.is_ftp { Traffic::Tcp(flow) } else { Traffic::Cbr(flow) };
-                flows.push(WrittenFlow { traffic, fields });
-            }
-            match flows.len() - before {
-                0 => warn(at, "this source is never started"),
-                2.. if application.most_packets.is_some() => {
-                    warn(at, "this source is started again, and maxpkts_ counts afresh each time")
-                }
-                _ => {}
-            }
+                WrittenFlow { traffic, fields }
+            }));
         }
         Ok(flows)
     }
@@ -291,15 +314,5 @@ impl<'a> Objects<'a> {
             Object::Application(index) => Ok(&mut self.applications[index]),
             Object::Agent(_) => fault(word, format!("`{word}` is an agent, where a source is needed")),
         }
-    }
-}
-
-/// Bits a second, from `64000`, `64kb`, `1Mb` or `8kB`.
-fn rate<'a>(decimals: &mut Decimals, word: &'a str) -> Result<f64, Fault<'a>> {
-    let (number, bits) =
-        word.strip_suffix('B').map_or((word.strip_suffix('b').unwrap_or(word), 1.0), |number| (number, 8.0));
-    match bits * quantity(decimals, number, "rate_", &[("k", 1e3), ("m", 1e6), ("g", 1e9)])? {
-        rate if rate > 0.0 => Ok(rate),
-        _ => fault(word, "rate_ must be above 0"),
     }
 }

@@ -20,7 +20,8 @@ use self::tree::{Body, Fault, Node, Value};
 use self::typed::Reader;
 use super::InputError;
 use super::diagnostic::{MOST_SHOWN, Message, Source};
-use super::draft::{Draft, Files, Fits};
+use super::draft::{Draft, Fits};
+use super::files::Files;
 use super::origins::Origins;
 use crate::lesson::LessonFile;
 
@@ -69,18 +70,25 @@ pub(super) fn read(source: &Arc<Source>) -> Result<Draft, InputError> {
 /// A scenario, with the files that it names beside it.
 fn draft(mut node: Node, source: &Arc<Source>, mut origins: Origins) -> Result<Draft, InputError> {
     let folder = Path::new(&source.name).parent().unwrap_or(Path::new(""));
-    let mut file = |key: &str| {
+    let mut paths = |key: &str| {
         let taken = take_field(&mut node, key, |node| key != "traffic" || matches!(node.value, Value::Text(_)));
-        taken
-            .map(|node| PathBuf::deserialize(Reader::new(&node, key)).map(|path| folder.join(path)))
-            .transpose()
-            .map_err(|fault| placed(fault, source))
+        let read = |node: &Node| PathBuf::deserialize(Reader::new(node, key)).map(|path| folder.join(path));
+        let paths: Result<Vec<PathBuf>, Fault> = match &taken {
+            Some(Node { value: Value::List(items), .. }) if key == "movement" => items.iter().map(read).collect(),
+            _ => taken.iter().map(read).collect(),
+        };
+        paths.map_err(|fault| placed(fault, source))
     };
-    let named = Files { movement: file("movement")?, activity: file("activity")?, traffic: file("traffic")? };
+    let (movement, activity, traffic) = (paths("movement")?, paths("activity")?.pop(), paths("traffic")?.pop());
+    let reading = take_field(&mut node, "reading", |_| true).map(|mut node| typed(&mut node, source)).transpose()?;
+    let named = Files { movement, activity, traffic, reading: reading.unwrap_or_default() };
     note_origins(&node, "", source, &mut origins);
     let (has_area, has_duration) = (field(&node, "area").is_some(), field(&node, "duration").is_some());
-    let fits =
-        if named.movement.is_some() { Fits { area: !has_area, duration: !has_duration } } else { Fits::default() };
+    let fits = if !named.movement.is_empty() {
+        Fits { area: !has_area, duration: !has_duration, routing: false }
+    } else {
+        Fits::default()
+    };
     match salvage::<Scenario>(&mut node, source) {
         (Some(scenario), faults) if faults.is_empty() => {
             Ok(Draft { scenario, origins, named, fits, ..Draft::default() })
@@ -193,7 +201,7 @@ fn cut(node: &mut Node, span: &Range<usize>) -> Option<bool> {
 fn parse_versioned(source: &Arc<Source>) -> Result<Node, Message> {
     let root = tree::parse(&source.text, source).map_err(|fault| {
         let head = &source.text[..source.text.floor_char_boundary(1 << 16)];
-        if super::movement::Format::is_foreign(head) {
+        if super::format::role(head).is_some() {
             return Message::unplaced(format!(
                 "{}: this is no scenario; give it with --movement or --traffic",
                 source.name

@@ -1,11 +1,12 @@
 //! Changes one field of a scenario, named by a dotted path.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::ops::Range;
 use std::sync::Arc;
 
 use serde::Deserialize;
 use wireless::Scenario;
+use wireless::scenario::{Group, Mobility};
 
 use super::tree::{self, Body, Fault, Field, Node, Value};
 use super::typed::Reader;
@@ -29,6 +30,13 @@ pub(in crate::input) fn apply(
     // The lists can be very long, so those that the path leaves alone do not go through text.
     let first = path.split('.').next().unwrap_or_default();
     let nodes = (first != "nodes").then(|| take(&mut scenario.nodes));
+    // Nor do the paths of other nodes.
+    let entry = path.split('.').nth(1).filter(|_| first == "nodes");
+    let is_other = |index: usize, group: &Group| {
+        entry.is_some_and(|entry| entry.parse() != Ok(index) && group.name.as_deref() != Some(entry))
+    };
+    let others = scenario.nodes.iter_mut().enumerate().filter(|(index, group)| is_other(*index, group));
+    let paths: Vec<_> = others.map(|(index, group)| (index, replace(&mut group.mobility, Mobility::Static))).collect();
     let traffic = (first != "traffic").then(|| take(&mut scenario.traffic));
     let commands = (first != "commands").then(|| take(&mut scenario.commands));
     let outcome = changed(scenario, path, value, source).map(|(mut changed, steps)| {
@@ -40,6 +48,7 @@ pub(in crate::input) fn apply(
         origins.add_override(steps, source.place(whole));
     });
     scenario.nodes = nodes.unwrap_or_else(|| take(&mut scenario.nodes));
+    paths.into_iter().for_each(|(index, path)| scenario.nodes[index].mobility = path);
     scenario.traffic = traffic.unwrap_or_else(|| take(&mut scenario.traffic));
     scenario.commands = commands.unwrap_or_else(|| take(&mut scenario.commands));
     outcome.map_err(|fault| placed(fault, source))

@@ -129,15 +129,16 @@ fn dsr_options(dsr: &DsrPacket) -> Vec<u8> {
         options.extend([kind, (fields.len() + 4 * nodes.len()) as u8]);
         options.extend(fields.iter().copied().chain(nodes.iter().flat_map(|node| address(*node))));
     };
-    const NODE_UNREACHABLE: [u8; 2] = [1, 0];
+    const NODE_UNREACHABLE: u8 = 1;
+    let unreachable = [NODE_UNREACHABLE, dsr.error_salvage];
     match dsr.body {
         DsrBody::Request { id, target, error, .. } => {
-            error.into_iter().for_each(|(one, other)| add(3, &NODE_UNREACHABLE, &[one, route[0], other]));
+            error.into_iter().for_each(|(one, other)| add(3, &unreachable, &[one, route[0], other]));
             add(1, &id.to_be_bytes(), &[&[target], &route[1..]].concat());
             return options;
         }
         DsrBody::Reply(ref found) => add(2, &[0], &found[1..]),
-        DsrBody::Error(one, other) => add(3, &NODE_UNREACHABLE, &[one, route[route.len() - 1], other]),
+        DsrBody::Error(one, other) => add(3, &unreachable, &[one, route[route.len() - 1], other]),
         _ => {}
     }
     // A salvaged packet keeps its source in the IP header, so its route lists the node that salvaged it (§8.3.6).

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use pcap_file::pcap::{PcapHeader, PcapTsResolution};
 use pcap_file::{DataLink, Endianness};
 use wireless::scenario::Preset;
-use wireless::{Event, Frame, FrameKind, NodeId, Observation, Packet, Simulation, Transmission};
+use wireless::{Event, Frame, FrameKind, NodeId, Observation, Packet, Simulation, Time, Transmission};
 
 use super::traces::{Filter, Format};
 
@@ -22,6 +22,7 @@ pub(super) struct Pcap {
     rates: [u8; 2],
     /// Radiotap's frequency and channel flags.
     channel: [u16; 2],
+    preamble: Time,
     bytes: Vec<u8>,
 }
 
@@ -30,6 +31,7 @@ impl Format for Pcap {
         let scenario = simulation.scenario().resolved();
         self.rates = [scenario.mac.basic_rate_mbps, scenario.mac.data_rate_mbps]
             .map(|rate| (2.0 * rate.unwrap_or_default()) as u8);
+        self.preamble = simulation.times().preamble;
         const CCK: u16 = 0x20;
         const OFDM: u16 = 0x40;
         const TWO_GHZ: u16 = 0x80;
@@ -73,12 +75,12 @@ impl Format for Pcap {
 }
 
 impl Pcap {
-    /// The time, the flags, the rate and the channel.
+    /// The time of the first MAC bit, the flags, the rate and the channel.
     fn radiotap(&mut self, air: &Transmission) {
         const HAS_FCS: u8 = 0x10;
         self.bytes.clear();
         self.bytes.extend([0, 0, RADIOTAP_BYTES, 0, 0b1111, 0, 0, 0]);
-        self.bytes.extend((air.start.as_nanos() / 1_000).to_le_bytes());
+        self.bytes.extend(((air.start + self.preamble).as_nanos() / 1_000).to_le_bytes());
         self.bytes.extend([HAS_FCS, self.rates[usize::from(air.frame.is_at_data_rate())]]);
         self.bytes.extend(self.channel.map(u16::to_le_bytes).as_flattened());
     }

@@ -119,9 +119,10 @@ impl Document {
     /// The nodes that a reference means.
     pub(crate) fn spots_of(&self, reference: &NodeRef) -> impl Iterator<Item = &Spot> {
         let target = resolve(reference, &self.scenario.nodes);
-        self.spots.iter().filter(move |spot| {
-            target
-                .is_some_and(|(group, member)| group == spot.group && member.is_none_or(|member| member == spot.member))
+        let name = label(reference);
+        self.spots.iter().filter(move |spot| match target {
+            Some((group, member)) => group == spot.group && member.is_none_or(|member| member == spot.member),
+            None => self.scenario.nodes[spot.group].member_of.as_ref() == Some(&name),
         })
     }
 

@@ -1,8 +1,8 @@
 //! The tabs beside the editor's map.
 
 use egui::{RichText, ScrollArea, Ui};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use wireless::Scenario;
 use wireless::scenario::{Battery, Flow, Grid, Group, Placement, Traffic};
@@ -16,6 +16,14 @@ use crate::words;
 
 /// Longer lists are cut here. The rest can be clicked on the map.
 const MOST_ROWS: usize = 200;
+
+/// A form cannot tell `battery: None` from an empty field, so mains power has a box of its own.
+#[derive(Deserialize)]
+struct GroupForm {
+    mains: bool,
+    #[serde(flatten)]
+    group: Group,
+}
 
 pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.add_space(4.0);
@@ -46,8 +54,13 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
         |ui| match (editor.page, editor.selected) {
             (Page::Network, None) => lists(ui, editor),
             (Page::Network, Some(Item::Group(index) | Item::Waypoint(index, _))) => {
-                let group = json!(editor.document.scenario.nodes[index]);
-                edit(ui, editor, &format!("nodes.{index}"), fields::GROUP, group, (), |scenario, mut group: Group| {
+                let mut group = json!(editor.document.scenario.nodes[index]);
+                group["mains"] = editor.document.scenario.nodes[index].mains.into();
+                edit(ui, editor, &format!("nodes.{index}"), fields::GROUP, group, (), |scenario, form: GroupForm| {
+                    // Of mains power and a battery, the one that was just ticked wins.
+                    let GroupForm { mut group, mains } = form;
+                    group.battery.take_if(|_| mains && !scenario.nodes[index].mains);
+                    group.mains = mains && group.battery.is_none();
                     // Otherwise the new members would all stand on one spot.
                     if scenario.nodes[index].count == 1 && group.count > 1 && group.at.is_some() {
                         group.placement.get_or_insert(Placement::Grid(Grid::default()));
@@ -63,9 +76,21 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
             }
             (Page::Network, Some(Item::Flow(index))) => {
                 let flow = json!(editor.document.scenario.traffic[index]);
-                edit(ui, editor, &format!("traffic.{index}"), fields::TRAFFIC, flow, (), |scenario, flow| {
-                    scenario.traffic[index] = flow
-                });
+                edit(
+                    ui,
+                    editor,
+                    &format!("traffic.{index}"),
+                    fields::TRAFFIC,
+                    flow,
+                    (),
+                    |scenario, mut flow: Traffic| {
+                        // Of a rate and an interval, the one that was just typed wins.
+                        let (had_rate, new) = (scenario.traffic[index].flow().rate_kbps.is_some(), flow.flow_mut());
+                        new.rate_kbps.take_if(|_| had_rate && new.interval.is_some());
+                        new.interval.take_if(|_| new.rate_kbps.is_some());
+                        scenario.traffic[index] = flow
+                    },
+                );
             }
             (Page::Scenario, _) => edit(
                 ui,

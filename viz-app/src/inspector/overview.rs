@@ -1,7 +1,7 @@
 //! The run as a whole, with ways in to its frames and packets.
 
 use egui::{Grid, Ui};
-use wireless::PacketStep;
+use wireless::{PacketStep, Time};
 
 use super::{Page, facts, section};
 use crate::words::{self, count};
@@ -28,10 +28,25 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page) {
         ("", format!("{} by hidden senders", count(session.tally().hidden))),
         ("", format!("{} by equal backoff", count(session.tally().same_slot))),
     ];
+    if total.in_range > 0 {
+        rows.insert(3, ("Broadcasts", format!("{} receivers in range", count(total.in_range))));
+        rows.insert(4, ("", format!("{} of them decoded", count(total.decoded))));
+    }
+    if session.tally().deaths > 0 {
+        rows.push(("Batteries", format!("{} empty", count(session.tally().deaths))));
+    }
     if simulation.is_finished() {
-        rows.push(("Digest", simulation.report().digest));
+        let report = simulation.report();
+        let unfinished = report.totals.tcp.map_or(0, |tcp| tcp.unfinished);
+        for (name, number) in [("Starved flows", report.totals.starved_flows), ("Unfinished transfers", unfinished)] {
+            rows.extend((number > 0).then(|| (name, count(number))));
+        }
+        rows.push(("Digest", report.digest));
     }
     facts(ui, "totals", rows);
+    if simulation.warmup() > Time::ZERO {
+        ui.weak("These counts include the warm-up.");
+    }
     ui.add_space(2.0);
     ui.weak("Click a node, a frame or a packet to ask about it. Drag a node to move it.");
     if session.playback.is_blurred() {

@@ -1,8 +1,8 @@
 //! Live plots, for all flows together or for one.
 
 use egui::{ComboBox, Ui};
-use egui_plot::{Line, LineStyle, Plot, Points};
-use wireless::{FlowId, Time};
+use egui_plot::{Line, LineStyle, Plot, Points, VLine};
+use wireless::{FlowId, Glance, NodeId, Time};
 
 use crate::scene::Scene;
 use crate::session::Session;
@@ -15,17 +15,49 @@ pub(crate) struct Plots {
     flow: Option<FlowId>,
 }
 
-/// A figure, from a bin and its length in seconds. It is undefined where nothing happened.
-type Figure = fn(&Bin, f64) -> Option<f64>;
+struct Figure {
+    title: &'static str,
+    unit: &'static str,
+    /// A point, from its bin and that bin's length in seconds. It is undefined where nothing happened.
+    of_bin: fn(&Bin, f64) -> Option<f64>,
+    /// As the report has it.
+    so_far: fn(Glance) -> Option<f64>,
+}
 
-const FIGURES: [(&str, &str, Figure); 4] = [
-    ("Throughput", "kb/s", |bin, seconds| Some(bin.bits as f64 / seconds / 1e3)),
-    ("Delivery", "%", |bin, _| {
-        (bin.delivered + bin.lost > 0).then(|| 100.0 * bin.delivered as f64 / (bin.delivered + bin.lost) as f64)
-    }),
-    ("Delay", "ms", |bin, _| (bin.delivered > 0).then(|| 1e3 * bin.delay.as_secs_f64() / bin.delivered as f64)),
-    ("Collisions", "a second", |bin, seconds| Some(bin.collisions as f64 / seconds)),
-];
+const THROUGHPUT: Figure = Figure {
+    title: "Throughput",
+    unit: "kb/s",
+    of_bin: |bin, seconds| Some(bin.bits as f64 / seconds / 1e3),
+    so_far: |run| Some(run.throughput_bps? / 1e3),
+};
+const DELIVERY: Figure = Figure {
+    title: "Delivery",
+    unit: "%",
+    of_bin: |bin, _| percent(bin.delivered, bin.delivered + bin.lost),
+    so_far: |run| Some(100.0 * run.delivery_ratio?),
+};
+const RECEPTION: Figure = Figure {
+    title: "Reception in range",
+    unit: "%",
+    of_bin: |bin, _| percent(bin.decoded, bin.in_range),
+    so_far: |run| Some(100.0 * run.reception_ratio?),
+};
+const DELAY: Figure = Figure {
+    title: "Delay",
+    unit: "ms",
+    of_bin: |bin, _| (bin.delivered > 0).then(|| 1e3 * bin.delay.as_secs_f64() / bin.delivered as f64),
+    so_far: |run| Some(1e3 * run.mean_delay_s?),
+};
+const COLLISIONS: Figure = Figure {
+    title: "Collisions",
+    unit: "a second",
+    of_bin: |bin, seconds| Some(bin.collisions as f64 / seconds),
+    so_far: |run| run.collisions_per_s,
+};
+
+fn percent(part: u64, whole: u64) -> Option<f64> {
+    (whole > 0).then(|| 100.0 * part as f64 / whole as f64)
+}
 
 /// Bins are joined in pairs or more, so that a point stands for several packets.
 const PACKETS_FOR_A_POINT: u64 = 8;
@@ -53,21 +85,35 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let (chosen, now) = (scene.plots.flow, simulation.now().as_secs_f64());
     let has_windows =
         scene.sides().any(|side| side.tally().windows.keys().any(|flow| chosen.is_none_or(|chosen| chosen == *flow)));
-    let height = ((ui.available_height() - 26.0) / if has_windows { 5.0 } else { 4.0 } - 31.0).max(64.0);
+    let shown = || flows.iter().filter(|(flow, ..)| chosen.is_none_or(|chosen| chosen == *flow));
+    let broadcasts = shown().filter(|(.., to)| *to == NodeId::BROADCAST).count();
+    let figures = [
+        (broadcasts > 0).then_some(RECEPTION),
+        Some(THROUGHPUT),
+        (broadcasts == 0 || broadcasts < shown().count()).then_some(DELIVERY),
+        Some(DELAY),
+        Some(COLLISIONS),
+    ];
+    let count = figures.iter().flatten().count() + usize::from(has_windows);
+    let height = ((ui.available_height() - 26.0) / count as f32 - 31.0).max(64.0);
     if has_windows {
         windows(ui, scene, height);
     }
-    let (total, width, _) = binned(&scene.session, chosen);
-    for (title, unit, figure) in FIGURES {
-        let mean = figure(&total, now.max(1e-9)).filter(|_| !scene.is_comparing());
+    let (warmup, glance) = (simulation.warmup().as_secs_f64(), simulation.glance(chosen));
+    let since = if warmup > 0.0 { "since the warm-up" } else { "since the start" };
+    for Figure { title, unit, of_bin: figure, so_far } in figures.into_iter().flatten() {
+        let mean = so_far(glance).filter(|_| !scene.is_comparing());
         heading(
             ui,
             title,
-            &mean.map_or(format!("in {unit}"), |mean| format!("{} {unit} since the start", words::figure(mean))),
+            &mean.map_or(format!("in {unit}"), |mean| format!("{} {unit} {since}", words::figure(mean))),
         );
         axes(title, height, now, if unit == "%" { 100.0 } else { 1.0 }, palette).show(ui, |plot| {
+            if warmup > 0.0 && warmup <= now {
+                plot.vline(VLine::new("warm-up ends", warmup).color(palette.weak).style(LineStyle::dashed_dense()));
+            }
             for (place, side) in scene.sides().enumerate() {
-                let (_, width, bins) = binned(side, chosen);
+                let (width, bins) = binned(side, chosen);
                 let width = width.as_secs_f64();
                 let point = |(place, bin): (usize, &Bin)| Some([(place as f64 + 0.5) * width, figure(bin, width)?]);
                 let points: Vec<[f64; 2]> = bins.iter().enumerate().filter_map(point).collect();
@@ -83,22 +129,22 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             }
         });
     }
-    ui.label(
-        egui::RichText::new(format!("A point covers {}. The warm-up is included.", words::duration(width)))
-            .small()
-            .weak(),
-    );
+    let mut note = format!("A point covers what ended within {}.", words::duration(binned(&scene.session, chosen).0));
+    if warmup > 0.0 {
+        note += &format!(" Warm-up until {}.", words::duration(simulation.warmup()));
+    }
+    ui.label(egui::RichText::new(note).small().weak());
 }
 
-/// The sum of all so far, the time that a point covers, and each point's bin.
-fn binned(session: &Session, flow: Option<FlowId>) -> (Bin, Time, Vec<Bin>) {
+/// The time that a point covers, and each point's bin.
+fn binned(session: &Session, flow: Option<FlowId>) -> (Time, Vec<Bin>) {
     let tally = session.tally();
     let series = flow.map_or(Some(&tally.total), |flow| tally.flows.get(flow.index()));
     let mut bins = series.map(|series| series.0.clone()).unwrap_or_default();
     let total = sum(&bins);
     bins.resize((session.now().as_nanos() / tally.bin_width.as_nanos()) as usize, Bin::default());
     let joined = (bins.len() as u64 * PACKETS_FOR_A_POINT / total.made.max(1)).next_power_of_two().min(8);
-    (total, tally.bin_width * joined, bins.chunks_exact(joined as usize).map(sum).collect())
+    (tally.bin_width * joined, bins.chunks_exact(joined as usize).map(sum).collect())
 }
 
 /// The congestion windows of the first few TCP flows. One alone also has its threshold.

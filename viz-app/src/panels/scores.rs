@@ -1,23 +1,23 @@
 //! The figures of runs side by side, and their difference.
 
 use egui::{Grid, RichText, Ui};
+use wireless::{Glance, NodeId, Time};
 
 use crate::scene::Scene;
-use crate::session::Session;
-use crate::session::tally::Bin;
 use crate::theme::Palette;
 use crate::words;
 
-/// It is not finite where it is undefined.
-type Score = fn(&Session, &Bin) -> f64;
+/// As the report has it.
+type Score = fn(Glance) -> Option<f64>;
 
-const SCORES: [(&str, Score); 6] = [
-    ("Throughput, kb/s", |side, all| all.bits as f64 / side.now().as_secs_f64() / 1e3),
-    ("Delivery, %", |_, all| 100.0 * all.delivered as f64 / (all.delivered + all.lost) as f64),
-    ("Delay, ms", |_, all| 1e3 * all.delay.as_secs_f64() / all.delivered as f64),
-    ("Hidden collisions", |side, _| side.tally().hidden as f64),
-    ("Same-slot collisions", |side, _| side.tally().same_slot as f64),
-    ("Routing frames", |side, _| side.tally().routing_frames as f64),
+const SCORES: [(&str, Score); 7] = [
+    ("Reception, %", |run| Some(100.0 * run.reception_ratio?)),
+    ("Throughput, kb/s", |run| Some(run.throughput_bps? / 1e3)),
+    ("Delivery, %", |run| Some(100.0 * run.delivery_ratio?)),
+    ("Delay, ms", |run| Some(1e3 * run.mean_delay_s?)),
+    ("Hidden collisions", |run| Some(run.collisions_by_cause.hidden as f64)),
+    ("Same-slot collisions", |run| Some(run.collisions_by_cause.same_slot as f64)),
+    ("Routing packets", |run| Some(run.routing_packets as f64)),
 ];
 
 pub(super) fn show(ui: &mut Ui, scene: &Scene) {
@@ -40,11 +40,10 @@ pub(super) fn show(ui: &mut Ui, scene: &Scene) {
             ui.label(RichText::new("difference").small().weak());
         }
         ui.end_row();
-        for (title, score) in SCORES {
-            let values: Vec<_> = scene
-                .sides()
-                .map(|side| Some(score(side, &side.tally().total.sum())).filter(|value| value.is_finite()))
-                .collect();
+        let glances: Vec<Glance> = scene.sides().map(|side| side.simulation().glance(None)).collect();
+        let has_unicast = scene.sides().any(|side| side.simulation().flows().any(|(.., to)| to != NodeId::BROADCAST));
+        for (title, score) in SCORES.into_iter().filter(|(title, _)| has_unicast || !title.starts_with("Delivery")) {
+            let values: Vec<_> = glances.iter().copied().map(score).collect();
             if values.iter().any(|value| value.is_some_and(|value| value > 0.0)) {
                 ui.weak(title);
                 values.iter().for_each(|value| _ = ui.label(value.map_or("–".to_owned(), number)));
@@ -55,5 +54,8 @@ pub(super) fn show(ui: &mut Ui, scene: &Scene) {
             }
         }
     });
+    if scene.sides().any(|side| side.now() <= side.simulation().warmup() && side.simulation().warmup() > Time::ZERO) {
+        ui.weak("The figures begin when the warm-up ends.");
+    }
     ui.add_space(4.0);
 }

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
-use wireless::{Cause, Event, FlowId, MacChange, NodeId, Observation, Outcome, PacketStep, Role, Simulation, Time};
+use wireless::{
+    Cause, Event, FlowId, MacChange, NodeId, Observation, Outcome, PacketId, PacketStep, Role, Simulation, Time,
+    Transport,
+};
 
 /// When a series has more bins than this, its bins are joined in pairs.
 const MOST_BINS: u64 = 120;
@@ -31,6 +34,9 @@ pub(crate) struct Bin {
     pub(crate) bits: u64,
     pub(crate) collisions: u64,
     pub(crate) delay: Time,
+    /// Of broadcast flows: the receivers in range, and those that decoded.
+    pub(crate) in_range: u64,
+    pub(crate) decoded: u64,
 }
 
 impl AddAssign for Bin {
@@ -41,6 +47,8 @@ impl AddAssign for Bin {
         self.bits += other.bits;
         self.collisions += other.collisions;
         self.delay += other.delay;
+        self.in_range += other.in_range;
+        self.decoded += other.decoded;
     }
 }
 
@@ -70,7 +78,9 @@ pub(crate) fn sum(bins: &[Bin]) -> Bin {
 pub(crate) struct Tally {
     pub(crate) nodes: Vec<Counters>,
     pub(crate) frames: u64,
-    pub(crate) routing_frames: u64,
+    pub(crate) deaths: u64,
+    /// When each TCP segment that has yet to arrive was first made. Its delay runs from then.
+    segments: BTreeMap<PacketId, Time>,
     /// Collisions, by two of their causes.
     pub(crate) hidden: u64,
     pub(crate) same_slot: u64,
@@ -89,7 +99,8 @@ impl Tally {
         Self {
             nodes: vec![Counters::default(); simulation.nodes().len()],
             frames: 0,
-            routing_frames: 0,
+            deaths: 0,
+            segments: BTreeMap::new(),
             hidden: 0,
             same_slot: 0,
             bin_width: FIRST_BIN,
@@ -106,7 +117,6 @@ impl Tally {
         match seen.event {
             Event::FrameStarted { transmission, .. } => {
                 self.frames += 1;
-                self.routing_frames += u64::from(transmission.frame.flow.is_none());
                 self.nodes[transmission.frame.sender.index()].frames_sent += 1;
             }
             Event::FrameEnded { transmission, ref outcomes, collision, .. } => {
@@ -140,11 +150,15 @@ impl Tally {
                 match step {
                     PacketStep::Created => {
                         counters.made += 1;
+                        if let Transport::Segment(_) = datagram.transport {
+                            self.segments.insert(datagram.id, time);
+                        }
                         self.count(time, flow, Bin { made: 1, ..nothing });
                     }
                     PacketStep::Delivered => {
                         counters.delivered += 1;
-                        let (bits, delay) = (8 * u64::from(datagram.payload_bytes), time - datagram.created);
+                        let made = self.segments.remove(&datagram.id).unwrap_or(datagram.created);
+                        let (bits, delay) = (8 * u64::from(datagram.payload_bytes), time - made);
                         self.count(time, flow, Bin { delivered: 1, bits, delay, ..nothing });
                     }
                     PacketStep::Queued(_) => counters.forwarded += u64::from(node != datagram.source),
@@ -152,6 +166,11 @@ impl Tally {
                     _ => {}
                 }
             }
+            Event::Audience { packet, ref in_range, .. } => {
+                let decoded = in_range.iter().filter(|(_, has_decoded)| *has_decoded).count() as u64;
+                self.count(time, Some(packet.flow), Bin { in_range: in_range.len() as u64, decoded, ..nothing });
+            }
+            Event::Died { .. } => self.deaths += 1,
             Event::PacketLost { packet, .. } if packet.role != Role::Control => {
                 self.count(time, Some(packet.flow), Bin { lost: 1, ..nothing })
             }

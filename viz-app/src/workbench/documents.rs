@@ -28,7 +28,7 @@ fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
 impl OpenFile {
     pub(super) fn of(inputs: &Inputs) -> Option<Self> {
         let path = inputs.scenario.clone().filter(|path| path.is_file())?;
-        Some(Self { stamp: stamp(&path), path, is_whole: is_unchanged(inputs) })
+        Some(Self { stamp: stamp(&path), path, is_whole: inputs.is_unchanged() })
     }
 
     pub(super) fn has_changed(&self) -> bool {
@@ -38,13 +38,6 @@ impl OpenFile {
     pub(super) fn ignore_change(&mut self) {
         self.stamp = stamp(&self.path);
     }
-}
-
-/// Whether no flag changes the scenario.
-pub(crate) fn is_unchanged(inputs: &Inputs) -> bool {
-    inputs.set.is_empty()
-        && (&inputs.movement, &inputs.activity, &inputs.traffic, &inputs.routing, inputs.duration, inputs.seed)
-            == (&None, &None, &None, &None, None, None)
 }
 
 /// The scene, and the warnings. A lesson begins if `teaches`, at its start or at the end of a step from 1.
@@ -74,7 +67,7 @@ impl Workbench {
 
     pub(super) fn open(&mut self, inputs: Inputs) {
         let is_reloading = inputs == self.inputs && matches!(self.view, View::Editor);
-        match load(&inputs, is_unchanged(&inputs), None) {
+        match load(&inputs, inputs.is_unchanged(), None) {
             // The editor keeps its history, so nothing is lost.
             Ok((scene, _)) if is_reloading && let Some(editor) = &mut self.editor => {
                 editor.document.replace(scene.session.scenario.clone());

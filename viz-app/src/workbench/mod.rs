@@ -9,7 +9,7 @@ use egui::{CentralPanel, Context, Frame, Panel, RichText, Theme, Ui};
 use wireless::scenario::Custom;
 
 use self::documents::OpenFile;
-pub(crate) use self::documents::{is_unchanged, load};
+pub(crate) use self::documents::load;
 use crate::controls::{self, Control};
 use crate::dialogs::{Dialog, Errand, Leaving};
 use crate::editor::Editor;

@@ -37,7 +37,7 @@ pub(crate) struct Timing {
     pub(super) nav_timeout: Time,
     /// How soon after the RTS a signal must be noticed, for its preamble to be over by then.
     pub(super) nav_grace: Time,
-    phy: Phy,
+    pub(crate) phy: Phy,
     data_half_mbps: u32,
     basic_half_mbps: u32,
 }

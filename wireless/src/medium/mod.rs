@@ -86,6 +86,10 @@ impl Medium {
             Self::Lazy(lazy) => lazy.start(transmission, is_overheard, world, addressees),
             Self::Eager(eager) => eager.start(transmission, is_overheard, world, addressees),
         }
+        if world.roster.changes() {
+            let receiver = transmission.frame.receiver();
+            addressees.retain(|other| Some(other.node) == receiver || world.is_around(other.node, transmission.start));
+        }
     }
 
     /// Sets the outcome at each addressee of a frame that ends now.
@@ -146,6 +150,13 @@ impl Medium {
     pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
         if let Self::Lazy(lazy) = self {
             lazy.note_jump(node, now, world);
+        }
+    }
+
+    /// The node is on from now, though the roster may not say so.
+    pub(crate) fn note_guest(&mut self, node: NodeId, now: Time, world: &World) {
+        if let Self::Lazy(lazy) = self {
+            lazy.neighbours.note_jump(node, now, world);
         }
     }
 

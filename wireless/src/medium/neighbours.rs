@@ -14,6 +14,9 @@ use crate::{Engine, NodeId};
 const MARGIN: f64 = 0.3;
 /// The tree is rebuilt when more nodes than this have jumped since it was built.
 const MOST_STRAYS: usize = 64;
+/// Where nodes come and go, lists and trees age at least as if they moved at this many metres a second. Otherwise those
+/// of a still network would hold all who are ever to come.
+const LEAST_PACE: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 struct Cache {
@@ -22,11 +25,13 @@ struct Cache {
     expires: Time,
 }
 
-/// Where all nodes were at one moment.
+/// Where the nodes were at one moment.
 #[derive(Clone)]
 struct Census {
     taken: Time,
     tree: Arc<PointIndex>,
+    /// Whose its points are, unless they are those of all nodes.
+    members: Option<Arc<[NodeId]>>,
     /// Those who have jumped since.
     strays: Vec<NodeId>,
 }
@@ -54,7 +59,7 @@ pub(crate) struct Neighbours {
 impl Neighbours {
     pub(crate) fn new(world: &World, reach: f64) -> Self {
         let margin = reach * MARGIN;
-        let lifetime = Time::from_secs_f64(margin / (2.0 * world.tracks.top_speed)) - Time::from_nanos(1);
+        let lifetime = Time::from_secs_f64(margin / (2.0 * pace(world))) - Time::from_nanos(1);
         Self {
             caches: LookupMap::default(),
             parked: Vec::new(),
@@ -67,7 +72,7 @@ impl Neighbours {
         }
     }
 
-    /// Every other node that might be within reach of `node` now, in order.
+    /// Every other node that is [around](World::is_around) and might be within reach of `node` now, in order.
     #[inline]
     pub(crate) fn of(&mut self, node: NodeId, now: Time, world: &World) -> &[NodeId] {
         if self.caches.get(&node).is_some_and(|cache| now < cache.expires) {
@@ -130,12 +135,17 @@ impl Neighbours {
     /// A census since which no node has moved further than `most_drift`, and how far one may have.
     fn census(&mut self, now: Time, most_drift: f64, world: &World) -> (&Census, f64) {
         let tracks = &world.tracks;
-        let drift = |census: &Census| tracks.top_speed * (now - census.taken).max(census.taken - now).as_secs_f64();
+        let drift = |census: &Census| pace(world) * (now - census.taken).max(census.taken - now).as_secs_f64();
         self.census.take_if(|census| drift(census) > most_drift || census.strays.len() > MOST_STRAYS);
-        let census = self.census.get_or_insert_with(|| Census {
-            taken: now,
-            tree: Arc::new(PointIndex::new(tracks.nodes().map(|node| tracks.position(node, now)))),
-            strays: Vec::new(),
+        let census = self.census.get_or_insert_with(|| {
+            // It serves while no node can have crossed the margin twice, for lists that last a quarter as long again.
+            let reach = Time::from_secs_f64(3.0 * self.margin / pace(world));
+            let (members, position) = (world.around((now - reach, now + reach)), |node| tracks.position(node, now));
+            let tree = match &members {
+                Some(members) => PointIndex::new(members.iter().copied().map(position)),
+                None => PointIndex::new(tracks.nodes().map(position)),
+            };
+            Census { taken: now, tree: Arc::new(tree), members: members.map(Arc::from), strays: Vec::new() }
         });
         (census, drift(census))
     }
@@ -144,14 +154,20 @@ impl Neighbours {
         let position = |node: NodeId| world.tracks.position(node, now);
         let (centre, radius) = (position(node), self.reach + self.margin);
         let (census, drift) = self.census(now, 2.0 * self.margin, world);
+        let member = |point: u32| census.members.as_ref().map_or(NodeId(point), |members| members[point as usize]);
         let mut found: Vec<NodeId> =
-            census.tree.within(centre, radius + drift).map(NodeId).chain(census.strays.iter().copied()).collect();
+            census.tree.within(centre, radius + drift).map(member).chain(census.strays.iter().copied()).collect();
         found.iter().for_each(|other| world.tracks.prefetch(*other));
         found.retain(|other| *other != node && position(*other).distance_squared(centre) <= radius * radius);
         found.sort_unstable();
         found.dedup();
         found
     }
+}
+
+/// The speed by which lists and trees age.
+fn pace(world: &World) -> f64 {
+    world.tracks.top_speed.max(if world.roster.changes() { LEAST_PACE } else { 0.0 })
 }
 
 /// Those who might be within some reach of a node. The eager engine keeps no lists, and asks every node.
@@ -165,7 +181,12 @@ impl Vicinity {
 
     /// Visits them, and the node itself. The others come in order.
     #[inline]
-    pub(crate) fn visit(&mut self, node: NodeId, now: Time, world: &World, visitor: impl FnMut(NodeId)) {
+    pub(crate) fn visit(&mut self, node: NodeId, now: Time, world: &World, mut visitor: impl FnMut(NodeId)) {
+        let visitor = |other: NodeId| {
+            if world.is_around(other, now) {
+                visitor(other);
+            }
+        };
         match &mut self.0 {
             Some(neighbours) => neighbours.of(node, now, world).iter().copied().chain([node]).for_each(visitor),
             None => world.tracks.nodes().for_each(visitor),

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use sim_core::Time;
 
-use crate::mac::{Heard, Timing};
+use crate::mac::{Heard, LONGEST_FRAME, Timing};
 use crate::mobility::Tracks;
 use crate::per_node::PerNode;
 use crate::radio::{Channel, Signal};
+use crate::roster::{Roster, Span};
 use crate::scenario::Scenario;
 use crate::{Frame, NodeId, Outcome, Point};
 
@@ -44,6 +45,9 @@ pub(crate) struct World {
     pub(crate) channel: Arc<Channel>,
     pub(crate) timing: Timing,
     pub(crate) tracks: Tracks,
+    pub(crate) roster: Arc<Roster>,
+    /// Those that a command has switched on, and that may therefore be on at times other than the roster's.
+    pub(crate) guests: Vec<NodeId>,
     /// Never, for a radio that is off.
     pub(crate) on_since: PerNode<Time>,
     /// Each time that a radio was switched, and whether on.
@@ -56,6 +60,8 @@ impl World {
         Self {
             channel: Arc::new(Channel::new(scenario)),
             timing: Timing::new(scenario),
+            roster: Arc::new(Roster::new(&scenario.nodes)),
+            guests: Vec::new(),
             on_since: PerNode::all(Time::ZERO),
             switches: Vec::new(),
             tracks,
@@ -68,6 +74,8 @@ impl World {
             channel: Arc::clone(&self.channel),
             timing: self.timing.clone(),
             tracks: self.tracks.share(),
+            roster: Arc::clone(&self.roster),
+            guests: self.guests.clone(),
             on_since: self.on_since.clone(),
             switches: Vec::new(),
         }
@@ -82,6 +90,28 @@ impl World {
     #[inline]
     pub(crate) fn is_on(&self, node: NodeId) -> bool {
         self.on_since.get(node) != Time::NEVER
+    }
+
+    /// Whether a frame that starts now can bear on the node. Those that have left or are still to come cost nothing.
+    #[inline]
+    pub(crate) fn is_around(&self, node: NodeId, now: Time) -> bool {
+        !self.roster.changes() || self.is_on(node) || self.roster.touches(node, self.with_frames((now, now)))
+    }
+
+    /// All that are around at some moment of `during`, in order, and maybe some more. `None` stands for every node.
+    pub(super) fn around(&self, during: Span) -> Option<Vec<NodeId>> {
+        self.roster.changes().then(|| {
+            let mut nodes: Vec<NodeId> =
+                self.roster.during(self.with_frames(during)).chain(self.guests.iter().copied()).collect();
+            nodes.sort_unstable();
+            nodes.dedup();
+            nodes
+        })
+    }
+
+    /// The span, and on until every frame that starts in it is gone.
+    fn with_frames(&self, (from, until): Span) -> Span {
+        (from, until + LONGEST_FRAME + self.channel.propagation_delay)
     }
 
     /// The transmission as it is at another node, with a power that is already known.

@@ -249,7 +249,7 @@ impl Ledger {
                 });
             }
             self.absorb_fate(datagram.id, 0, log.now);
-            log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Delivered });
+            log.emit(|| Event::step(node, *datagram, PacketStep::Delivered));
         }
         self.release(datagram.id, log);
         is_first
@@ -269,7 +269,7 @@ impl Ledger {
 
     pub(crate) fn drop_copy(&mut self, datagram: &Datagram, node: NodeId, reason: DropReason, log: &mut Log) {
         self.blame(datagram.id, datagram.hops, node, reason, log);
-        log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Dropped(reason) });
+        log.emit(|| Event::step(node, *datagram, PacketStep::Dropped(reason)));
         self.release(datagram.id, log);
     }
 

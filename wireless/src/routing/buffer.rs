@@ -31,7 +31,7 @@ impl SendBuffer {
             cx.actions.extend(self.0.pop_front().map(|next| Action::Drop(next.datagram, DropReason::BufferFull)));
         }
         self.0.insert(self.0.partition_point(|other| other.expires <= waiting.expires), waiting);
-        cx.log.emit(|| Event::Packet { node, datagram: waiting.datagram, step: PacketStep::Buffered });
+        cx.log.emit(|| Event::step(node, waiting.datagram, PacketStep::Buffered));
     }
 
     /// When the next packet is given up.

@@ -10,6 +10,8 @@ use crate::NodeId;
 #[derive(Clone, Debug)]
 pub(crate) struct Names {
     by_name: BTreeMap<String, Range<u32>>,
+    /// What groups are members of.
+    shared: BTreeMap<String, Range<u32>>,
     /// The named groups, in order.
     named: Vec<(Range<u32>, String)>,
     count: u32,
@@ -17,10 +19,16 @@ pub(crate) struct Names {
 
 impl Names {
     pub(crate) fn new(groups: &[Group]) -> Self {
-        let mut names = Self { by_name: BTreeMap::new(), named: Vec::new(), count: 0 };
+        let mut names = Self { by_name: BTreeMap::new(), shared: BTreeMap::new(), named: Vec::new(), count: 0 };
         for group in groups {
             let members = names.count..names.count.saturating_add(group.count);
             names.count = members.end;
+            if let Some(name) = &group.member_of {
+                match names.shared.get_mut(name) {
+                    Some(known) => known.end = members.end,
+                    None => _ = names.shared.insert(name.clone(), members.clone()),
+                }
+            }
             if let Some(name) = &group.name {
                 names.by_name.entry(name.clone()).or_insert(members.clone());
                 names.named.push((members, name.clone()));
@@ -57,6 +65,7 @@ impl Names {
             NodeRef::Name(name) => (self.by_name.get(name).cloned())
                 .or_else(|| self.member(name))
                 .or_else(|| self.numbered(name.parse().ok()?))
+                .or_else(|| self.shared.get(name).cloned())
                 .ok_or_else(|| format!("no node or group is named {name:?}")),
         }
     }

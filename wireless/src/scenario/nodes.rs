@@ -15,6 +15,8 @@ use super::{Battery, Power, Spread};
 pub struct Group {
     /// The members of a larger group `car` are `car-0`, `car-1` and so on.
     pub name: Option<String>,
+    /// A name that it shares with the groups next to it in the list, by which flows and commands can mean them all.
+    pub member_of: Option<String>,
     /// How many nodes.
     pub count: u32,
     /// The point where they stand, the first point of a grid or line, or the centre of a ring.
@@ -37,6 +39,7 @@ impl Default for Group {
     fn default() -> Self {
         Self {
             name: None,
+            member_of: None,
             count: 1,
             at: None,
             placement: None,
@@ -71,6 +74,8 @@ impl Group {
 struct WrittenGroup<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<Cow<'a, str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    member_of: Option<Cow<'a, str>>,
     count: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     at: Option<(f64, f64)>,
@@ -102,18 +107,21 @@ impl Default for WrittenGroup<'_> {
 
 impl<'a> From<&'a Group> for WrittenGroup<'a> {
     fn from(
-        &Group { ref name, count, at, placement, ref mobility, power, battery, mains, present }: &'a Group,
+        &Group { ref name, ref member_of, count, at, placement, ref mobility, power, battery, mains, present }: &'a Group,
     ) -> Self {
         let (name, mobility) = (name.as_deref().map(Cow::Borrowed), Cow::Borrowed(mobility));
         let battery = (mains || battery.is_some()).then_some(battery);
-        Self { name, count, at, placement, mobility, power, battery, present }
+        let member_of = member_of.as_deref().map(Cow::Borrowed);
+        Self { name, member_of, count, at, placement, mobility, power, battery, present }
     }
 }
 
 impl From<WrittenGroup<'_>> for Group {
-    fn from(WrittenGroup { name, count, at, placement, mobility, power, battery, present }: WrittenGroup) -> Self {
+    fn from(written: WrittenGroup) -> Self {
+        let WrittenGroup { name, member_of, count, at, placement, mobility, power, battery, present } = written;
+        let member_of = member_of.map(Cow::into_owned);
         let (name, mobility, mains) = (name.map(Cow::into_owned), mobility.into_owned(), battery == Some(None));
-        Self { name, count, at, placement, mobility, power, battery: battery.flatten(), mains, present }
+        Self { name, member_of, count, at, placement, mobility, power, battery: battery.flatten(), mains, present }
     }
 }
 

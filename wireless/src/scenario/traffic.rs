@@ -70,6 +70,9 @@ pub struct Flow {
     pub within: Option<f64>,
     /// The payload of a packet or a segment, in bytes.
     pub size: Distribution,
+    /// For `Cbr`, a larger `size` leaves as several packets at once, as from ns-2's UDP agent. `packets` counts them as one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_payload: Option<u32>,
     /// The time between packets: 0.25 s by default. A saturated or TCP flow has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Distribution>,
@@ -117,6 +120,7 @@ impl Default for Flow {
             pairs: None,
             within: None,
             size: Self::usual_size().into(),
+            max_payload: None,
             interval: None,
             rate_kbps: None,
             jitter: 0.0,

@@ -17,16 +17,19 @@ impl Simulation {
         if source.connection.is_some() {
             return self.with_sender(flow, |sender, out| sender.open(now, out));
         }
-        let Some((number, bytes)) = source.make(now, most_bytes) else { return };
+        let Some(packets) = source.make(now, most_bytes) else { return };
         if let Some(due) = source.next_packet(now, self.end) {
             self.agenda.add(due, Due::Packet, flow.0, 0);
         }
-        let id = PacketId { flow, number, role: Role::Data };
-        if source.is_saturated() {
-            self.stations.get(source.from).awaited.push(id);
+        let (from, is_saturated) = (source.from, source.is_saturated());
+        for (number, bytes) in packets {
+            let id = PacketId { flow, number, role: Role::Data };
+            if is_saturated {
+                self.stations.get(from).awaited.push(id);
+            }
+            let datagram = self.make(id, bytes, Transport::Udp { asked: now });
+            self.originate(datagram, PacketStep::Created);
         }
-        let datagram = self.make(id, bytes, Transport::Udp { asked: now });
-        self.originate(datagram, PacketStep::Created);
     }
 
     /// A copy has reached the application at `node`.
@@ -168,7 +171,7 @@ impl Simulation {
 
     fn originate(&mut self, datagram: Datagram, step: PacketStep) {
         let node = datagram.source;
-        self.log.emit(|| Event::Packet { node, datagram, step });
+        self.log.emit(|| Event::step(node, datagram, step));
         if !self.world.is_on(node) {
             self.drop_packet(node, &datagram, DropReason::NodeOff);
         } else if datagram.destination == NodeId::BROADCAST {

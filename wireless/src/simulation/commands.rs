@@ -81,9 +81,25 @@ impl Simulation {
                 }
             }
             Action::SwitchOff(node) => nodes(node).for_each(|node| self.switch(node, false)),
-            Action::SwitchOn(node) => nodes(node).for_each(|node| self.switch(node, true)),
+            Action::SwitchOn(node) => {
+                for node in nodes(node) {
+                    self.admit(node);
+                    self.switch(node, true);
+                }
+            }
             // Their flows are on the agenda already.
             Action::Send { .. } | Action::StartFlow(_) => {}
+        }
+    }
+
+    /// Makes room in the lists of neighbours for a node that is switched on outside its own time.
+    fn admit(&mut self, node: NodeId) {
+        let now = self.log.now;
+        let (arrives, leaves) = self.world.roster.together(node, node);
+        if !(arrives..leaves).contains(&now) && !self.world.guests.contains(&node) {
+            self.world.guests.push(node);
+            self.medium.note_guest(node, now, &self.world);
+            self.renew_lists(node);
         }
     }
 
@@ -150,6 +166,13 @@ impl Simulation {
     fn note_jump(&mut self, node: NodeId) {
         let now = self.log.now;
         self.medium.note_jump(node, now, &self.world);
+        self.renew_lists(node);
+        self.log.emit(|| Event::Jumped { node, to: self.world.tracks.position(node, now) });
+    }
+
+    /// Voids the lists of neighbours, beside the medium's, that lack a node which has suddenly appeared.
+    fn renew_lists(&mut self, node: NodeId) {
+        let now = self.log.now;
         if let Some(oracle) = &mut self.oracle {
             oracle.disturbed = now;
             oracle.neighbours.note_jump(node, now, &self.world);
@@ -160,6 +183,5 @@ impl Simulation {
             self.survey.as_mut().map(|survey| &mut survey.vicinity),
         ];
         vicinities.into_iter().flatten().for_each(|vicinity| vicinity.note_jump(node, now, &self.world));
-        self.log.emit(|| Event::Jumped { node, to: self.world.tracks.position(node, now) });
     }
 }

@@ -164,7 +164,8 @@ impl Simulation {
     /// The slot and the gaps of the scenario's PHY.
     pub fn times(&self) -> Times {
         let (timing, channel) = (&self.world.timing, &self.world.channel);
-        Times { slot: timing.slot, sifs: timing.sifs, notice: channel.propagation_delay + channel.cca_time }
+        let notice = channel.propagation_delay + channel.cca_time;
+        Times { slot: timing.slot, sifs: timing.sifs, notice, preamble: timing.phy.preamble }
     }
 
     /// How a frame that `from` began now would reach `to`, averaged over fading.

@@ -20,7 +20,7 @@ impl Simulation {
         if let Some(datagram) = arrived.as_mut().and_then(Packet::datagram_mut) {
             datagram.hops = datagram.hops.saturating_add(1);
             self.ledger.copy(datagram.id, &mut self.log);
-            self.log.emit(|| Event::Packet { node, datagram: *datagram, step: PacketStep::Received });
+            self.log.emit(|| Event::step(node, *datagram, PacketStep::Received));
         }
         match arrived {
             Some(Packet::Data(datagram)) if datagram.destination == NodeId::BROADCAST => self.deliver(node, &datagram),
@@ -105,7 +105,10 @@ impl Simulation {
     #[inline]
     pub(super) fn send(&mut self, node: NodeId, next_hop: NodeId, packet: Packet) {
         match packet.datagram() {
-            Some(&datagram) => self.log.emit(|| Event::Packet { node, datagram, step: PacketStep::Queued(next_hop) }),
+            Some(&datagram) => self.log.emit(|| {
+                let route = if let Packet::Dsr(dsr) = &packet { Some(dsr.route.clone()) } else { None };
+                Event::Packet { node, datagram, step: PacketStep::Queued(next_hop), route }
+            }),
             None => {
                 self.ledger.count_routing_packet(self.log.now);
                 self.log.emit(|| Event::RoutingPacket { node, next_hop, packet: packet.clone() });

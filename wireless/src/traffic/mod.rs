@@ -1,6 +1,5 @@
 //! Applications: when each flow sends, and how much.
 
-mod company;
 mod plan;
 pub(crate) mod tcp;
 
@@ -56,12 +55,17 @@ impl Source {
         Self { from, to, first_packet, traffic, connection, stop, on_until, made: 0, stream, response_stream }
     }
 
-    /// The number and payload of the UDP packet to make now, unless the flow is over.
-    pub(crate) fn make(&mut self, now: Time, most_bytes: u16) -> Option<(u64, u16)> {
+    /// The number and payload of each UDP packet to make now, unless the flow is over.
+    pub(crate) fn make(&mut self, now: Time, most_bytes: u16) -> Option<impl Iterator<Item = (u64, u16)> + use<>> {
         let flow = self.traffic.flow();
         (now < self.stop && self.made < flow.packets.unwrap_or(u64::MAX)).then(|| {
+            let limit = if flow.max_payload.is_some() { u16::MAX } else { most_bytes };
+            let bytes = payload(&flow.size, limit, &mut self.stream);
+            let each = flow.max_payload.map_or(bytes, |most| most as u16);
+            let count = bytes.div_ceil(each);
+            let first = self.made * u64::from(count);
             self.made += 1;
-            (self.made - 1, payload(&flow.size, most_bytes, &mut self.stream))
+            (0..count).map(move |part| (first + u64::from(part), each.min(bytes - part * each)))
         })
     }
 

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use sim_core::{Stream, Time};
 
 use super::Source;
-use super::company::{ALWAYS, Company, Span};
 use crate::geometry::PointIndex;
 use crate::ids::Purpose;
 use crate::mobility::Tracks;
+use crate::roster::{ALWAYS, Roster, Span};
 use crate::scenario::{Names, NodeRef, Scenario, Traffic};
 use crate::{NodeId, Point};
 
@@ -22,7 +22,7 @@ pub(crate) struct Planner<'a, F> {
     seed: u64,
     end: Time,
     names: &'a Names,
-    company: Company,
+    roster: Roster,
     /// Where the nodes start. Only `within` needs it.
     starts: LazyCell<(Vec<Point>, PointIndex), F>,
 }
@@ -37,8 +37,8 @@ pub(crate) fn planner<'a>(
         let index = PointIndex::new(points.iter().copied());
         (points, index)
     });
-    let (end, company) = (Time::from_secs_f64(scenario.duration), Company::new(&scenario.nodes));
-    Planner { seed: scenario.seed, end, names, company, starts }
+    let (end, roster) = (Time::from_secs_f64(scenario.duration), Roster::new(&scenario.nodes));
+    Planner { seed: scenario.seed, end, names, roster, starts }
 }
 
 impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
@@ -51,7 +51,7 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
         paced.flow_mut().interval = Some(traffic.flow().gap());
         let (traffic, are_several) = (Arc::new(paced), pairs.len() > 1);
         let source = |(number, (from, to))| {
-            let (meet, part) = if is_named { ALWAYS } else { self.company.together(from, to) };
+            let (meet, part) = if is_named { ALWAYS } else { self.roster.together(from, to) };
             let streams = [Purpose::Traffic, Purpose::Responses].map(|purpose| purpose.stream(self.seed, number));
             Source::new(Arc::clone(&traffic), (from, to), (not_before.max(meet), part), are_several, streams)
         };
@@ -69,7 +69,7 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
         let ends = self.ends(traffic)?;
         let (start, stop) = (Time::from_secs_f64(flow.start.low), flow.stop.map_or(Time::NEVER, Time::from_secs_f64));
         let during = Some((start.max(not_before), stop.min(self.end)))
-            .filter(|(from, until)| from < until && self.company.changes() && !is_named(traffic, &ends));
+            .filter(|(from, until)| from < until && self.roster.changes() && !is_named(traffic, &ends));
         let [sources, destinations] = ends;
         let partner = |from: u32, stream: &mut Stream| {
             if !self.meet(from, from, during) {
@@ -122,7 +122,7 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
     }
 
     fn meet(&self, from: u32, to: u32, during: Option<Span>) -> bool {
-        during.is_none_or(|during| self.company.meet(NodeId(from), NodeId(to), during))
+        during.is_none_or(|during| self.roster.meet(NodeId(from), NodeId(to), during))
     }
 
     fn partner(
@@ -149,7 +149,12 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
                     return Some(to);
                 }
             }
-            among.clone().filter(fits).collect()
+            // A blind draw fails only where nodes come and go.
+            self.roster
+                .during(self.roster.together(NodeId(from), NodeId(from)))
+                .map(|node| node.0)
+                .filter(fits)
+                .collect()
         };
         fitting.sort_unstable();
         fitting.get(stream.below(fitting.len() as u64) as usize).copied()

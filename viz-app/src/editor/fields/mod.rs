@@ -91,17 +91,19 @@ mod tests {
         let keys = |fields: &mut dyn Iterator<Item = &Field>| {
             fields.map(|field| field.key.to_owned()).collect::<std::collections::BTreeSet<_>>()
         };
+        // A setting that is not written out while it has its default is named in the error for an unknown one.
+        fn all_keys<T: serde::de::DeserializeOwned>() -> std::collections::BTreeSet<String> {
+            let error = serde_json::from_value::<T>(json!({"?": 0})).err().unwrap().to_string();
+            error.split('`').skip(3).step_by(2).map(str::to_owned).collect()
+        }
         let cases = [
-            (json!(Radio::default()), keys(&mut RADIO.iter())),
-            (json!(Mac::default()), keys(&mut MAC.iter())),
-            (json!(Aodv::default()), keys(&mut variants(ROUTING)[0].fields())),
-            (json!(Dsr::default()), keys(&mut variants(ROUTING)[1].fields())),
+            (all_keys::<Radio>(), keys(&mut RADIO.iter())),
+            (all_keys::<Mac>(), keys(&mut MAC.iter())),
+            (all_keys::<Aodv>(), keys(&mut variants(ROUTING)[0].fields())),
+            (all_keys::<Dsr>(), keys(&mut variants(ROUTING)[1].fields())),
         ];
         for (settings, offered) in cases {
-            assert_eq!(
-                settings.as_object().unwrap().keys().cloned().collect::<std::collections::BTreeSet<_>>(),
-                offered
-            );
+            assert_eq!(settings, offered);
         }
     }
 

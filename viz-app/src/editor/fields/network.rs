@@ -8,7 +8,7 @@ pub(in crate::editor) const SCENARIO: &[Field] = &[
     field("title", "Title", "", Kind::Text, "A short name, for reports."),
     field("description", "Description", "", Kind::Text, "A sentence on what it shows."),
     number("duration", "Duration", "s", "Simulated time."),
-    number("warmup", "Warm-up", "s", "Packets made before this are left out of the report."),
+    number("warmup", "Warm-up", "s", "The figures leave out the time before this."),
     number("seed", "Seed", "", "The source of all randomness."),
     field("area", "Area", "m", Kind::Pair, "The width and height in which nodes are placed at random, and roam."),
     field("battery", "Batteries", "", Kind::Optional(BATTERY), "Every node gets one, unless its group has its own."),
@@ -24,6 +24,13 @@ const BATTERY: &[Field] = &[
 
 pub(in crate::editor) const GROUP: &[Field] = &[
     field("name", "Name", "", Kind::Text, "The members of a group car are car-0, car-1 and so on."),
+    field(
+        "member_of",
+        "Member of",
+        "",
+        Kind::Text,
+        "A name that it shares with its neighbours in the list, for flows.",
+    ),
     number("count", "Count", "nodes", "More than one makes a group."),
     field(
         "at",
@@ -36,6 +43,7 @@ pub(in crate::editor) const GROUP: &[Field] = &[
     field("mobility", "Mobility", "", Kind::Choice(MOBILITIES), "How they move."),
     field("power", "Transmit power", "W", Kind::Level, "Empty: the radio's. Unequal powers make one-way links."),
     field("battery", "Own battery", "", Kind::Optional(BATTERY), "In place of the scenario's."),
+    field("mains", "Mains power", "", Kind::Flag, "They have no battery, whatever the scenario gives."),
     field("present", "Present", "s", Kind::Pair, "When they arrive and leave. Empty: they are there throughout."),
 ];
 
@@ -117,7 +125,7 @@ pub(in crate::editor) const TRAFFIC: &[Field] =
     &[field("", "Kind of flow", "", Kind::Choice(FLOWS), "How its packets are spaced. All but TCP are UDP.")];
 
 const FLOWS: &[Variant] = &[
-    variant("Cbr", "Constant rate", &[FROM, TO, SIZE, INTERVAL, JITTER, REST]),
+    variant("Cbr", "Constant rate", &[FROM, TO, SIZE, PARTS, INTERVAL, JITTER, REST]),
     variant("Saturated", "Saturated", &[FROM, TO, SIZE, REST]),
     variant("Poisson", "Poisson", &[FROM, TO, SIZE, INTERVAL, REST]),
     variant("OnOff", "On and off", &[FROM, TO, SIZE, INTERVAL, BURSTS, JITTER, REST]),
@@ -135,8 +143,13 @@ const TO: &[Field] = &[
 
 const SIZE: &[Field] = &[field("size", "Size", "bytes", Kind::Distribution, "A packet's payload.")];
 
-const INTERVAL: &[Field] =
-    &[field("interval", "Interval", "s", Kind::Distribution, "The time between packets. Empty: 0.25 s.")];
+const PARTS: &[Field] =
+    &[number("max_payload", "Split above", "bytes", "A larger size leaves as several packets. Empty: never.")];
+
+const INTERVAL: &[Field] = &[
+    field("interval", "Interval", "s", Kind::Distribution, "The time between packets. Empty: 0.25 s."),
+    number("rate_kbps", "Rate", "kb/s", "Of payload, in place of the interval."),
+];
 
 const JITTER: &[Field] = &[number("jitter", "Jitter", "", "Each gap varies by up to this share, from 0 to 1.")];
 

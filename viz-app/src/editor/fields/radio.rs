@@ -82,6 +82,7 @@ pub(in crate::editor) const MAC: &[Field] = &[
     field("rts", "RTS/CTS", "", Kind::Choice(RTS), "Whether a sender reserves the medium before its data."),
     number("data_rate_mbps", "Data rate", "Mb/s", "Of unicast data. One of the preset's."),
     number("basic_rate_mbps", "Basic rate", "Mb/s", "Of RTS, CTS, ACK and broadcasts."),
+    number("slot", "Slot", "s", "One step of a backoff. Empty: the preset's."),
     number("cw_min", "Least window", "slots", "A first backoff is drawn from 0 to this."),
     number("cw_max", "Greatest window", "slots", "The window doubles after each failure, up to this."),
     number("short_retry_limit", "Short retry limit", "attempts", "At an RTS, or at data sent without one."),

@@ -104,10 +104,11 @@ impl Dsr {
     }
 
     /// Tells when it will be sent.
-    fn broadcast_request(&mut self, target: NodeId, ttl: u8, error: Option<(NodeId, NodeId)>, now: Time) -> Time {
+    fn broadcast_request(&mut self, target: NodeId, ttl: u8, error: Option<super::Breakage>, now: Time) -> Time {
         self.request_id = self.request_id.wrapping_add(1);
+        let (error, salvage) = error.unzip();
         let packet = DsrPacket::new([self.node].into(), DsrBody::Request { id: self.request_id, target, ttl, error });
-        self.send_jittered(NodeId::BROADCAST, packet, now)
+        self.send_jittered(NodeId::BROADCAST, DsrPacket { error_salvage: salvage.unwrap_or(0), ..packet }, now)
     }
 
     pub(super) fn on_discovery_timer(&mut self, cx: &mut Context) {
@@ -184,6 +185,7 @@ impl Dsr {
         } else if ttl > 1 && so_far.len() < MOST_NODES {
             let request = DsrPacket {
                 sender: passed.len() as u8,
+                error_salvage: packet.error_salvage,
                 ..DsrPacket::new(so_far, DsrBody::Request { id, target, ttl: ttl - 1, error })
             };
             self.send_jittered(NodeId::BROADCAST, request, cx.now);

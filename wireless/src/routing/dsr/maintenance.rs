@@ -24,20 +24,21 @@ impl Dsr {
         }
         let mut told = Vec::new();
         for (place, packet) in [failed].into_iter().chain(stranded).enumerate() {
-            let Packet::Dsr(DsrPacket { route, sender, salvage, body: DsrBody::Data(datagram) }) = packet else {
+            let Packet::Dsr(DsrPacket { route, sender, salvage, body: DsrBody::Data(datagram), .. }) = packet else {
                 continue;
             };
             // §8.3.4, §3.4.2: one error for each node that chose a route over this link.
             if sender > 0 && !told.contains(&route[0]) {
                 told.push(route[0]);
                 let back = route[..=usize::from(sender)].iter().rev().copied().collect();
-                self.transmit(DsrPacket::new(back, DsrBody::Error(self.node, neighbour)), cx);
+                let error = DsrPacket::new(back, DsrBody::Error(self.node, neighbour));
+                self.transmit(DsrPacket { error_salvage: salvage, ..error }, cx);
             }
             // On a route that another node salvaged it onto, a packet's source is a relay like any other. Not so in ns-2.
             let is_own = datagram.source == self.node && (salvage == 0 || self.settings.salvage_search);
             let may_salvage = self.settings.salvaging && salvage < self.settings.max_salvage_count;
             if is_own {
-                self.note_error(self.node, neighbour);
+                self.note_error(self.node, neighbour, salvage);
             }
             if is_own && self.expiry(&datagram) <= cx.now {
                 cx.actions.push(Action::Drop(datagram, DropReason::BufferTimeout));
@@ -58,8 +59,8 @@ impl Dsr {
     }
 
     /// A link on one of this node's own routes is broken, which its next request will tell others (§3.4.4).
-    pub(super) fn note_error(&mut self, one: NodeId, other: NodeId) {
-        self.last_error = Some((one, other)).filter(|_| self.settings.piggyback_errors);
+    pub(super) fn note_error(&mut self, one: NodeId, other: NodeId, salvage: u8) {
+        self.last_error = Some(((one, other), salvage)).filter(|_| self.settings.piggyback_errors);
     }
 
     /// §8.1.5: a node that overhears a packet before its turn tells the source of the short cut.

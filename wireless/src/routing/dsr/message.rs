@@ -19,6 +19,8 @@ pub struct DsrPacket {
     pub sender: u8,
     /// How often it has been salvaged. If it has, `route` starts at the node that last did so.
     pub salvage: u8,
+    /// With a route error, in its body or piggybacked: the salvage count of the packet that caused it (§6.4).
+    pub error_salvage: u8,
     /// What it carries.
     pub body: DsrBody,
 }
@@ -49,7 +51,7 @@ pub enum DsrBody {
 
 impl DsrPacket {
     pub(super) fn new(route: Arc<[NodeId]>, body: DsrBody) -> Self {
-        Self { route, sender: 0, salvage: 0, body }
+        Self { route, sender: 0, salvage: 0, error_salvage: 0, body }
     }
 
     /// Its length within IP.

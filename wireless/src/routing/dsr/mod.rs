@@ -18,6 +18,9 @@ use super::{Action, Context};
 use crate::inspect::Table;
 use crate::{Datagram, DropReason, NodeId, Packet, scenario};
 
+/// A broken link, and the salvage count of the packet that met it.
+type Breakage = ((NodeId, NodeId), u8);
+
 /// DSR at one node.
 #[derive(Clone, Debug)]
 pub(crate) struct Dsr {
@@ -29,7 +32,7 @@ pub(crate) struct Dsr {
     request_id: u16,
     seen: RequestTable,
     /// The broken link to tell of in the next request.
-    last_error: Option<(NodeId, NodeId)>,
+    last_error: Option<Breakage>,
     /// Neighbours that a reply did not reach, and until when their requests are ignored.
     blacklist: Vec<(NodeId, Time)>,
     /// The sources and transmitters that were told of a short cut, and until when they are not told again (§4.4).
@@ -101,7 +104,7 @@ impl Dsr {
             }
             _ if !is_for_this_node => self.transmit(DsrPacket { sender: own_place, ..packet.clone() }, cx),
             DsrBody::Data(datagram) => cx.actions.push(Action::Deliver(datagram)),
-            DsrBody::Error(one, other) => self.note_error(one, other),
+            DsrBody::Error(one, other) => self.note_error(one, other, packet.error_salvage),
             _ => {}
         }
         self.learn(packet, cx);

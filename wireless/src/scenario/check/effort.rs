@@ -43,9 +43,10 @@ impl Checker {
             }
             _ => {}
         }
-        let packets = flows as f64 * (sending / gap).min(most_packets);
+        let parts = flow.max_payload.map_or(1.0, |most| (flow.size.mean() / f64::from(most)).ceil());
+        let packets = flows as f64 * parts * (sending / gap).min(most_packets);
         let field = if flow.rate_kbps.is_some() { "rate_kbps" } else { "interval" };
-        if packets > MOST_IDLE_STEPS && gap < SHORTEST_FRAME_S {
+        if packets > MOST_IDLE_STEPS && gap / parts < SHORTEST_FRAME_S {
             let message = format!(
                 "the run would make {packets:.0e} packets, far faster than a radio can send them; \
                  slow the flow down, or use a Saturated one"

@@ -16,8 +16,14 @@ impl Checker {
         } else if names.count() > MAX_NODES {
             self.error("nodes", format!("there can be at most {MAX_NODES} nodes"));
         }
-        let mut taken = BTreeSet::new();
+        let (mut taken, mut joined, mut before) = (BTreeSet::new(), BTreeSet::new(), None);
         self.each("nodes", groups, |checker, group| {
+            if let Some(name) = group.member_of.as_ref().filter(|_| group.member_of != before)
+                && !joined.insert(name.clone())
+            {
+                checker.error("member_of", format!("the members of {name:?} must follow one another in the list"));
+            }
+            before.clone_from(&group.member_of);
             if let Some(name) = &group.name {
                 checker.name(name, names, !taken.insert(name.clone()));
             }
@@ -136,8 +142,13 @@ impl Checker {
         if points.is_empty() {
             self.error("", "there are no waypoints");
         }
-        let (errors, mut latest) = (self.errors.len(), 0.0);
+        let mut latest = 0.0;
         for (index, &(time, x, y)) in points.iter().enumerate() {
+            // A trace has millions, and naming each would take longer than reading it.
+            if (latest..=super::MAX_SECONDS).contains(&time) && [x, y].iter().all(|at| at.abs() <= super::MAX_METRES) {
+                latest = time;
+                continue;
+            }
             self.inside(index, |checker| {
                 if checker.time("0", time) && checker.point("", (x, y)) && time < latest {
                     checker.error(
@@ -146,10 +157,7 @@ impl Checker {
                     );
                 }
             });
-            if self.errors.len() > errors {
-                break;
-            }
-            latest = time;
+            break;
         }
     }
 }

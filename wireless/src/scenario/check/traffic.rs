@@ -15,9 +15,14 @@ impl Checker {
         self.ends(flow, names, matches!(traffic, Traffic::Broadcast(_)));
         self.kind(traffic);
         let most = if matches!(traffic, Traffic::Tcp(_)) { MOST_TCP_PAYLOAD } else { MOST_UDP_PAYLOAD };
-        for (field, size) in [("size", Some(&flow.size)), ("response_size", flow.response_size.as_ref())] {
-            size.into_iter().for_each(|size| self.size(field, size, most));
+        match flow.max_payload {
+            Some(bytes) => {
+                self.size("max_payload", &bytes.into(), most);
+                _ = self.whole_size("size", &flow.size, u16::MAX);
+            }
+            None => self.size("size", &flow.size, most),
         }
+        flow.response_size.iter().for_each(|size| self.size("response_size", size, most));
         for (field, time) in [("interval", &flow.interval), ("on", &flow.on), ("off", &flow.off)] {
             time.iter().for_each(|time| _ = self.distribution(field, time, 1e-6, MAX_SECONDS));
         }
@@ -59,7 +64,7 @@ impl Checker {
         let is_drawn = |value: &Distribution| !matches!(value, Distribution::Constant(_));
         let (only_tcp, only_on_off, for_all) =
             ("only a Tcp flow has this", "only an OnOff flow has this", "a broadcast is for all in range");
-        let is_asking = matches!(traffic, Traffic::RequestResponse(_));
+        let (is_asking, is_split) = (matches!(traffic, Traffic::RequestResponse(_)), flow.max_payload.is_some());
         let faults = [
             ("interval", flow.interval.is_some() && !is_paced, "a saturated or Tcp flow has no interval"),
             ("rate_kbps", flow.rate_kbps.is_some() && !is_paced, "a saturated or Tcp flow finds its own rate"),
@@ -75,6 +80,8 @@ impl Checker {
                 "a Poisson, saturated or Tcp flow has no jitter",
             ),
             ("size", is_tcp && is_drawn(&flow.size), "TCP's segments have one size"),
+            ("max_payload", is_split && !matches!(traffic, Traffic::Cbr(_)), "only a Cbr flow has this"),
+            ("size", is_split && is_drawn(&flow.size), "with `max_payload`, there must be one size"),
             ("to", is_broadcast && flow.to.is_some(), for_all),
             ("within", is_broadcast && flow.within.is_some(), for_all),
             ("on", flow.on.is_some() && !is_on_off, only_on_off),
@@ -91,14 +98,21 @@ impl Checker {
             .for_each(|(field, _, message)| self.error(field, message));
     }
 
+    /// That of one packet.
     fn size(&mut self, field: &str, size: &Distribution, most: u16) {
-        let Some(largest) = self.distribution(field, size, 1.0, most.into()) else { return };
-        if self.is_source_routed && largest > (most - MOST_DSR_BYTES).into() {
-            let most = most - MOST_DSR_BYTES;
-            self.error(field, format!("must be at most {most} under DSR, to leave room for the source route"));
-        } else if matches!(size, Distribution::Constant(_)) && largest.fract() != 0.0 {
-            self.error(field, format!("must be a whole number of bytes, not {largest}"));
+        let room = most - MOST_DSR_BYTES;
+        if self.whole_size(field, size, most).is_some_and(|largest| self.is_source_routed && largest > room.into()) {
+            self.error(field, format!("must be at most {room} under DSR, to leave room for the source route"));
         }
+    }
+
+    fn whole_size(&mut self, field: &str, size: &Distribution, most: u16) -> Option<f64> {
+        let largest = self.distribution(field, size, 1.0, most.into())?;
+        if matches!(size, Distribution::Constant(_)) && largest.fract() != 0.0 {
+            self.error(field, format!("must be a whole number of bytes, not {largest}"));
+            return None;
+        }
+        Some(largest)
     }
 
     /// Its mean must be from `low` to `high`. If it passes, gives the largest value that is written in it.

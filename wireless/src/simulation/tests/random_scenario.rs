@@ -81,7 +81,16 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
     scenario.nodes[0].mains = scenario.nodes[0].battery.is_none() && dice.chance(0.3);
     if dice.chance(0.3) {
         let present = Some((dice.pick(&[0.0, 0.1, 0.3]), dice.pick(&[0.3, 0.45, 1.5])));
+        let first = scenario.nodes.iter().map(|group| group.count).sum::<u32>();
         scenario.nodes.push(Group { count: 3, present, ..Group::default() });
+        if dice.chance(0.5) {
+            scenario.commands.push(Command::new(dice.0.between(0.0, 1.0), Action::SwitchOn(first.into())));
+        }
+    }
+    let flows =
+        scenario.traffic.iter_mut().filter_map(|it| if let Traffic::Cbr(flow) = it { Some(flow) } else { None });
+    for flow in flows.filter(|flow| matches!(flow.size, Distribution::Constant(_))) {
+        flow.max_payload = dice.pick(&[None, None, Some(300)]);
     }
     scenario
 }
@@ -180,6 +189,7 @@ fn routing(dice: &mut Dice) -> Routing {
             nonpropagating_request,
             cached_replies,
             salvaging,
+            salvage_search: dice.chance(0.5),
             overhearing,
             route_shortening,
             cache_size,
