@@ -9,7 +9,8 @@ fn cases() -> Folder {
 impl Folder {
     /// The rows of `positions`, joined by spaces, and the warnings.
     pub(crate) fn places(&self, arguments: &str) -> (String, String) {
-        let output = self.airhop(&format!("positions {arguments}"));
+        let time = if arguments.contains("--at") { "" } else { "--at 0" };
+        let output = self.airhop(&format!("positions {arguments} {time}"));
         assert_eq!(output.status, 0, "{}", output.errors);
         (output.out.lines().skip(1).collect::<Vec<_>>().join(" "), output.errors)
     }

@@ -94,7 +94,10 @@ impl Meter {
         let mut meter = self.clone();
         meter.count(now);
         let (full_j, used_j) = (self.battery.joules, meter.used_j());
-        let spent_j = std::array::from_fn(|state| meter.clock.spent[state].as_secs_f64() * meter.watts()[state]);
+        let drawn_j = std::array::from_fn(|state| meter.clock.spent[state].as_secs_f64() * meter.watts()[state]);
+        // The clock runs on to the end of a frame in which it ran out.
+        let spent_j =
+            drawn_j.map(|joules: f64| if joules > 0.0 { joules * used_j / drawn_j.iter().sum::<f64>() } else { 0.0 });
         (Charge { full_j, left_j: full_j - used_j, died: self.died, spent_j }, used_j - meter.used_in_warmup_j)
     }
 }

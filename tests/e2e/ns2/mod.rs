@@ -155,7 +155,7 @@ fn traces_have_the_lines_of_real_ns2() {
     let cbr = format!("{}{CBR}$app set packetSize_ 512\n$app set maxpkts_ 1\n", connection("UDP", "Null", 3));
     let tcp =
         format!("{}set app [$agent attach-source FTP]\n$app set maxpkts_ 1\n", connection("TCP/Newreno", "TCPSink", 3));
-    for (routing, setting) in [("AODV", "Aodv(expanding_ring:false)"), ("DSR", "Dsr")] {
+    for (routing, setting) in [("AODV", "Aodv(ttl_start:30)"), ("DSR", "Dsr")] {
         for (traffic, style) in [(&cbr, "old"), (&cbr, "new"), (&tcp, "old"), (&tcp, "new")] {
             let folder = Folder::new()
                 .with("movement", chain(4))

@@ -17,7 +17,7 @@ pub struct Bias {
     pub throughput: f64,
     /// The same for the mean delay.
     pub delay: f64,
-    /// The same for its geometric mean, which a few slow packets hardly move.
+    /// The same for its harmonic mean, which slow packets move by no more than their share.
     typical_delay: f64,
 }
 
@@ -60,8 +60,8 @@ pub(crate) struct Batches {
     /// Bytes by the time of their arrival, and delays by the time at which their packets were made, as in the report.
     bytes: [u64; BATCHES],
     delays: Quotients,
-    /// The sum of their logarithms to the base 2.
-    octaves: [f64; BATCHES],
+    /// The sum of their reciprocals.
+    speeds: [f64; BATCHES],
 }
 
 impl Batches {
@@ -81,8 +81,7 @@ impl Batches {
         if let Some(place) = self.place(made) {
             let (total, count) = &mut self.delays.0[place];
             (*total, *count) = (*total + (now - made).as_secs_f64(), *count + 1.0);
-            // A float's bits are its logarithm, to within a tenth and a constant.
-            self.octaves[place] += ((now - made).as_nanos() as f64).to_bits() as f64 / (1_u64 << 52) as f64;
+            self.speeds[place] += ((now - made).as_nanos().max(1) as f64).recip();
         }
     }
 
@@ -94,9 +93,9 @@ impl Batches {
         let matters =
             |figure: Quotients| Some(figure.unsettled()).filter(|count| figure.bias(*count).abs() > LEAST_BIAS);
         let settled = matters(throughputs).max(matters(delays))?;
-        let octaves = Quotients(std::array::from_fn(|place| (self.octaves[place], delays.0[place].1)));
+        let typical = Quotients(std::array::from_fn(|place| (delays.0[place].1, self.speeds[place])));
         Some(Bias {
-            typical_delay: libm::exp2(octaves.from(0) - octaves.from(settled)) - 1.0,
+            typical_delay: typical.bias(settled),
             settling_s: (self.start + self.length * settled as u64).as_secs_f64(),
             throughput: throughputs.bias(settled),
             delay: delays.bias(settled),
