@@ -24,11 +24,19 @@ pub(crate) struct Draft {
     pub(super) named: Files,
     /// Those that have been read, from there or from flags.
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) from_ns2: FromNs2,
     pub(super) fits: Fits,
     /// The movement file's name, and what it covers.
     pub(super) movement: Option<(String, Extent)>,
     /// Whether the movement is SUMO's ns-2 export, and nothing has said when its vehicles are there.
     pub(super) lacks_activity: bool,
+}
+
+/// Which lists ns-2's files have filled.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct FromNs2 {
+    pub(crate) movement: bool,
+    pub(crate) traffic: bool,
 }
 
 /// What is left for the movement file to settle.

@@ -181,6 +181,8 @@ impl Draft {
     fn read_ns2(&mut self, text: Text, role: Role, progress: &mut Progress) -> Result<(), Message> {
         let (first_note, known): (_, &mut [Group]) = (self.remarks.notes.len(), &mut self.scenario.nodes);
         let contents = ns2::read(&text.into_source()?, role, (known, progress.reading), &mut self.remarks)?;
+        self.from_ns2.movement |= contents.movement.is_some();
+        self.from_ns2.traffic |= !contents.flows.is_empty();
         contents.movement.into_iter().for_each(|movement| self.add_movement(movement, first_note));
         if !contents.flows.is_empty() {
             self.replace_traffic(contents.flows);

@@ -110,7 +110,7 @@ impl Manifest {
     }
 
     /// Why this study cannot go on in a folder, if it cannot. Other values and seeds can.
-    fn objection(&self, folder: &Path) -> io::Result<Option<String>> {
+    fn objection(&self, folder: &Path, plan: &Plan) -> io::Result<Option<String>> {
         let text = match fs::read(folder.join(MANIFEST)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 let is_own = |name: &Path| name == Path::new(JOURNAL) || name == Path::new(PARTIAL);
@@ -135,6 +135,11 @@ impl Manifest {
         let mut values = self.axes.iter().flat_map(|axis| &axis.values);
         let changed = values
             .find(|value| old.inputs.get(*value).zip(self.inputs.get(*value)).is_some_and(|(old, new)| old != new));
+        // The first revision misread some of ns-2's files, so the same files may now give another scenario.
+        let is_reread = || {
+            let first = old.points.first().filter(|_| old.models == 1 && old.inputs == self.inputs);
+            first.and_then(|name| fs::read_to_string(folder.join(name)).ok()).is_some_and(|text| plan.may_reread(&text))
+        };
         Ok(if old.models > self.models {
             Some(format!("holds runs of airhop {}, whose models are newer", old.version))
         } else if paths(&old) != paths(self) {
@@ -142,7 +147,7 @@ impl Manifest {
                 "holds a different study, which varies {}",
                 if old.axes.is_empty() { "nothing".to_owned() } else { paths(&old) }
             ))
-        } else if (&old.base, old.first_seed) != (&self.base, self.first_seed) {
+        } else if old.first_seed != self.first_seed || (old.base != self.base && !is_reread()) {
             Some("holds a different study, of another scenario or from another seed".to_owned())
         } else {
             changed.map(|name| format!("holds a different study: {name} has changed since"))
@@ -158,7 +163,7 @@ impl Folder {
             Refusal::Taken(format!("{} {why}. It is left as it is; choose another --out", path.display()))
         };
         let check =
-            |manifest: &Manifest| manifest.objection(path).map_err(fail)?.map_or(Ok(()), |why| Err(refuse(why)));
+            |manifest: &Manifest| manifest.objection(path, plan).map_err(fail)?.map_or(Ok(()), |why| Err(refuse(why)));
         check(&manifest)?;
         fs::create_dir_all(path).map_err(fail)?;
         let first = Journal::open(&path.join(JOURNAL))?;

@@ -165,6 +165,24 @@ impl Study {
 }
 
 impl Plan {
+    /// Whether an earlier first point differs from this one only in what ns-2's files have given.
+    pub(super) fn may_reread(&self, earlier: &str) -> bool {
+        let mut maker = Maker { base: None, filer: Filer::new(false) };
+        let (Ok(Draft { scenario: mut earlier, .. }), Ok((now, _)), Some((inputs, draft))) =
+            (Draft::parse("", earlier), maker.make(&self.study, 0), &maker.base)
+        else {
+            return false;
+        };
+        if draft.from_ns2.movement && earlier.nodes.len() == now.nodes.len() {
+            (earlier.nodes, earlier.area) = (now.nodes.clone(), now.area);
+            earlier.duration = if inputs.duration.is_none() { now.duration } else { earlier.duration };
+        }
+        if draft.from_ns2.traffic {
+            earlier.traffic.clone_from(&now.traffic);
+        }
+        earlier == now
+    }
+
     /// Checks every point. If it `parts_traces`, a large trace is stored apart from the scenarios.
     pub(crate) fn new(mut study: Study, parts_traces: bool) -> Result<Self, InputError> {
         let mut maker = Maker { base: None, filer: Filer::new(parts_traces) };
