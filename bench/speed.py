@@ -141,9 +141,11 @@ def growth() -> None:
                 return simulators.timed([os.environ["AIRHOP"], command, *inputs, *flags, *(["--out", out] if flags else [])])[1]
 
         traces.write(Path(folder, "wander"), "table", 20)
-        pairs = {"a road of 1,000 cars, and one of 10,000": (road(1000), road(10_000)),
-                 "a run on a table of 20 MB, and a sweep of four seeds on one core":
-                     (partial(wander, "run"), partial(wander, "sweep", "--seeds", 4, "--jobs", 1))}
+        pairs: dict[str, tuple[Callable[[], Figures], ...]] = {
+            "a road of 1,000 cars, and one of 10,000": (road(1000), road(10_000)),
+            "a run on a table of 20 MB, and a sweep of four seeds on one core":
+                (partial(wander, "run"), partial(wander, "sweep", "--seeds", 4, "--jobs", 1)),
+        }
         times = {name: [cost["wall_s"] for cost in in_turn(5, *runs)] for name, runs in pairs.items()}
     table(["", "the first", "the second", "ratio"],
           ([name, f"{one:.2f} s", f"{other:.2f} s", f"**{other / one:.1f}**"] for name, (one, other) in times.items()))

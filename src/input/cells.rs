@@ -79,3 +79,8 @@ pub(super) fn headings(line: &str, delimiter: char) -> Vec<String> {
     }
     headings
 }
+
+/// Whether a row that begins so sums up the others.
+pub(super) fn is_total(cell: &str) -> bool {
+    ["total", "totals", "sum", "mean", "average"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}

@@ -1,12 +1,14 @@
 //! Flows from a table: a row for each.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use wireless::scenario::{Flow, NodeRef, Traffic};
 
 use super::aside::{Aside, Remarks};
 use super::cells::{
-    DELIMITERS, MOST_TITLE_LINES, TIMES, Units, cells, headings, is_comment, is_missing, scale, scaled, split_unit,
+    DELIMITERS, MOST_TITLE_LINES, TIMES, Units, cells, headings, is_comment, is_missing, is_total, scale, scaled,
+    split_unit,
 };
 use super::diagnostic::{Message, Place, Source, suggest};
 use super::numbers::Decimals;
@@ -151,7 +153,7 @@ pub(super) fn read(source: &Arc<Source>, namings: &[&Naming], remarks: &mut Rema
     let (mut lines, mut aside) = ((1..).zip(source.text.lines()).skip(start).peekable(), Aside::default());
     let header = lines.peek().map_or("", |(_, line)| line);
     let headings = headings(header, delimiter);
-    let columns = columns(&headings, namings).map_err(|cause| place(header).message(cause))?;
+    let mut columns = columns(&headings, namings).map_err(|cause| place(header).message(cause))?;
     for (index, (heading, column)) in headings.iter().zip(&columns).enumerate() {
         let field = column.as_ref().map(|(field, _)| *field);
         if field.is_none() {
@@ -184,6 +186,17 @@ pub(super) fn read(source: &Arc<Source>, namings: &[&Naming], remarks: &mut Rema
             if last >= columns.len() || (delimiter == ' ' && row.len() < columns.len()) {
                 let cause = format!("this row has {} cells, and the table has {} columns", last + 1, columns.len());
                 return Err(place(line).message(cause));
+            }
+            let is_blank = |cell: &&Cow<str>| is_missing(cell) || **cell == "-";
+            let unit = |cell: &str| cell.trim_matches(['(', ')', '[', ']']).to_lowercase();
+            if rows.is_empty() && row.iter().filter(|cell| !is_blank(cell)).all(|cell| is_unit(&unit(cell))) {
+                for (cell, column) in row.iter().zip(&mut columns).filter(|(cell, _)| !is_blank(cell)) {
+                    column.iter_mut().for_each(|column| column.1 = unit(cell));
+                }
+                continue;
+            } else if is_total(&row[0]) {
+                aside.warn(number, "rows of totals");
+                continue;
             }
             let within =
                 |cell: &str| place(if line.as_bytes().as_ptr_range().contains(&cell.as_ptr()) { cell } else { line });

@@ -144,6 +144,7 @@ fn each_table_gives_its_nodes() {
         assert_eq!(cases().names(&format!("--movement {file}")).join(" "), names, "{file}");
         assert!(errors.contains(warning) && errors.is_empty() == warning.is_empty(), "{file}: {errors}");
     }
+    assert_eq!(read(&cases().read("sumo-native.csv").replacen('_', " ", 7), "").0, "0,100,0 person:0,100,40");
     assert_eq!(cases().places("--movement one.txt --at 5").0, "0,15,5 1,50,60");
     assert_eq!(cases().places("--movement text-columns.csv").0, "41,2.5,4.5 42,12.5,4.5 43,22.5,9.5");
     assert_eq!(cases().places("--movement hhmm.csv --at 60").0, "a,10,0");
@@ -205,6 +206,9 @@ fn flows_come_from_a_table() {
     assert_eq!(sent(&folder), expected);
     let other = "Flow;Source;Destination;Packet size (bytes);Rate (kbps);Start (ms)\n1;base;rover;512;16,384;1000\n2;relay;base;256;4,096;2000";
     let folder = folder.with("flows.csv", other);
+    assert_eq!(sent(&folder), expected);
+    let folder =
+        folder.with("flows.csv", "from,to,interval,start\n-,-,ms,s\nbase,rover,250,1\nrelay,base,500,2\nTotal,,750,");
     assert_eq!(sent(&folder), expected);
     let folder = folder.with("flows.csv", "from,to\nbase,rover\nbase,rovr");
     folder.refuse("run --movement n.csv --traffic flows.csv", &["flows.csv:3:6", "rovr"]);

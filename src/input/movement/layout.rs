@@ -303,7 +303,8 @@ fn find(wanted: Meaning, meanings: &[Option<Heading>], headings: &[String]) -> R
 
 /// Whether the table is SUMO's. Columns that are only for persons lose their meanings.
 fn sumo(headings: &[String], meanings: &mut [Option<Heading>]) -> Dialect {
-    let place = |wanted: &str| headings.iter().position(|heading| heading.eq_ignore_ascii_case(wanted));
+    let headings: Vec<String> = headings.iter().map(|heading| split(heading).0.join("_")).collect();
+    let place = |wanted: &str| headings.iter().position(|heading| heading.replace('_', "") == wanted.replace('_', ""));
     let of_any = |key: &str| ["vehicle_", "person_", ""].iter().find_map(|kind| place(&format!("{kind}{key}")));
     let is_tagged = place("timestep_time").is_some() && place("vehicle_id").or(place("person_id")).is_some();
     if !is_tagged
@@ -312,7 +313,7 @@ fn sumo(headings: &[String], meanings: &mut [Option<Heading>]) -> Dialect {
         return Dialect::Plain;
     } else if let [Some(id), Some(x), Some(y), Some(_)] = ["person_id", "person_x", "person_y", "vehicle_x"].map(place)
     {
-        let others = headings.iter().zip(meanings).filter(|(heading, _)| heading.to_lowercase().starts_with("person_"));
+        let others = headings.iter().zip(meanings).filter(|(heading, _)| heading.starts_with("person"));
         others.for_each(|(_, meaning)| *meaning = None);
         let columns = [(id, Meaning::Id), (x, Meaning::X), (y, Meaning::Y)];
         return Dialect::Sumo(Persons::Apart(columns.map(|(place, meaning)| Column::plain(place, meaning))));

@@ -7,7 +7,7 @@ use super::layout::{Dialect, Layout, Persons};
 use super::projection::{are_degrees, looks_like_degrees};
 use super::trace::{Clock, PERSON, Trace, check_time};
 use crate::input::aside::{Aside, Remarks};
-use crate::input::cells::{cells, is_comment, is_missing, scaled, split_unit};
+use crate::input::cells::{cells, is_comment, is_missing, is_total, scaled, split_unit};
 use crate::input::dates::{Calendar, Stamp};
 use crate::input::diagnostic::{Message, Source};
 use crate::input::numbers::{Decimals, is_number};
@@ -98,7 +98,7 @@ impl Table {
                 ""
             };
             return Err((line, format!("this row has {filled} cells, and the table has {width} columns{hint}")));
-        } else if ["total", "totals", "sum", "mean", "average"].iter().any(|word| row[0].eq_ignore_ascii_case(word)) {
+        } else if is_total(&row[0]) {
             self.aside.warn(number, "rows of totals");
         } else {
             return self.sample(line, row, number);

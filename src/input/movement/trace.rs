@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use unicode_normalization::UnicodeNormalization;
 use wireless::scenario::{Group, Mobility};
 
 use super::projection::{Sample, project};
@@ -177,9 +178,15 @@ impl Trace {
         }
         remarks.drop_heights(file, self.highest);
         let mut seen = HashMap::new();
+        let plain = |name: &str| name.trim_end_matches(['.', ',', ';']).nfkc().collect::<String>().to_lowercase();
         let mut lettered = self.nodes.iter().map(|(name, _)| name).filter(|name| name.contains(char::is_alphabetic));
-        if let Some((one, other)) = lettered.find_map(|name| Some((seen.insert(name.to_lowercase(), name)?, name))) {
-            remarks.warn(file, format!("{one:?} and {other:?} differ only in case, and are taken for two nodes"));
+        if let Some((one, other)) = lettered.find_map(|name| Some((seen.insert(plain(name), name)?, name))) {
+            remarks.warn(
+                file,
+                format!(
+                    "{one:?} and {other:?} differ only in case or in how they are typed, and are taken for two nodes"
+                ),
+            );
         }
         Ok(())
     }
