@@ -1,9 +1,13 @@
 //! What every part of the map draws with.
 
+use std::iter::repeat_n;
+
 use egui::{Painter, Pos2, Rect};
-use wireless::{NodeId, Simulation};
+use wireless::NodeId;
+use wireless::inspect::RadioState;
 
 use super::camera::Camera;
+use crate::session::Session;
 use crate::theme::Palette;
 
 pub(super) struct Canvas {
@@ -18,10 +22,19 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub(super) fn new(painter: Painter, camera: Camera, palette: &'static Palette, simulation: &Simulation) -> Self {
+    pub(super) fn new(painter: Painter, camera: Camera, palette: &'static Palette, session: &Session) -> Self {
+        let (simulation, now) = (session.simulation(), session.now().as_secs_f64());
         let places: Vec<Pos2> = simulation.nodes().map(|node| camera.to_screen(simulation.position(node))).collect();
         let view = camera.screen.expand(12.0);
-        let visible: Vec<NodeId> = simulation.nodes().filter(|node| view.contains(places[node.index()])).collect();
+        // Those that have left, or are still to come, would crowd out those that are there.
+        let stays = session.scenario.nodes.iter().flat_map(|group| repeat_n(group.present, group.count as usize));
+        let is_there = |(node, stay): &(NodeId, Option<(f64, f64)>)| {
+            stay.is_none_or(|(arrives, leaves)| {
+                (arrives..=leaves).contains(&now) || simulation.status(*node).radio != RadioState::Off
+            })
+        };
+        let in_view = simulation.nodes().zip(stays).filter(|(node, _)| view.contains(places[node.index()]));
+        let visible: Vec<NodeId> = in_view.filter(is_there).map(|(node, _)| node).collect();
         let (low, high) = simulation.bounds();
         let field = Rect::from_two_pos(camera.to_screen(low), camera.to_screen(high)).expand(60.0).intersect(view);
         let spacing = (field.area().max(2e4) / visible.len().max(1) as f32).sqrt();

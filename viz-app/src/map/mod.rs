@@ -163,7 +163,7 @@ fn show_side(ui: &mut Ui, scene: &mut Scene, outline: Rect, is_active: bool) -> 
         .unwrap_or_else(|| Camera::fitting(view.fitted_to, response.rect, margin));
     camera.screen = response.rect;
     view.camera = Some(camera);
-    let canvas = Canvas::new(painter, camera, Palette::of(ui), scene.session.simulation());
+    let canvas = Canvas::new(painter, camera, Palette::of(ui), &scene.session);
     canvas.painter.rect_filled(response.rect, 0, canvas.palette.canvas);
     let targets = draw(&canvas, scene, is_active);
     if is_active || scene.map.dragged.is_none() {
