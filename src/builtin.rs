@@ -32,6 +32,9 @@ pub fn builtins() -> &'static [Builtin] {
         "rts-cost",
         "capture",
         "path-loss",
+        "rates",
+        "slow-station",
+        "voice",
         "hops",
         "aodv-routes",
         "dsr-routes",
@@ -47,6 +50,8 @@ pub fn builtins() -> &'static [Builtin] {
         "walkers",
         "town",
         "highway",
+        "mesh",
+        "drones",
         "cluster-500",
         "field-100k",
         "field-1m"

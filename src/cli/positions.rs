@@ -16,6 +16,9 @@ pub(super) struct Options {
     /// The time, in seconds. It may be after the end of the run
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = crate::output::seconds)]
     at: f64,
+    /// Add the column z: the height of each antenna above the ground
+    #[arg(long)]
+    z: bool,
 }
 
 pub(super) fn print(options: &Options, out: &mut impl Write) -> Result<(), Failure> {
@@ -31,7 +34,8 @@ pub(super) fn print(options: &Options, out: &mut impl Write) -> Result<(), Failu
     let metres = |value: f64| ((value * 1e6).round() / 1e6 + 0.0).to_string();
     let rows = simulation.nodes().map(|node| {
         let position = simulation.position(node);
-        vec![csv::text(&simulation.name(node)), metres(position.x), metres(position.y)]
+        vec![csv::text(&simulation.name(node)), metres(position.x), metres(position.y), metres(simulation.height(node))]
     });
-    Ok(csv::write(out, [["node", "x", "y"].map(str::to_owned).into()].into_iter().chain(rows))?)
+    let (titles, columns) = (["node", "x", "y", "z"].map(str::to_owned).into(), 3 + usize::from(options.z));
+    Ok(csv::write(out, [titles].into_iter().chain(rows).map(|row: Vec<String>| row[..columns].to_vec()))?)
 }

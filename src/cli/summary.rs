@@ -6,8 +6,8 @@ use indicatif::HumanCount;
 use serde::Serialize;
 use wireless::scenario::Routing;
 use wireless::{
-    BroadcastReport, BroadcastTotals, Effort, EnergyReport, Engine, FlowReport, Report, RequestReport, Scenario,
-    TcpReport,
+    BroadcastReport, BroadcastTotals, ChannelReport, Effort, EnergyReport, Engine, FlowReport, RateReport, Report,
+    RequestReport, Scenario, TcpReport,
 };
 
 use crate::output::words::counted;
@@ -107,6 +107,29 @@ fn totals(Report { totals, flows, .. }: &Report, out: &mut impl Write) -> io::Re
     let [all, hidden, same_slot, other] =
         [totals.collisions, causes.hidden, causes.same_slot, causes.other].map(HumanCount);
     line("Collisions", format!("{all}: {hidden} by hidden senders, {same_slot} by equal backoff, {other} other"))?;
+    if let Some(count) = totals.bit_errors {
+        line("Bit errors", format!("{} lost to noise alone", counted(count, "frame")))?;
+    }
+    if !totals.rates.is_empty() {
+        line("Rates", format!("mean {} Mb/s, over the unicast data frames", decimal(totals.mean_rate_mbps, 1)))?;
+    }
+    for RateReport { mbps, frames, decoded, .. } in &totals.rates {
+        let share = percent(Some(*decoded as f64 / *frames as f64));
+        line("", format!("{mbps:>4} Mb/s  {:>9}, {share:>6} decoded", HumanCount(*frames).to_string()))?;
+    }
+    for ChannelReport { channel, frames, airtime_s, .. } in &totals.channels {
+        line(
+            &format!("Channel {channel}"),
+            format!("{}, lasting {} in all", counted(*frames, "frame"), seconds(Some(*airtime_s))),
+        )?;
+    }
+    for (priority, packets) in &totals.priorities {
+        let name = priority.name().replace('_', " ");
+        let [mean, p95] = [packets.mean_delay_s, packets.p95_delay_s].map(seconds);
+        let (share, throughput) = (percent(packets.delivery_ratio), rate(packets.throughput_bps));
+        let label = name[..1].to_uppercase() + &name[1..];
+        line(&label, format!("{share} delivered, {throughput}; delay mean {mean}, 95th percentile {p95}"))?;
+    }
     let starved = match totals.starved_flows {
         0 => String::new(),
         count => format!("; {} of them starved", HumanCount(count)),
@@ -157,6 +180,7 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
         "95th",
         "throughput",
         "hops",
+        "mean rate",
         "collisions",
         "dropped",
     ];
@@ -175,14 +199,17 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
             seconds(packets.p95_delay_s),
             rate(packets.throughput_bps),
             decimal(packets.mean_hops, 2),
+            flow.mean_rate_mbps.map_or("-".to_owned(), |mbps| format!("{mbps:.1} Mb/s")),
             HumanCount(*collisions).to_string(),
             drops.join(", ").replace(", (", " ("),
         ]
     }));
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(40);
     let widths: Vec<usize> = (0..titles.len()).map(width).collect();
+    let has_rates = flows.iter().any(|flow| flow.mean_rate_mbps.is_some());
     for row in &rows {
         let cells = row.iter().zip(&widths).zip(titles).map(|((cell, width), title)| match title {
+            "mean rate" if !has_rates => String::new(),
             "from" | "to" | "dropped" => format!("  {cell:<width$}"),
             _ => format!("  {cell:>width$}"),
         });

@@ -20,14 +20,6 @@ impl Remarks {
     pub(super) fn note(&mut self, file: &str, text: impl std::fmt::Display) {
         self.notes.push(format!("{file}: {text}"));
     }
-
-    /// `highest` is the furthest from 0 of the file's heights, in its own unit.
-    pub(super) fn drop_heights(&mut self, file: &str, highest: f64) {
-        if highest > 0.0 {
-            let effect = "the world is flat, so nodes above one another count as side by side";
-            self.warn(file, format!("heights, of up to {highest}, are left aside: {effect}"));
-        }
-    }
 }
 
 /// The lines that were not used, and why.

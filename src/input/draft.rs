@@ -36,6 +36,7 @@ pub(super) struct Files {
     pub(super) movement: Vec<PathBuf>,
     pub(super) activity: Option<PathBuf>,
     pub(super) traffic: Option<PathBuf>,
+    pub(super) buildings: Option<PathBuf>,
     pub(super) reading: Reading,
 }
 

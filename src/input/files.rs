@@ -11,6 +11,7 @@ use super::format::Format;
 use super::movement::{self, Gathering, Kind, Movement};
 use super::ns2::{self, Role};
 use super::numbers::LIMIT;
+use super::polygons;
 use super::reading::{Naming, Reading};
 use super::text::Text;
 use super::workbook;
@@ -41,6 +42,8 @@ struct Progress<'a> {
     /// How long the run is meant to be, if a file says so.
     halt: Option<f64>,
     last_named: Option<f64>,
+    /// Whether the movement was in degrees.
+    is_projected: bool,
 }
 
 impl Progress<'_> {
@@ -68,6 +71,9 @@ impl Progress<'_> {
             None if reading.dates.is_some() && !positions => "--dates: no table of positions is read".to_owned(),
             None if reading.sheet.is_some() && !has_workbook() => "--sheet: no workbook is read".to_owned(),
             None if reading.presence && files.movement.is_empty() => "--presence: no movement file is read".to_owned(),
+            None if reading.heights.is_some() && files.movement.is_empty() => {
+                "--heights: no movement file is read".to_owned()
+            }
             None => return Ok(()),
         };
         Err(Message::unplaced(cause))
@@ -88,9 +94,16 @@ impl Draft {
             movement: given.iter().map(|path| files_at(path)).collect::<Result<Vec<_>, _>>()?.concat(),
             activity: flags.activity.or(named.activity),
             traffic: flags.traffic.or(named.traffic),
+            buildings: flags.buildings.or(named.buildings),
             reading: flags.reading.or(named.reading),
         };
-        let mut progress = Progress { reading: &files.reading, tables: (false, false), halt: None, last_named: None };
+        let mut progress = Progress {
+            reading: &files.reading,
+            tables: (false, false),
+            halt: None,
+            last_named: None,
+            is_projected: false,
+        };
         let is_script = self.read_movement(&files, &mut progress)?;
         let is_new = |path: &&PathBuf| !(is_script && files.movement.contains(path));
         if let Some(path) = files.activity.as_ref().filter(is_new) {
@@ -101,10 +114,12 @@ impl Draft {
             self.read_ns2(text, Role::Activity, &mut progress)?;
         }
         files.traffic.iter().filter(is_new).try_for_each(|path| self.read_traffic(path, &files, &mut progress))?;
+        files.buildings.iter().try_for_each(|path| self.read_buildings(path, &progress))?;
         progress.check_all_used(&files)?;
         self.fit(&progress);
         self.lacks_activity &= !files.reading.presence;
-        self.files = files.movement.into_iter().chain(files.activity).chain(files.traffic).collect();
+        self.files =
+            files.movement.into_iter().chain(files.activity).chain(files.traffic).chain(files.buildings).collect();
         Ok(())
     }
 
@@ -117,6 +132,9 @@ impl Draft {
             let text = workbook::open(path, reading.sheet.as_deref(), fits, &mut self.remarks)?;
             match Format::of(text.head(), reading) {
                 Format::Ron => return Err(text.refuse("this is a scenario or a study; give it without --movement")),
+                _ if polygons::is_polygons(text.head()) => {
+                    return Err(text.refuse("these are SUMO's polygons; give them with --buildings"));
+                }
                 Format::Ns2(_) if are_several => {
                     return Err(text.refuse("an ns-2 file cannot be read together with other movement files"));
                 }
@@ -138,6 +156,7 @@ impl Draft {
             }
         }
         if !files.movement.is_empty() {
+            progress.is_projected = gathering.is_in_degrees();
             let movement = gathering.finish(reading, &mut self.remarks)?;
             self.add_movement(movement, first_note);
         }
@@ -149,6 +168,22 @@ impl Draft {
         let (extent, note) = movement.add_to(&mut self.scenario.nodes, &mut self.remarks);
         self.remarks.notes.insert(first_note, note);
         self.movement = Some((file, extent));
+    }
+
+    fn read_buildings(&mut self, path: &Path, progress: &Progress) -> Result<(), Message> {
+        let text = Text::open(path)?;
+        if !text.head().trim_start().starts_with('<') {
+            return Err(text.refuse("this is not a polygon file of SUMO's, which is XML"));
+        } else if progress.is_projected {
+            return Err(text.refuse("the movement is in degrees, so it has another origin than these metres; export it without --fcd-output.geo"));
+        }
+        self.origins.forget("buildings");
+        self.scenario.buildings.clear();
+        for (index, (building, place)) in polygons::read(text, &mut self.remarks)?.into_iter().enumerate() {
+            self.origins.add(format!("buildings.{index}"), place);
+            self.scenario.buildings.push(building);
+        }
+        Ok(())
     }
 
     fn read_traffic(&mut self, path: &Path, files: &Files, progress: &mut Progress) -> Result<(), Message> {
@@ -170,8 +205,9 @@ impl Draft {
     }
 
     fn read_ns2(&mut self, text: Text, role: Role, progress: &mut Progress) -> Result<(), Message> {
+        let lift = self.scenario.radio.antenna_height;
         let (first_note, known): (_, &mut [Group]) = (self.remarks.notes.len(), &mut self.scenario.nodes);
-        let contents = ns2::read(&text.into_source()?, role, (known, progress.reading), &mut self.remarks)?;
+        let contents = ns2::read(&text.into_source()?, role, (known, progress.reading, lift), &mut self.remarks)?;
         self.from_ns2.movement |= contents.movement.is_some();
         self.from_ns2.traffic |= !contents.flows.is_empty();
         contents.movement.into_iter().for_each(|movement| self.add_movement(movement, first_note));

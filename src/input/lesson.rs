@@ -60,6 +60,8 @@ pub(crate) enum Until {
     Received(Filter),
     /// The end of one that an addressee loses.
     Collision(Filter),
+    /// The end of one that an addressee loses to noise alone.
+    BitErrors(Filter),
     /// A MAC reaches its retry limit.
     GiveUp,
     /// A node drops a packet.

@@ -8,12 +8,14 @@ mod draft;
 mod files;
 mod flows;
 mod format;
+mod heights;
 pub(crate) mod lesson;
 mod merge;
 mod movement;
 mod ns2;
 mod numbers;
 mod origins;
+mod polygons;
 mod reading;
 mod ron;
 mod text;
@@ -60,6 +62,9 @@ pub struct Inputs {
     /// Take the flows from an ns-2 traffic file, or a table or workbook of flows
     #[arg(long, value_name = "FILE")]
     pub traffic: Option<PathBuf>,
+    /// Take the buildings from a polygon file of SUMO's
+    #[arg(long, value_name = "FILE")]
+    pub buildings: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) reading: Reading,
     /// The routing protocol, by its name.
@@ -136,11 +141,15 @@ impl Inputs {
     /// Adds files by what they hold. A scenario or a movement file starts afresh, and a traffic file joins the rest.
     #[doc(hidden)]
     pub fn add_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        let (mut fresh, mut traffic, mut activity) = (Self::default(), None, None);
+        let (mut fresh, mut traffic, mut activity, mut buildings) = (Self::default(), None, None, None);
         for path in paths {
             // A file that cannot be read is taken for a scenario, and loading it says why.
             let fits = |head: &str| format::role(head) == Some(Role::Movement);
             let text = workbook::open(&path, None, fits, &mut Remarks::default());
+            if text.as_ref().is_ok_and(|text| polygons::is_polygons(text.head())) {
+                buildings = Some(path);
+                continue;
+            }
             let role = text.ok().and_then(|text| format::role(text.head()));
             match role.or((path.is_dir() || workbook::is_workbook(&path)).then_some(Role::Movement)) {
                 None => fresh.scenario = Some(path),
@@ -156,6 +165,7 @@ impl Inputs {
         }
         self.traffic = traffic.or(self.traffic.take());
         self.activity = activity.or(self.activity.take());
+        self.buildings = buildings.or(self.buildings.take());
     }
 
     /// Whether it is a scenario alone, with no flag that changes it.
@@ -190,6 +200,7 @@ impl Inputs {
             movement: self.movement.iter().chain(&self.more_movement.0).cloned().collect(),
             activity: self.activity.clone(),
             traffic: self.traffic.clone(),
+            buildings: self.buildings.clone(),
             reading: self.reading.clone(),
         })?;
 

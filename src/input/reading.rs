@@ -4,6 +4,8 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 
+use super::heights::Heights;
+
 /// These are flags, and the keys of `reading` in a scenario or a study.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -14,6 +16,9 @@ pub(crate) struct Reading {
     /// How to read a date such as 05/03/2024
     #[arg(long, value_name = "ORDER")]
     pub(super) dates: Option<DateOrder>,
+    /// What the movement file's heights are: ignore, above-ground, above-start, or above=412 for the ground's altitude
+    #[arg(long, value_name = "MEANING")]
+    pub(super) heights: Option<Heights>,
     /// The sheet to read in a workbook
     #[arg(long, value_name = "NAME")]
     pub(super) sheet: Option<String>,
@@ -43,6 +48,7 @@ impl Reading {
         Self {
             columns: [other.columns, self.columns].concat(),
             dates: self.dates.or(other.dates),
+            heights: self.heights.or(other.heights),
             sheet: self.sheet.or(other.sheet),
             presence: self.presence || other.presence,
         }

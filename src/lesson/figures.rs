@@ -9,7 +9,7 @@ use wireless::{FlowId, NodeId, Packets, Simulation, Time, Transmission};
 use super::kinds::Kinds;
 use crate::input::suggest;
 
-const NAMES: [&str; 30] = [
+const NAMES: [&str; 33] = [
     "time",
     "throughput",
     "delivery",
@@ -40,6 +40,9 @@ const NAMES: [&str; 30] = [
     "receiver",
     "airtime",
     "bytes",
+    "frame_rate",
+    "rate",
+    "bit_errors",
 ];
 /// How much is run between emptyings of the observations.
 const BATCH: u64 = 1_000;
@@ -127,18 +130,14 @@ impl Runs {
         };
         let node = |word: &str| simulation.node(&word.into()).ok_or(format!("there is no single node called `{word}`"));
         let figure = match (name, &arguments[..]) {
-            ("sender" | "receiver" | "airtime" | "bytes", []) => {
+            ("sender" | "receiver" | "airtime" | "bytes" | "frame_rate", []) => {
                 of_frame(name, self.first(), &self.frame.ok_or("this step waits for no frame")?)
             }
             (_, []) => of_run(name, simulation),
             ("nav" | "backoff" | "window" | "queue" | "range" | "sense_range" | "neighbours" | "ties", [one]) => {
                 of_node(name, simulation, node(one)?)
             }
-            ("distance", [one, other]) => Some(measure(
-                Some(simulation.position(node(one)?).distance(simulation.position(node(other)?))),
-                1.0,
-                " m",
-            )),
+            ("distance", [one, other]) => Some(measure(Some(simulation.distance(node(one)?, node(other)?)), 1.0, " m")),
             ("power", [from, to]) => {
                 Some(measure(Some(simulation.link(node(from)?, node(to)?).power_dbm), 1.0, " dBm"))
             }
@@ -166,6 +165,8 @@ fn of_run(name: &str, simulation: &Simulation) -> Option<Figure> {
         "frames" => count(totals.frames),
         "routing_packets" => count(totals.routing_packets),
         "reception" => measure(totals.broadcast.and_then(|it| it.all.reception_ratio), 100.0, "%"),
+        "rate" => measure(totals.mean_rate_mbps, 1.0, " Mb/s"),
+        "bit_errors" => count(totals.bit_errors.unwrap_or(0)),
         "fairness" => measure(totals.fairness, 1.0, ""),
         _ => return of_packets(name, &totals.packets),
     })
@@ -176,6 +177,7 @@ fn of_flow(name: &str, simulation: &Simulation, flow: FlowId) -> Option<Figure> 
     match name {
         "collisions" => Some(count(report.collisions)),
         "reception" => Some(measure(report.broadcast.and_then(|it| it.reception_ratio), 100.0, "%")),
+        "rate" => Some(measure(report.mean_rate_mbps, 1.0, " Mb/s")),
         "route" => {
             let names: Vec<String> = simulation.route(flow).into_iter().map(|node| simulation.name(node)).collect();
             Some(Figure((names.len() - 1) as f64, names.join(" → ")))
@@ -225,6 +227,7 @@ fn of_frame(name: &str, simulation: &Simulation, air: &Transmission) -> Option<F
         "sender" => node(air.frame.sender),
         "receiver" => node(air.frame.receiver().unwrap_or(NodeId::BROADCAST)),
         "airtime" => seconds(Some((air.end - air.start).as_secs_f64())),
+        "frame_rate" => measure(Some(air.frame.rate_mbps()), 1.0, " Mb/s"),
         "bytes" => count(air.frame.bytes.into()),
         _ => return None,
     })

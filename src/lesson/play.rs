@@ -122,7 +122,7 @@ impl Step {
 
     fn wait_for_event(&self, runs: &mut Runs) -> Result<(), Fault> {
         let ends = match &self.until {
-            Until::Sending(filter) | Until::Received(filter) | Until::Collision(filter) => {
+            Until::Sending(filter) | Until::Received(filter) | Until::Collision(filter) | Until::BitErrors(filter) => {
                 if filter.cause.is_some() && !matches!(self.until, Until::Collision(_)) {
                     return fault("until.cause", "only a collision has a cause");
                 }
@@ -191,6 +191,11 @@ impl Until {
                 if passes(filter, air)
                     && any(outcomes, Outcome::is_collision)
                     && (filter.cause.is_none() || filter.cause == *collision) =>
+            {
+                Some(*air)
+            }
+            (Self::BitErrors(filter), Event::FrameEnded { transmission: air, outcomes, .. })
+                if passes(filter, air) && any(outcomes, |outcome| outcome == Outcome::BitErrors) =>
             {
                 Some(*air)
             }

@@ -17,7 +17,7 @@ impl Format for Events {
         let flow = |(flow, from, to): (FlowId, NodeId, NodeId)| {
             let plan = simulation.flow_plan(flow);
             json!({
-                "kind": word(plan.traffic), "from": from.0, "to": addressee(to), "start_s": plan.start.as_secs_f64(),
+                "priority": plan.traffic.flow().priority.name(), "kind": word(plan.traffic), "from": from.0, "to": addressee(to), "start_s": plan.start.as_secs_f64(),
                 "stop_s": (plan.stop < Time::NEVER).then(|| plan.stop.as_secs_f64()),
                 "packets": plan.traffic.flow().packets, "bytes": plan.bytes,
             })
@@ -37,7 +37,8 @@ impl Format for Events {
         simulation: &Simulation,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let Some((name, fields)) = filter.passes(seen, simulation).then(|| describe(&seen.event)).flatten() else {
+        let Some((name, fields)) = filter.passes(seen, simulation).then(|| describe(&seen.event, simulation)).flatten()
+        else {
             return Ok(());
         };
         // The time and the kind come first, for those who read it by eye.
@@ -45,24 +46,37 @@ impl Format for Events {
     }
 }
 
-fn describe(event: &Event) -> Option<(&'static str, Value)> {
+fn describe(event: &Event, simulation: &Simulation) -> Option<(&'static str, Value)> {
     Some(match event {
-        Event::FrameStarted { transmission, packet, .. } => {
-            ("frame_started", json!({"frame": frame(transmission), "carries": packet.as_ref().map(carried)}))
-        }
+        Event::FrameStarted { transmission, packet, .. } => (
+            "frame_started",
+            json!({"frame": frame(transmission, simulation), "carries": packet.as_ref().map(carried)}),
+        ),
         Event::FrameEnded { transmission, outcomes, collision, .. } => {
             let outcomes: Vec<Value> =
                 outcomes.iter().map(|(node, outcome)| json!({"node": node.0, "outcome": word(outcome)})).collect();
             (
                 "frame_ended",
-                json!({"frame": frame(transmission), "outcomes": outcomes, "collision": collision.as_ref().map(word)}),
+                json!({"frame": frame(transmission, simulation), "outcomes": outcomes, "collision": collision.as_ref().map(word)}),
             )
         }
-        Event::Mac { node, change: MacChange::Backoff { slots, contention_window, .. }, .. } => (
-            "mac",
-            json!({"node": node.0, "change": "backoff", "slots": slots, "contention_window": contention_window}),
-        ),
-        Event::Mac { node, change, .. } => ("mac", json!({"node": node.0, "change": word(change)})),
+        Event::Mac { node, change, channel, .. } => {
+            let mut fields = json!({"node": node.0, "change": word(change), "channel": channel});
+            let priority = match *change {
+                MacChange::Backoff { slots, contention_window, priority, .. } => {
+                    (fields["slots"], fields["contention_window"]) = (json!(slots), json!(contention_window));
+                    priority
+                }
+                MacChange::Resumed { slots, priority, .. } => {
+                    fields["slots"] = json!(slots);
+                    Some(priority)
+                }
+                MacChange::InternalCollision { priority, .. } => Some(priority),
+                _ => None,
+            };
+            priority.into_iter().for_each(|priority| fields["priority"] = json!(priority.name()));
+            ("mac", fields)
+        }
         Event::Route { node, destination, next_hop, hops, .. } => (
             "route",
             json!({"node": node.0, "destination": destination.0, "next_hop": next_hop.map(|hop| hop.0), "hops": hops}),
@@ -122,13 +136,18 @@ fn id(packet: PacketId) -> Value {
     json!({"flow": packet.flow.0, "number": packet.number, "role": word(&packet.role)})
 }
 
-fn frame(air: &Transmission) -> Value {
+fn frame(air: &Transmission, simulation: &Simulation) -> Value {
     let frame = &air.frame;
-    json!({
+    let mut fields = json!({
         "kind": word(&frame.kind), "sender": frame.sender.0, "receiver": frame.receiver().map(|node| node.0), "bytes": frame.bytes,
         "retry": frame.retry, "start_s": air.start.as_secs_f64(), "end_s": air.end.as_secs_f64(), "x": air.origin.x, "y": air.origin.y,
-        "flow": frame.flow.map(|flow| flow.0),
-    })
+        "flow": frame.flow.map(|flow| flow.0), "mbps": frame.rate_mbps(), "channel": frame.channel,
+    });
+    frame.priority.into_iter().for_each(|priority| fields["priority"] = json!(priority.name()));
+    if !simulation.is_flat() {
+        fields["z"] = json!(simulation.past_height(frame.sender, air.start));
+    }
+    fields
 }
 
 fn carried(packet: &Packet) -> Value {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use wireless::{Bias, DropReason, Totals};
+use wireless::{Bias, DropReason, Packets, Priority, Totals};
 
 type Read = Box<dyn Fn(&Totals, Option<Bias>) -> Option<f64> + Send + Sync>;
 
@@ -173,7 +173,24 @@ pub(crate) fn all() -> &'static [Figure] {
             }),
             of_bias("throughput_bias", "Bias of throughput by the warm-up (%)", 100.0, |bias| bias.throughput),
             of_bias("delay_bias", "Bias of delay by the warm-up (%)", 100.0, |bias| bias.delay),
+            count_in("bit_errors", "Frames lost to noise", |totals| totals.bit_errors),
+            figure("mean_rate_mbps", "Mean data rate (Mb/s)", 1.0, |totals| totals.mean_rate_mbps),
         ]);
+        for priority in Priority::ALL {
+            let (name, words) = (priority.name(), priority.name().replace('_', " "));
+            let of = move |key: &str, label: &str, scale: f64, read: fn(&Packets) -> Option<f64>| {
+                let label = label.replace('@', &words);
+                figure(&format!("{name}_{key}"), &label, scale, move |totals| read(totals.priorities.get(&priority)?))
+            };
+            all.extend([
+                of("throughput_bps", "Throughput of @ (kb/s)", 1e-3, |packets| packets.throughput_bps),
+                of("mean_delay_s", "Mean delay of @ (ms)", 1e3, |packets| packets.mean_delay_s),
+                Figure {
+                    most: 1.0,
+                    ..of("delivery_ratio", "Delivery of @ (%)", 100.0, |packets| packets.delivery_ratio)
+                },
+            ]);
+        }
         all
     });
     &ALL

@@ -211,8 +211,8 @@ impl Plan {
         draft.iter_mut().flat_map(|draft| &mut draft.scenario.nodes).for_each(|group| group.mains = false);
         let unvaried = draft.as_mut().map(|draft| maker.filer.file(std::mem::take(&mut draft.scenario)).0);
         let base = key_of(&unvaried.unwrap_or_else(|| bare.set.join("\n")));
-        let Inputs { scenario, movement, activity, traffic, .. } = &study.inputs;
-        let fixed = [&study.file, scenario, movement, activity, traffic]
+        let Inputs { scenario, movement, activity, traffic, buildings, .. } = &study.inputs;
+        let fixed = [&study.file, scenario, movement, activity, traffic, buildings]
             .into_iter()
             .flatten()
             .chain(draft.iter().flat_map(|draft| &draft.files));

@@ -20,6 +20,7 @@ struct StudyFile {
     scenario: Option<Written>,
     movement: Option<PathBuf>,
     activity: Option<PathBuf>,
+    buildings: Option<PathBuf>,
     traffic: Option<PathBuf>,
     reading: Reading,
     set: Vec<String>,
@@ -67,6 +68,7 @@ impl Study {
                 if is_builtin(&name) && !folder.join(&name).is_file() { name.into() } else { folder.join(name) }
             });
             inputs.movement = inputs.movement.or(written.movement.map(|path| folder.join(path)));
+            inputs.buildings = inputs.buildings.or(written.buildings.map(|path| folder.join(path)));
             inputs.activity = inputs.activity.or(written.activity.map(|path| folder.join(path)));
             inputs.traffic = inputs.traffic.or(written.traffic.map(|path| folder.join(path)));
             inputs.reading = inputs.reading.or(written.reading);

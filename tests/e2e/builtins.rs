@@ -39,7 +39,7 @@ fn each_is_listed_checks_cleanly_and_survives_being_written() {
         assert!(!folder.airhop(&format!("check {}", builtin.name)).errors.contains(':'));
         let short = scenario_to_short_ron(&scenario);
         assert_eq!(parse_scenario("short", &short).unwrap(), scenario);
-        assert!(short.len() < builtin.text.len() + 100 && !short.contains("antenna"), "{short}");
+        assert!(short.len() < builtin.text.len() + 100 && !short.contains("antenna_height"), "{short}");
         let [plain, resolved] = [scenario.clone(), scenario.clone().resolved()].map(|mut scenario| {
             scenario.duration = 3.0;
             Simulation::new(scenario).unwrap().run()

@@ -49,8 +49,7 @@ fn movement_files_put_nodes_where_ns2_does() {
     let folder = cases();
     let (jumped, warning) = folder.places("--movement jump.tcl --at 10");
     assert!(jumped == "0,390,10" && warning.contains("jump.tcl:5:"), "{jumped} {warning}");
-    let (moved, warning) = folder.places("--movement setdest-3d.tcl --at 4");
-    assert!(moved == "0,40,0" && warning.contains("heights"), "{moved} {warning}");
+    assert_eq!(folder.places("--movement setdest-3d.tcl --at 4 --z").0, "0,40,0,21.5");
     let climb = folder.read("setdest-3d.tcl").replace("100 0 20 10", "40 0 50 10");
     assert_eq!(read(&climb, "--at 2.5").0, "0,20,0");
     let checked = folder.airhop("check --movement long-leg.tcl --duration 901");
@@ -138,7 +137,7 @@ fn each_table_gives_its_nodes() {
         ("dayfirst.csv", "alpha bravo", ""),
         ("gap.csv", "bravo alpha", "left aside line 2: rows with no position"),
         ("case.csv", "ALPHA bravo alpha", "differ only in"),
-        ("drone.csv", "ground drone", "heights, of up to 1000"),
+        ("drone.csv", "ground drone", ""),
     ] {
         let errors = cases().places(&format!("--movement {file}")).1;
         assert_eq!(cases().names(&format!("--movement {file}")).join(" "), names, "{file}");

@@ -167,6 +167,8 @@ fn wireshark_finds_every_frame_sound() {
         ("routing=Dsdv", "ip.proto==253"),
         ("routing=Gpsr", "ip.proto==253 && data.data[0]==2"),
         ("radio.preset=Dot11p", "radiotap.datarate==6"),
+        ("mac.edca=true", "wlan.qos.tid==6 && aodv"),
+        ("mac.rate_control=Arf", "radiotap.datarate==5.5"),
     ];
     for (setting, rarity) in cases {
         let frames = &folder.json(&format!("busy.ron --set {setting} --pcap p"))["totals"]["frames"];
@@ -222,6 +224,21 @@ fn wireshark_decodes_the_right_values() {
         "10.0.0.3|10.0.0.1|10.0.0.4"
     );
     assert_eq!(first("tcp.seq==701 && ip.ttl==62", "dsr.nexthdr dsr.option.srcrt.segsleft tcp.len"), "0x06|0|700");
+}
+
+#[test]
+#[ignore = "it needs tshark"]
+fn wireshark_decodes_rates_channels_and_priorities() {
+    let ron = "(duration: 1, radio: (preset: Dot11g), mac: (edca: true, rate_control: Arf, rts: Never), routing: None,
+                nodes: [(count: 2, placement: Line(spacing: 9), channels: [1, 11])],
+                traffic: [Saturated(from: 0, to: 1, priority: Video), Cbr(from: 0, to: 1, priority: Background)])";
+    let folder = Folder::new().with("a.ron", ron);
+    folder.succeed("run a.ron --pcap p");
+    let fields =
+        "radiotap.datarate radiotap.channel.freq wlan_radio.channel wlan.qos.tid ip.dsfield.dscp wlan.fcs.status";
+    let last = |filter: &str| folder.tshark(filter, fields).pop().unwrap();
+    assert_eq!([last("udp.srcport==61000"), last("udp.srcport==61001")], ["54|2412|1|5|40|1", "6|2462|11|1|8|1"]);
+    assert_eq!(last("wlan.fc.type_subtype==0x1d"), "24|2412|1|||1");
 }
 
 #[test]

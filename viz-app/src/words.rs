@@ -2,7 +2,7 @@
 
 use wireless::inspect::Cell;
 use wireless::scenario::Behaviour;
-use wireless::{NodeId, Simulation, Time};
+use wireless::{NodeId, Priority, Simulation, Time};
 
 /// Three figures, with no zeros at the end.
 pub(crate) fn figure(value: f64) -> String {
@@ -70,6 +70,20 @@ pub(crate) fn ends(simulation: &Simulation, from: NodeId, to: Option<NodeId>) ->
 /// `A → B → C`.
 pub(crate) fn path(simulation: &Simulation, nodes: &[NodeId]) -> String {
     nodes.iter().map(|node| simulation.name(*node)).collect::<Vec<_>>().join(" → ")
+}
+
+pub(crate) fn priority(priority: Priority) -> String {
+    priority.name().replace('_', " ")
+}
+
+/// A chance, which is never rounded to a certainty.
+pub(crate) fn share(share: f64) -> String {
+    match share {
+        ..0.001 => "under 0.1%".to_owned(),
+        ..0.0095 => format!("{:.1}%", 100.0 * share),
+        ..0.99 => format!("{:.0}%", 100.0 * share),
+        _ => "over 99%".to_owned(),
+    }
 }
 
 /// What a node is that misbehaves so.

@@ -1,4 +1,4 @@
-//! A frame-by-frame model of a wireless ad hoc network: radio, 802.11 DCF, mobility, routing and traffic.
+//! A frame-by-frame model of a wireless ad hoc network: radio, 802.11, mobility, routing and traffic.
 //!
 //! A [`Scenario`] and its seed define exactly one history. The [`Engine`], stepping, cloning and observing never
 //! change it. This crate touches no file and no clock.
@@ -44,8 +44,8 @@ pub mod routing;
 pub use sim_core::Time;
 
 pub use self::engine::ledger::{
-    Band, BatteryReport, BroadcastReport, BroadcastTotals, Causes, Effort, EnergyReport, Event, FlowReport, Interval,
-    Observation, PacketStep, Packets, Report, RequestReport, TcpReport, Totals,
+    Band, BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, Event,
+    FlowReport, Interval, Observation, PacketStep, Packets, RateReport, Report, RequestReport, TcpReport, Totals,
 };
 #[doc(hidden)]
 pub use self::engine::ledger::{Bias, Glance};
@@ -60,4 +60,4 @@ pub use self::scenario::Scenario;
 #[doc(hidden)]
 pub use self::simulation::FlowPlan;
 pub use self::simulation::Simulation;
-pub use self::values::{Datagram, DropReason, FlowId, NodeId, PacketId, Point, Role, Transport, description};
+pub use self::values::{Datagram, DropReason, FlowId, NodeId, PacketId, Point, Priority, Role, Transport, description};

@@ -84,10 +84,9 @@ fn read_node<'a>(
                 return Err((word, format!("the time {} follows {latest}: {hint}", waypoint[0])));
             }
             (latest, first_word) = (waypoint[0], word);
-        } else if place == 2 {
-            trace.add(&name, (waypoint[0], waypoint[1], waypoint[2])).map_err(|cause| (first_word, cause))?;
-        } else if place == 3 {
-            trace.note_height(waypoint[3]);
+        } else if place == stride - 1 {
+            let [time, x, y, z] = waypoint;
+            trace.add(&name, (time, x, y), (stride == 4).then_some(z)).map_err(|cause| (first_word, cause))?;
         }
     }
     Ok(())

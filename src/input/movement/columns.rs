@@ -85,6 +85,8 @@ pub(super) struct Heading {
     pub(super) unit: Option<String>,
 }
 
+/// The rank of a height that counts from the sea.
+pub(super) const ALTITUDE: u8 = 1;
 /// The rank of a heading that only ends in `id`.
 pub(super) const WEAKEST: u8 = 4;
 
@@ -135,8 +137,8 @@ pub(super) fn understand(heading: &str) -> Option<Heading> {
         }
         "timestep" | "timeofday" | "localtime" | "clock" | "epoch" => (Meaning::Time, 2),
         "date" | "localdate" => (Meaning::Date, 0),
-        "z" | "height" => (Meaning::Height, 0),
-        "alt" | "altitude" | "ele" | "elev" | "elevation" => (Meaning::Height, 1),
+        "z" | "height" | "agl" | "heightagl" | "altagl" | "altitudeagl" | "heightaboveground" => (Meaning::Height, 0),
+        "alt" | "altitude" | "ele" | "elev" | "elevation" => (Meaning::Height, ALTITUDE),
         "" if !FILLERS.contains(&glued.as_str()) => return None,
         "" | "id" | "no" | "nr" | "number" | "num" if names_a_node && words.len() <= 2 => (Meaning::Id, 0),
         "id" => (Meaning::Id, 1),

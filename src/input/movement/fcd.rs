@@ -8,6 +8,7 @@ use super::projection::{are_degrees, looks_like_degrees};
 use super::trace::{PERSON, Trace, check_time};
 use crate::input::aside::{Aside, Remarks};
 use crate::input::diagnostic::{Message, Source};
+use crate::input::heights::Datum;
 use crate::input::numbers::{Decimals, clock_time};
 use crate::input::text::Text;
 use crate::input::xml::{self, Piece, attributes};
@@ -45,7 +46,7 @@ pub(super) fn read(text: Text, remarks: &mut Remarks) -> Result<Trace, Message> 
     let seem_degrees =
         if by_speeds > 0.0 { by_coordinates < by_speeds / 1e3 } else { looks_like_degrees(trace.samples()) };
     trace.is_in_degrees = (says_degrees || seem_degrees) && trace.samples().all(|&(_, x, y)| are_degrees(x, y));
-    (trace.comes_and_goes, trace.has_own_ids) = (true, true);
+    (trace.comes_and_goes, trace.has_own_ids, trace.datum) = (true, true, Datum::Sea);
     trace.name_persons();
     aside.report(&name, remarks);
     Ok(trace)
@@ -82,9 +83,9 @@ impl Export {
                 .ok_or_else(|| format!("`{key}` must be there, and be a finite number"))
         };
         let (x, y) = (coordinate("x", x)?, coordinate("y", y)?);
-        self.trace.note_height(z.and_then(|z| Decimals::default().read(z.trim())).unwrap_or(0.0));
+        let z = z.and_then(|z| Decimals::default().read(z.trim()));
         let name = if kind == "person" { format!("{PERSON}{id}").into() } else { id };
-        if let [.., (then, x0, y0), _] = *self.trace.add(&name, (time, x, y))? {
+        if let [.., (then, x0, y0), _] = *self.trace.add(&name, (time, x, y), z)? {
             if then >= time {
                 return Err(format!("{name} is at the time {time} after it was at {then}"));
             } else if let Some(speed) = speed.and_then(|speed| Decimals::default().read(&speed)) {

@@ -9,6 +9,7 @@ use super::trace::{Clock, Trace};
 use crate::input::aside::{Aside, Remarks};
 use crate::input::dates::{Calendar, Stamp};
 use crate::input::diagnostic::Message;
+use crate::input::heights::Datum;
 use crate::input::numbers::Decimals;
 use crate::input::text::Text;
 use crate::input::xml::{self, Piece, attributes};
@@ -34,7 +35,7 @@ struct Point {
     /// Longitude and latitude.
     at: Option<(f64, f64)>,
     time: Option<f64>,
-    height: f64,
+    height: Option<f64>,
     line: usize,
 }
 
@@ -89,6 +90,7 @@ pub(super) fn read(text: Text, remarks: &mut Remarks) -> Result<Trace, Message> 
         *place = unique;
     }
     (trace.clock, trace.is_in_degrees) = (if has_tracks { Clock::Calendar } else { Clock::None }, true);
+    trace.datum = Datum::Sea;
     aside.report(&name, remarks);
     Ok(trace)
 }
@@ -148,15 +150,14 @@ impl File {
                     stamp.ok_or_else(|| format!("expected a time such as 2024-01-31T12:00:05Z, found {words:?}"))?;
                 self.point.time = Some(self.calendar.stand_in(stamp));
             }
-            Some(Element::Height) => self.point.height = Decimals::default().read(words).unwrap_or(0.0),
+            Some(Element::Height) => self.point.height = Decimals::default().read(words),
             Some(Element::Fix) if words == "none" => self.point.at = None,
             Some(Element::Point) => match self.point {
                 Point { at: None, line, .. } => self.aside.warn(line, "points with no fix"),
                 Point { time: None, line, .. } if is_in_track => self.aside.warn(line, "points with no time"),
                 Point { at: Some((x, y)), time, height, line } => {
                     nodes.trace.lines_at_zero.extend(((x, y) == (0.0, 0.0)).then_some(line));
-                    nodes.trace.note_height(height);
-                    nodes.trace.add(&(nodes.names.len() - 1).to_string(), (time.unwrap_or(0.0), x, y))?;
+                    nodes.trace.add(&(nodes.names.len() - 1).to_string(), (time.unwrap_or(0.0), x, y), height)?;
                 }
             },
             _ => {}

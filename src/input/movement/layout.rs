@@ -1,10 +1,11 @@
 //! Where a table's header is, and which column is which.
 
-use super::columns::{Column, Heading, Meaning, split, understand};
+use super::columns::{ALTITUDE, Column, Heading, Meaning, split, understand};
 use super::identity::Rows;
 use super::unheaded::{self, first_row};
 use crate::input::cells::{DELIMITERS, MOST_TITLE_LINES, cells, headings, is_comment};
 use crate::input::dates::Stamp;
+use crate::input::heights::Datum;
 use crate::input::numbers::{Decimals, is_number};
 use crate::input::reading::{DateOrder, Naming};
 
@@ -22,6 +23,7 @@ pub(super) struct Layout {
     pub(super) x: Column,
     pub(super) y: Column,
     pub(super) height: Option<Column>,
+    is_altitude: bool,
     /// What else the rows could have meant.
     pub(super) doubts: Vec<String>,
     /// Whether the user has said which column is the id.
@@ -178,6 +180,18 @@ impl Layout {
         let is_named = |role: Meaning| namings.iter().any(|naming| role_of(naming) == Some(role));
         let first_of =
             |wanted: Meaning| ranked(wanted, &meanings).first().map(|(place, _)| Column::plain(*place, wanted));
+        let height = first_of(Meaning::Height).and_then(|column| {
+            let Heading { rank, unit, .. } = meanings[column.place].as_ref()?;
+            let (unit, is_altitude) = (unit.as_deref().unwrap_or_default(), *rank == ALTITUDE);
+            // As in `altitude (m AGL)`, or `height (ft MSL)`.
+            let words = || unit.split(|c: char| !c.is_alphabetic());
+            let says = |wanted: &[&str]| words().any(|word| wanted.contains(&word));
+            let scale = words().find_map(|word| Meaning::Height.scale(word));
+            Some((
+                Column { scale, ..column },
+                says(&["msl", "amsl", "asl", "sea"]) || (is_altitude && !says(&["agl", "ground"])),
+            ))
+        });
         let mut layout = Self {
             delimiter,
             title_lines: start,
@@ -187,7 +201,8 @@ impl Layout {
             date: first_of(Meaning::Date),
             x,
             y,
-            height: first_of(Meaning::Height),
+            height: height.map(|(column, _)| column),
+            is_altitude: height.is_some_and(|(_, is_altitude)| is_altitude),
             doubts: Vec::new(),
             is_id_settled: is_named(Meaning::Id) || !has_header || !matches!(dialect, Dialect::Plain),
             dialect,
@@ -247,12 +262,24 @@ impl Layout {
     }
 
     pub(super) fn used(&self) -> impl Iterator<Item = Column> + Clone {
-        [self.id, self.date, self.time, Some(self.x), Some(self.y)].into_iter().flatten()
+        [self.id, self.date, self.time, Some(self.x), Some(self.y), self.height].into_iter().flatten()
+    }
+
+    pub(super) fn datum(&self) -> Datum {
+        match self.dialect {
+            Dialect::Sumo(_) => Datum::Sea,
+            _ if self.is_altitude => Datum::Sea,
+            _ if self.x.meaning == Meaning::Longitude => Datum::Doubtful,
+            _ => Datum::Ground,
+        }
     }
 
     /// The flag that gives this reading.
     pub(super) fn flag(&self) -> String {
-        let names = self.used().map(|column| format!("{}={}", column.meaning.name(), column.place + 1));
+        let names = self
+            .used()
+            .filter(|column| column.meaning != Meaning::Height)
+            .map(|column| format!("{}={}", column.meaning.name(), column.place + 1));
         format!("--columns {}", names.collect::<Vec<_>>().join(","))
     }
 }

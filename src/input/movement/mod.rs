@@ -111,13 +111,17 @@ impl Gathering {
             Some(file) => {
                 let file = file.trim_end_matches(".gz");
                 let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
-                self.trace.join(trace, stem).map_err(|cause| refuse(&cause))?;
+                self.trace.join(trace, stem, reading.heights.is_some()).map_err(|cause| refuse(&cause))?;
             }
             None => self.trace = trace,
         }
         self.files += 1;
         self.first.get_or_insert((name, kind));
         Ok(())
+    }
+
+    pub(super) fn is_in_degrees(&self) -> bool {
+        self.trace.is_in_degrees
     }
 
     pub(super) fn finish(mut self, reading: &Reading, remarks: &mut Remarks) -> Result<Movement, Message> {
@@ -130,7 +134,7 @@ impl Gathering {
             return Err(refuse("--presence needs times, and there are none"));
         }
         self.trace.comes_and_goes |= reading.presence;
-        let (groups, last_time) = self.trace.finish(&file, remarks).map_err(|cause| refuse(&cause))?;
+        let (groups, last_time) = self.trace.finish(&file, reading.heights, remarks).map_err(|cause| refuse(&cause))?;
         Ok(Movement { file, format: kind.name(), groups, last_time })
     }
 }

@@ -1,7 +1,7 @@
 //! The nodes of a large trace as a sweep stores them, once for all its points: a line of JSON for each.
 
 use serde::{Deserialize, Serialize};
-use wireless::scenario::{Group, Mobility};
+use wireless::scenario::{Group, Mobility, OwnMac, Spread};
 
 use crate::input::diagnostic::{Message, Source};
 use crate::input::text::Text;
@@ -25,6 +25,10 @@ struct Node {
     at: Option<(f64, f64)>,
     present: Option<(f64, f64)>,
     waypoints: Vec<(f64, f64, f64)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    height: Option<Spread>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    climb: Vec<(f64, f64)>,
 }
 
 /// The groups that have been taken out of a scenario.
@@ -40,6 +44,9 @@ fn waypoints(group: &Group) -> Option<&[(f64, f64, f64)]> {
         mains: false,
         behaviour: None,
         willingness: None,
+        channels: None,
+        antenna_gain_db: None,
+        mac: OwnMac { data_rate_mbps: None, rate_control: None, rts: None, queue: None, .. },
         mobility,
         ..
     } = group
@@ -69,7 +76,8 @@ impl Stored {
         let line = |(place, group): &(usize, Group)| {
             let (name, member_of) = (group.name.clone(), group.member_of.clone());
             let waypoints = waypoints(group).unwrap_or_default().to_vec();
-            let node = Node { place: *place, name, member_of, at: group.at, present: group.present, waypoints };
+            let (&Group { at, present, height, .. }, climb) = (group, group.climb.clone());
+            let node = Node { place: *place, name, member_of, at, present, waypoints, height, climb };
             serde_json::to_string(&node).expect("it is plain data") + "\n"
         };
         std::iter::once(format!("{START}{FORMAT}}}\n")).chain(self.0.iter().map(line)).collect()
@@ -90,12 +98,13 @@ pub(super) fn read(mut text: Text, groups: &mut Vec<Group>) -> Result<(), Messag
                 )));
             }
         } else if !line.trim().is_empty() {
-            let Node { place, name, member_of, at, present, waypoints } =
+            let Node { place, name, member_of, at, present, waypoints, height, climb } =
                 serde_json::from_str(&line).map_err(broken)?;
             groups.extend(others.by_ref().take(place.saturating_sub(groups.len())));
             let mut group = Group::default();
             (group.name, group.member_of, group.at, group.present) = (name, member_of, at, present);
             group.mobility = if waypoints.is_empty() { Mobility::Static } else { Mobility::Waypoints(waypoints) };
+            (group.height, group.climb) = (height, climb);
             groups.push(group);
         }
         line.clear();

@@ -10,6 +10,7 @@ use crate::input::aside::{Aside, Remarks};
 use crate::input::cells::{cells, is_comment, is_missing, is_total, scaled, split_unit};
 use crate::input::dates::{Calendar, Stamp};
 use crate::input::diagnostic::{Message, Source};
+use crate::input::heights::Datum;
 use crate::input::numbers::{Decimals, is_number};
 use crate::input::reading::Reading;
 use crate::input::text::Text;
@@ -143,9 +144,11 @@ impl Table {
             let cause = "a latitude is from -90 to 90, and a longitude from -180 to 360; are the two swapped?";
             return Err((line, cause.to_owned()));
         }
-        if let Some(height) = height.and_then(|column| Decimals::default().read(split_unit(cell(column)).0)) {
-            self.trace.note_height(height);
-        }
+        // An altitude is often left aside, so what stands in its column need make no sense.
+        let height = match height.filter(|column| !is_missing(cell(*column))) {
+            Some(column) if self.layout.datum() == Datum::Sea => self.try_number(cell(column), column),
+            column => column.map(|column| self.number(cell(column), column)).transpose()?,
+        };
         let seconds = time.map(|time| self.time(row, time)).transpose()?;
         let name = match id {
             Some(id) if is_person => format!("{PERSON}{}", cell(id)).into(),
@@ -156,8 +159,10 @@ impl Table {
             self.trace.lines_at_zero.push(number);
         }
         let at = id.map_or(line, cell);
-        match (self.trace.add(&name, (seconds.unwrap_or(0.0), place.0, place.1)).map_err(|cause| (at, cause))?, seconds)
-        {
+        match (
+            self.trace.add(&name, (seconds.unwrap_or(0.0), place.0, place.1), height).map_err(|cause| (at, cause))?,
+            seconds,
+        ) {
             ([_, _], None) => {
                 Err((at, format!("another node is already called {name:?}; for a trace, give --columns time=COLUMN")))
             }
@@ -172,10 +177,10 @@ impl Table {
 
     /// Units may have a row of their own.
     fn take_units(&mut self, row: &[Cow<str>]) -> bool {
-        let Layout { time, x, y, .. } = &mut self.layout;
+        let Layout { time, x, y, height, .. } = &mut self.layout;
         let scale = |column: &Column| column.meaning.scale(row.get(column.place)?);
         let are_units = scale(x).is_some() && scale(y).is_some();
-        for column in [x, y].into_iter().chain(time).filter(|_| are_units) {
+        for column in [x, y].into_iter().chain(time).chain(height).filter(|_| are_units) {
             column.scale = scale(column).or(column.scale);
         }
         are_units
@@ -289,7 +294,7 @@ impl Table {
         if is_from_sumo {
             trace.name_persons();
         }
-        (trace.comes_and_goes, trace.has_own_ids) = (is_from_sumo, layout.id.is_some());
+        (trace.comes_and_goes, trace.has_own_ids, trace.datum) = (is_from_sumo, layout.id.is_some(), layout.datum());
         aside.report(name, remarks);
         Ok(trace)
     }

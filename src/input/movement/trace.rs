@@ -1,6 +1,7 @@
 //! Timed positions of named nodes, as they are gathered from streamed files.
 
 use std::collections::{HashMap, HashSet};
+use std::iter::repeat;
 
 use unicode_normalization::UnicodeNormalization;
 use wireless::scenario::{Group, Mobility};
@@ -8,6 +9,7 @@ use wireless::scenario::{Group, Mobility};
 use super::projection::{Sample, project};
 use crate::input::aside::{Aside, Remarks};
 use crate::input::dates::DAY;
+use crate::input::heights::{self, Datum, Heights, Profile};
 use crate::input::numbers::LIMIT;
 
 /// They take about 60 bytes each, once a run holds them too.
@@ -41,16 +43,18 @@ pub(super) struct Trace {
     pub(super) has_own_ids: bool,
     /// The lines with a latitude and a longitude of 0.
     pub(super) lines_at_zero: Vec<usize>,
-    highest: f64,
+    /// For each node, those of its samples, or of the first so many. One that is not given is NaN.
+    heights: Vec<Vec<f64>>,
+    pub(super) datum: Datum,
 }
 
 impl Trace {
     /// Gives the node's samples so far.
-    pub(super) fn add(&mut self, name: &str, sample: Sample) -> Result<&[Sample], String> {
+    pub(super) fn add(&mut self, name: &str, sample: Sample, height: Option<f64>) -> Result<&[Sample], String> {
         self.count += 1;
         if self.count > MOST_SAMPLES {
             return Err(format!("there are more than the limit of {MOST_SAMPLES} positions"));
-        } else if sample.1.abs().max(sample.2.abs()) > LIMIT {
+        } else if sample.1.abs().max(sample.2.abs()).max(height.unwrap_or(0.0).abs()) > LIMIT {
             return Err(format!("a coordinate must be from -{LIMIT:e} to {LIMIT:e} m"));
         }
         let place = match self.places.get(name) {
@@ -66,12 +70,13 @@ impl Trace {
             }
         };
         let samples = &mut self.nodes[place].1;
+        if let Some(height) = height {
+            self.heights.resize_with(self.heights.len().max(place + 1), Vec::new);
+            self.heights[place].resize(samples.len(), f64::NAN);
+            self.heights[place].push(height);
+        }
         samples.push(sample);
         Ok(samples)
-    }
-
-    pub(super) fn note_height(&mut self, height: f64) {
-        self.highest = self.highest.max(height.abs());
     }
 
     pub(super) fn samples(&self) -> impl Iterator<Item = &Sample> + Clone {
@@ -85,7 +90,14 @@ impl Trace {
     /// A receiver with no fix gives a latitude and a longitude of 0. They are meant only if the others are near.
     pub(super) fn drop_zeros(&mut self, aside: &mut Aside) {
         if !self.lines_at_zero.is_empty() && self.samples().any(|(_, x, y)| x.abs().max(y.abs()) > 2.0) {
-            self.nodes.iter_mut().for_each(|(_, samples)| samples.retain(|&(_, x, y)| (x, y) != (0.0, 0.0)));
+            let has_fix = |&(_, x, y): &Sample| (x, y) != (0.0, 0.0);
+            for ((_, samples), heights) in self.nodes.iter().zip(&mut self.heights) {
+                let mut fixes = samples.iter().map(has_fix);
+                heights.retain(|_| fixes.next() == Some(true));
+            }
+            self.nodes.iter_mut().for_each(|(_, samples)| samples.retain(has_fix));
+            let mut nodes = self.nodes.iter();
+            self.heights.retain(|_| nodes.next().is_some_and(|(_, samples)| !samples.is_empty()));
             self.nodes.retain(|(_, samples)| !samples.is_empty());
             self.lines_at_zero.iter().for_each(|line| aside.warn(*line, "latitude and longitude 0, which mean no fix"));
         }
@@ -102,7 +114,8 @@ impl Trace {
     }
 
     /// Takes in one of several files. Nodes with no ids of their own are called after the file's `stem`.
-    pub(super) fn join(&mut self, other: Self, stem: &str) -> Result<(), String> {
+    /// The meaning of heights `is_settled` if the user has given it.
+    pub(super) fn join(&mut self, other: Self, stem: &str, is_settled: bool) -> Result<(), String> {
         if self.nodes.is_empty() {
             (self.clock, self.is_in_degrees, self.comes_and_goes) =
                 (other.clock, other.is_in_degrees, other.comes_and_goes);
@@ -116,9 +129,18 @@ impl Trace {
             self.samples_mut().for_each(|sample| sample.0 = f64::NAN);
             self.clock = other.clock;
         }
-        self.note_height(other.highest);
+        let is_sea = |trace: &Self| (!trace.heights.is_empty()).then_some(trace.datum == Datum::Sea);
+        if is_sea(self).zip(is_sea(&other)).is_some_and(|(own, theirs)| own != theirs) && !is_settled {
+            return Err(
+                "one file has altitudes, and another has heights above the ground; say which with --heights".to_owned()
+            );
+        } else if !other.heights.is_empty() && other.datum > self.datum {
+            self.datum = other.datum;
+        }
         let (is_alone, is_untimed) = (other.nodes.len() == 1, other.clock == Clock::None);
-        for (name, samples) in other.nodes {
+        for ((name, samples), heights) in
+            other.nodes.into_iter().zip(other.heights.into_iter().chain(repeat(Vec::new())))
+        {
             let name = match (other.has_own_ids, is_alone) {
                 (true, _) => name,
                 (false, true) => stem.to_owned(),
@@ -128,8 +150,9 @@ impl Trace {
             if known.is_some_and(|time| is_untimed || time.is_nan() || !other.has_own_ids) {
                 return Err(format!("another file has a node called {name:?}"));
             }
-            for (time, x, y) in samples {
-                self.add(&name, (if is_untimed && self.clock != Clock::None { f64::NAN } else { time }, x, y))?;
+            for (place, (time, x, y)) in samples.into_iter().enumerate() {
+                let time = if is_untimed && self.clock != Clock::None { f64::NAN } else { time };
+                self.add(&name, (time, x, y), heights.get(place).copied())?;
             }
         }
         Ok(())
@@ -176,7 +199,6 @@ impl Trace {
             self.samples().filter(|sample| !sample.0.is_nan()).try_for_each(|sample| check_time(sample.0).map(drop))?;
             remarks.note(file, "times count from the earliest");
         }
-        remarks.drop_heights(file, self.highest);
         let mut seen = HashMap::new();
         let plain = |name: &str| name.trim_end_matches(['.', ',', ';']).nfkc().collect::<String>().to_lowercase();
         let mut lettered = self.nodes.iter().map(|(name, _)| name).filter(|name| name.contains(char::is_alphabetic));
@@ -192,12 +214,23 @@ impl Trace {
     }
 
     /// The nodes, and the last time.
-    pub(super) fn finish(mut self, file: &str, remarks: &mut Remarks) -> Result<(Vec<Group>, f64), String> {
+    pub(super) fn finish(
+        mut self,
+        file: &str,
+        asked: Option<Heights>,
+        remarks: &mut Remarks,
+    ) -> Result<(Vec<Group>, f64), String> {
         self.settle(file, remarks)?;
-        // As in ns-2's format, so that the order of the rows has no bearing on the run.
-        if self.nodes.iter().all(|(name, _)| name.parse::<u64>().is_ok()) {
-            self.nodes.sort_by_cached_key(|(name, _)| name.parse::<u64>().ok());
-        }
+        let profile = |((_, samples), heights): (&(String, Vec<Sample>), Vec<f64>)| {
+            // One that has no time stands there throughout.
+            let known =
+                samples.iter().map(|sample| sample.0.max(0.0)).zip(heights).filter(|(_, height)| !height.is_nan());
+            let mut profile: Profile = known.collect();
+            profile.sort_by(|a, b| a.0.total_cmp(&b.0));
+            profile.dedup();
+            profile
+        };
+        let profiles: Vec<Profile> = self.nodes.iter().zip(self.heights).map(profile).collect();
         let mut last_time = 0.0_f64;
         let group = |(name, mut samples): (String, Vec<Sample>)| {
             samples.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -213,7 +246,14 @@ impl Trace {
             }
             group
         };
-        Ok((self.nodes.into_iter().map(group).collect(), last_time))
+        let mut groups: Vec<Group> = self.nodes.into_iter().map(group).collect();
+        heights::apply(groups.iter_mut().zip(profiles).collect(), (self.datum, asked), 0.0, file, remarks)?;
+        // As in ns-2's format, so that the order of the rows has no bearing on the run.
+        let number = |group: &Group| group.name.as_ref()?.parse::<u64>().ok();
+        if groups.iter().all(|group| number(group).is_some()) {
+            groups.sort_by_cached_key(number);
+        }
+        Ok((groups, last_time))
     }
 }
 

@@ -21,6 +21,7 @@ use self::tcl::Fault;
 use super::aside::Remarks;
 use super::diagnostic::{Message, Place, Source};
 use super::flows::Row;
+use super::heights::{self, Datum};
 use super::movement::Movement;
 use super::reading::Reading;
 
@@ -59,11 +60,11 @@ pub(super) fn role_of(text: &str) -> Option<Role> {
     }
 }
 
-/// Reads a file. An activity file says when the `known` nodes are present.
+/// Reads a file. An activity file says when the `known` nodes are present. `lift` is the height of an antenna above its node.
 pub(super) fn read(
     source: &Arc<Source>,
     role: Role,
-    (known, reading): (&mut [Group], &Reading),
+    (known, reading, lift): (&mut [Group], &Reading, f64),
     remarks: &mut Remarks,
 ) -> Result<Contents, Message> {
     let (file, place) = (&source.name, |part: &str| source.place(source.span_of(part)));
@@ -83,15 +84,18 @@ pub(super) fn read(
         let last_named = paths.values().filter_map(|path| path.times()).fold(0.0, |last, (_, time)| time.max(last));
         contents.last_named = has_god.then_some(last_named);
         contents.is_from_sumo = source.text.contains("SUMO-ID") || (!has_god && movement::come_and_go(paths.values()));
-        remarks.drop_heights(file, paths.values().map(|path| path.highest()).fold(0.0, f64::max));
         let jumps_stop = source.text.lines().next().is_some_and(|line| line.ends_with(OWN_EXPORT));
-        let (mut groups, mut last_time) = (Vec::with_capacity(paths.len()), last_named);
+        let (mut groups, mut profiles, mut last_time) = (Vec::with_capacity(paths.len()), Vec::new(), last_named);
         for (id, path) in paths {
             let present = path.times().filter(|_| reading.presence);
-            let (mut group, end) = path.into_group(id, jumps_stop, &mut values.doubts);
+            let (mut group, profile, end) = path.into_group(id, jumps_stop, &mut values.doubts);
             (group.present, last_time) = (present, last_time.max(end));
             groups.push(group);
+            profiles.push(profile);
         }
+        let datum = if contents.is_from_sumo { Datum::Sea } else { Datum::Ground };
+        heights::apply(groups.iter_mut().zip(profiles).collect(), (datum, reading.heights), lift, file, remarks)
+            .map_err(|cause| Message::unplaced(format!("{file}: {cause}")))?;
         contents.movement = Some(Movement { file: file.clone(), format: "ns-2 movement", groups, last_time });
     }
     if role == Role::Activity && switches.is_empty() && !contents.has_activity {

@@ -4,6 +4,7 @@ use wireless::Point;
 use wireless::scenario::{Group, Mobility};
 
 use super::values::Doubts;
+use crate::input::heights::Profile;
 use crate::input::numbers::LIMIT;
 
 /// Traces move a node at once by sending it off at an absurd speed, such as 1e9 m/s.
@@ -95,14 +96,6 @@ impl<'a> Path<'a> {
             .reduce(|(first, last), (time, _)| (first.min(time), last.max(time)))
     }
 
-    pub(super) fn highest(&self) -> f64 {
-        let heights = self.steps.iter().filter_map(|(_, step)| match *step {
-            Step::SetZ(z) | Step::Head { z: Some(z), .. } => Some(z),
-            _ => None,
-        });
-        heights.fold(self.z.abs(), |highest, z| highest.max(z.abs()))
-    }
-
     /// Whether the file says where the node starts.
     fn has_start(&self) -> bool {
         let at_once = |wanted: fn(&Step) -> bool| self.steps.iter().any(|(time, step)| *time == 0.0 && wanted(step));
@@ -110,8 +103,8 @@ impl<'a> Path<'a> {
             && (self.y.is_some() || at_once(|step| matches!(step, Step::SetY(_))))
     }
 
-    /// The node, and when it comes to rest.
-    pub(super) fn into_group(mut self, id: u32, jumps_stop: bool, doubts: &mut Doubts<'a>) -> (Group, f64) {
+    /// The node, its heights, and when it comes to rest.
+    pub(super) fn into_group(mut self, id: u32, jumps_stop: bool, doubts: &mut Doubts<'a>) -> (Group, Profile, f64) {
         if !self.has_start() {
             doubts.add(self.first_mention, format!("node {id} lacks a first X_ or Y_, which is taken as 0"));
         }
@@ -121,7 +114,9 @@ impl<'a> Path<'a> {
             (vec![(0.0, start)], None::<Leg>, vec![(0.0, Point { x: self.z, y: 0.0 })]);
         for (time, step) in self.steps {
             if let Step::SetZ(z) = step {
-                heights = vec![(time, Point { x: z, y: 0.0 })];
+                if stop_at(&mut heights, time).x != z {
+                    heights.push((time, Point { x: z, y: 0.0 }));
+                }
                 continue;
             }
             let here = stop_at(&mut points, time);
@@ -167,7 +162,13 @@ impl<'a> Path<'a> {
             group.mobility =
                 Mobility::Waypoints(points[1..].iter().map(|(time, point)| (*time, point.x, point.y)).collect());
         }
-        (group, points[points.len() - 1].0)
+        if heights[heights.len() - 1].0 > LIMIT {
+            stop_at(&mut heights, LIMIT);
+        }
+        let landed = heights.windows(2).rfind(|pair| pair[0].1 != pair[1].1).map_or(0.0, |pair| pair[1].0);
+        let profile =
+            heights.into_iter().take_while(|(time, _)| *time <= landed).map(|(time, height)| (time, height.x));
+        (group, profile.collect(), points[points.len() - 1].0.max(landed))
     }
 }
 

@@ -55,7 +55,9 @@ pub(super) fn read(source: &Arc<Source>) -> Result<Draft, InputError> {
 fn draft(mut node: Node, source: &Arc<Source>, mut origins: Origins) -> Result<Draft, InputError> {
     let folder = Path::new(&source.name).parent().unwrap_or(Path::new(""));
     let mut paths = |key: &str| {
-        let taken = take_field(&mut node, key, |node| key != "traffic" || matches!(node.value, Value::Text(_)));
+        let taken = take_field(&mut node, key, |node| {
+            !["traffic", "buildings"].contains(&key) || matches!(node.value, Value::Text(_))
+        });
         let read = |node: &Node| PathBuf::deserialize(Reader::new(node, key)).map(|path| folder.join(path));
         let paths: Result<Vec<PathBuf>, Fault> = match &taken {
             Some(Node { value: Value::List(items), .. }) if key == "movement" => items.iter().map(read).collect(),
@@ -64,8 +66,9 @@ fn draft(mut node: Node, source: &Arc<Source>, mut origins: Origins) -> Result<D
         paths.map_err(|fault| placed(fault, source))
     };
     let (movement, activity, traffic) = (paths("movement")?, paths("activity")?.pop(), paths("traffic")?.pop());
+    let buildings = paths("buildings")?.pop();
     let reading = take_field(&mut node, "reading", |_| true).map(|mut node| typed(&mut node, source)).transpose()?;
-    let named = Files { movement, activity, traffic, reading: reading.unwrap_or_default() };
+    let named = Files { movement, activity, traffic, buildings, reading: reading.unwrap_or_default() };
     note_origins(&node, "", source, &mut origins);
     let (has_area, has_duration) = (field(&node, "area").is_some(), field(&node, "duration").is_some());
     let fits = if !named.movement.is_empty() {
@@ -219,7 +222,7 @@ fn note_origins(node: &Node, path: &str, source: &Arc<Source>, origins: &mut Ori
         }
         Value::Compound(_, Body::Fields(fields)) => fields.iter().for_each(|field| inner(&field.key, &field.node)),
         // The line of a long path is near enough, and a place for each waypoint would take much memory.
-        Value::List(items) if items.len() > 1000 && path.ends_with("mobility") => {}
+        Value::List(items) if items.len() > 1000 && (path.ends_with("mobility") || path.ends_with("climb")) => {}
         Value::List(items) => items.iter().enumerate().for_each(|(index, item)| inner(&index.to_string(), item)),
         _ => {}
     }

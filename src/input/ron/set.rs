@@ -36,18 +36,22 @@ pub(in crate::input) fn apply(
         entry.is_some_and(|entry| entry.parse() != Ok(index) && group.name.as_deref() != Some(entry))
     };
     let others = scenario.nodes.iter_mut().enumerate().filter(|(index, group)| is_other(*index, group));
-    let paths: Vec<_> = others.map(|(index, group)| (index, replace(&mut group.mobility, Mobility::Static))).collect();
+    let paths: Vec<_> = others
+        .map(|(index, group)| (index, (replace(&mut group.mobility, Mobility::Static), take(&mut group.climb))))
+        .collect();
     let traffic = (first != "traffic").then(|| take(&mut scenario.traffic));
     let commands = (first != "commands").then(|| take(&mut scenario.commands));
+    let buildings = (first != "buildings").then(|| take(&mut scenario.buildings));
     let outcome = changed(scenario, path, value, source).map(|(mut changed, steps)| {
         changed.routing.bind(scenario.routing.own());
         *scenario = changed;
         origins.add_override(steps, source.place(whole));
     });
     scenario.nodes = nodes.unwrap_or_else(|| take(&mut scenario.nodes));
-    paths.into_iter().for_each(|(index, path)| scenario.nodes[index].mobility = path);
+    paths.into_iter().for_each(|(index, path)| (scenario.nodes[index].mobility, scenario.nodes[index].climb) = path);
     scenario.traffic = traffic.unwrap_or_else(|| take(&mut scenario.traffic));
     scenario.commands = commands.unwrap_or_else(|| take(&mut scenario.commands));
+    scenario.buildings = buildings.unwrap_or_else(|| take(&mut scenario.buildings));
     outcome.map_err(|fault| placed(fault, source))
 }
 

@@ -14,6 +14,7 @@ pub fn scenario_to_short_ron(scenario: &Scenario) -> String {
     let mut head = scenario.clone();
     let lists = [
         ("walls", lines(std::mem::take(&mut head.walls))),
+        ("buildings", lines(std::mem::take(&mut head.buildings))),
         ("nodes", lines(std::mem::take(&mut head.nodes))),
         ("traffic", lines(std::mem::take(&mut head.traffic))),
         ("commands", lines(std::mem::take(&mut head.commands))),

@@ -67,14 +67,14 @@ impl Line<'_> {
         }
     }
 
-    pub(super) fn write_new(&self, Point { x, y }: Point, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn write_new(&self, Point { x, y }: Point, z: f64, out: &mut dyn Write) -> io::Result<()> {
         let (Head(event, node, layer, reason), View { id, kind, bytes, ip }) = (self.head, self.view);
         let ([duration, to, from, ethertype], number) = (self.mac(), |node: NodeId| self.numbers.get(node));
         let (node, next_hop) = (number(node), ip.as_ref().and_then(|ip| ip.next_hop).map_or(-2, number));
         let (event, energy) = (event.to_ascii_lowercase(), self.charge.map_or(-1.0, |charge| charge.left_j));
         write!(
             out,
-            "{event} -t {} -Hs {node} -Hd {next_hop} -Ni {node} -Nx {x:.2} -Ny {y:.2} -Nz 0.00 ",
+            "{event} -t {} -Hs {node} -Hd {next_hop} -Ni {node} -Nx {x:.2} -Ny {y:.2} -Nz {z:.2} ",
             self.seconds()
         )?;
         write!(

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use wireless::scenario::Action;
-use wireless::{Point, Simulation, Time};
+use wireless::scenario::{Action, Group, Mobility};
+use wireless::{NodeId, Point, Simulation, Time};
 
 use super::Numbers;
 
@@ -38,6 +38,14 @@ pub(crate) fn write(simulation: &Simulation, out: &mut impl Write) -> io::Result
         );
     }
 
+    let flies =
+        |group: &Group| matches!(group.mobility, Mobility::GaussMarkov(model) if model.pitch_deviation_deg > 0.0);
+    if scenario.nodes.iter().any(|group| flies(group) || !group.climb.is_empty()) {
+        lost.push("ns-2.35 moves nodes only on the level, so each keeps the height that it starts at".to_owned());
+    }
+    // ns-2 puts the antenna above its node.
+    let z = |node: NodeId| ((simulation.height(node) - scenario.radio.antenna_height) * 1e6).round() / 1e6 + 0.0;
+
     let (mut low, mut high) = (Point::default(), Point::default());
     for (_, Point { x, y }) in simulation.paths().flat_map(|(_, corners)| corners) {
         (low, high) = ((low.x.min(x), low.y.min(y)).into(), (high.x.max(x), high.y.max(y)).into());
@@ -61,15 +69,15 @@ pub(crate) fn write(simulation: &Simulation, out: &mut impl Write) -> io::Result
     lost.iter().try_for_each(|text| writeln!(out, "# Note: {text}."))?;
     for (node, corners) in simulation.paths() {
         let corners: Vec<_> = corners.into_iter().map(|(time, point)| (time, placed(point))).collect();
-        write_path(&format!("$node_({})", numbers.get(node)), &corners, out)?;
+        write_path(&format!("$node_({})", numbers.get(node)), &corners, z(node), out)?;
     }
     Ok(lost)
 }
 
-fn write_path(node: &str, corners: &[(Time, Point)], out: &mut impl Write) -> io::Result<()> {
+fn write_path(node: &str, corners: &[(Time, Point)], z: f64, out: &mut impl Write) -> io::Result<()> {
     let corners = &corners[corners.partition_point(|(time, _)| *time == Time::ZERO) - 1..];
     let (start, mut is_free_at) = (corners[0].1, 0.0_f64);
-    writeln!(out, "{node} set X_ {}\n{node} set Y_ {}\n{node} set Z_ 0", start.x, start.y)?;
+    writeln!(out, "{node} set X_ {}\n{node} set Y_ {}\n{node} set Z_ {z}", start.x, start.y)?;
     for (&(left, from), &(arrives, to)) in corners.iter().zip(&corners[1..]) {
         let (way, at) = (from.distance(to), is_free_at.max(left.as_secs_f64()));
         if way > 1e-9 {

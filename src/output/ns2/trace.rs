@@ -31,11 +31,13 @@ struct Memory {
     numbers: Numbers,
     agent: Ns2Style,
     has_batteries: bool,
+    /// ns-2 gives the height of a node, which is this far below its antenna.
+    antenna_height: f64,
     alive: HashMap<PacketId, Alive>,
     made: u64,
     segments: HashMap<FlowId, u16>,
-    /// Each node's latest RTS or data frame, and the packet that it was for.
-    sent: HashMap<NodeId, (Frame, Packet)>,
+    /// Each radio's latest RTS or data frame, and the packet that it was for.
+    sent: HashMap<(NodeId, u8), (Frame, Packet)>,
     received: HashMap<NodeId, VecDeque<(Frame, Packet)>>,
     /// Each node's latest routing packets.
     origins: HashMap<NodeId, VecDeque<(Packet, Origin)>>,
@@ -70,7 +72,8 @@ impl Format for Ns2Trace {
     fn begin(&mut self, simulation: &Simulation, _: &mut dyn Write) -> io::Result<()> {
         self.memory.numbers = Numbers::of(simulation);
         self.memory.has_batteries = simulation.nodes().any(|node| simulation.charge(node).is_some());
-        self.memory.agent = simulation.scenario().routing.needs().ns2;
+        let scenario = simulation.scenario();
+        (self.memory.agent, self.memory.antenna_height) = (scenario.routing.needs().ns2, scenario.radio.antenna_height);
         Ok(())
     }
 
@@ -130,13 +133,13 @@ impl Memory {
                 ));
             }
             Event::FrameStarted { transmission: air, packet: Some(ref packet), .. } => {
-                self.sent.insert(air.frame.sender, (air.frame, packet.clone()));
+                self.sent.insert((air.frame.sender, air.frame.channel), (air.frame, packet.clone()));
                 if air.frame.kind == FrameKind::Data && air.frame.receiver().is_some() {
                     self.ack_time = air.frame.reservation;
                 }
             }
             Event::FrameEnded { transmission: air, ref outcomes, .. } if air.frame.kind == FrameKind::Data => {
-                let Some((_, packet)) = self.sent.get(&air.frame.sender) else { return };
+                let Some((_, packet)) = self.sent.get(&(air.frame.sender, air.frame.channel)) else { return };
                 for (node, _) in outcomes.iter().filter(|(_, outcome)| *outcome == Outcome::Decoded) {
                     let received = self.received.entry(*node).or_default();
                     received.drain(..received.len().saturating_sub(REMEMBERED - 1));
@@ -181,7 +184,7 @@ impl Memory {
     }
 
     fn frame(&self, frame: &Frame, has_arrived: bool) -> View {
-        match self.sent.get(&frame.sender).filter(|_| frame.kind == FrameKind::Data) {
+        match self.sent.get(&(frame.sender, frame.channel)).filter(|_| frame.kind == FrameKind::Data) {
             Some((_, packet)) => self.packet(packet, link(frame), has_arrived),
             None => View::control(frame.kind),
         }
@@ -206,8 +209,8 @@ impl Writer<'_> {
             Event::FrameEnded { transmission: air, ref outcomes, .. } => {
                 outcomes.iter().try_for_each(|&(node, outcome)| self.reception(node, outcome, &air.frame))
             }
-            Event::Mac { node, change: MacChange::GaveUp, .. } => {
-                let Some((mut frame, packet)) = memory.sent.get(&node).cloned() else { return Ok(()) };
+            Event::Mac { node, change: MacChange::GaveUp, channel, .. } => {
+                let Some((mut frame, packet)) = memory.sent.get(&(node, channel)).cloned() else { return Ok(()) };
                 let head = Head('D', node, "MAC", "RET");
                 if frame.kind == FrameKind::Rts {
                     self.line(head, &View::control(frame.kind), Some(&frame))?;
@@ -220,14 +223,15 @@ impl Writer<'_> {
     }
 
     fn reception(&mut self, node: NodeId, outcome: Outcome, frame: &Frame) -> io::Result<()> {
-        if outcome.is_collision() {
-            return self.line(Head('D', node, "MAC", "COL"), &self.memory.frame(frame, false).on_air(), Some(frame));
+        if outcome.is_collision() || outcome == Outcome::BitErrors {
+            let reason = if outcome.is_collision() { "COL" } else { "ERR" };
+            return self.line(Head('D', node, "MAC", reason), &self.memory.frame(frame, false).on_air(), Some(frame));
         } else if outcome != Outcome::Decoded {
             return Ok(());
         }
         let view = self.memory.frame(frame, true);
         self.line(Head('r', node, "MAC", NO_REASON), &view, Some(frame))?;
-        let packet = self.memory.sent.get(&frame.sender).filter(|_| frame.kind == FrameKind::Data);
+        let packet = self.memory.sent.get(&(frame.sender, frame.channel)).filter(|_| frame.kind == FrameKind::Data);
         let is_routing = packet.is_some_and(|(_, packet)| packet.datagram().is_none());
         if is_routing { self.line(Head('r', node, "RTR", NO_REASON), &view, Some(frame)) } else { Ok(()) }
     }
@@ -291,7 +295,8 @@ impl Writer<'_> {
             Style::Old => line.write_old(self.out)?,
             Style::New => {
                 let position = self.simulation.past_position(node, time).expect("the trace has kept pace");
-                line.write_new(position, self.out)?;
+                let height = self.simulation.past_height(node, time).unwrap_or_default();
+                line.write_new(position, height - self.memory.antenna_height, self.out)?;
             }
         }
         if layer == "MAC" { line.write_energy(self.out) } else { Ok(()) }

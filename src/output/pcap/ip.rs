@@ -1,8 +1,8 @@
 //! Packets as bytes: IPv4, UDP and TCP, around what their routing protocol gives. Payloads are zeros.
 
-use etherparse::{IpNumber, Ipv4Header, TcpHeader, UdpHeader};
+use etherparse::{IpDscp, IpNumber, Ipv4Header, TcpHeader, UdpHeader};
 use wireless::routing::{Carrier, Wire};
-use wireless::{Datagram, NodeId, Packet, Role, Simulation, Transport};
+use wireless::{Datagram, NodeId, Packet, Priority, Role, Simulation, Transport};
 
 const NO_NEXT_HEADER: IpNumber = IpNumber(59);
 const DISCARD_PORT: u16 = 9;
@@ -35,8 +35,20 @@ pub(super) fn write(packet: &Packet, link: Ends, simulation: &Simulation, bytes:
     let mut ip =
         Ipv4Header::new(length as u16, wire.ttl.unwrap_or(ttl), protocol, from.address(), to.address()).expect(FITS);
     ip.identification = datagram.map_or(0, |datagram| datagram.id.number as u16);
+    ip.dscp =
+        IpDscp::try_new(datagram.map_or(0, |datagram| user_priority(datagram.priority) << 3)).expect("it has six bits");
     ip.header_checksum = ip.calc_header_checksum();
     bytes.extend(ip.to_bytes().into_iter().chain(payload));
+}
+
+/// IEEE 802.11-2016, Table 10-1. IP has the same number as its class selector.
+pub(super) fn user_priority(priority: Priority) -> u8 {
+    match priority {
+        Priority::Voice => 6,
+        Priority::Video => 5,
+        Priority::Background => 1,
+        _ => 0,
+    }
 }
 
 fn udp((from, to): Ends, (source_port, destination_port): (u16, u16), payload: &[u8]) -> Vec<u8> {

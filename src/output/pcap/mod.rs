@@ -12,16 +12,18 @@ use wireless::{Event, Frame, FrameKind, NodeId, Observation, Packet, Simulation,
 use super::format::{Filter, Format};
 
 const RADIOTAP_BYTES: u8 = 22;
+const TWO_GHZ: u16 = 0x80;
+const FIVE_GHZ: u16 = 0x100;
 const BSSID: [u8; 6] = [2, 0, 0, 0, 0, 0];
 /// LLC and SNAP, for IPv4.
 const LLC: [u8; 8] = [0xaa, 0xaa, 3, 0, 0, 0, 8, 0];
 
 #[derive(Default)]
 pub(super) struct Pcap {
-    /// The basic rate and the data rate, in halves of a Mb/s.
-    rates: [u8; 2],
-    /// Radiotap's frequency and channel flags.
-    channel: [u16; 2],
+    /// Radiotap's flags for the modulation.
+    flags: u16,
+    /// Its frequency and its flag for the band, unless any group names channels.
+    band: Option<(u16, u16)>,
     preamble: Time,
     bytes: Vec<u8>,
 }
@@ -29,21 +31,19 @@ pub(super) struct Pcap {
 impl Format for Pcap {
     fn begin(&mut self, simulation: &Simulation, mut out: &mut dyn Write) -> io::Result<()> {
         let scenario = simulation.scenario().resolved();
-        self.rates = [scenario.mac.basic_rate_mbps, scenario.mac.data_rate_mbps]
-            .map(|rate| (2.0 * rate.unwrap_or_default()) as u8);
         self.preamble = simulation.times().preamble;
         const CCK: u16 = 0x20;
         const OFDM: u16 = 0x40;
-        const TWO_GHZ: u16 = 0x80;
-        const FIVE_GHZ: u16 = 0x100;
         const HALF_RATE: u16 = 0x4000;
-        let flags = match scenario.radio.preset {
-            Preset::Dot11a => OFDM | FIVE_GHZ,
-            Preset::Dot11g => OFDM | TWO_GHZ,
-            Preset::Dot11p => OFDM | FIVE_GHZ | HALF_RATE,
-            _ => CCK | TWO_GHZ,
+        let (flags, band) = match scenario.radio.preset {
+            Preset::Dot11a => (OFDM, FIVE_GHZ),
+            Preset::Dot11g => (OFDM, TWO_GHZ),
+            Preset::Dot11p => (OFDM | HALF_RATE, FIVE_GHZ),
+            _ => (CCK, TWO_GHZ),
         };
-        self.channel = [scenario.radio.frequency_mhz.unwrap_or_default() as u16, flags];
+        let are_unnamed = scenario.nodes.iter().all(|group| group.channels.is_none());
+        (self.flags, self.band) =
+            (flags, are_unnamed.then(|| (scenario.radio.frequency_mhz.unwrap_or_default() as u16, band)));
         let header = PcapHeader {
             datalink: DataLink::IEEE802_11_RADIOTAP,
             ts_resolution: PcapTsResolution::NanoSecond,
@@ -81,8 +81,13 @@ impl Pcap {
         self.bytes.clear();
         self.bytes.extend([0, 0, RADIOTAP_BYTES, 0, 0b1111, 0, 0, 0]);
         self.bytes.extend(((air.start + self.preamble).as_nanos() / 1_000).to_le_bytes());
-        self.bytes.extend([HAS_FCS, self.rates[usize::from(air.frame.is_at_data_rate())]]);
-        self.bytes.extend(self.channel.map(u16::to_le_bytes).as_flattened());
+        self.bytes.extend([HAS_FCS, (2.0 * air.frame.rate_mbps()) as u8]);
+        let (mhz, band) = self.band.unwrap_or(match u16::from(air.frame.channel) {
+            channel @ ..14 => (2407 + 5 * channel, TWO_GHZ),
+            14 => (2484, TWO_GHZ),
+            channel => (5000 + 5 * channel, FIVE_GHZ),
+        });
+        self.bytes.extend([mhz, self.flags | band].map(u16::to_le_bytes).as_flattened());
     }
 }
 
@@ -93,6 +98,7 @@ fn frame(frame: &Frame, packet: Option<&Packet>, simulation: &Simulation, bytes:
         FrameKind::Rts => 0xb4,
         FrameKind::Cts => 0xc4,
         FrameKind::Ack => 0xd4,
+        _ if frame.priority.is_some() => 0x88,
         _ => 0x08,
     };
     bytes.extend([kind, u8::from(frame.retry) << 3]);
@@ -104,6 +110,9 @@ fn frame(frame: &Frame, packet: Option<&Packet>, simulation: &Simulation, bytes:
     if let (FrameKind::Data, Some(packet)) = (frame.kind, packet) {
         bytes.extend(BSSID);
         bytes.extend(((frame.sequence as u16) << 4).to_le_bytes());
+        // The QoS field: a user priority, and for a broadcast the policy of no ACK.
+        let policy = if frame.receiver().is_none() { 0x20 } else { 0 };
+        bytes.extend(frame.priority.into_iter().flat_map(|priority| [ip::user_priority(priority) | policy, 0]));
         bytes.extend(LLC);
         ip::write(packet, (frame.sender, receiver), simulation, bytes);
     }

@@ -39,6 +39,7 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
     let radius = if editor.document.spots.len() <= FEW { 10.0 } else { 3.5 };
     let mut board = Board { painter, camera, palette: Palette::of(ui), editor, radius, handles: Vec::new() };
     board.ground();
+    board.buildings();
     board.walls();
     board.flows();
     board.paths();
@@ -94,6 +95,20 @@ impl Board<'_> {
             StrokeKind::Middle,
         );
         legend::scale_bar(&self.painter, self.camera, palette);
+    }
+
+    fn buildings(&mut self) {
+        for (index, building) in self.editor.document.scenario.buildings.iter().enumerate() {
+            let (item, colour) = (Item::Building(index), self.colour(Item::Building(index), self.palette.wall));
+            glyph::building(&self.painter, building, self.camera, colour);
+            let corners: Vec<Pos2> = building.corners.iter().map(|corner| self.at(*corner)).collect();
+            let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+            self.handles.extend(edges.map(|(from, to)| Handle { ends: [*from, *to], reach: 6.0, item, grip: None }));
+            for (corner, at) in corners.into_iter().enumerate().filter(|_| self.editor.selected == Some(item)) {
+                self.painter.circle_filled(at, 3.5, colour);
+                self.handles.push(Handle { ends: [at; 2], reach: 8.0, item, grip: Some(Grip::Corner(index, corner)) });
+            }
+        }
     }
 
     fn walls(&mut self) {

@@ -148,6 +148,9 @@ impl Document {
         let mut room = MOST_SHOWN;
         for (index, group) in self.scenario.nodes.iter().enumerate() {
             let mut shown = if is_at_fault(&format!("nodes.{index}")) { Group::default() } else { group.clone() };
+            if is_at_fault("radio") || is_at_fault("mac") {
+                shown.mac = Default::default();
+            }
             (shown.name, shown.count) = (None, group.count.min(room).max(1));
             shown.at = group.at.filter(|(x, y)| x.abs().max(y.abs()) <= 1e9);
             room = room.saturating_sub(shown.count);

@@ -31,6 +31,8 @@ fn shown(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
+        Value::Array(items) if items.is_empty() => "none".to_owned(),
+        Value::Array(items) => items.iter().map(shown).collect::<Vec<_>>().join(", "),
         other => other.to_string().trim_end_matches(".0").to_owned(),
     }
 }
@@ -41,6 +43,15 @@ fn number(text: &str) -> Option<Value> {
         real().filter(|number| number.fract() == 0.0 && (0.0..9e15).contains(number)).map(|number| number as u64)
     });
     if text.is_empty() { Some(Value::Null) } else { whole.map(Value::from).or_else(|| real().map(Value::from)) }
+}
+
+fn numbers(text: &str) -> Result<Value, &'static str> {
+    let items = text.split([',', ' ']).filter(|item| !item.is_empty());
+    match text.trim() {
+        "" => Ok(Value::Null),
+        "none" => Ok(json!([])),
+        _ => items.map(number).collect::<Option<Value>>().ok_or("must be numbers, such as 1, 6, 11, or the word none"),
+    }
 }
 
 /// The name of a choice, and what it holds.
@@ -67,7 +78,10 @@ impl Form<'_> {
                 self.field(ui, field, value, usual, path);
                 continue;
             }
-            let mut inner = value.as_object_mut().and_then(|map| map.remove(field.key)).unwrap_or_default();
+            // Some are written only when they are set.
+            let written = value.as_object_mut().and_then(|map| map.remove(field.key));
+            let mut inner =
+                written.or_else(|| field.default.clone().filter(|_| !field.is_optional)).unwrap_or_default();
             self.field(
                 ui,
                 field,
@@ -108,7 +122,9 @@ impl Form<'_> {
             Kind::Record(shape) if value.is_object() => {
                 _ = ui.indent(&id, |ui| self.fields(ui, &shape.fields, value, usual, path))
             }
-            Kind::List(_) => self.rows(ui, value, &id),
+            Kind::List(entry) if matches!(**entry, Kind::Tuple(_)) => {
+                self.rows(ui, value, &id, usize::from(field.default != Some(json!([]))))
+            }
             _ => {}
         }
     }
@@ -170,6 +186,10 @@ impl Form<'_> {
                 let mut pair = if value.is_array() { value.clone() } else { json!([value, value]) };
                 let before = pair.clone();
                 self.number_box(ui, &format!("{id}0"), &mut pair[0], &Value::Null, Some(name));
+                // A height is one number until a second is typed.
+                if field.is_optional && matches!(field.kind, Kind::Spread) && before[0] == before[1] {
+                    pair[1] = pair[0].clone();
+                }
                 ui.weak(if let Kind::Tuple(_) = field.kind { "," } else { "to" });
                 self.number_box(ui, &format!("{id}1"), &mut pair[1], &Value::Null, None);
                 if pair != before && !pair[0].is_null() && !pair[1].is_null() {
@@ -202,13 +222,17 @@ impl Form<'_> {
                     self.number_box(ui, id, value, usual, Some(name));
                 }
             }
-            Kind::List(_) => {
-                if ui.button("Add a row").clicked() {
-                    let mut rows = value.as_array().cloned().unwrap_or_default();
-                    rows.push(rows.last().cloned().unwrap_or_else(|| json!(field.default)[0].take()));
-                    self.set(id, value, rows.into());
+            Kind::List(entry) => match &**entry {
+                Kind::Tuple(cells) => {
+                    if ui.button("Add a row").clicked() {
+                        let mut rows = value.as_array().cloned().unwrap_or_default();
+                        let first = || json!(field.default).get(0).cloned().unwrap_or(json!(vec![0; cells.len()]));
+                        rows.push(rows.last().cloned().unwrap_or_else(first));
+                        self.set(id, value, rows.into());
+                    }
                 }
-            }
+                _ => self.text_box(ui, id, value, usual, Some(name), numbers),
+            },
         }
     }
 
@@ -247,7 +271,7 @@ impl Form<'_> {
         }
     }
 
-    fn rows(&mut self, ui: &mut Ui, value: &mut Value, id: &str) {
+    fn rows(&mut self, ui: &mut Ui, value: &mut Value, id: &str, fewest: usize) {
         let Some(rows) = value.as_array_mut() else { return };
         let (count, mut doomed) = (rows.len(), None);
         for (row, cells) in rows.iter_mut().filter_map(Value::as_array_mut).enumerate().take(MOST_ROWS) {
@@ -255,7 +279,7 @@ impl Form<'_> {
                 for (column, cell) in cells.iter_mut().enumerate() {
                     self.number_box(ui, &format!("{id}{row}.{column}"), cell, &Value::Null, None);
                 }
-                doomed = (count > 1 && ui.button("Remove").clicked()).then_some(row).or(doomed);
+                doomed = (count > fewest && ui.button("Remove").clicked()).then_some(row).or(doomed);
             });
         }
         if count > MOST_ROWS {

@@ -23,6 +23,7 @@ pub(crate) enum Item {
     /// Of a group.
     Waypoint(usize, usize),
     Wall(usize),
+    Building(usize),
     Flow(usize),
 }
 
@@ -97,6 +98,7 @@ impl Editor {
                 scenario.nodes.get(group).is_none_or(|group| index >= tools::waypoints(group).len())
             }
             Item::Wall(index) => index >= scenario.walls.len(),
+            Item::Building(index) => index >= scenario.buildings.len(),
             Item::Flow(index) => index >= scenario.traffic.len(),
         });
     }
@@ -167,6 +169,7 @@ impl Editor {
                 match (steps.next().unwrap_or_default(), steps.next().and_then(|index| index.parse().ok())) {
                     ("nodes", index) => (index.map(Item::Group), Page::Network),
                     ("walls", index) => (index.map(Item::Wall), Page::Network),
+                    ("buildings", index) => (index.map(Item::Building), Page::Network),
                     ("traffic", index) => (index.map(Item::Flow), Page::Network),
                     ("commands", _) => (None, Page::Network),
                     ("radio", _) => (None, Page::Radio),

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use wireless::Scenario;
 use wireless::description::{Described, Field, Kind, Shape};
-use wireless::scenario::{Battery, Flow, Grid, Group, Placement, Routing, Traffic};
+use wireless::scenario::{Battery, Flow, Grid, Group, OwnMac, Placement, Routing, Traffic};
 
 use super::document::label;
 use super::form::Form;
@@ -64,13 +64,25 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
     let scenario = &mut editor.document.scenario;
     let lists_aside = (
         take(&mut scenario.walls),
+        take(&mut scenario.buildings),
         take(&mut scenario.nodes),
         take(&mut scenario.traffic),
         take(&mut scenario.commands),
     );
     let bare = scenario.clone();
-    (scenario.walls, scenario.nodes, scenario.traffic, scenario.commands) = lists_aside;
-    let usual = bare.clone().resolved();
+    (scenario.walls, scenario.buildings, scenario.nodes, scenario.traffic, scenario.commands) = lists_aside;
+    // The basic rate follows the groups' rates.
+    let mut usual = bare.clone();
+    usual.nodes.extend(
+        scenario.nodes.first().into_iter().chain(scenario.nodes.iter().filter(|it| it.mac != OwnMac::default())).map(
+            |group| {
+                let mut plain = Group::default();
+                plain.mac = group.mac;
+                plain
+            },
+        ),
+    );
+    let usual = usual.resolved();
     ScrollArea::vertical().id_salt(format!("{:?}{:?}", editor.page, editor.selected)).auto_shrink(false).show(
         ui,
         |ui| match (editor.page, editor.selected) {
@@ -101,6 +113,12 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
                 let wall = json!(editor.document.scenario.walls[index]);
                 edit(ui, editor, &format!("walls.{index}"), part("walls").kind.fields(), wall, (), |scenario, wall| {
                     scenario.walls[index] = wall
+                });
+            }
+            (Page::Network, Some(Item::Building(index))) => {
+                let (building, path) = (json!(editor.document.scenario.buildings[index]), format!("buildings.{index}"));
+                edit(ui, editor, &path, part("buildings").kind.fields(), building, (), |scenario, building| {
+                    scenario.buildings[index] = building
                 });
             }
             (Page::Network, Some(Item::Flow(index))) => {
@@ -136,7 +154,8 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
                     |scenario, head: Scenario| {
                         let old = std::mem::replace(scenario, head);
                         (scenario.walls, scenario.nodes, scenario.traffic) = (old.walls, old.nodes, old.traffic);
-                        (scenario.commands, scenario.routing) = (old.commands, old.routing);
+                        (scenario.commands, scenario.routing, scenario.buildings) =
+                            (old.commands, old.routing, old.buildings);
                     },
                 );
             }
@@ -223,6 +242,7 @@ fn lists(ui: &mut Ui, editor: &mut Editor) {
     });
     list(ui, "Flows", Item::Flow, &mut flows);
     list(ui, "Walls", Item::Wall, &mut (1..scenario.walls.len() + 1).map(|number| format!("wall {number}")));
+    list(ui, "Buildings", Item::Building, &mut (1..scenario.buildings.len() + 1).map(|it| format!("building {it}")));
     let (flows, commands) = (scenario.traffic.len(), scenario.commands.len());
     editor.selected = chosen;
     ui.separator();

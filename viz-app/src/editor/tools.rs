@@ -1,7 +1,7 @@
 //! What a click or a drag on the editor's map does to the scenario.
 
 use wireless::Point;
-use wireless::scenario::{Flow, Grid, Group, Mobility, Placement, Traffic, Wall};
+use wireless::scenario::{Building, Flow, Grid, Group, Mobility, Placement, Traffic, Wall};
 
 use super::{Editor, Item};
 
@@ -15,15 +15,17 @@ pub(super) enum Tool {
     Group,
     Flow,
     Wall,
+    Building,
     Waypoint,
 }
 
-pub(super) const TOOLS: [(Tool, &str, &str); 6] = [
+pub(super) const TOOLS: [(Tool, &str, &str); 7] = [
     (Tool::Select, "Select", "Click something to change it, or drag it."),
     (Tool::Node, "Add node", "Click where a node should stand. Esc ends."),
     (Tool::Group, "Add group", "Click where a grid of nine should start. Its form has other shapes."),
     (Tool::Flow, "Add flow", "Click the source, and then the destination. Esc ends."),
     (Tool::Wall, "Add wall", "Click one end of the wall, and then the other. Esc ends."),
+    (Tool::Building, "Add building", "Click one corner, and then the opposite one. Its form takes more. Esc ends."),
     (Tool::Waypoint, "Add waypoint", "Click a node, and then each place that it should go to. Esc ends."),
 ];
 
@@ -35,6 +37,8 @@ pub(super) enum Grip {
     Waypoint(usize, usize),
     /// A wall's start, or else its end.
     WallEnd(usize, bool),
+    /// Of a building.
+    Corner(usize, usize),
 }
 
 pub(super) fn waypoints(group: &Group) -> &[(f64, f64, f64)] {
@@ -58,10 +62,18 @@ impl Editor {
                 self.document.edit(None, |scenario| scenario.nodes.push(group));
                 self.select(Some(Item::Group(groups)));
             }
-            (Tool::Wall, None, ..) | (Tool::Flow, None, Some(_), _) => self.first_click = Some((at, spot)),
+            (Tool::Wall | Tool::Building, None, ..) | (Tool::Flow, None, Some(_), _) => {
+                self.first_click = Some((at, spot))
+            }
             (Tool::Wall, Some((from, _)), ..) if from != at => {
                 self.document.edit(None, |scenario| scenario.walls.push(Wall::new((from.x, from.y), place, 20.0)));
                 self.select(Some(Item::Wall(walls)));
+            }
+            (Tool::Building, Some((from, _)), ..) if from.x != at.x && from.y != at.y => {
+                let (mut building, index) = (Building::default(), scenario.buildings.len());
+                building.corners = vec![(from.x, from.y), (at.x, from.y), place, (from.x, at.y)];
+                self.document.edit(None, |scenario| scenario.buildings.push(building));
+                self.select(Some(Item::Building(index)));
             }
             (Tool::Flow, Some((_, Some(from))), Some(to), _) if from != to && from < self.document.spots.len() => {
                 let [from, to] = [from, to].map(|spot| self.document.spots[spot].reference.clone());
@@ -70,7 +82,7 @@ impl Editor {
             }
             (Tool::Waypoint, _, _, Some(Item::Group(group) | Item::Waypoint(group, _))) => self.add_waypoint(group, at),
             (Tool::Waypoint | Tool::Flow, ..) => self.refusal = Some("Click a node.".to_owned()),
-            (Tool::Wall, ..) => {}
+            (Tool::Wall | Tool::Building, ..) => {}
         }
     }
 
@@ -110,6 +122,7 @@ impl Editor {
         self.document.edit(Some("drag"), |scenario| match (grip, spot) {
             (Grip::WallEnd(wall, true), _) => scenario.walls[wall].from = (to.x, to.y),
             (Grip::WallEnd(wall, false), _) => scenario.walls[wall].to = (to.x, to.y),
+            (Grip::Corner(building, corner), _) => scenario.buildings[building].corners[corner] = (to.x, to.y),
             (Grip::Waypoint(group, index), _) => {
                 if let Mobility::Waypoints(points) = &mut scenario.nodes[group].mobility {
                     points[index] = (points[index].0, to.x, to.y);
@@ -138,6 +151,7 @@ impl Editor {
         match self.selected.take() {
             Some(Item::Group(group)) => self.document.delete_group(group),
             Some(Item::Wall(wall)) => self.document.edit(None, |scenario| _ = scenario.walls.remove(wall)),
+            Some(Item::Building(index)) => self.document.edit(None, |scenario| _ = scenario.buildings.remove(index)),
             Some(Item::Flow(flow)) => self.document.edit(None, |scenario| _ = scenario.traffic.remove(flow)),
             Some(Item::Waypoint(group, index)) => {
                 self.document.edit(None, |scenario| {

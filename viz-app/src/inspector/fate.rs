@@ -1,7 +1,7 @@
 //! What became of a frame at a radio, in plain words.
 
 use wireless::inspect::Reception;
-use wireless::scenario::{Behaviour, Fading, Propagation};
+use wireless::scenario::{self, Behaviour, Fading, Propagation};
 use wireless::{FrameKind, NodeId, Outcome, Time, Transmission};
 
 use crate::session::Session;
@@ -13,8 +13,13 @@ pub(super) fn tell(session: &Session, air: &Transmission, node: NodeId, receptio
     let (here, is_over) = (words::node(simulation, node), air.end <= session.now());
     let sinr = figure(reception.sinr_db);
     let strength = format!("{} away, {} dBm", length(reception.distance), figure(reception.link.power_dbm));
+    let odds = reception.loss.map(|loss| {
+        format!("SINR {sinr} dB at {} Mb/s: {} of such frames are lost", air.frame.rate_mbps(), words::share(loss))
+    });
     let Some(other) = blamed(air, reception) else {
         return match reception.outcome {
+            Outcome::OtherChannel => format!("Missed by {here}: it has no radio on channel {}.", air.frame.channel),
+            Outcome::BitErrors => format!("Lost at {here} to noise: {strength}. {}.", odds.unwrap_or_default()),
             Outcome::RadioOff if matches!(simulation.behaviour(node), Some(Behaviour::Jammer(_))) => {
                 format!("Missed by {here}: a jammer takes no part in the network.")
             }
@@ -30,7 +35,11 @@ pub(super) fn tell(session: &Session, air: &Transmission, node: NodeId, receptio
                     (false, false) => "Being overheard by",
                 };
                 let mut text = format!("{verb} {here}: {strength}.");
-                if let Some(other) = reception.overlaps.first() {
+                if let Some(odds) = odds {
+                    let other = reception.overlaps.first().map(|other| owned(session, &other.transmission, true));
+                    text +=
+                        &format!("{} {odds}.", other.map_or(String::new(), |other| format!(" {other} overlapped it.")));
+                } else if let Some(other) = reception.overlaps.first() {
                     text += &format!(
                         " {} overlapped it, but SINR stayed at {sinr} dB ({needed} needed).",
                         owned(session, &other.transmission, true)
@@ -65,11 +74,14 @@ pub(super) fn tell(session: &Session, air: &Transmission, node: NodeId, receptio
                 ..=1 => String::new(),
                 count => format!(", with {} more", words::count(count as u64 - 1)),
             };
-            format!(
-                "{} overlapped it for {}{more}, and SINR fell to {sinr} dB ({needed} needed)",
-                owned(session, theirs, false),
-                duration(other.duration)
-            )
+            let effect = match odds {
+                Some(odds) => format!(". At worst, {odds}"),
+                None if session.scenario.radio.reception == scenario::Reception::ErrorRate => {
+                    format!(", and a radio follows a frame only if it leads its rivals by {needed} dB")
+                }
+                None => format!(", and SINR fell to {sinr} dB ({needed} needed)"),
+            };
+            format!("{} overlapped it for {}{more}{effect}", owned(session, theirs, false), duration(other.duration))
         }
     };
     format!("Lost at {here}: {cause}. {}", why_both_sent(session, air, theirs))
@@ -81,6 +93,9 @@ fn why_both_sent(session: &Session, one: &Transmission, other: &Transmission) ->
     let (first, second) = if one.start <= other.start { (one, other) } else { (other, one) };
     let (early, late) =
         (words::node(simulation, first.frame.sender), words::node_first(simulation, second.frame.sender));
+    if one.frame.channel != other.frame.channel {
+        return format!("Channel {} overlaps channel {}.", other.frame.channel, one.frame.channel);
+    }
     let Some(heard) = simulation.reception(first, second.frame.sender, []) else { return String::new() };
     if other.frame.kind == FrameKind::Noise {
         format!("{} is a jammer.", words::node_first(simulation, other.frame.sender))
@@ -103,23 +118,32 @@ fn follows_cts(session: &Session, air: &Transmission) -> bool {
         .during(air.start - session.simulation().times().sifs * 2, air.start)
         .map(|sent| sent.air.frame);
     air.frame.kind == FrameKind::Data
-        && just_before.any(|frame| frame.kind == FrameKind::Cts && frame.receiver() == Some(air.frame.sender))
+        && just_before.any(|frame| {
+            frame.kind == FrameKind::Cts
+                && frame.channel == air.frame.channel
+                && frame.receiver() == Some(air.frame.sender)
+        })
 }
 
 /// Why a frame was too weak to sense, or to decode, at a distance.
 fn shortfall(session: &Session, air: &Transmission, distance: f64, to_sense: bool) -> String {
-    let ranges = session.simulation().ranges(air.frame.sender);
-    let (kind, range) = if to_sense {
-        ("sense", ranges.sense)
+    let (simulation, ranges) = (session.simulation(), session.simulation().ranges(air.frame.sender));
+    let (kind, range) =
+        if to_sense { ("sense", ranges.sense) } else { ("receive", simulation.frame_range(&air.frame)) };
+    let rate = if simulation.rates_differ() && !to_sense {
+        format!(" at {} Mb/s", air.frame.rate_mbps())
     } else {
-        ("receive", if air.frame.is_at_data_rate() { ranges.receive } else { ranges.basic })
+        String::new()
     };
     if distance > range {
-        return format!("{} apart, {kind} range {}", length(distance), length(range));
+        return format!("{} apart, {kind} range {}{rate}", length(distance), length(range));
     }
     let radio = &session.scenario.radio;
     let causes = [
         (!session.scenario.walls.is_empty(), "walls"),
+        (!session.scenario.buildings.is_empty(), "buildings"),
+        (!simulation.is_flat(), "a low antenna"),
+        (session.scenario.nodes.iter().any(|group| group.antenna_gain_db.is_some()), "an antenna's gain"),
         (matches!(radio.propagation, Propagation::Shadowing(_)), "shadowing"),
         (radio.fading != Fading::None, "fading"),
     ];

@@ -44,13 +44,17 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
     };
     let around = session.recording.around(air);
     let is_addressee = |node: NodeId, reception: &Reception| {
-        air.frame.receiver().map_or(reception.link.decodable, |receiver| receiver == node)
+        air.frame
+            .receiver()
+            .map_or(reception.link.decodable && reception.outcome != Outcome::OtherChannel, |receiver| receiver == node)
     };
     let is_small = simulation.nodes().len() <= 8;
     let in_reach = |node: &NodeId| {
         is_small
             || air.frame.receiver() == Some(*node)
-            || simulation.reception(air, *node, []).is_some_and(|heard| heard.link.sensed)
+            || simulation
+                .reception(air, *node, [])
+                .is_some_and(|heard| heard.link.sensed && heard.outcome != Outcome::OtherChannel)
     };
     let mut radios: Vec<(NodeId, Reception)> = simulation
         .nodes()
@@ -68,6 +72,8 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
             let palette = Palette::of(ui);
             let colour = match reception.outcome {
                 Outcome::Decoded => palette.receiving,
+                Outcome::BitErrors => palette.rts,
+                Outcome::OtherChannel => palette.weak,
                 outcome if outcome.is_collision() => palette.collision,
                 _ if reception.link.sensed => palette.sensing,
                 _ => palette.weak,
@@ -123,15 +129,16 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
 }
 
 fn mac_header(session: &Session, sent: &Sent) -> Vec<(&'static str, String)> {
-    let (frame, simulation, mac) = (sent.air.frame, session.simulation(), &session.resolved_mac);
-    let rate = if frame.is_at_data_rate() { mac.data_rate_mbps } else { mac.basic_rate_mbps };
+    let (frame, simulation) = (sent.air.frame, session.simulation());
     let mut rows = vec![
         ("Transmitter", simulation.name(frame.sender)),
         ("Receiver", frame.receiver().map_or("broadcast".to_owned(), |to| simulation.name(to))),
-        ("Length", format!("{} at {} Mb/s", words::counted(frame.bytes.into(), "byte"), rate.unwrap_or_default())),
+        ("Length", format!("{} at {} Mb/s", words::counted(frame.bytes.into(), "byte"), frame.rate_mbps())),
         ("Duration", format!("reserves {} more", words::duration(frame.reservation))),
     ];
+    rows.extend((!simulation.has_one_channel()).then(|| ("Channel", frame.channel.to_string())));
     if frame.kind == FrameKind::Data {
+        rows.extend(frame.priority.map(|priority| ("Priority", words::priority(priority))));
         rows.push(("Sequence", format!("{}{}", frame.sequence % 4096, if frame.retry { ", a retry" } else { "" })));
     }
     rows

@@ -1,7 +1,7 @@
 //! A node: its MAC, queue, neighbours, routes and counters.
 
 use egui::{Grid, Ui};
-use wireless::inspect::{Cell, MacState, RadioState, Table, TcpPhase, TcpStatus};
+use wireless::inspect::{Cell, MacState, RadioState, Status, Table, TcpPhase, TcpStatus};
 use wireless::scenario::Routing;
 use wireless::{NodeId, Time};
 
@@ -36,30 +36,17 @@ pub(super) fn actions(ui: &mut Ui, scene: &mut Scene, node: NodeId) {
 
 pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
     let (session, simulation) = (page.session, page.session.simulation());
-    let (status, place) = (simulation.status(node), simulation.position(node));
-    let mac = match status.mac {
-        MacState::Deferring => "waiting for the medium",
-        MacState::CountingDown => "counting down",
-        MacState::AwaitingCts => "asking with an RTS",
-        MacState::AwaitingAck => "sending data, for an ACK",
-        MacState::Broadcasting => "broadcasting",
-        MacState::Responding => "about to answer",
-        _ => "nothing to send",
-    };
-    let rows = [
-        ("Position", format!("{:.0} m, {:.0} m", place.x, place.y)),
-        ("Radio", state_name(status.radio).to_owned()),
-        ("MAC", mac.to_owned()),
-        ("NAV", if status.nav > Time::ZERO { words::duration(status.nav) } else { "clear".to_owned() }),
-        (
-            "Backoff",
-            status
-                .backoff_slots
-                .map_or("none".to_owned(), |slots| format!("{} left", words::counted(slots.into(), "slot"))),
-        ),
-        ("Contention window", words::counted(status.contention_window.into(), "slot")),
-        ("Queue", words::counted(status.queued as u64, "packet")),
-    ];
+    let (channels, place) = (simulation.channels(node), simulation.position(node));
+    let mut rows = vec![("Position", format!("{:.0} m, {:.0} m", place.x, place.y))];
+    rows.extend((!simulation.is_flat()).then(|| ("Height", words::length(simulation.height(node)))));
+    match channels {
+        [] => rows.push(("Radio", "none".to_owned())),
+        [channel] => {
+            rows.extend((!simulation.has_one_channel()).then(|| ("Channel", channel.to_string())));
+            rows.extend(radio(simulation.status(node)));
+        }
+        _ => {}
+    }
     // A lesson leaves little room, and what it tells of is then the table.
     let is_table_first = page.is_guided && session.scenario.routing != Routing::None;
     if is_table_first {
@@ -74,6 +61,17 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
         None => ("Misbehaves as", format!("a {}", words::rogue(behaviour))),
     });
     facts(ui, "node", rogue.into_iter().chain(rows).chain(battery.map(|text| ("Battery", text))));
+    for &channel in channels {
+        let (rates, are_several) = (simulation.rate_table(node, channel), channels.len() > 1);
+        let on = if are_several { format!(" on channel {channel}") } else { String::new() };
+        if are_several {
+            let title = format!("Radio{on}");
+            section(ui, &title, true, |ui| facts(ui, &title, radio(simulation.status_on(node, channel))));
+        }
+        if !rates.columns.is_empty() {
+            section(ui, &format!("Rates{on}"), true, |ui| table(ui, page, &rates, "It has sent to no one yet."));
+        }
+    }
     for (flow, _, to) in simulation.flows().filter(|(_, from, _)| *from == node).take(MOST_ROWS) {
         if let Some(status) = simulation.tcp_status(flow) {
             section(ui, &format!("TCP to {}, flow {}", simulation.name(to), flow.0), true, |ui| tcp(ui, &status));
@@ -106,6 +104,34 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
     });
 }
 
+fn radio(status: Status) -> [(&'static str, String); 6] {
+    let mac = match status.mac {
+        MacState::Deferring => "waiting for the medium",
+        MacState::CountingDown => "counting down",
+        MacState::AwaitingCts => "asking with an RTS",
+        MacState::AwaitingAck => "sending data, for an ACK",
+        MacState::Broadcasting => "broadcasting",
+        MacState::Responding => "about to answer",
+        _ => "nothing to send",
+    };
+    let is_busy = status.mac != MacState::Idle;
+    let class =
+        status.priority.filter(|_| is_busy).map_or(String::new(), |class| format!(", for {}", words::priority(class)));
+    [
+        ("Radio", state_name(status.radio).to_owned()),
+        ("MAC", mac.to_owned() + &class),
+        ("NAV", if status.nav > Time::ZERO { words::duration(status.nav) } else { "clear".to_owned() }),
+        (
+            "Backoff",
+            status
+                .backoff_slots
+                .map_or("none".to_owned(), |slots| format!("{} left", words::counted(slots.into(), "slot"))),
+        ),
+        ("Contention window", words::counted(status.contention_window.into(), "slot")),
+        ("Queue", words::counted(status.queued as u64, "packet")),
+    ]
+}
+
 fn tcp(ui: &mut Ui, status: &TcpStatus) {
     let segments = |bytes: u64| words::counted(bytes.div_ceil(status.segment), "segment");
     let phase = match status.phase {
@@ -135,7 +161,12 @@ fn held(ui: &mut Ui, page: &mut Page, node: NodeId) {
     }
     for packet in simulation.queue(node).take(MOST_ROWS) {
         match packet.datagram() {
-            Some(datagram) => page.packet_link(ui, datagram),
+            Some(datagram) => {
+                ui.horizontal(|ui| {
+                    page.packet_link(ui, datagram);
+                    page.session.scenario.mac.edca.then(|| ui.weak(words::priority(datagram.priority)));
+                });
+            }
             None => _ = ui.label(packet_label(packet)),
         }
     }
@@ -159,7 +190,7 @@ fn neighbours(ui: &mut Ui, page: &mut Page, node: NodeId) {
     Grid::new("neighbours").spacing([12.0, 3.0]).striped(true).show(ui, |ui| {
         for (other, link) in heard.iter().take(MOST_ROWS) {
             page.node_link(ui, *other);
-            ui.label(words::length(simulation.position(node).distance(simulation.position(*other))));
+            ui.label(words::length(simulation.distance(node, *other)));
             ui.label(format!("{:.1} dBm", link.power_dbm));
             ui.weak(match (link.decodable, simulation.link(node, *other).decodable) {
                 (true, true) => "both ways",

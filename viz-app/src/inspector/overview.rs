@@ -32,6 +32,12 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page) {
         rows.insert(3, ("Broadcasts", format!("{} receivers in range", count(total.in_range))));
         rows.insert(4, ("", format!("{} of them decoded", count(total.decoded))));
     }
+    if session.tally().bit_errors > 0 {
+        rows.push(("", format!("{} more lost to noise", count(session.tally().bit_errors))));
+    }
+    if let ((frames @ 1.., sum), true) = (session.tally().rates, simulation.rates_differ()) {
+        rows.push(("Mean data rate", format!("{} Mb/s", words::figure(sum / frames as f64))));
+    }
     if session.tally().deaths > 0 {
         rows.push(("Batteries", format!("{} empty", count(session.tally().deaths))));
     }

@@ -138,6 +138,7 @@ fn attempts(session: &Session, packet: &Datagram) -> Vec<Line> {
         let is_answer = |later: &&&Sent| {
             matches!(later.air.frame.kind, FrameKind::Cts | FrameKind::Ack)
                 && later.air.frame.receiver() == Some(header.sender)
+                && later.air.frame.channel == header.channel
                 && later.air.start < air.end + session.simulation().times().sifs * 2
         };
         let result = match frames[place + 1..].iter().find(is_answer) {
@@ -145,15 +146,19 @@ fn attempts(session: &Session, packet: &Datagram) -> Vec<Line> {
                 None => String::new(),
                 Some(Outcome::Decoded) => format!(": {} came", answer.label()),
                 Some(outcome) if outcome.is_collision() => format!(": its {} collided", answer.label()),
+                Some(Outcome::BitErrors) => format!(": its {} was lost to noise", answer.label()),
                 Some(_) => format!(": its {} was not heard", answer.label()),
             },
             None if outcome(session, &air).is_some_and(Outcome::is_collision) => ": collided".to_owned(),
+            None if outcome(session, &air) == Some(Outcome::BitErrors) => ": lost to noise".to_owned(),
             None if session.now() > air.end + session.simulation().times().sifs * 2 => ": no answer".to_owned(),
             None => String::new(),
         };
+        let has_rate = session.simulation().rates_differ() && header.is_at_data_rate();
+        let rate = if has_rate { format!(" at {} Mb/s", header.rate_mbps()) } else { String::new() };
         Line {
             time: air.start,
-            text: format!("{}{wait}{result}", sent.label()),
+            text: format!("{}{rate}{wait}{result}", sent.label()),
             kind: Kind::Frame(Selection::Frame(air)),
         }
     };

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use egui::{Pos2, Rect, Stroke, Vec2};
-use wireless::{Time, Transmission};
+use wireless::{Simulation, Time, Transmission};
 
 use super::canvas::Canvas;
 use super::glyph;
@@ -37,8 +37,7 @@ pub(super) fn reach(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
             (canvas.camera.to_screen(sent.air.origin), session.simulation().ranges(sent.air.frame.sender));
         let reach = match sent.class() {
             Class::Noise => ranges.sense,
-            _ if sent.air.frame.is_at_data_rate() => ranges.receive,
-            _ => ranges.basic,
+            _ => session.simulation().frame_range(&sent.air.frame),
         };
         let colour = canvas.palette.class(sent.class());
         canvas.painter.circle(
@@ -79,7 +78,13 @@ pub(super) fn arrows(canvas: &Canvas, session: &Session, frames: &[&Sent]) {
 }
 
 /// Each frame's kind, on its arrow where that is long enough, and otherwise above its sender.
-pub(super) fn tags(canvas: &Canvas, frames: &[&Sent], selected: Option<Transmission>, targets: &mut Targets) {
+pub(super) fn tags(
+    canvas: &Canvas,
+    simulation: &Simulation,
+    frames: &[&Sent],
+    selected: Option<Transmission>,
+    targets: &mut Targets,
+) {
     let on_screen: Vec<_> =
         frames.iter().filter(|sent| canvas.camera.screen.contains(canvas.place(sent.air.frame.sender))).collect();
     let mut placed: Vec<Rect> = Vec::new();
@@ -95,11 +100,17 @@ pub(super) fn tags(canvas: &Canvas, frames: &[&Sent], selected: Option<Transmiss
             None if canvas.visible.len() <= 16 => from + Vec2::Y * (canvas.radius * 2.0 + 30.0),
             _ => from - Vec2::Y * (canvas.radius * 1.5 + 11.0),
         };
-        let text = if to.is_some() || sent.class() == Class::Noise {
+        let mut text = if to.is_some() || sent.class() == Class::Noise {
             sent.label().to_owned()
         } else {
             format!("{} to all", sent.label())
         };
+        if simulation.rates_differ() && sent.air.frame.is_at_data_rate() {
+            text += &format!(", {} Mb/s", sent.air.frame.rate_mbps());
+        }
+        if !simulation.has_one_channel() {
+            text += &format!(", ch {}", sent.air.frame.channel);
+        }
         let is_covered = placed.iter().any(|other| other.expand2(Vec2::new(18.0, 7.0)).contains(centre));
         if is_covered && selected != Some(sent.air) {
             continue;

@@ -2,8 +2,11 @@
 
 use std::f32::consts::TAU;
 
-use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 use wireless::inspect::RadioState;
+use wireless::scenario::Building;
+
+use crate::scene::Camera;
 
 pub(crate) fn state_name(state: RadioState) -> &'static str {
     match state {
@@ -13,6 +16,22 @@ pub(crate) fn state_name(state: RadioState) -> &'static str {
         RadioState::Transmitting => "transmitting",
         RadioState::Collision => "collision",
         _ => "switched off",
+    }
+}
+
+/// The higher, the stronger its shade.
+pub(crate) fn building(painter: &Painter, building: &Building, camera: Camera, colour: Color32) {
+    let corners: Vec<Pos2> = building.corners.iter().map(|corner| camera.to_screen((*corner).into())).collect();
+    let around = Rect::from_points(&corners);
+    if corners.len() < 3 || !around.is_finite() || !around.intersects(camera.screen) {
+        return;
+    }
+    let (mut mesh, shade) = (Mesh::default(), colour.gamma_multiply((0.12 + building.height as f32 / 120.0).min(0.6)));
+    corners.iter().for_each(|corner| mesh.colored_vertex(*corner, shade));
+    earcut::Earcut::new().earcut(corners.iter().map(|corner| [corner.x, corner.y]), &[], &mut mesh.indices);
+    painter.add(mesh);
+    if around.size().max_elem() > 8.0 {
+        painter.add(Shape::closed_line(corners, Stroke::new(1.0, colour)));
     }
 }
 

@@ -43,7 +43,12 @@ pub(crate) const LAYERS: [(Layer, Key, &str, &str); 11] = [
         "The neighbours that each node has picked out: its multipoint relays, or its links in the planar graph. Under other protocols, its next hop towards the selected node.",
     ),
     (Layer::Trails, Key::Num5, "Trails", "Where each node has been in the last 20 s."),
-    (Layer::Walls, Key::Num6, "Walls and streets", "The thicker a wall, the more it weakens a signal."),
+    (
+        Layer::Walls,
+        Key::Num6,
+        "Walls and streets",
+        "The thicker a wall, the more it weakens a signal. The higher a building, the stronger its shade.",
+    ),
     (Layer::Queues, Key::Num7, "Queue lengths", "A bar beside each node, as full as its queue."),
     (Layer::Heat, Key::Num8, "Collision heat map", "Where frames have been lost to others since the start."),
     (
@@ -99,6 +104,9 @@ pub(super) fn walls(canvas: &Canvas, session: &Session) {
                 .line_segment(line(f64::from(lane) * road.lane_width - road.half_width()), Stroke::new(1.0, colour));
         }
     }
+    for building in &scenario.buildings {
+        glyph::building(&canvas.painter, building, canvas.camera, canvas.palette.wall);
+    }
     for wall in &scenario.walls {
         let stroke = Stroke::new((1.0 + wall.loss_db as f32 / 8.0).min(6.0), canvas.palette.wall);
         canvas.painter.line_segment([at(wall.from), at(wall.to)], stroke);
@@ -129,6 +137,9 @@ pub(super) fn ranges(canvas: &Canvas, simulation: &Simulation, nodes: impl Itera
                 canvas.palette.idle.faded(canvas.palette, 0.06),
             );
         }
+        if is_labelled && place == 0 {
+            rate_rings(canvas, simulation, node);
+        }
         let is_wider = ranges.sense > ranges.receive * 1.01;
         if is_wider {
             glyph::dashed_circle(&canvas.painter, at, canvas.camera.points(ranges.sense), stroke);
@@ -147,6 +158,28 @@ pub(super) fn ranges(canvas: &Canvas, simulation: &Simulation, nodes: impl Itera
                 canvas.palette.weak,
                 canvas.palette.canvas,
             );
+        }
+    }
+}
+
+/// Under rate control, how far each rate carries that does not carry furthest.
+fn rate_rings(canvas: &Canvas, simulation: &Simulation, node: NodeId) {
+    let (at, palette, furthest) = (canvas.place(node), canvas.palette, simulation.ranges(node).receive);
+    let along = Vec2::angled(if at.x < canvas.camera.screen.center().x { 0.12 } else { 3.02 });
+    let mut labelled = 0.0;
+    for (mbps, metres) in simulation.rate_ranges(node).into_iter().rev().filter(|(_, metres)| *metres < 0.99 * furthest)
+    {
+        let radius = canvas.camera.points(metres);
+        canvas.painter.circle_stroke(at, radius, Stroke::new(1.0, palette.weak.faded(palette, 0.35)));
+        if radius > labelled + 52.0 {
+            glyph::tag(
+                &canvas.painter,
+                at + along * radius + Vec2::Y * 34.0,
+                &format!("{mbps} Mb/s"),
+                palette.weak,
+                palette.canvas,
+            );
+            labelled = radius;
         }
     }
 }

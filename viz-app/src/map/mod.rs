@@ -160,7 +160,7 @@ fn draw(canvas: &Canvas, scene: &mut Scene, is_active: bool) -> air::Targets {
     nodes::draw(canvas, session, &statuses, shown);
     let mut targets = air::Targets::new();
     air::marks(canvas, session, &mut targets);
-    air::tags(canvas, &frames, selected, &mut targets);
+    air::tags(canvas, session.simulation(), &frames, selected, &mut targets);
     if let Some(node) = scene.focus {
         nodes::highlight(canvas, session, node);
         if shown.contains(&Layer::Lazy) {

@@ -59,7 +59,7 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, statuses: &[Status], laye
             battery(canvas, at, (charge.left_j / charge.full_j) as f32);
         }
         if layers.contains(&Layer::Queues) && status.queued > 0 {
-            queue(canvas, at, status.queued, session.scenario.mac.queue);
+            queue(canvas, at, status.queued, session.simulation().queue_limit(node));
         }
     }
     canvas.painter.add(dots);
@@ -124,7 +124,11 @@ fn names(canvas: &Canvas, session: &Session) {
     let body = |node: &NodeId| Rect::from_center_size(canvas.place(*node), Vec2::splat(canvas.radius * 1.6));
     let mut taken: Vec<Rect> = canvas.visible.iter().map(body).collect();
     for &node in &canvas.visible {
-        let galley = canvas.painter.layout_no_wrap(session.simulation().name(node), font.clone(), colour);
+        let (simulation, mut name) = (session.simulation(), session.simulation().name(node));
+        if !simulation.is_flat() {
+            name += &format!("\n{:.0} m up", simulation.height(node));
+        }
+        let galley = canvas.painter.layout_no_wrap(name, font.clone(), colour);
         let outline = Align2::CENTER_TOP.anchor_size(canvas.place(node) + Vec2::Y * canvas.radius * gap, galley.size());
         if taken.iter().all(|other| !other.intersects(outline)) {
             canvas.painter.galley(outline.min, galley, colour);

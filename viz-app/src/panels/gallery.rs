@@ -109,6 +109,9 @@ impl Card {
                 Stroke::new(1.0, palette.weak.faded(palette, if is_crowd { 0.07 } else { 0.25 })),
             );
         }
+        for building in &self.scenario.buildings {
+            crate::map::glyph::building(painter, building, camera, palette.wall);
+        }
         for wall in &self.scenario.walls {
             painter.line_segment(
                 [wall.from, wall.to].map(|end| camera.to_screen(end.into())),

@@ -11,7 +11,7 @@ mod tests;
 
 use std::time::Instant;
 
-use wireless::scenario::{Action, Command, Mac};
+use wireless::scenario::{Action, Command};
 use wireless::{Observation, Scenario, Simulation, Time};
 
 use self::afterglow::Glow;
@@ -47,8 +47,6 @@ pub(crate) struct Session {
     pub(crate) label: String,
     /// As it was opened.
     pub(crate) scenario: Scenario,
-    /// With the preset's rates written out.
-    pub(crate) resolved_mac: Mac,
     pub(crate) recording: Recording,
     pub(crate) glows: Vec<Glow>,
     pub(crate) playback: Playback,
@@ -70,7 +68,6 @@ impl Session {
         let run = Run { tally: Tally::new(&simulation), simulation, commands_given: 0 };
         Self {
             label: String::new(),
-            resolved_mac: scenario.clone().resolved().mac,
             recording: Recording::default(),
             glows: vec![Glow::default(); run.simulation.nodes().len()],
             playback: Playback::new(&scenario),

@@ -126,7 +126,8 @@ pub(crate) struct Recording {
     /// Nothing is missing from here on.
     pub(crate) whole_from: Time,
     pub(crate) frames: Track<Sent>,
-    pub(crate) changes: Track<(NodeId, MacChange)>,
+    /// Each with its node and channel.
+    pub(crate) changes: Track<((NodeId, u8), MacChange)>,
     pub(crate) steps: Track<(NodeId, Datagram, PacketStep)>,
     /// Each addressee that lost a frame to another.
     pub(crate) collisions: Track<(NodeId, Transmission)>,
@@ -145,10 +146,10 @@ impl Recording {
         let whole_from = match &seen.event {
             Event::FrameStarted { transmission: air, packet, .. } => {
                 let answered = || {
-                    self.frames
-                        .since(time - LONGEST_FRAME)
-                        .rev()
-                        .find(|(_, sent)| air.frame.receiver() == Some(sent.air.frame.sender))
+                    self.frames.since(time - LONGEST_FRAME).rev().find(|(_, sent)| {
+                        (air.frame.receiver(), air.frame.channel)
+                            == (Some(sent.air.frame.sender), sent.air.frame.channel)
+                    })
                 };
                 let packet = packet.clone().or_else(|| answered()?.1.packet.clone());
                 self.frames.push(time, Sent { air: *air, packet })
@@ -157,7 +158,7 @@ impl Recording {
                 self.add_ending(time, air, outcomes);
                 Time::ZERO
             }
-            &Event::Mac { node, change, .. } => self.changes.push(time, (node, change)),
+            &Event::Mac { node, change, channel, .. } => self.changes.push(time, ((node, channel), change)),
             &Event::Packet { node, datagram, step, .. } => {
                 if let PacketStep::Dropped(reason) = step
                     && reason != DropReason::Duplicate

@@ -83,6 +83,9 @@ pub(crate) struct Tally {
     segments: BTreeMap<PacketId, Time>,
     /// Collisions, by two of their causes.
     pub(crate) hidden: u64,
+    pub(crate) bit_errors: u64,
+    /// The unicast data frames, and the sum of their rates.
+    pub(crate) rates: (u64, f64),
     pub(crate) same_slot: u64,
     pub(crate) bin_width: Time,
     pub(crate) total: Series,
@@ -102,6 +105,8 @@ impl Tally {
             deaths: 0,
             segments: BTreeMap::new(),
             hidden: 0,
+            bit_errors: 0,
+            rates: (0, 0.0),
             same_slot: 0,
             bin_width: FIRST_BIN,
             total: Series::default(),
@@ -117,9 +122,13 @@ impl Tally {
         match seen.event {
             Event::FrameStarted { transmission, .. } if transmission.frame.kind != FrameKind::Noise => {
                 self.frames += 1;
+                if transmission.frame.is_at_data_rate() {
+                    self.rates = (self.rates.0 + 1, self.rates.1 + transmission.frame.rate_mbps());
+                }
                 self.nodes[transmission.frame.sender.index()].frames_sent += 1;
             }
             Event::FrameEnded { transmission, ref outcomes, collision, .. } => {
+                self.bit_errors += u64::from(outcomes.iter().any(|(_, outcome)| *outcome == Outcome::BitErrors));
                 self.hidden += u64::from(collision == Some(Cause::Hidden));
                 self.same_slot += u64::from(collision == Some(Cause::SameSlot));
                 for &(node, outcome) in outcomes {

@@ -233,3 +233,33 @@ fn a_write_that_fails_halfway_leaves_the_old_file_whole() {
     assert!(result.unwrap_err().contains("a.ron: no storage space"));
     assert_eq!((fs::read_to_string(path).unwrap().as_str(), fs::read_dir(folder.path()).unwrap().count()), ("old", 1));
 }
+
+#[test]
+fn buildings_channels_heights_and_classes_are_edited() {
+    let mut window = Window::editing(Inputs::of("chain"));
+    window.click("Add building");
+    window.click_at(100.0, 0.0);
+    window.click_at(300.0, 50.0);
+    window.type_in("Height", "25");
+    window.click_exactly("Select");
+    window.drag(window.spot(300.0, 50.0), window.spot(350.0, 50.0));
+    window.click_at(400.0, 100.0);
+    window.type_in("Height", "12");
+    window.type_in("Channels", "1, x");
+    window.shows(&["must be numbers"]);
+    window.type_in("Channels", "1, 11");
+    window.click_exactly("Add a row");
+    window.click_exactly("Radio");
+    window.choose("Thresholds", "Bit errors");
+    window.click_exactly("MAC");
+    window.choose("Fixed", "Minstrel");
+    let text = airhop::scenario_to_short_ron(window.draft());
+    for part in [
+        "(corners: [(100, 0), (300, 0), (350, 50), (100, 50)], height: 25)",
+        "height: 12, climb: [(0, 0)], channels: [1, 11]",
+        "reception: ErrorRate",
+        "rate_control: Minstrel",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+}

@@ -363,3 +363,31 @@ fn the_inspector_says_who_misbehaved() {
     window.click("Packet 5 of flow 0");
     window.shows(&["A → C, through a wormhole's tunnel"]);
 }
+
+#[test]
+fn the_odds_of_a_frame_and_the_rates_of_a_node_are_told() {
+    let settings =
+        ["nodes.1.mobility=Static", "nodes.1.at=(282,100)", "mac.rate_control=Fixed", "mac.data_rate_mbps=36"];
+    let mut window = Window::at("rates", &settings, 50);
+    let mut frames = window.scene().session.recording.frames.newest_first().map(|(_, sent)| sent.air);
+    let data = frames.find(|air| air.frame.is_at_data_rate()).unwrap();
+    drop(frames);
+    window.scene().select(Selection::Frame(data));
+    window.settle();
+    window.shows(&["SINR 15.9 dB at 36 Mb/s: 5", "% of such frames are lost.", "1,064 bytes at 36 Mb/s"]);
+
+    let mut window = Window::at("rates", &[], 500);
+    window.click_node(0);
+    window.shows(&["Rates", "the fastest"]);
+    assert!(window.paints("36 Mb/s"));
+}
+
+#[test]
+fn each_radio_has_its_lane_and_its_state_and_a_drone_its_height() {
+    let mut window = Window::at("mesh", &[], 15_500);
+    window.click_node(4);
+    window.shows(&["Lane of router-4, channel 1", "Lane of router-4, channel 11", "Radio on channel 11"]);
+    let mut window = Window::at("drones", &[], 100);
+    window.click_node(0);
+    window.shows(&["Height", "3 m"]);
+}

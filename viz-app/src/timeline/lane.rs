@@ -1,9 +1,10 @@
-//! One node's lane: frames above its line, and its waiting below.
+//! One radio's lane: frames above its line, and its waiting below.
 
 use airhop::lesson::Mark;
 use egui::{Align2, Color32, Painter, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
 use wireless::inspect::{Activity, Span};
-use wireless::{NodeId, Outcome, Time, Transmission};
+use wireless::scenario::Reception;
+use wireless::{FrameKind, NodeId, Outcome, Priority, Scenario, Time, Transmission};
 
 use super::Axis;
 use crate::scene::guide::Guide;
@@ -24,14 +25,16 @@ pub(super) fn draw(
     ui: &Ui,
     response: &Response,
     scene: &Scene,
-    node: NodeId,
+    (node, channel): (NodeId, u8),
     spans: &[Span],
     axis: Axis,
     ticks: &[f32],
 ) -> Option<Span> {
     let (row, palette, session) = (response.rect, Palette::of(ui), &scene.session);
     let name = session.simulation().name(node);
-    response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, format!("Lane of {name}")));
+    let tuned = (!session.simulation().has_one_channel() && channel > 0).then(|| format!("channel {channel}"));
+    let title = || format!("Lane of {name}{}", tuned.as_ref().map_or(String::new(), |tuned| format!(", {tuned}")));
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, title()));
     let names = ui.painter_at(row.with_max_x(axis.left - 4.0));
     let pointing = scene.guide.iter().filter_map(Guide::pointing).find(|stop| stop.nodes.contains(&node));
     if pointing.is_some() {
@@ -41,8 +44,11 @@ pub(super) fn draw(
             palette.text.faded(palette, 0.16),
         );
     }
+    if let Some(tuned) = &tuned {
+        names.text(row.left_center() + vec2(4.0, 8.0), Align2::LEFT_CENTER, tuned, theme::small(), palette.weak);
+    }
     names.text(
-        row.left_center() + vec2(4.0, 0.0),
+        row.left_center() + vec2(4.0, if tuned.is_some() { -6.0 } else { 0.0 }),
         Align2::LEFT_CENTER,
         &name,
         egui::FontId::proportional(14.0),
@@ -81,7 +87,7 @@ pub(super) fn draw(
             if span.until > last_frame_end {
                 (last_frame_end, was_raised) = (span.until, is_raised);
             }
-            frame(&painter, palette, session, span, outline);
+            frame(&painter, palette, session, span, outline, air.frame.channel == channel);
             if scene.selection == Selection::Frame(air) {
                 painter.rect_stroke(outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Outside);
             }
@@ -89,7 +95,7 @@ pub(super) fn draw(
             wait(
                 &painter,
                 palette,
-                span.activity,
+                (span.activity, span.priority),
                 outline,
                 axis.points(session.simulation().times().slot),
                 axis.points(span.until - span.from),
@@ -116,30 +122,36 @@ pub(super) fn draw(
     painter.rect_filled(strip.with_min_x(now), 0, palette.panel.faded(palette, 0.45));
     painter.vline(now, strip.y_range(), Stroke::new(1.5, palette.text));
     if let Some(span) = hovered {
-        response.clone().on_hover_text_at_pointer(describe(session, &span));
+        response.clone().on_hover_text_at_pointer(describe(session, &span, channel));
     }
     hovered
 }
 
-fn frame(painter: &Painter, palette: &Palette, session: &Session, span: &Span, outline: Rect) {
+fn frame(painter: &Painter, palette: &Palette, session: &Session, span: &Span, outline: Rect, is_tuned: bool) {
     let Some(sent) = frame_of(span).and_then(|air| session.recording.find(&air)) else { return };
     let (simulation, header) = (session.simulation(), sent.air.frame);
     let Activity::Hearing(_, outcome) = span.activity else {
         painter.rect_filled(outline, 2, palette.class(sent.class()));
         let to = || header.receiver().map_or("all".to_owned(), |to| simulation.name(to));
         return caption(painter, outline, Palette::INK, || {
-            vec![format!("{} to {}", sent.label(), to()), sent.label().to_owned()]
+            let (label, mbps, plain) = (sent.label(), header.rate_mbps(), format!("{} to {}", sent.label(), to()));
+            let class = header.priority.filter(|_| header.kind == FrameKind::Data).map(words::priority);
+            let rate = (simulation.rates_differ() && mbps > 0.0).then(|| format!("{mbps} Mb/s"));
+            let details = rate.iter().chain(&class).cloned().collect::<Vec<_>>().join(", ");
+            let fuller = [format!("{plain}, {details}"), format!("{label}, {details}")];
+            let brief = rate.or(class).filter(|_| header.kind == FrameKind::Data);
+            fuller.into_iter().filter(|_| !details.is_empty()).chain(brief).chain([plain, label.to_owned()]).collect()
         });
     };
     heard(painter, palette, outcome, outline);
     caption(painter, outline, palette.text, || {
         let from = format!("{} from {}", sent.label(), simulation.name(header.sender));
-        let fate = if outcome.is_collision() {
-            ": lost"
-        } else if outcome == Outcome::TooWeak {
-            ": too weak"
-        } else {
-            ""
+        let fate = match outcome {
+            Outcome::TooWeak if !is_tuned => ": other channel",
+            Outcome::TooWeak => ": too weak",
+            Outcome::BitErrors => ": bit errors",
+            _ if outcome.is_collision() => ": lost",
+            _ => "",
         };
         vec![format!("{from}{fate}"), from, sent.label().to_owned()]
     });
@@ -148,6 +160,7 @@ fn frame(painter: &Painter, palette: &Palette, session: &Session, span: &Span, o
 fn heard(painter: &Painter, palette: &Palette, outcome: Outcome, outline: Rect) {
     let colour = match outcome {
         Outcome::Decoded => palette.receiving,
+        Outcome::BitErrors => palette.rts,
         _ if outcome.is_collision() => palette.collision,
         _ => palette.sensing,
     };
@@ -157,7 +170,7 @@ fn heard(painter: &Painter, palette: &Palette, outcome: Outcome, outline: Rect) 
         painter.rect_filled(outline.shrink2(vec2(0.0, outline.height() * 0.12)), 0, colour.faded(palette, 0.28));
     } else {
         painter.rect(outline, 2, colour.faded(palette, 0.16), Stroke::new(1.0, colour), StrokeKind::Inside);
-        if outcome.is_collision() {
+        if outcome != Outcome::Decoded {
             hatch(painter, outline, colour.faded(palette, 0.45));
         }
     }
@@ -176,7 +189,14 @@ fn hatch(painter: &Painter, outline: Rect, colour: Color32) {
 }
 
 /// `length` is the whole span in points, which `outline` may be cut from.
-fn wait(painter: &Painter, palette: &Palette, activity: Activity, outline: Rect, slot: f32, length: f32) {
+fn wait(
+    painter: &Painter,
+    palette: &Palette,
+    (activity, class): (Activity, Option<Priority>),
+    outline: Rect,
+    slot: f32,
+    length: f32,
+) {
     let plain = |name: &str, colour: Color32| {
         painter.rect_filled(outline, 0, colour);
         caption(painter, outline, palette.text, || vec![name.to_owned()]);
@@ -184,7 +204,7 @@ fn wait(painter: &Painter, palette: &Palette, activity: Activity, outline: Rect,
     match activity {
         Activity::Nav => plain("NAV", palette.nav.faded(palette, 0.45)),
         Activity::Sifs => plain("SIFS", palette.weak.faded(palette, 0.25)),
-        Activity::Difs => plain("DIFS", palette.weak.faded(palette, 0.45)),
+        Activity::Difs => plain(if class.is_some() { "AIFS" } else { "DIFS" }, palette.weak.faded(palette, 0.45)),
         Activity::Eifs => plain("EIFS", palette.rts.faded(palette, 0.4)),
         Activity::Backoff(slots) => {
             painter.rect(
@@ -228,29 +248,42 @@ fn caption(painter: &Painter, outline: Rect, colour: Color32, texts: impl FnOnce
     }
 }
 
-fn describe(session: &Session, span: &Span) -> String {
+fn describe(session: &Session, span: &Span, channel: u8) -> String {
     let named = |air: &Transmission| {
         let label = session.recording.find(air).map_or("frame", |sent| sent.label());
-        format!("{label} {}", words::ends(session.simulation(), air.frame.sender, air.frame.receiver()))
+        let rate = if session.simulation().rates_differ() {
+            format!(" at {} Mb/s", air.frame.rate_mbps())
+        } else {
+            String::new()
+        };
+        format!("{label} {}{rate}", words::ends(session.simulation(), air.frame.sender, air.frame.receiver()))
     };
     let what = match &span.activity {
         Activity::Sending(air) => format!("Sends {}", named(air)),
         Activity::Hearing(air, Outcome::Decoded) => format!("Decodes {}", named(air)),
         Activity::Hearing(air, outcome) if outcome.is_collision() => format!("Loses {} to another frame", named(air)),
+        Activity::Hearing(air, Outcome::BitErrors) => format!("Loses {} to noise", named(air)),
+        Activity::Hearing(air, _) if air.frame.channel != channel => {
+            format!("Senses {}, which leaks in from channel {}", named(air), air.frame.channel)
+        }
         Activity::Hearing(air, _) => format!("Senses {}, too weak to decode", named(air)),
         Activity::Nav => "NAV: others have reserved the medium".to_owned(),
         Activity::Sifs => "SIFS: the short gap within an exchange".to_owned(),
+        Activity::Difs if span.priority.is_some() => {
+            "AIFS: the medium must stay idle this long before slots count".to_owned()
+        }
         Activity::Difs => "DIFS: the medium must stay idle this long before slots count".to_owned(),
         Activity::Eifs => "EIFS: a longer wait, after a frame that it could not decode".to_owned(),
         Activity::Backoff(slots) => format!("Backoff: counts idle slots down from {slots}"),
         Activity::Frozen(slots) => format!("Backoff frozen, with {} left", words::counted((*slots).into(), "slot")),
         _ => String::new(),
     };
-    format!("{what}\n{}, from {}", words::duration(span.until - span.from), words::clock(span.from))
+    let class = span.priority.map_or(String::new(), |class| format!(", for {}", words::priority(class)));
+    format!("{what}{class}\n{}, from {}", words::duration(span.until - span.from), words::clock(span.from))
 }
 
 /// What the lanes' colours mean.
-pub(super) fn key(ui: &mut Ui) {
+pub(super) fn key(ui: &mut Ui, scenario: &Scenario) {
     let palette = Palette::of(ui);
     let mut sample = |name: &str, draw: &dyn Fn(&Painter, Rect)| {
         if ui.available_width() > 30.0 + 7.0 * name.len() as f32 {
@@ -266,13 +299,16 @@ pub(super) fn key(ui: &mut Ui) {
     {
         sample(name, &|painter, room| heard(painter, palette, outcome, room));
     }
+    if scenario.radio.reception == Reception::ErrorRate {
+        sample("bit errors", &|painter, room| heard(painter, palette, Outcome::BitErrors, room));
+    }
     for (name, activity) in [
         ("NAV", Activity::Nav),
-        ("DIFS", Activity::Difs),
+        (if scenario.mac.edca { "AIFS" } else { "DIFS" }, Activity::Difs),
         ("EIFS", Activity::Eifs),
         ("backoff", Activity::Backoff(0)),
         ("frozen", Activity::Frozen(0)),
     ] {
-        sample(name, &|painter, room| wait(painter, palette, activity, room, 0.0, 0.0));
+        sample(name, &|painter, room| wait(painter, palette, (activity, None), room, 0.0, 0.0));
     }
 }

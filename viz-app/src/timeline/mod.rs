@@ -1,4 +1,4 @@
-//! The timeline: a lane for each chosen node, and the stretch of time in view.
+//! The timeline: a lane for each radio of each chosen node, and the stretch of time in view.
 
 mod lane;
 
@@ -40,9 +40,8 @@ impl Axis {
 impl Timeline {
     /// The panel's height in a window of height `room`, until the user drags it.
     pub(crate) fn wanted_height(&self, room: f32) -> f32 {
-        (50.0
-            + lane::HEIGHT * self.lanes.len().max(if room > 900.0 { self.room_for + 1 } else { self.room_for }) as f32)
-            .min(room * 0.37)
+        let nodes = self.lanes.len().max(if room > 900.0 { self.room_for + 1 } else { self.room_for });
+        (50.0 + lane::HEIGHT * nodes as f32).min(room * 0.37)
     }
 }
 
@@ -104,7 +103,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     ui.horizontal(|ui| {
         ui.strong("Timeline");
         ui.weak(egui::RichText::new(format!("{} in view", words::duration(Time::from_secs_f64(span)))).small());
-        lane::key(ui);
+        lane::key(ui, &scene.session.scenario);
     });
     let (ruler, _) = ui.allocate_exact_size(vec2(ui.available_width(), 15.0), Sense::hover());
     let axis = Axis {
@@ -122,36 +121,45 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         .scroll_source(egui::containers::scroll_area::ScrollSource::SCROLL_BAR);
     area.scroll_bar_visibility(egui::containers::scroll_area::ScrollBarVisibility::VisibleWhenNeeded).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
+        let simulation = scene.session.simulation();
+        let radios = |node: NodeId| {
+            let channels = Some(simulation.channels(node)).filter(|channels| !channels.is_empty());
+            channels.unwrap_or(&[0]).iter().map(move |channel| (node, *channel))
+        };
+        let lanes: Vec<(NodeId, u8)> = lanes.into_iter().flat_map(radios).collect();
         let height =
             (ui.available_height() / lanes.len().max(1) as f32).clamp(lane::LEAST_HEIGHT, lane::HEIGHT * 1.3).floor();
-        for node in lanes {
+        for radio @ (node, _) in lanes {
             let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click_and_drag());
             if ui.is_rect_visible(row) {
-                let spans = retrace(&scene.session, node, axis);
-                let hovered = lane::draw(ui, &response, scene, node, &spans, axis, &ticks);
+                let spans = retrace(&scene.session, radio, axis);
+                let hovered = lane::draw(ui, &response, scene, radio, &spans, axis, &ticks);
                 respond(ui, &response, scene, node, hovered, axis);
             }
         }
     });
 }
 
-fn retrace(session: &Session, node: NodeId, axis: Axis) -> Vec<Span> {
+fn retrace(session: &Session, (node, channel): (NodeId, u8), axis: Axis) -> Vec<Span> {
     let (from, until) = (Time::from_secs_f64(axis.from), Time::from_secs_f64(axis.from + axis.span));
     let own = |since: Time| {
         session
             .recording
             .changes
             .since(since)
-            .filter(|(_, (owner, _))| *owner == node)
+            .filter(|(_, (owner, _))| *owner == (node, channel))
             .map(|(time, (_, change))| (time, *change))
     };
     // A backoff can stay frozen for long, so it is followed from when it was drawn.
     let earlier = own(from - Time::from_millis(500)).take_while(|(time, _)| *time < from);
-    let drawn =
-        earlier.filter(|(_, change)| matches!(change, MacChange::Backoff { .. })).last().map_or(from, |(time, _)| time);
+    let drawn = earlier
+        .filter(|(_, change)| matches!(change, MacChange::Backoff { .. } | MacChange::Resumed { .. }))
+        .last()
+        .map_or(from, |(time, _)| time);
     let start = drawn - LEAD_IN;
     let air = session.recording.during(start, until + LEAD_IN).map(|sent| &sent.air);
-    let mut spans = session.simulation().timeline(node, air, own(start).take_while(|(time, _)| *time <= until));
+    let mut spans =
+        session.simulation().timeline_on(node, channel, air, own(start).take_while(|(time, _)| *time <= until));
     spans.retain(|span| span.until > from && span.from < until);
     spans
 }

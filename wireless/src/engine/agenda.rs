@@ -23,9 +23,9 @@ pub(super) enum Due {
     Battery,
     /// The subject is a jammer, and the tag is a `Cue`.
     Jam,
-    /// The subject is the sender, and the tag is the frame's place among those on the air.
+    /// The subject is the radio that sent it, and the tag is the frame's place among those on the air.
     FrameEnd,
-    /// The subject is a node, whose interface is its radio.
+    /// The subject is a radio.
     MacTimer,
     /// The subject is a node.
     RoutingTimer,

@@ -10,7 +10,7 @@ use crate::models::medium::{Addressee, Engine, Medium, Neighbours, Vicinity, Wor
 use crate::models::routing::Packet;
 use crate::models::routing::interface::{Links, Overview, Question};
 use crate::scenario::Scenario;
-use crate::values::{NodeId, PacketId};
+use crate::values::{Ear, NodeId, PacketId};
 
 /// A frame that has not finished arriving.
 #[derive(Clone, Debug)]
@@ -84,7 +84,7 @@ impl Air {
         if batteries.is_some() {
             world.tracks.nodes().for_each(|node| agenda.add(Time::ZERO, Due::Battery, node.0, 0));
         }
-        let neighbours = sees_all.then(|| Neighbours::new(&world, world.channel.steady_reach));
+        let neighbours = sees_all.then(|| Neighbours::new(&world, world.physics.steady_reach));
         let whole = neighbours.map(|neighbours| Box::new(Whole { neighbours, disturbed: Time::ZERO, overview: None }));
         Self { batteries, whole, ..Self::plain(Medium::new(engine, &world), world) }
     }
@@ -111,7 +111,7 @@ impl Air {
         is_overheard: bool,
         agenda: &mut Agenda,
     ) -> bool {
-        let (world, sender) = (&self.world, sent.frame.sender.0);
+        let (world, sender) = (&self.world, sent.frame.source().subject());
         if let Some(batteries) = &mut self.batteries {
             batteries.on_frame(&sent, world, |node, time| agenda.add(time, Due::Battery, node.0, 0));
         }
@@ -123,10 +123,10 @@ impl Air {
             flight.audience = load.1;
         }
         self.medium.start(&sent, is_overheard, world, &mut flight.addressees);
-        let gone = sent.end + world.channel.propagation_delay;
+        let gone = sent.end + world.physics.propagation_delay;
         agenda.add(gone, Due::FrameEnd, sender, place);
         if self.medium.engine() == Engine::Eager {
-            agenda.add(sent.start + world.channel.propagation_delay + world.channel.cca_time, Due::Offer, sender, 0);
+            agenda.add(sent.start + world.physics.propagation_delay + world.physics.cca_time, Due::Offer, sender, 0);
             agenda.add(gone, Due::Offer, sender, 0);
         }
         flight.addressees.first().is_some_and(|addressee| addressee.watts >= world.decodable(&sent.frame))
@@ -167,8 +167,8 @@ impl Air {
     }
 
     /// How far a node's broadcasts carry at their mean power, in the open.
-    pub(crate) fn nominal_range(&self, node: NodeId) -> f64 {
-        self.world.channel.mean_range(node, self.world.channel.levels.basic.decodable)
+    pub(crate) fn nominal_range(&self, node: NodeId, now: Time) -> f64 {
+        self.world.range(node, self.world.physics.levels.basic.usable, now)
     }
 
     /// From now on, an audience holds all within this distance.
@@ -177,14 +177,22 @@ impl Air {
             Some(Box::new(Survey { reach, vicinity: Vicinity::new(self.medium.engine(), &self.world, reach) }));
     }
 
-    /// Who is there for a packet that `sender` broadcasts now. None of them has decoded it yet.
-    pub(super) fn audience(&mut self, sender: NodeId, packet: PacketId, was_aired: bool, now: Time) -> Box<Audience> {
-        let (range, world, mut listeners) = (self.nominal_range(sender), &self.world, Vec::new());
-        let (origin, reach) = (world.tracks.position(sender, now), self.survey.as_ref().map_or(range, |it| it.reach));
+    /// Who is there for a packet that a radio broadcasts now. None of them has decoded it yet.
+    pub(super) fn audience(&mut self, from: Ear, packet: PacketId, was_aired: bool, now: Time) -> Box<Audience> {
+        let (sender, world, mut listeners) = (from.node, &self.world, Vec::new());
+        let (origin, physics, range) = (world.place(sender, now), &world.physics, self.nominal_range(sender, now));
+        let (surveyed, are_alike) = (self.survey.as_ref().map_or(-1.0, |it| it.reach), physics.are_antennas_alike());
         let note = |node: NodeId| {
-            let metres = origin.distance(world.tracks.position(node, now));
-            if metres <= reach && node != sender && world.is_on(node) {
-                listeners.push(Listener { node, metres, is_in_range: metres <= range, has_decoded: false });
+            let place = world.place(node, now);
+            let (metres, is_in_range) = if are_alike {
+                (origin.1.distance(place.1), origin.1.distance(place.1) <= range)
+            } else {
+                let watts = physics.open_watts(origin, place, world.heights(sender, node, now));
+                (world.distance(origin, place, now), watts >= physics.levels.basic.usable)
+            };
+            let is_tuned = || physics.plan.common.is_some() || physics.plan.has(from.at(node));
+            if (is_in_range || metres <= surveyed) && node != sender && world.is_on(node) && is_tuned() {
+                listeners.push(Listener { node, metres, is_in_range, has_decoded: false });
             }
         };
         match &mut self.survey {
@@ -318,9 +326,8 @@ impl TrueLinks<'_> {
 impl Links for TrueLinks<'_> {
     fn are_linked(&self, one: NodeId, other: NodeId) -> bool {
         let Self { world, now, .. } = *self;
-        let [a, b] = [one, other].map(|node| (node, world.tracks.position(node, now)));
-        let reaches = |from, to| world.channel.steady_watts(from, to, now) >= world.channel.levels.data.decodable;
-        world.is_on(one) && world.is_on(other) && (self.far_end(one) == Some(other) || (reaches(a, b) && reaches(b, a)))
+        let reach = || world.reaches(one, other, now) && world.reaches(other, one, now);
+        world.is_on(one) && world.is_on(other) && (self.far_end(one) == Some(other) || reach())
     }
 
     fn around(&mut self, node: NodeId, others: &mut Vec<NodeId>) {
@@ -335,7 +342,9 @@ impl Links for TrueLinks<'_> {
     fn unrest(&self) -> (Time, bool) {
         (
             self.disturbed.max(self.world.cast.last_opening(self.now)),
-            self.world.tracks.top_speed != 0.0 || self.world.channel.is_shadow_changing(),
+            self.world.tracks.top_speed != 0.0
+                || self.world.heights.changes()
+                || self.world.physics.is_shadow_changing(),
         )
     }
 }

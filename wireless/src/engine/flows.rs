@@ -165,8 +165,9 @@ impl Applications<'_> {
         let (flow, created) = (&self.flows.sources[id.flow.index()], self.log.now);
         let is_forward = id.role == Role::Data || transport == Transport::Syn;
         let (source, destination) = if is_forward { (flow.from, flow.to) } else { (flow.to, flow.from) };
+        let priority = flow.traffic.flow().priority;
         self.ledger.open(id, self.log);
-        Datagram { id, source, destination, created, payload_bytes, hops: 0, transport }
+        Datagram { id, source, destination, created, payload_bytes, hops: 0, transport, priority, came_on: 0 }
     }
 
     fn originate(&mut self, datagram: Datagram, step: PacketStep) {

@@ -12,4 +12,5 @@ mod threads;
 
 pub(crate) use self::region::Region;
 pub(crate) use self::script::Script;
+pub(crate) use self::stack::Interface;
 pub(crate) use self::threads::Threads;

@@ -1,21 +1,25 @@
 //! Each node's stack: its routing, and below that its interfaces.
 
-use sim_core::{EventKey, Time};
+use std::sync::Arc;
+
+use sim_core::{EventKey, Stream, Time};
 use thin_vec::ThinVec;
 
 use super::agenda::{Agenda, Due};
 use super::air::{Air, Whole};
 use super::ledger::{Event, Log, PacketStep};
-use crate::models::mac::{self, Contention, Dcf, Timing};
+use crate::models::mac::{self, Access, Contention, Rates, Sense, Timing};
 use crate::models::medium::{Engine, World};
+use crate::models::radio::Physics;
 use crate::models::routing::interface::{Conduct, Fate, Maker, Note, Question, Surroundings};
 use crate::models::routing::{Packet, Router, Site};
-use crate::values::{Datagram, Hop, InterfaceId, LookupMap, NodeId, PacketId, Point, Purpose, prefetch};
+use crate::values::{Datagram, Ear, Hop, InterfaceId, LookupMap, NodeId, PacketId, Point, Purpose, prefetch};
 
 /// A radio. A tunnel needs no state, and so has none of these.
 #[derive(Clone)]
 pub(crate) struct Interface {
-    pub(crate) mac: Dcf,
+    pub(crate) mac: Access,
+    pub(crate) rates: Option<Box<Rates>>,
     /// The time for which an event is queued.
     timer: Time,
 }
@@ -24,23 +28,24 @@ impl Interface {
     /// Its MAC, and what that needs beside an input.
     #[inline]
     pub(super) fn open<'a>(
-        &mut self,
-        node: NodeId,
+        &'a mut self,
+        ear: Ear,
         air: &'a Air,
         log: &'a mut Log,
-    ) -> (&mut Dcf, mac::Context<'a, impl Fn(&mut Contention) + use<'a>, Log>) {
+    ) -> (&'a mut Access, mac::Context<'a, impl Sense + use<'a>, Log>) {
         let (medium, world, now) = (&air.medium, &air.world, log.now);
-        let sense = move |contention: &mut Contention| medium.catch_up(node, contention, now, world);
-        (&mut self.mac, mac::Context { timing: &world.timing, log, sense })
+        let sense =
+            move |contention: &mut Contention, timing: &Timing| medium.catch_up(ear, (contention, timing), now, world);
+        (&mut self.mac, mac::Context { timing: &world.timing, log, sense, rates: self.rates.as_deref_mut() })
     }
 
     #[inline]
-    pub(super) fn set_timer(&mut self, node: NodeId, now: Time, air: &Air, agenda: &mut Agenda) {
+    pub(super) fn set_timer(&mut self, ear: Ear, now: Time, air: &Air, agenda: &mut Agenda) {
         let time = match air.medium.engine() {
             Engine::Lazy => self.mac.lazy_deadline(&air.world.timing),
             Engine::Eager => self.mac.deadline(&air.world.timing),
         };
-        agenda.set_timer(&mut self.timer, time.max(now), Due::MacTimer, node.0);
+        agenda.set_timer(&mut self.timer, time.max(now), Due::MacTimer, ear.subject());
     }
 
     /// Whether an event that has come up is still that of its timer.
@@ -59,22 +64,35 @@ fn is_due(timer: &mut Time, now: Time) -> bool {
     is_due
 }
 
-/// A node's interfaces.
+/// A node's radios. One that has none has an idle one here.
 #[derive(Clone)]
 pub(crate) struct Interfaces {
-    pub(crate) radio: Interface,
+    first: Interface,
+    more: ThinVec<Interface>,
 }
 
 impl Interfaces {
-    fn has(id: InterfaceId) -> bool {
-        id == InterfaceId::RADIO || id == InterfaceId::ANY
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Interface> {
+        [&self.first].into_iter().chain(&self.more)
     }
 
-    /// The one that routing means by a hop.
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Interface> {
+        [&mut self.first].into_iter().chain(&mut self.more)
+    }
+
+    /// That on a channel, or else the first.
+    pub(crate) fn on(&self, channel: u8) -> &Interface {
+        self.more.iter().find(|radio| radio.mac.ear().channel == channel).unwrap_or(&self.first)
+    }
+
     #[inline]
-    pub(super) fn towards(&mut self, hop: Hop) -> &mut Interface {
-        debug_assert!(Self::has(hop.interface) || hop.interface == InterfaceId::TUNNEL);
-        &mut self.radio
+    fn on_mut(&mut self, channel: u8) -> &mut Interface {
+        if self.more.is_empty() { &mut self.first } else { self.one_of_several(channel) }
+    }
+
+    #[cold]
+    fn one_of_several(&mut self, channel: u8) -> &mut Interface {
+        self.more.iter_mut().find(|radio| radio.mac.ear().channel == channel).unwrap_or(&mut self.first)
     }
 }
 
@@ -159,11 +177,16 @@ impl Surroundings for Post<'_> {
             let tunnel = self.world.cast.tunnel(self.node, self.log.now);
             return tunnel.is_some_and(|(peer, _)| node == peer || node == NodeId::BROADCAST);
         }
-        Interfaces::has(interface) && (is_other || node == NodeId::BROADCAST)
+        (interface == InterfaceId::ANY || usize::from(interface.0) < self.channels().len())
+            && (is_other || node == NodeId::BROADCAST)
+    }
+
+    fn channels(&self) -> &[u8] {
+        self.world.physics.plan.channels(self.node)
     }
 
     fn queued(&self) -> usize {
-        self.interfaces.radio.mac.packets().count()
+        self.interfaces.iter().map(|radio| radio.mac.packets().count()).sum()
     }
 
     fn whole(&mut self, ask: Question) {
@@ -183,7 +206,9 @@ impl Site for Post<'_> {
     }
 
     fn take_packets(&mut self, to: Hop) -> Vec<Packet> {
-        self.interfaces.towards(to).mac.take_queued(to.node)
+        let meant =
+            (0..).zip(self.interfaces.iter_mut()).filter(|(id, _)| !to.interface.is_radio() || to.interface.0 == *id);
+        meant.flat_map(|(_, radio)| radio.mac.take_queued(to.node)).collect()
     }
 }
 
@@ -204,12 +229,13 @@ pub(super) struct Stacks {
 pub(super) struct Mould {
     routers: Maker<Router>,
     timing: Timing,
+    physics: Arc<Physics>,
     seed: u64,
 }
 
 impl Stacks {
     pub(super) fn new(routers: Maker<Router>, seed: u64, world: &World) -> Self {
-        let mould = Mould { routers, timing: world.timing.clone(), seed };
+        let mould = Mould { routers, timing: world.timing.clone(), physics: Arc::clone(&world.physics), seed };
         Self { stacks: vec![None; world.tracks.nodes().len()], loan: None, mould }
     }
 
@@ -226,7 +252,7 @@ impl Stacks {
     /// Asks for the state that these events will need.
     pub(super) fn prefetch(&self, events: impl Iterator<Item = EventKey> + Clone, world: &World) {
         let timers = events.filter(|event| matches!(Due::of(*event), Due::MacTimer | Due::RoutingTimer));
-        let nodes = timers.map(|event| NodeId(event.subject()));
+        let nodes = timers.map(|event| Ear::of(event.subject()).node);
         for node in nodes.clone() {
             prefetch(&self.stacks[node.index()]);
             world.tracks.prefetch(node);
@@ -250,14 +276,25 @@ impl Stacks {
     }
 
     #[inline]
-    pub(super) fn radio(&mut self, node: NodeId) -> &mut Interface {
-        &mut self.get(node).interfaces.radio
+    pub(super) fn radio(&mut self, ear: Ear) -> &mut Interface {
+        self.get(ear.node).interfaces.on_mut(ear.channel)
     }
 }
 
 impl Mould {
     pub(super) fn router(&self, node: NodeId) -> Router {
         (self.routers)(node, Purpose::Routing.stream(self.seed, node.0))
+    }
+
+    pub(super) fn interfaces(&self, node: NodeId) -> Interfaces {
+        let radio = |ear: Ear, stream: Stream| Interface {
+            mac: Access::new(ear, stream, &self.timing),
+            rates: self.timing.rates(ear, self.seed),
+            timer: Time::NEVER,
+        };
+        let (plan, stream) = (&self.physics.plan, |owner: u32| Purpose::Backoff.stream(self.seed, owner));
+        let more = plan.ears(node).skip(1).map(|ear| radio(ear, stream(ear.subject()))).collect();
+        Interfaces { first: radio(plan.first(node), stream(node.0)), more }
     }
 
     #[cold]
@@ -267,9 +304,8 @@ impl Mould {
             pool.remove(&node)
         });
         lent.unwrap_or_else(|| {
-            let mac = Dcf::new(node, Purpose::Backoff.stream(self.seed, node.0), &self.timing);
             Box::new(Stack {
-                interfaces: Interfaces { radio: Interface { mac, timer: Time::NEVER } },
+                interfaces: self.interfaces(node),
                 router: self.router(node),
                 routing_timer: Time::NEVER,
                 awaited: ThinVec::new(),

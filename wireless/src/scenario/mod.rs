@@ -22,21 +22,23 @@ pub use crate::models::behaviour::{Behaviour, Blackhole, Greyhole, Jammer, Selfi
 use crate::models::behaviour::{Cast, Part};
 pub use crate::models::energy::Battery;
 use crate::models::mac::Timing;
-pub use crate::models::mac::{Mac, Rts};
+pub use crate::models::mac::{Aarf, Arf, Class, Classes, EifsAfter, Mac, Minstrel, OwnMac, RateControl, Rts};
 use crate::models::medium::World;
 pub use crate::models::mobility::{
     GaussMarkov, Grid, Highway, Line, Manhattan, Mobility, Placement, RandomWaypoint, ReferencePoint, Ring,
 };
-use crate::models::mobility::{Roster, Tracks};
-use crate::models::radio::Channel;
+use crate::models::mobility::{Heights, Roster, Tracks};
 pub use crate::models::radio::{
-    Capture, Fading, FreeSpace, Nakagami, Preset, Propagation, Radio, Rayleigh, Shadowing, Wall,
+    AirToGround, Building, Capture, Environment, Fading, FreeSpace, Nakagami, Preset, Propagation, Radio, Rayleigh,
+    Reception, Shadowing, Wall,
 };
+use crate::models::radio::{Antennas, Physics, Plan, Tuning, ratio, watts};
 pub use crate::models::routing::settings::*;
 pub use crate::models::traffic::{Flow, Traffic};
+use crate::values::PerNode;
 use crate::values::description::settings;
 pub use crate::values::description::{Invalid, Problem};
-pub use crate::values::{Distribution, Exponential, LogNormal, NodeRef, Pareto, Power, Spread, Threshold};
+pub use crate::values::{Distribution, Exponential, LogNormal, NodeRef, Pareto, Power, Priority, Spread, Threshold};
 
 /// The newest scenario format that this version reads.
 pub const FORMAT_VERSION: u32 = 1;
@@ -69,6 +71,9 @@ settings! {
         pub battery: Option<Battery> = None, label("Batteries");
         /// Obstacles to radio.
         pub walls: Vec<Wall> = Vec::new();
+        /// Obstacles with an inside. In a file, this can also name SUMO's polygon file.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub buildings: Vec<Building> = Vec::new();
         /// The nodes, numbered from 0 in this order.
         pub nodes: Vec<Group> = Vec::new();
         /// The flows.
@@ -82,7 +87,7 @@ impl Scenario {
     /// The same scenario, with what the radio's preset stands for written out.
     #[must_use]
     pub fn resolved(mut self) -> Self {
-        let tuning = self.mac.tuning(&self.radio);
+        let tuning = self.tuning(&self.radio);
         self.radio = Radio {
             range: Some(tuning.range),
             sense_range: Some(tuning.sense_range),
@@ -135,9 +140,26 @@ impl Scenario {
         Cast::new(parts, self.seed)
     }
 
+    /// With that radio in place of its own.
+    pub(crate) fn tuning(&self, radio: &Radio) -> Tuning {
+        self.mac.tuning(radio, self.nodes.iter().map(|group| &group.mac))
+    }
+
     pub(crate) fn world(&self) -> World {
-        let (tuning, powers) = (self.mac.tuning(&self.radio), self.members().map(|group| group.power));
-        let channel = Channel::new((&self.radio, &tuning), &self.walls, powers, self.seed);
-        World::new(channel, Timing::new(&self.mac, &tuning), self.tracks(), self.roster(), self.cast())
+        let (radio, tuning, groups) = (&self.radio, self.tuning(&self.radio), self.nodes.iter());
+        let heights = Heights::new(self.seed, radio.antenna_height, groups.clone().map(Group::stature));
+        let each =
+            |value: &dyn Fn(&Group) -> f64| PerNode::of_runs(groups.clone().map(|group| (group.count, value(group))));
+        let usual = [tuning.phy.channel];
+        let channels = groups.clone().map(|group| (group.count, group.channels.as_deref().unwrap_or(&usual)));
+        let antennas = Antennas {
+            watts: each(&|group| watts(group.power.unwrap_or(tuning.power))),
+            gains: each(&|group| group.antenna_gain_db.map_or(1.0, |own| ratio(own - radio.antenna_gain_db))),
+            highest: heights.highest,
+            plan: Plan::new(channels, tuning.overlap(radio)),
+        };
+        let physics = Physics::new((radio, &tuning), (&self.walls, &self.buildings), antennas, self.seed);
+        let timing = Timing::new(&self.mac, groups.map(|group| (group.count, &group.mac)), (radio.preset, &tuning));
+        World::new(physics, timing, (self.tracks(), heights), self.roster(), self.cast())
     }
 }

@@ -5,12 +5,15 @@ use sim_core::Time;
 
 use crate::models::behaviour::Behaviour;
 use crate::models::energy::Battery;
-use crate::models::mobility::{Mobility, Party, Placement};
-use crate::values::description::{Checker, Described, Facts, settings};
+use crate::models::mac::OwnMac;
+use crate::models::mobility::{Mobility, Party, Placement, Stature};
+use crate::values::description::{Checker, Described, Facts, is_usual, settings};
 use crate::values::{Power, Spread};
 
 /// While a group is being read, this stands for `battery: None`. No text gives that NaN.
 const MAINS: u64 = u64::MAX;
+const MOST_RADIOS: usize = 8;
+const MOST_HEIGHT: f64 = 1e6;
 
 settings! {
     /// One node, or several that are alike.
@@ -32,6 +35,21 @@ settings! {
         pub placement: Option<Placement> = None;
         /// How they move.
         pub mobility: Mobility = Mobility::Static;
+        /// Of their antennas above the ground, drawn for each. By default, and for 0, the radio's `antenna_height`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub height: Option<Spread> = None, unit("m").within(0.0, MOST_HEIGHT);
+        /// They are at each `(time, height)`, in s and m, and rise or sink evenly between them, however else they move.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub climb: Vec<(f64, f64)> = Vec::new(), within(0.0, 1e9);
+        /// They have a radio on each. By default, one on the preset's channel.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub channels: Option<Vec<u8>> = None, within(1.0, 233.0);
+        /// In place of the radio's.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub antenna_gain_db: Option<f64> = None, unit("dB").within(-60.0, 60.0);
+        /// In place of the scenario's 802.11 settings.
+        #[serde(skip_serializing_if = "is_usual")]
+        pub mac: OwnMac = OwnMac::default(), label("Own 802.11 settings");
         /// By default, the radio's. Unequal powers make one-way links.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub power: Option<Power> = None, label("Transmit power").unit("W").within(1e-12, 1e6);
@@ -65,10 +83,46 @@ impl Group {
     }
 
     pub(super) fn party(&self) -> Party<&Mobility> {
-        Party { count: self.count, at: self.at, placement: self.placement, mobility: &self.mobility }
+        Party { count: self.count, at: self.at, placement: self.placement, mobility: &self.mobility, room: None }
+    }
+
+    pub(super) fn stature(&self) -> Stature<'_> {
+        Stature { count: self.count, height: self.height, climb: &self.climb, mobility: &self.mobility }
+    }
+
+    fn check_channels(&self, checker: &mut Checker) {
+        let channels = self.channels.as_deref().unwrap_or_default();
+        if channels.len() > MOST_RADIOS {
+            checker.error("channels", format!("a node has at most {MOST_RADIOS} radios, not {}", channels.len()));
+        } else if let Some(place) = (1..channels.len()).find(|place| channels[..*place].contains(&channels[*place])) {
+            checker.error(
+                &format!("channels.{place}"),
+                format!("there is already a radio on channel {}", channels[place]),
+            );
+        }
+    }
+
+    fn check_heights(&self, checker: &mut Checker) {
+        if let Some(place) = self.climb.windows(2).position(|pair| pair[1].0 < pair[0].0) {
+            let (latest, time) = (self.climb[place].0, self.climb[place + 1].0);
+            let message = format!("a climb is (time, height) in order of time, but {time} follows {latest}");
+            checker.error(&format!("climb.{}.0", place + 1), message);
+        } else if let Some(place) = self.climb.iter().position(|(_, height)| *height > MOST_HEIGHT) {
+            checker.between(&format!("climb.{place}.1"), self.climb[place].1, 0.0, MOST_HEIGHT);
+        }
+        if matches!(self.mobility, Mobility::GaussMarkov(model) if model.flies()) {
+            if self.height.is_none_or(|it| it.low == 0.0 || it.low == it.high) {
+                let message = "nodes that pitch need room: give the group a floor above 0 and a ceiling, as in `height: (50, 150)`";
+                checker.error("mobility.pitch_deviation_deg", message);
+            } else if !self.climb.is_empty() {
+                checker.error("climb", "nodes that pitch find their own heights");
+            }
+        }
     }
 
     fn relations(&self, checker: &mut Checker) {
+        self.check_channels(checker);
+        self.check_heights(checker);
         if self.behaviour.is_none() {
             checker.number("count", self.count.into(), &Facts::NONE.at_least(1.0));
         }

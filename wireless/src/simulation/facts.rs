@@ -5,15 +5,18 @@ use sim_core::Time;
 use crate::models::mac::{Activity, Transmission};
 use crate::models::mobility::MEMORY;
 use crate::models::radio::Outcome;
+use crate::values::Priority;
 
 /// How far back a simulation can say where a node was, and so what became of a frame.
 pub const HINDSIGHT: Time = MEMORY;
 
-/// How far a node's frames carry, on average and in the open.
+/// How far a node's frames carry, on average and in the open, to an antenna of its own height.
+///
+/// Under `ErrorRate`, nine in ten frames of 1000 bytes arrive that far away.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Ranges {
-    /// Unicast data can be decoded out to here.
+    /// Unicast data can be decoded out to here. Under rate control, that at the slowest rate.
     pub receive: f64,
     /// All other frames, which are sent at the basic rate, can be decoded out to here.
     pub basic: f64,
@@ -59,8 +62,10 @@ pub struct Reception {
     pub distance: f64,
     /// The lowest SINR during the frame, leaving aside the radio's own transmissions.
     pub sinr_db: f64,
-    /// The SINR that its rate calls for.
+    /// The SINR that its rate calls for. Under `ErrorRate`, the lead that its preamble needs over a rival frame.
     pub needed_sinr_db: f64,
+    /// If its fate was drawn, as under `ErrorRate`, the share of such frames that is lost.
+    pub loss: Option<f64>,
     /// What else reached the radio meanwhile, the strongest first. Its own transmissions come before all others.
     pub overlaps: Vec<Overlap>,
 }
@@ -87,6 +92,8 @@ pub struct Span {
     pub until: Time,
     /// What goes on.
     pub activity: Activity,
+    /// Under EDCA, the class whose wait or backoff this is.
+    pub priority: Option<Priority>,
 }
 
 /// How carrier sense misleads the senders of two links.

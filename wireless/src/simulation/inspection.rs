@@ -5,36 +5,54 @@ use smallvec::SmallVec;
 
 use super::Simulation;
 use super::facts::{Conflict, HINDSIGHT, Link, Ranges, Times};
+use crate::engine::Interface;
 use crate::models::energy::Charge;
-use crate::models::mac::{Dcf, RadioState, Status};
+use crate::models::mac::{Contention, Frame, RadioState, Rates, Status, Timing};
 use crate::models::radio::{Coding, Outcome, Signal, dbm};
 use crate::models::routing::interface::View;
 use crate::models::routing::{Packet, Router};
 use crate::models::traffic::tcp::TcpStatus;
 use crate::scenario::{Action, Behaviour};
-use crate::values::{Datagram, FlowId, NodeId, NodeRef, Point, PointIndex, Table};
+use crate::values::{Datagram, Ear, FlowId, NodeId, NodeRef, Point, PointIndex, Table};
 
 impl Simulation {
-    /// The state of a node's radio and MAC.
+    /// The state of a node's radio and MAC. Of several, it is that which does most.
     pub fn status(&self, node: NodeId) -> Status {
-        let mac = self.region.stack(node).map(|stack| &stack.interfaces.radio.mac);
-        let contention = self.region.air().medium.peek(
-            node,
-            mac.map(|mac| mac.contention).unwrap_or_default(),
-            self.now(),
-            self.world(),
-        );
-        Dcf::status(mac, contention, self.radio_state(node), self.now(), &self.world().timing)
+        use RadioState::{Collision, Receiving, Sensing, Transmitting};
+        let plan = &self.world().physics.plan;
+        let idleness = |it: &Status| [Transmitting, Collision, Receiving, Sensing].map(|state| it.radio != state);
+        let busiest = plan.ears(node).map(|ear| self.status_on(node, ear.channel)).min_by_key(idleness);
+        busiest.unwrap_or_else(|| self.status_on(node, 0))
     }
 
-    fn radio_state(&self, node: NodeId) -> RadioState {
+    /// That of its radio on a channel, or else of its first.
+    pub fn status_on(&self, node: NodeId, channel: u8) -> Status {
+        let (world, medium, now) = (self.world(), &self.region.air().medium, self.now());
+        let status = |Interface { mac, .. }: &Interface| {
+            let sense =
+                |contention: &mut Contention, timing: &Timing| medium.peek(mac.ear(), (contention, timing), now, world);
+            mac.status(sense, self.radio_state(mac.ear()), now, &world.timing)
+        };
+        match self.region.stack(node) {
+            Some(stack) => status(stack.interfaces.on(channel)),
+            None => status(self.region.new_interfaces(node).on(channel)),
+        }
+    }
+
+    /// What the rate control of that radio knows of each neighbour.
+    pub fn rate_table(&self, node: NodeId, channel: u8) -> Table {
+        let rates = self.region.stack(node).and_then(|stack| stack.interfaces.on(channel).rates.as_deref());
+        rates.map(Rates::table).unwrap_or_default()
+    }
+
+    fn radio_state(&self, ear @ Ear { node, .. }: Ear) -> RadioState {
         let (now, world) = (self.now(), self.world());
         if let Some(is_sending) = self.region.jamming(node) {
             return if is_sending { RadioState::Transmitting } else { RadioState::Idle };
         } else if !world.is_on(node) {
             return RadioState::Off;
         }
-        let signals = self.region.air().medium.signals_around(node, now, world);
+        let signals = self.region.air().medium.signals_around(ear, now, world);
         let mut state = RadioState::Idle;
         for (place, signal) in signals.iter().enumerate() {
             if signal.leaves <= now || world.noticed(signal).is_none_or(|noticed| noticed > now) {
@@ -47,7 +65,7 @@ impl Simulation {
             };
             let others: SmallVec<[Signal; 8]> =
                 signals.iter().enumerate().filter(disturbs).map(|(_, other)| *other).collect();
-            state = match (world.outcome(node, signal, &others), state) {
+            state = match (world.outcome(ear, signal, &others), state) {
                 (Outcome::Decoded, _) | (_, RadioState::Receiving) => RadioState::Receiving,
                 (outcome, _) if outcome.is_collision() => RadioState::Collision,
                 (_, RadioState::Idle) => RadioState::Sensing,
@@ -57,9 +75,13 @@ impl Simulation {
         state
     }
 
-    /// The packets in a node's MAC, in the order in which they will leave.
+    /// The packets in a node's MAC, in the order in which they will leave: radio by radio, and class by class.
     pub fn queue(&self, node: NodeId) -> impl Iterator<Item = &Packet> {
-        self.region.stack(node).into_iter().flat_map(|stack| stack.interfaces.radio.mac.packets())
+        self.region
+            .stack(node)
+            .into_iter()
+            .flat_map(|stack| stack.interfaces.iter())
+            .flat_map(|radio| radio.mac.packets())
     }
 
     /// The packets that wait at a node for a route.
@@ -138,6 +160,17 @@ impl Simulation {
         (self.now() - HINDSIGHT..=self.now()).contains(&time).then(|| self.world().tracks.position(node, time))
     }
 
+    /// The same for the height of its antenna.
+    pub fn past_height(&self, node: NodeId, time: Time) -> Option<f64> {
+        (self.now() - HINDSIGHT..=self.now()).contains(&time).then(|| self.world().heights.of(node, time))
+    }
+
+    /// The distance between two antennas now, in three dimensions.
+    pub fn distance(&self, one: NodeId, other: NodeId) -> f64 {
+        let (world, now) = (self.world(), self.now());
+        world.distance(world.place(one, now), world.place(other, now), now)
+    }
+
     /// Each node's whole path, with the moves that commands make. It goes straight from corner to corner, and two
     /// corners at one time are a jump.
     #[doc(hidden)]
@@ -176,29 +209,47 @@ impl Simulation {
 
     /// How far a node's frames carry.
     pub fn ranges(&self, node: NodeId) -> Ranges {
-        let channel = &self.world().channel;
-        Ranges {
-            receive: channel.mean_range(node, channel.levels.data.decodable),
-            basic: channel.mean_range(node, channel.levels.basic.decodable),
-            sense: channel.mean_range(node, channel.levels.sense),
-        }
+        let (world, levels) = (self.world(), &self.world().physics.levels);
+        let [receive, basic, sense] =
+            [world.usable(node), levels.basic.usable, levels.sense].map(|level| world.range(node, level, self.now()));
+        Ranges { receive, basic, sense }
+    }
+
+    /// How far a frame carries at its own rate.
+    pub fn frame_range(&self, frame: &Frame) -> f64 {
+        self.world().range(frame.sender, self.world().physics.levels.demand(frame.coding).usable, self.now())
+    }
+
+    /// The most packets that can wait in one of a node's queues.
+    pub fn queue_limit(&self, node: NodeId) -> u32 {
+        self.world().timing.profile(node).queue
+    }
+
+    /// How far its data carries at each rate that it may use, in Mb/s and the slowest first.
+    pub fn rate_ranges(&self, node: NodeId) -> Vec<(f64, f64)> {
+        let world = self.world();
+        let range =
+            |rate: Coding| (rate.mbps(), world.range(node, world.physics.levels.demand(rate).usable, self.now()));
+        world.timing.data_rates(node).map(range).collect()
     }
 
     /// The slot and the gaps of the scenario's PHY.
     pub fn times(&self) -> Times {
-        let (timing, channel) = (&self.world().timing, &self.world().channel);
-        let notice = channel.propagation_delay + channel.cca_time;
+        let (timing, physics) = (&self.world().timing, &self.world().physics);
+        let notice = physics.propagation_delay + physics.cca_time;
         Times { slot: timing.slot, sifs: timing.sifs, notice, preamble: timing.phy.preamble }
     }
 
     /// How a frame that `from` began now would reach `to`, averaged over fading.
     pub fn link(&self, from: NodeId, to: NodeId) -> Link {
-        let (sender, receiver) = ((from, self.position(from)), (to, self.position(to)));
-        self.link_of(self.world().channel.steady_watts(sender, receiver, self.now()), Coding::Data)
+        let world = self.world();
+        let link = self.link_of(world.steady_watts(from, to, self.now()), world.timing.link_rate(from));
+        let can_talk = world.physics.plan.can_talk(from, to);
+        Link { sensed: link.sensed && can_talk, decodable: world.reaches(from, to, self.now()), ..link }
     }
 
     pub(super) fn link_of(&self, watts: f64, coding: Coding) -> Link {
-        let levels = &self.world().channel.levels;
+        let levels = &self.world().physics.levels;
         let decodable = watts >= levels.demand(coding).decodable;
         Link { power_dbm: dbm(watts), sensed: watts >= levels.sense, decodable }
     }
@@ -206,20 +257,24 @@ impl Simulation {
     /// What is amiss between two links now, but for fading. Each is a sender and its receiver.
     #[doc(hidden)]
     pub fn conflict(&self, one: (NodeId, NodeId), other: (NodeId, NodeId)) -> Option<Conflict> {
-        let (channel, now) = (&self.world().channel, self.now());
-        let watts = |from, to| channel.steady_watts((from, self.position(from)), (to, self.position(to)), now);
+        let (physics, now) = (&self.world().physics, self.now());
+        let watts = |from, to| self.world().steady_watts(from, to, now);
+        let mut channels = physics.plan.shared(one.0, one.1);
+        let channel =
+            channels.find(|channel| physics.plan.shared(other.0, other.1).any(|theirs| theirs == *channel))?;
         // The worst case, in which the rival's frame began first.
         let outcome = |(from, to): (NodeId, NodeId), rival: NodeId| {
-            let signal = |arrives, watts| Signal { arrives, leaves: Time::NEVER, watts, coding: Coding::Data };
-            let noise = Some(signal(Time::ZERO, watts(rival, to))).filter(|noise| noise.watts >= channel.levels.floor);
-            channel.judge(&signal(Time::from_secs(1), watts(from, to)), noise.as_slice())
+            let (coding, leaves) = (self.world().timing.link_rate(from), Time::from_secs(2));
+            let signal = |arrives, watts| Signal { arrives, leaves, watts, coding, bytes: 1000, sender: from };
+            let noise = Some(signal(Time::ZERO, watts(rival, to))).filter(|noise| noise.watts >= physics.levels.floor);
+            physics.judge(&signal(Time::from_secs(1), watts(from, to)), Ear { node: to, channel }, noise.as_slice())
         };
         if one.0 == other.0
             || one.1 == other.0
             || ![one.0, one.1, other.0].into_iter().all(|node| self.world().is_on(node))
         {
             None
-        } else if watts(one.0, other.0).min(watts(other.0, one.0)) < channel.levels.sense {
+        } else if watts(one.0, other.0).min(watts(other.0, one.0)) < physics.levels.sense {
             outcome(one, other.0).is_collision().then_some(Conflict::Hidden)
         } else {
             let are_apart = one.1 != other.1 && other.1 != one.0;
@@ -244,15 +299,13 @@ impl Simulation {
         let (world, mut links) = (self.world(), Vec::new());
         let index = PointIndex::new(self.nodes().map(|node| self.position(node)));
         for from in self.nodes().filter(|node| world.is_on(*node)) {
-            let sender = (from, self.position(from));
-            let decodes = |to: &NodeId| {
-                *to != from
-                    && world.is_on(*to)
-                    && world.channel.steady_watts(sender, (*to, self.position(*to)), self.now())
-                        >= world.channel.levels.data.decodable
-            };
+            let decodes = |to: &NodeId| *to != from && world.is_on(*to) && world.reaches(from, *to, self.now());
             links.extend(
-                index.within(sender.1, world.channel.decode_reach).map(NodeId).filter(decodes).map(|to| (from, to)),
+                index
+                    .within(self.position(from), world.physics.decode_reach)
+                    .map(NodeId)
+                    .filter(decodes)
+                    .map(|to| (from, to)),
             );
         }
         links.sort_unstable();

@@ -152,10 +152,41 @@ impl Simulation {
         self.world().tracks.position(node, self.now())
     }
 
+    /// How far a node's antenna is above the ground now. Panics if there is no such node.
+    pub fn height(&self, node: NodeId) -> f64 {
+        self.world().heights.of(node, self.now())
+    }
+
+    /// Whether every antenna is always at the radio's `antenna_height`.
+    pub fn is_flat(&self) -> bool {
+        self.world().heights.highest.is_none()
+    }
+
+    /// The channel of each of a node's radios. Panics if there is no such node.
+    pub fn channels(&self, node: NodeId) -> &[u8] {
+        self.world().physics.plan.channels(node)
+    }
+
+    /// Whether every node has one radio, and all are on the same channel.
+    pub fn has_one_channel(&self) -> bool {
+        self.world().physics.plan.common.is_some()
+    }
+
+    /// Whether unicast data can go at more than one rate.
+    pub fn rates_differ(&self) -> bool {
+        self.world().timing.rates_differ()
+    }
+
     /// Makes a node's next backoffs last these numbers of slots.
     #[cfg(test)]
     pub(crate) fn force_draws(&mut self, node: NodeId, slots: &[u32]) {
-        self.region.force_draws(node, slots);
+        self.region.force_draws(node, 0, slots);
+    }
+
+    /// The same for a class of EDCA.
+    #[cfg(test)]
+    pub(crate) fn force_class_draws(&mut self, node: NodeId, class: crate::Priority, slots: &[u32]) {
+        self.region.force_draws(node, class as usize, slots);
     }
 
     fn world(&self) -> &World {

@@ -33,6 +33,7 @@ impl Simulation {
             to: self.name(source.to),
             traffic: &source.traffic,
             stop: source.stop,
+            priority: self.written().mac.edca.then_some(source.traffic.flow().priority),
             is_greedy: source.is_greedy(),
             is_transfer: source.transfer_bytes().is_some(),
         });
@@ -109,8 +110,8 @@ impl Simulation {
     ///
     /// The bands are `step_m` wide. By default, that is a round length of about a tenth of the range.
     pub fn keep_distances(&mut self, step_m: Option<f64>) {
-        let range = self.nodes().map(|node| self.region.air().nominal_range(node)).fold(1e-3, f64::max);
-        let reach = self.world().channel.decode_reach.max(2.0 * range);
+        let range = self.nodes().map(|node| self.region.air().nominal_range(node, self.now())).fold(1e-3, f64::max);
+        let reach = self.world().physics.decode_reach.max(2.0 * range);
         let power = libm::exp10(libm::floor(libm::log10(range / 10.0)));
         let round = [5.0, 2.5, 2.0].into_iter().find(|times| times * power <= range / 10.0).unwrap_or(1.0) * power;
         let step_m = step_m.filter(|step| step.is_finite()).unwrap_or(round).max(reach / MOST_BANDS);

@@ -3,6 +3,7 @@
 use sim_core::Time;
 
 use super::ids::{NodeId, PacketId};
+use super::priority::Priority;
 
 pub(crate) const UDP_BYTES: u16 = 8;
 const TCP_BYTES: u16 = 20;
@@ -30,6 +31,10 @@ pub struct Datagram {
     pub hops: u8,
     /// Its transport header.
     pub transport: Transport,
+    /// Its flow's.
+    pub priority: Priority,
+    /// The channel on which a node with several radios received it, or else 0.
+    pub(crate) came_on: u8,
 }
 
 impl Datagram {

@@ -22,7 +22,34 @@ impl NodeId {
     }
 }
 
-/// An interface's place among its node's.
+/// One radio: a node has at most one on each channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Ear {
+    pub(crate) node: NodeId,
+    pub(crate) channel: u8,
+}
+
+impl Ear {
+    /// As the subject of an event. There are fewer than 2²⁴ nodes.
+    #[inline]
+    pub(crate) fn subject(self) -> u32 {
+        u32::from(self.channel) << 24 | self.node.0
+    }
+
+    /// Of a subject that is a bare node, only the node counts.
+    #[inline]
+    pub(crate) fn of(subject: u32) -> Self {
+        Self { node: NodeId(subject & 0xff_ffff), channel: (subject >> 24) as u8 }
+    }
+
+    /// Another node's radio on the same channel.
+    #[inline]
+    pub(crate) fn at(self, node: NodeId) -> Self {
+        Self { node, ..self }
+    }
+}
+
+/// An interface's place among its node's. Its radios come first, in the order of its group's `channels`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct InterfaceId(pub u8);
 
@@ -33,6 +60,10 @@ impl InterfaceId {
     pub const TUNNEL: Self = Self(u8::MAX - 1);
     /// Whichever the node finds fit. A protocol that keeps only neighbours in its tables names this.
     pub const ANY: Self = Self(u8::MAX);
+
+    pub(crate) fn is_radio(self) -> bool {
+        self < Self::TUNNEL
+    }
 }
 
 /// A neighbour, or [`NodeId::BROADCAST`], by way of one of a node's interfaces.
@@ -100,6 +131,10 @@ pub(crate) enum Purpose {
     Responses = 8,
     Misbehaviour = 9,
     Band = 10,
+    Errors = 11,
+    RateControl = 12,
+    Height = 13,
+    Flight = 14,
 }
 
 impl Purpose {

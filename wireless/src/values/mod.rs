@@ -7,6 +7,7 @@ mod geometry;
 mod ids;
 mod per_node;
 mod prefetch;
+mod priority;
 mod table;
 mod typed;
 
@@ -15,9 +16,10 @@ pub(crate) use self::datagram::{IP_BYTES, MOST_BYTES, MOST_TCP_PAYLOAD, MOST_UDP
 pub use self::distribution::{Distribution, Exponential, LogNormal, Pareto};
 pub use self::geometry::Point;
 pub(crate) use self::geometry::PointIndex;
+pub(crate) use self::ids::{Ear, LookupMap, Purpose};
 pub use self::ids::{FlowId, Hop, InterfaceId, NodeId, PacketId, Role};
-pub(crate) use self::ids::{LookupMap, Purpose};
 pub(crate) use self::per_node::PerNode;
 pub(crate) use self::prefetch::{FEWEST_NODES, prefetch};
+pub use self::priority::Priority;
 pub use self::table::{Cell, Table};
 pub use self::typed::{NodeRef, Power, Spread, Threshold};

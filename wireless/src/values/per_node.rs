@@ -13,14 +13,6 @@ impl<T: Copy + PartialEq> PerNode<T> {
         Self([value].into())
     }
 
-    /// `values` are those of all nodes, in order.
-    pub(crate) fn of(values: Vec<T>) -> Self {
-        Self(
-            if values.windows(2).all(|pair| pair[0] == pair[1]) { &values[..values.len().min(1)] } else { &values }
-                .into(),
-        )
-    }
-
     #[inline(always)]
     pub(crate) fn get(&self, node: NodeId) -> T {
         match *self.0 {
@@ -34,11 +26,26 @@ impl<T: Copy + PartialEq> PerNode<T> {
         (self.0.len() == 1).then(|| self.0[0])
     }
 
+    /// Each value comes with the number of nodes that have it.
+    pub(crate) fn of_runs(runs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        let mut values = runs.clone().filter(|(count, _)| *count > 0).map(|(_, value)| value);
+        match values.next() {
+            Some(first) if values.all(|value| value == first) => Self::all(first),
+            _ => Self(runs.flat_map(|(count, value)| std::iter::repeat_n(value, count as usize)).collect()),
+        }
+    }
+
     /// `count` is the number of nodes.
     pub(crate) fn set(&mut self, node: NodeId, value: T, count: usize) {
         if self.0.len() < count {
             self.0 = vec![self.0[0]; count].into();
         }
         Arc::make_mut(&mut self.0)[node.index()] = value;
+    }
+}
+
+impl PerNode<f64> {
+    pub(crate) fn most(&self) -> f64 {
+        self.0.iter().copied().fold(0.0, f64::max)
     }
 }

@@ -9,9 +9,9 @@ use super::log::{Entry, Log};
 use super::observation::{Event, PacketStep};
 use super::series::{Counts, Series};
 use super::settling::Batches;
-use super::{Audience, Bands, Causes};
+use super::{Audience, Bands, Causes, Variety};
 use crate::models::mac::{Frame, Transmission};
-use crate::models::medium::Cause;
+use crate::models::medium::{Addressee, Cause};
 use crate::values::{Datagram, DropReason, FlowId, LookupMap, NodeId, PacketId, Role};
 
 /// A packet of which some copy is alive. A lost ACK makes a second copy, and a frame on the air holds one too.
@@ -82,6 +82,7 @@ pub(crate) struct Ledger {
     /// Between the receptions of all broadcast flows.
     pub(super) gaps: Durations,
     pub(crate) batches: Batches,
+    pub(super) variety: Option<Box<Variety>>,
     /// These only if they were asked for.
     pub(crate) series: Option<Series>,
     pub(crate) bands: Option<Bands>,
@@ -89,8 +90,8 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(crate) fn new(warmup: Time, end: Time) -> Self {
-        Self { warmup, batches: Batches::new(warmup, end), ..Self::default() }
+    pub(crate) fn new(warmup: Time, end: Time, variety: Option<Box<Variety>>) -> Self {
+        Self { warmup, variety, batches: Batches::new(warmup, end), ..Self::default() }
     }
 
     #[inline]
@@ -112,6 +113,14 @@ impl Ledger {
         self.absorb_transmission(frame, *start);
     }
 
+    /// A frame has been judged.
+    #[inline]
+    pub(crate) fn count_variety(&mut self, sent: &Transmission, addressees: &[Addressee]) {
+        if let Some(variety) = self.variety.as_mut().filter(|_| sent.start >= self.warmup) {
+            variety.count(sent, addressees);
+        }
+    }
+
     /// Noise is part of the history, but no frame.
     #[inline]
     pub(crate) fn absorb_transmission(&mut self, frame: &Frame, start: Time) {
@@ -125,6 +134,7 @@ impl Ledger {
             warmup: self.warmup,
             collisions_by_flow: vec![0; self.flows.len()],
             series: self.series.as_ref().map(|series| series.blank(from)),
+            variety: self.variety.as_deref().map(Variety::blank),
             ..Self::default()
         }
     }
@@ -139,6 +149,7 @@ impl Ledger {
         self.collisions.other += other.collisions.other;
         self.collisions_by_flow.iter_mut().zip(&other.collisions_by_flow).for_each(|(sum, more)| *sum += more);
         self.series.iter_mut().zip(&other.series).for_each(|(sum, more)| sum.add_counts(more));
+        self.variety.iter_mut().zip(&other.variety).for_each(|(sum, more)| sum.add(more));
         self.absorb(other.digest);
     }
 

@@ -1,5 +1,7 @@
 //! From the ledger's counts to the report's figures.
 
+use std::collections::BTreeMap;
+
 use sim_core::{Durations, Time, jain_fairness, median_lifetime};
 
 use super::accounts::{Ledger, Tally};
@@ -7,10 +9,10 @@ use super::audience::Reach;
 use super::report::quotient;
 use super::{
     BatteryReport, BroadcastReport, BroadcastTotals, Causes, EnergyReport, FlowReport, Packets, Report, RequestReport,
-    TcpReport, Totals,
+    TcpReport, Totals, Variety,
 };
 use crate::models::traffic::Traffic;
-use crate::values::FlowId;
+use crate::values::{FlowId, Priority};
 
 /// What the figures need to know of a flow, beside its tally.
 pub(crate) struct FlowFacts<'a> {
@@ -18,6 +20,8 @@ pub(crate) struct FlowFacts<'a> {
     pub(crate) to: String,
     pub(crate) traffic: &'a Traffic,
     pub(crate) stop: Time,
+    /// Under EDCA.
+    pub(crate) priority: Option<Priority>,
     /// Whether it has more to send, and only the network holds it back.
     pub(crate) is_greedy: bool,
     /// Whether it is TCP, with an end.
@@ -197,6 +201,13 @@ impl Ledger {
         let mut all = Tally::default();
         self.flows.iter().for_each(|tally| all.add(tally));
         let active = flows.iter().filter(|flow| flow.is_active).map(|flow| flow.tally);
+        let (variety, mut priorities) = (self.variety.as_deref(), BTreeMap::<Priority, (Tally, u64)>::new());
+        for (flow, in_flight) in flows.iter().zip(&in_flight) {
+            if let Some((tally, sum)) = flow.facts.priority.map(|priority| priorities.entry(priority).or_default()) {
+                tally.add(flow.tally);
+                *sum += in_flight;
+            }
+        }
         let totals = Totals {
             packets: all.figures(in_flight.iter().sum(), measured),
             frames: self.frames,
@@ -213,6 +224,14 @@ impl Ledger {
             requests: request_figures(&flows),
             tcp: tcp_figures(&flows, warmup, measured),
             energy: energy_figures(&lives, all.arrived_bytes, now),
+            bit_errors: variety.and_then(|variety| variety.bit_errors),
+            mean_rate_mbps: variety.and_then(|variety| variety.mean_rate_mbps(None)),
+            rates: variety.map(Variety::rates).unwrap_or_default(),
+            channels: variety.map(Variety::channels).unwrap_or_default(),
+            priorities: priorities
+                .into_iter()
+                .map(|(key, (tally, in_flight))| (key, tally.figures(in_flight, measured)))
+                .collect(),
         };
         let flow_report = |(place, flow @ Flow { tally, facts, .. }): (usize, Flow)| {
             let ends = tally.completed.unwrap_or(now.min(facts.stop).max(tally.last_arrival));
@@ -222,6 +241,7 @@ impl Ledger {
                 packets: tally.figures(in_flight[place], measured),
                 collisions: self.collisions_by_flow[place],
                 starved: flow.is_active && tally.arrived == 0,
+                mean_rate_mbps: variety.and_then(|variety| variety.mean_rate_mbps(Some(FlowId(place as u32)))),
                 tcp: tcp_figures(&[flow], warmup, ends - tally.started.max(warmup)),
                 requests: request_figures(&[flow]),
                 broadcast: broadcast_figures([tally].into_iter()),

@@ -5,7 +5,7 @@ use sim_core::{EventKey, Time};
 use super::audience::Audience;
 use super::observation::{Event, Observation};
 use crate::models::mac::{MacChange, Observer};
-use crate::values::{Datagram, DropReason, NodeId, PacketId};
+use crate::values::{Datagram, DropReason, Ear, NodeId, PacketId};
 
 /// A call that was put off.
 #[derive(Clone, Debug)]
@@ -68,7 +68,7 @@ impl Observer for Log {
     }
 
     #[inline]
-    fn note(&mut self, node: NodeId, change: MacChange) {
-        self.emit(|| Event::Mac { node, change });
+    fn note(&mut self, Ear { node, channel }: Ear, change: MacChange) {
+        self.emit(|| Event::Mac { node, change, channel });
     }
 }

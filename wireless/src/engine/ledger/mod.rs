@@ -9,6 +9,7 @@ mod observation;
 mod report;
 mod series;
 mod settling;
+mod variety;
 
 pub(crate) use self::accounts::Ledger;
 pub use self::audience::Band;
@@ -18,9 +19,10 @@ pub(crate) use self::figures::{FlowFacts, Life};
 pub(crate) use self::log::{Journal, Log};
 pub use self::observation::{Event, Observation, PacketStep};
 pub use self::report::{
-    BatteryReport, BroadcastReport, BroadcastTotals, Causes, Effort, EnergyReport, FlowReport, Packets, Report,
-    RequestReport, TcpReport, Totals,
+    BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, FlowReport, Packets,
+    RateReport, Report, RequestReport, TcpReport, Totals,
 };
 pub use self::series::Interval;
 pub(crate) use self::series::{Level, Series};
 pub use self::settling::Bias;
+pub(crate) use self::variety::Variety;

@@ -49,6 +49,8 @@ pub enum Event {
         node: NodeId,
         /// How.
         change: MacChange,
+        /// Which of its radios.
+        channel: u8,
     },
     /// A route was made, changed or lost. One that simply times out is not reported.
     #[non_exhaustive]

@@ -10,7 +10,7 @@ use sim_core::Time;
 
 use crate::models::energy::Charge;
 use crate::models::medium::Engine;
-use crate::values::DropReason;
+use crate::values::{DropReason, Priority};
 
 /// The results so far. They are the same however the run was computed.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -70,6 +70,49 @@ pub struct Totals {
     /// The sum over all batteries, if there are any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub energy: Option<EnergyReport>,
+    /// Under `ErrorRate`, the frames that an addressee lost to noise alone. A broadcast counts once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bit_errors: Option<u64>,
+    /// Where rates differ, the mean of those of the unicast data frames.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_rate_mbps: Option<f64>,
+    /// The same frames, for each rate that was used.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rates: Vec<RateReport>,
+    /// Where nodes differ in their channels or have several, each that was used.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub channels: Vec<ChannelReport>,
+    /// Under EDCA, the packets of each priority that any flow has.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty", serialize_with = "by_name")]
+    pub priorities: BTreeMap<Priority, Packets>,
+}
+
+fn by_name<S: serde::Serializer>(priorities: &BTreeMap<Priority, Packets>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(priorities.iter().map(|(priority, packets)| (priority.name(), packets)))
+}
+
+/// The unicast data frames at one rate.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RateReport {
+    /// The rate.
+    pub mbps: f64,
+    /// Each attempt counts.
+    pub frames: u64,
+    /// Those that their addressee decoded.
+    pub decoded: u64,
+}
+
+/// The frames on one channel.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChannelReport {
+    /// Its number.
+    pub channel: u8,
+    /// Of all kinds.
+    pub frames: u64,
+    /// The sum of their lengths. Where senders are far apart, it can exceed the measured time.
+    pub airtime_s: f64,
 }
 
 /// Collisions, by their [`Cause`](crate::Cause).
@@ -209,6 +252,9 @@ pub struct FlowReport {
     pub collisions: u64,
     /// Whether it had something to send in the measured time, and nothing arrived.
     pub starved: bool,
+    /// Where rates differ, the mean of those of the unicast data frames that carried its packets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_rate_mbps: Option<f64>,
     /// For a TCP flow.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tcp: Option<TcpReport>,

@@ -10,7 +10,7 @@ use crate::engine::stack::{Pool, Stack};
 use crate::models::mac::{Frame, Transmission};
 use crate::models::medium::{LONGEST_RETENTION, Medium};
 use crate::models::traffic::Source;
-use crate::values::{FlowId, NodeId, Point};
+use crate::values::{Ear, FlowId, NodeId, Point};
 
 /// What one region tells another, or hands over to it.
 pub(in crate::engine) enum Message {
@@ -161,7 +161,7 @@ impl Region {
     #[inline]
     pub(in crate::engine) fn scene_of(&self, event: EventKey) -> Option<NodeId> {
         match Due::of(event) {
-            Due::FrameEnd | Due::MacTimer | Due::RoutingTimer => Some(NodeId(event.subject())),
+            Due::FrameEnd | Due::MacTimer | Due::RoutingTimer => Some(Ear::of(event.subject()).node),
             Due::Packet => Some(self.flows.sources[event.subject() as usize].from),
             _ => None,
         }
@@ -175,9 +175,11 @@ impl Region {
 
     /// When the frame that has just ended will be answered, if it will.
     pub(in crate::engine) fn answer_to(&self, frame: &Frame) -> Option<EventKey> {
-        let responder = frame.receiver()?;
-        (self.stacks.peek(responder)?.interfaces.radio.mac.owes_response_to() == Some(frame.sender))
-            .then(|| EventKey::new(self.log.now + self.air.world.timing.sifs, Due::MacTimer as u8, responder.0, 0))
+        let responder = frame.source().at(frame.receiver()?);
+        (self.stacks.peek(responder.node)?.interfaces.on(responder.channel).mac.owes_response_to()
+            == Some(frame.sender)
+            && self.air.world.physics.plan.has(responder))
+        .then(|| EventKey::new(self.log.now + self.air.world.timing.sifs, Due::MacTimer as u8, responder.subject(), 0))
     }
 
     /// Asks for the state that these events will need.

@@ -55,13 +55,15 @@ impl Jammers {
         };
     }
 
-    /// The jammer that a node is, or whose unbroken noise keeps it from ever sending.
+    /// The jammer that a node is, or whose unbroken noise keeps each of its radios from ever sending.
     fn silencer(&self, node: NodeId, now: Time, air: &Air) -> Option<NodeId> {
-        let (world, place) = (&air.world, |node: NodeId| (node, air.world.tracks.position(node, now)));
+        let (world, plan) = (&air.world, &air.world.physics.plan);
         let silences = |(jammer, state): &(&NodeId, &State)| {
             let is_unbroken = !state.settings.reactive && state.settings.gap == 0.0;
-            let is_sensed =
-                || world.channel.steady_watts(place(**jammer), place(node), now) >= world.channel.levels.sense;
+            let is_sensed = || {
+                world.steady_watts(**jammer, node, now) >= world.physics.levels.sense
+                    && plan.shared(node, **jammer).count() == plan.channels(node).len()
+            };
             state.is_powered && (**jammer == node || (is_unbroken && is_sensed()))
         };
         self.active.iter().find(silences).map(|(jammer, _)| *jammer)
@@ -90,17 +92,20 @@ impl Region {
         state.sent_until = now + state.settings.burst();
         state.rests_until = state.sent_until + Time::from_secs_f64(state.settings.gap);
         let (end, origin) = (state.sent_until, self.air.world.tracks.position(node, now));
-        let transmission = Transmission { frame: Frame::noise(node), start: now, end, origin };
-        self.ledger.absorb_transmission(&transmission.frame, now);
-        self.log.emit(|| Event::FrameStarted { transmission, packet: None });
-        self.air.start(transmission, (None, None), false, &mut self.agenda);
+        for ear in self.ears(node) {
+            let transmission = Transmission { frame: Frame::noise(ear), start: now, end, origin };
+            self.ledger.absorb_transmission(&transmission.frame, now);
+            self.log.emit(|| Event::FrameStarted { transmission, packet: None });
+            self.air.start(transmission, (None, None), false, &mut self.agenda);
+        }
         self.plan_burst(node);
     }
 
     fn begin_jamming(&mut self, node: NodeId) {
         let (now, is_powered) = (self.log.now, self.air.world.is_on(node));
         let Some(Behaviour::Jammer(settings)) = self.air.world.cast.behaviour(node, now) else { return };
-        let sent_until = self.stacks.radio(node).mac.contention.sent_until;
+        let sent_until =
+            self.stacks.get(node).interfaces.iter().map(|radio| radio.mac.sent_until()).fold(Time::ZERO, Time::max);
         let state = State { settings, is_powered, sent_until, rests_until: sent_until };
         self.jammers.as_mut().expect("this is one").active.insert(node, state);
         if is_powered {
@@ -123,7 +128,9 @@ impl Region {
         for (node, _) in
             self.jammers.iter().flat_map(|jammers| &jammers.active).filter(|(_, state)| state.settings.reactive)
         {
-            if let Some(noticed) = world.noticed(&world.signal(sent, *node)) {
+            if let Some(noticed) =
+                world.physics.plan.ears(*node).find_map(|ear| world.noticed(&world.signal(sent, ear)))
+            {
                 self.agenda.add(noticed, Due::Jam, node.0, Cue::Burst as u32);
             }
         }

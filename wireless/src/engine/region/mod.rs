@@ -3,6 +3,7 @@
 pub(super) mod border;
 mod jammers;
 mod packets;
+mod radios;
 mod tunnels;
 
 use sim_core::{EventKey, Time};
@@ -12,15 +13,15 @@ use self::tunnels::Tunnels;
 use super::agenda::{Agenda, Due};
 use super::air::Air;
 use super::flows::{Flows, Output};
-use super::ledger::{Bands, Event, Ledger, Log, Observation, Series};
+use super::ledger::{Bands, Event, Ledger, Log, Observation, Series, Variety};
 use super::script::Script;
-use super::stack::{self, Stack, Stacks};
+use super::stack::{self, Interfaces, Stack, Stacks};
 use crate::models::energy::Clocks;
 use crate::models::medium::Engine;
 use crate::models::routing::{Packet, Router};
 use crate::models::traffic::Source;
 use crate::scenario::{Action, Command, Invalid};
-use crate::values::{DropReason, FlowId, MOST_UDP_PAYLOAD, NodeId};
+use crate::values::{DropReason, Ear, FlowId, MOST_UDP_PAYLOAD, NodeId};
 
 #[derive(Clone)]
 pub(crate) struct Region {
@@ -71,7 +72,7 @@ impl Region {
             flows: Flows { sources: Vec::new(), end, most_payload },
             jammers: Jammers::new(&air.world.cast, &mut agenda),
             tunnels: Tunnels::new(&air.world.cast),
-            ledger: Ledger::new(Time::from_secs_f64(scenario.warmup), end),
+            ledger: Ledger::new(Time::from_secs_f64(scenario.warmup), end, Variety::of(&air.world)),
             log: Log::default(),
             events: 0,
             actions: Vec::new(),
@@ -110,6 +111,10 @@ impl Region {
         self.stacks.mould.router(node)
     }
 
+    pub(crate) fn new_interfaces(&self, node: NodeId) -> Interfaces {
+        self.stacks.mould.interfaces(node)
+    }
+
     pub(crate) fn sources(&self) -> &[Source] {
         &self.flows.sources
     }
@@ -144,8 +149,8 @@ impl Region {
 
     /// Makes a node's next backoffs last these numbers of slots.
     #[cfg(test)]
-    pub(crate) fn force_draws(&mut self, node: NodeId, slots: &[u32]) {
-        self.stacks.radio(node).mac.forced_draws.extend(slots);
+    pub(crate) fn force_draws(&mut self, node: NodeId, class: usize, slots: &[u32]) {
+        self.stacks.radio(self.air.world.physics.plan.first(node)).mac.force_draws(class, slots);
     }
 
     /// It must have been checked.
@@ -197,9 +202,9 @@ impl Region {
             }
             Due::Jam => self.on_jam(node, event.tag()),
             Due::Tunnel => self.on_tunnel(node),
-            Due::MacTimer => self.on_mac_timer(node),
+            Due::MacTimer => self.on_mac_timer(Ear::of(subject)),
             Due::FrameEnd => self.on_frame_end(event.tag()),
-            Due::Offer => nodes.for_each(|node| self.offer(node)),
+            Due::Offer => nodes.for_each(|node| self.ears(node).into_iter().for_each(|ear| self.offer(ear))),
             Due::Start => nodes.for_each(|node| self.with_router(node, |router, post| router.on_start(post))),
             Due::Presence => self.switch(node, event.tag() == 1),
             Due::Command => self.on_command(subject as usize),
@@ -228,6 +233,7 @@ impl Region {
             &Action::Move { ref node, to } => {
                 for node in nodes(node) {
                     self.air.world.tracks.put(node, now, to.into());
+                    self.air.world.heights.hold(node, now);
                     self.note_jump(node);
                 }
             }
@@ -253,17 +259,21 @@ impl Region {
 
     /// The node drops what it holds, and starts afresh if it is `on`.
     fn restart_stack(&mut self, node: NodeId, on: bool) {
-        let now = self.log.now;
-        if let Some(waiting) = self.stacks.radio(node).mac.owes_response_to() {
-            self.set_mac_timer(waiting);
+        let (now, ears, mut held) = (self.log.now, self.ears(node), Vec::new());
+        for &ear in &ears {
+            if let Some(waiting) = self.stacks.radio(ear).mac.owes_response_to() {
+                self.set_mac_timer(ear.at(waiting));
+            }
+            held.extend(self.stacks.radio(ear).mac.reset(now, &self.air.world.timing));
         }
-        let held = self.stacks.radio(node).mac.reset(now, &self.air.world.timing);
         for datagram in held.iter().filter_map(Packet::datagram) {
             self.drop_packet(node, datagram, DropReason::NodeOff);
         }
         self.with_router(node, |router, post| router.on_switch_off(post));
-        self.offer(node);
-        self.set_mac_timer(node);
+        for ear in ears {
+            self.offer(ear);
+            self.set_mac_timer(ear);
+        }
         if on {
             self.with_router(node, |router, post| router.on_start(post));
         }

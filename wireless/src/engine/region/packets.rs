@@ -10,17 +10,13 @@ use crate::engine::ledger::{Event, PacketStep};
 use crate::engine::stack::{Action, Post};
 use crate::models::mac::{Finished, FrameKind, Outgoing, Reaction, Transmission};
 use crate::models::medium::{Addressee, Medium};
-use crate::models::radio::Outcome;
+use crate::models::radio::{Outcome, Plan};
 use crate::models::routing::interface::Fate;
 use crate::models::routing::{Packet, Router};
-use crate::values::{Datagram, DropReason, Hop, InterfaceId, NodeId, prefetch};
+use crate::values::{Datagram, DropReason, Ear, Hop, NodeId, prefetch};
 
 /// How long a saturated source waits after its own node refuses a packet.
 const SATURATED_RETRY: Time = Time::from_millis(10);
-
-fn by_radio(node: NodeId) -> Hop {
-    Hop { interface: InterfaceId::RADIO, node }
-}
 
 impl Region {
     /// Gives the applications an input, and sends what they make.
@@ -80,46 +76,54 @@ impl Region {
 
     #[inline]
     pub(super) fn send(&mut self, node: NodeId, hop: Hop, packet: Packet) {
+        match self.air.world.physics.plan.common {
+            Some(channel) => self.enqueue(Ear { node, channel }, hop.node, packet),
+            None => self.send_by_plan(node, hop, packet),
+        }
+    }
+
+    #[inline]
+    pub(super) fn enqueue(&mut self, ear @ Ear { node, .. }: Ear, next_hop: NodeId, packet: Packet) {
         match packet.datagram() {
             Some(&datagram) => self.log.emit(|| {
                 let route = packet.message().and_then(|message| message.route().cloned());
-                Event::Packet { node, datagram, step: PacketStep::Queued(hop.node), route }
+                Event::Packet { node, datagram, step: PacketStep::Queued(next_hop), route }
             }),
             None => {
                 self.ledger.count_routing_packet(self.log.now);
-                self.log.emit(|| Event::RoutingPacket { node, next_hop: hop.node, packet: packet.clone() });
+                self.log.emit(|| Event::RoutingPacket { node, next_hop, packet: packet.clone() });
             }
         }
-        let interface = self.stacks.get(node).interfaces.towards(hop);
+        let interface = self.stacks.radio(ear);
         let refused = {
-            let (mac, mut cx) = interface.open(node, &self.air, &mut self.log);
-            mac.enqueue(hop.node, packet, &mut cx)
+            let (mac, mut cx) = interface.open(ear, &self.air, &mut self.log);
+            mac.enqueue(next_hop, packet, &mut cx)
         };
-        interface.set_timer(node, self.log.now, &self.air, &mut self.agenda);
+        interface.set_timer(ear, self.log.now, &self.air, &mut self.agenda);
         if let Some(refused) = refused.as_ref().and_then(Packet::datagram) {
             self.drop_packet(node, refused, DropReason::QueueFull);
         }
     }
 
     #[inline]
-    pub(super) fn set_mac_timer(&mut self, node: NodeId) {
-        self.stacks.radio(node).set_timer(node, self.log.now, &self.air, &mut self.agenda);
+    pub(super) fn set_mac_timer(&mut self, ear: Ear) {
+        self.stacks.radio(ear).set_timer(ear, self.log.now, &self.air, &mut self.agenda);
     }
 
     #[inline]
-    pub(super) fn on_mac_timer(&mut self, node: NodeId) {
-        let radio = self.stacks.radio(node);
+    pub(super) fn on_mac_timer(&mut self, ear: Ear) {
+        let radio = self.stacks.radio(ear);
         if radio.is_due(self.log.now) {
             let reaction = {
-                let (mac, mut cx) = radio.open(node, &self.air, &mut self.log);
+                let (mac, mut cx) = radio.open(ear, &self.air, &mut self.log);
                 mac.on_timer(&mut cx)
             };
-            self.react(node, reaction);
+            self.react(ear, reaction);
         }
     }
 
     #[inline]
-    fn react(&mut self, node: NodeId, reaction: Reaction) {
+    fn react(&mut self, ear: Ear, reaction: Reaction) {
         match reaction {
             Reaction::Nothing => {}
             Reaction::Transmit(outgoing) => {
@@ -130,19 +134,19 @@ impl Region {
                 }
             }
             Reaction::Finish { succeeded } => {
-                let finished = self.stacks.radio(node).mac.take_finished(succeeded);
-                self.on_mac_finished(node, finished);
+                let finished = self.stacks.radio(ear).mac.take_finished(succeeded);
+                self.on_mac_finished(ear, finished);
             }
         }
-        self.set_mac_timer(node);
+        self.set_mac_timer(ear);
     }
 
     fn start_frame(&mut self, Outgoing { frame, airtime }: Outgoing) {
-        let (now, sender) = (self.log.now, frame.sender);
-        let origin = self.air.world.tracks.position(sender, now);
+        let (now, sender) = (self.log.now, frame.source());
+        let origin = self.air.world.tracks.position(sender.node, now);
         let transmission = Transmission { frame, start: now, end: now + airtime, origin };
         let mac = &mut self.stacks.radio(sender).mac;
-        (mac.contention.sent_until, mac.contention.held_until) = (transmission.end, Time::ZERO);
+        mac.note_sending(transmission.end);
         let packet = if frame.kind == FrameKind::Data { mac.current_packet().cloned() } else { None };
         let mut audience = None;
         if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
@@ -165,18 +169,18 @@ impl Region {
         self.offer(sender);
         if frame.is_response() {
             if is_audible {
-                self.stacks.radio(frame.receiver).mac.on_response_start();
+                self.stacks.radio(sender.at(frame.receiver)).mac.on_response_start();
             }
-            self.set_mac_timer(frame.receiver);
+            self.set_mac_timer(sender.at(frame.receiver));
         }
     }
 
-    /// Under the eager engine, tells a node what is on the air now.
+    /// Under the eager engine, tells a radio what is on the air now.
     #[inline]
-    pub(super) fn offer(&mut self, node: NodeId) {
+    pub(super) fn offer(&mut self, ear: Ear) {
         if let Medium::Eager(eager) = &self.air.medium {
-            eager.offer(node, &mut self.stacks.radio(node).mac.contention, self.log.now, &self.air.world);
-            self.set_mac_timer(node);
+            eager.offer(ear, &mut self.stacks.radio(ear).mac, self.log.now, &self.air.world);
+            self.set_mac_timer(ear);
         }
     }
 
@@ -203,6 +207,7 @@ impl Region {
         if let Some(cause) = collision {
             self.ledger.count_collision(&transmission, cause);
         }
+        self.ledger.count_variety(&transmission, addressees);
         if let Some(mut audience) = audience {
             for listener in &mut audience.listeners {
                 let found = addressees.binary_search_by_key(&listener.node, |addressee| addressee.node);
@@ -216,35 +221,39 @@ impl Region {
             decoders.filter_map(|decoder| self.stacks.peek(decoder.node)).for_each(|it| it.router.prefetch());
         }
         for &Addressee { node, outcome, .. } in addressees {
-            let mut is_new = outcome == Outcome::Decoded;
+            let (ear, mut is_new) = (frame.source().at(node), outcome == Outcome::Decoded);
             if is_new && frame.receiver().is_some() {
                 let reaction;
                 (reaction, is_new) = {
-                    let (mac, mut cx) = self.stacks.radio(node).open(node, &self.air, &mut self.log);
+                    let (mac, mut cx) = self.stacks.radio(ear).open(ear, &self.air, &mut self.log);
                     mac.on_frame(frame, &mut cx)
                 };
-                self.react(node, reaction);
+                self.react(ear, reaction);
             } else if frame.is_response() {
-                let reaction = self.stacks.radio(node).mac.on_response_lost(&self.air.world.timing, &mut self.log);
-                self.react(node, reaction);
+                let reaction = {
+                    let (mac, mut cx) = self.stacks.radio(ear).open(ear, &self.air, &mut self.log);
+                    mac.on_response_lost(&mut cx)
+                };
+                self.react(ear, reaction);
             }
             if is_new && let Some(packet) = &packet {
-                self.arrive(node, by_radio(frame.sender), packet);
+                self.arrive(node, self.hop(ear, frame.sender), packet);
             }
         }
         if let Some(packet) = &packet {
             for overhearer in overhearers.iter().filter(|overhearer| overhearer.outcome == Outcome::Decoded) {
+                let from = self.hop(frame.source().at(overhearer.node), frame.sender);
                 self.with_router(overhearer.node, |router, post| {
-                    router.on_overheard(by_radio(frame.sender), frame.receiver, packet, post)
+                    router.on_overheard(from, frame.receiver, packet, post)
                 });
             }
         }
         // Most timeouts would be cancelled a SIFS later. Whoever owes the response sets this timer instead.
         if let Some(receiver) = frame.receiver().filter(|_| !frame.is_response())
             && (addressees[0].outcome != Outcome::Decoded
-                || self.stacks.radio(receiver).mac.owes_response_to() != Some(frame.sender))
+                || self.stacks.radio(frame.source().at(receiver)).mac.owes_response_to() != Some(frame.sender))
         {
-            self.set_mac_timer(frame.sender);
+            self.set_mac_timer(frame.source());
         }
         if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
             self.ledger.release(datagram.id, &mut self.log);
@@ -257,6 +266,9 @@ impl Region {
         let mut arrived = packet.datagram().map(|_| packet.clone());
         if let Some(datagram) = arrived.as_mut().and_then(Packet::datagram_mut) {
             datagram.hops = datagram.hops.saturating_add(1);
+            if let plan @ Plan { common: None, .. } = &self.air.world.physics.plan {
+                datagram.came_on = plan.channels(node).get(usize::from(from.interface.0)).copied().unwrap_or(0);
+            }
             self.ledger.copy(datagram.id, &mut self.log);
             self.log.emit(|| Event::step(node, *datagram, PacketStep::Received));
             if self.air.world.cast.swallows(node, datagram, self.log.now) {
@@ -274,9 +286,10 @@ impl Region {
     }
 
     #[inline]
-    fn on_mac_finished(&mut self, node: NodeId, Finished { next_hop, packet, succeeded }: Finished) {
+    fn on_mac_finished(&mut self, ear @ Ear { node, .. }: Ear, Finished { next_hop, packet, succeeded }: Finished) {
         if !succeeded {
-            self.with_router(node, |router, post| router.on_link_failure(by_radio(next_hop), &packet, post));
+            let to = self.hop(ear, next_hop);
+            self.with_router(node, |router, post| router.on_link_failure(to, &packet, post));
         } else if let Some(datagram) = packet.datagram() {
             if next_hop == NodeId::BROADCAST {
                 self.ledger.blame(datagram.id, datagram.hops, node, DropReason::Unheard, &mut self.log);
@@ -288,7 +301,7 @@ impl Region {
 
     pub(super) fn drop_packet(&mut self, node: NodeId, datagram: &Datagram, reason: DropReason) {
         if datagram.destination == NodeId::BROADCAST && self.air.world.is_on(node) {
-            let audience = self.air.audience(node, datagram.id, false, self.log.now);
+            let audience = self.air.audience(self.air.world.physics.plan.first(node), datagram.id, false, self.log.now);
             self.ledger.count_audience(audience, &mut self.log);
         }
         let counted = if self.jammers.is_some() { self.blame_jammer(node, datagram, reason) } else { reason };

@@ -29,7 +29,7 @@ impl Region {
     /// A packet for the far end takes the tunnel, and a broadcast takes both ways.
     pub(super) fn send_either_way(&mut self, node: NodeId, hop: Hop, packet: Packet) {
         let (cast, now, is_unicast) = (&self.air.world.cast, self.log.now, hop.node != NodeId::BROADCAST);
-        let leads_there = |peer: NodeId| hop.interface != InterfaceId::RADIO && (!is_unicast || hop.node == peer);
+        let leads_there = |peer: NodeId| !hop.interface.is_radio() && (!is_unicast || hop.node == peer);
         let Some((peer, end)) = cast.tunnel(node, now).filter(|(peer, _)| leads_there(*peer)) else {
             return self.send(node, hop, packet);
         };

@@ -17,7 +17,7 @@ use self::strips::{Margins, Strips};
 use self::worker::{Mailbox, Worker, place};
 use super::agenda::Due;
 use super::region::Region;
-use crate::values::{FlowId, NodeId};
+use crate::values::{Ear, FlowId};
 
 /// The strips are drawn anew at least this often, as nodes move. It also bounds the journals.
 const LONGEST_SPAN: Time = Time::from_secs(1);
@@ -77,13 +77,13 @@ impl Threads {
     /// Whether a span would have enough events, at the latest rate, to repay dealing out the nodes and keeping in step.
     fn is_busy(&self, span: Time, whole: &Region) -> bool {
         let world = &whole.air().world;
-        let (steps, nodes) = (span.as_nanos() / world.timing.shortest_airtime().as_nanos(), world.tracks.nodes().len());
+        let (steps, nodes) = (span.as_nanos() / world.timing.shortest_airtime.as_nanos(), world.tracks.nodes().len());
         cfg!(test) || self.events_per_second * span.as_secs_f64() > nodes as f64 / 8.0 + 4.0 * steps as f64
     }
 
     fn run_span(&mut self, whole: &mut Region, span: Range<Time>, stop: &AtomicBool) {
         let (strips, step) =
-            (&Strips::new(self.count, &span, &whole.air().world), whole.air().world.timing.shortest_airtime());
+            (&Strips::new(self.count, &span, &whole.air().world), whole.air().world.timing.shortest_airtime);
         let regions = whole.divide(self.count, |region, place| strips.is_heard(region, place), span.start);
         let mut workers: Vec<Worker> =
             (0..).zip(regions).map(|(number, region)| Worker { number, strips, region }).collect();
@@ -101,7 +101,7 @@ impl Threads {
             let mut place = place(event, whole, strips);
             if Due::of(event) == Due::MacTimer {
                 // It may be for a response.
-                place = Place { seam: strips.zone(NodeId(event.subject())).seam(), ..place };
+                place = Place { seam: strips.zone(Ear::of(event.subject()).node).seam(), ..place };
             }
             executor.add(workers[place.region].region.receive_event(whole.send_event(event)), place);
         }

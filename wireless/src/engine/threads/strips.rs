@@ -22,7 +22,7 @@ pub(super) struct Margins {
 impl Margins {
     pub(super) fn new(span: Time, world: &World) -> Self {
         let drift = 2.0 * world.tracks.top_speed * (span + LONGEST_RETENTION).as_secs_f64();
-        let (decoded, heard) = (world.channel.decode_reach + drift, world.channel.reach + drift);
+        let (decoded, heard) = (world.physics.decode_reach + drift, world.physics.reach + drift);
         let pooled = decoded + heard.max(decoded);
         Self { pooled, seam: pooled + decoded }
     }
@@ -68,6 +68,9 @@ impl Strips {
     pub(super) fn new(count: usize, span: &Range<Time>, world: &World) -> Self {
         let (tracks, margins) = (&world.tracks, Margins::new(span.end - span.start, world));
         let ((low, high), last_moment) = (tracks.bounds, span.end - Time::from_nanos(1));
+        if world.heights.highest.is_some() {
+            tracks.nodes().for_each(|node| _ = world.heights.of(node, last_moment));
+        }
         let is_along_x = high.x - low.x >= high.y - low.y;
         let offset = |node: NodeId| offset(is_along_x, tracks.position(node, last_moment));
         let mut sample: Vec<f64> = tracks.nodes().step_by(tracks.nodes().len().div_ceil(SAMPLE)).map(offset).collect();

@@ -8,7 +8,7 @@ use crate::engine::agenda::Due;
 use crate::engine::region::Region;
 use crate::engine::region::border::{Guests, Message};
 use crate::models::mac::Transmission;
-use crate::values::NodeId;
+use crate::values::Ear;
 
 /// What the threads along a seam take turns with.
 #[derive(Default)]
@@ -37,7 +37,7 @@ impl parallel::Region for Worker<'_> {
         let (number, strips) = (self.number, self.strips);
         let run = |region: &mut Region, caused: &mut Vec<(EventKey, Place)>| {
             region.run(event, |region, next| {
-                let is_inland = Due::of(next) != Due::Packet && strips.is_inland(NodeId(next.subject()));
+                let is_inland = Due::of(next) != Due::Packet && strips.is_inland(Ear::of(next.subject()).node);
                 caused.push((
                     next,
                     if is_inland { Place { region: number, seam: None } } else { place(next, region, strips) },
@@ -55,7 +55,7 @@ impl parallel::Region for Worker<'_> {
                 // A CTS or an ACK touches the node that it answers, so it lies at the seam even if its sender does not.
                 if let Some((frame, answer)) = ended.and_then(|frame| Some((frame, region.answer_to(&frame)?))) {
                     caused.retain(|(other, _)| *other != answer);
-                    let region = strips.zone(NodeId(answer.subject())).region();
+                    let region = strips.zone(Ear::of(answer.subject()).node).region();
                     caused.push((answer, Place { region, seam: strips.zone(frame.sender).seam() }));
                 }
             },

@@ -1,12 +1,13 @@
 //! How long each radio spends in each state. It is summed in whole nanoseconds, as frames begin around the radio.
 
 use sim_core::Time;
+use smallvec::SmallVec;
 
 use crate::models::mac::Transmission;
 use crate::models::medium::{Engine, Vicinity, World};
 use crate::values::NodeId;
 
-/// How a radio has spent the measured time.
+/// How a node's radio has spent the measured time. Of several, it is the busiest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Airtime {
@@ -54,48 +55,100 @@ impl Clock {
     }
 
     /// The radio notices a frame that begins at the time counted to.
-    pub(crate) fn notice(&mut self, node: NodeId, sent: &Transmission) {
-        let until = if sent.frame.sender == node { &mut self.sending_until } else { &mut self.hearing_until };
+    fn notice(&mut self, is_own: bool, sent: &Transmission) {
+        let until = if is_own { &mut self.sending_until } else { &mut self.hearing_until };
         *until = sent.end.max(*until);
+    }
+}
+
+/// The clocks of one node's radios. One with none has a clock too, which is always idle.
+#[derive(Clone, Debug)]
+pub(super) struct Radios(pub(super) SmallVec<[Clock; 1]>);
+
+impl Radios {
+    pub(super) fn new(node: NodeId, clock: Clock, world: &World) -> Self {
+        Self(SmallVec::from_elem(clock, world.physics.plan.channels(node).len().max(1)))
+    }
+
+    /// A bit for each radio of the node that notices a frame.
+    #[inline]
+    pub(super) fn noticing(node: NodeId, sent: &Transmission, world: &World) -> u8 {
+        let notices = |ear| u8::from(world.noticed(&world.signal(sent, ear)).is_some());
+        match world.physics.plan.common {
+            Some(_) => notices(sent.frame.source().at(node)),
+            None => (0..).zip(world.physics.plan.ears(node)).map(|(place, ear)| notices(ear) << place).sum(),
+        }
+    }
+
+    /// Those radios notice a frame that begins at the time counted to.
+    #[inline]
+    pub(super) fn notice(&mut self, node: NodeId, which: u8, sent: &Transmission, world: &World) {
+        let is_own =
+            |place: usize| sent.frame.sender == node && world.physics.plan.channels(node)[place] == sent.frame.channel;
+        for (place, clock) in self.0.iter_mut().enumerate().filter(|(place, _)| which >> place & 1 == 1) {
+            clock.notice(is_own(place), sent);
+        }
+    }
+
+    #[inline]
+    pub(super) fn count(&mut self, now: Time) {
+        self.0.iter_mut().for_each(|clock| clock.count(now));
+    }
+
+    pub(super) fn switch(&mut self, on: bool) {
+        self.0.iter_mut().for_each(|clock| clock.is_on = on);
+    }
+
+    /// In each state, summed over the radios.
+    #[inline]
+    pub(super) fn spent(&self) -> [Time; 4] {
+        self.0[1..]
+            .iter()
+            .fold(self.0[0].spent, |sum, clock| std::array::from_fn(|state| sum[state] + clock.spent[state]))
     }
 }
 
 /// The clocks of all radios, where they have been asked for.
 #[derive(Clone, Debug)]
 pub(crate) struct Clocks {
-    clocks: Vec<Clock>,
+    clocks: Vec<Radios>,
     pub(crate) vicinity: Vicinity,
 }
 
 impl Clocks {
     pub(crate) fn new(from: Time, engine: Engine, world: &World) -> Self {
         Self {
-            clocks: world.tracks.nodes().map(|node| Clock::new(from, world.is_on(node))).collect(),
-            vicinity: Vicinity::new(engine, world, world.channel.sense_reach),
+            clocks: world
+                .tracks
+                .nodes()
+                .map(|node| Radios::new(node, Clock::new(from, world.is_on(node)), world))
+                .collect(),
+            vicinity: Vicinity::new(engine, world, world.physics.sense_reach),
         }
     }
 
     /// A frame begins now.
     pub(crate) fn on_frame(&mut self, sent: &Transmission, world: &World) {
         self.vicinity.visit(sent.frame.sender, sent.start, world, |node| {
-            if world.noticed(&world.signal(sent, node)).is_some() {
-                let clock = &mut self.clocks[node.index()];
-                clock.count(sent.start);
-                clock.notice(node, sent);
+            if let which @ 1.. = Radios::noticing(node, sent, world) {
+                let radios = &mut self.clocks[node.index()];
+                radios.count(sent.start);
+                radios.notice(node, which, sent, world);
             }
         });
     }
 
     pub(crate) fn switch(&mut self, node: NodeId, now: Time, on: bool) {
-        let clock = &mut self.clocks[node.index()];
-        clock.count(now);
-        clock.is_on = on;
+        let radios = &mut self.clocks[node.index()];
+        radios.count(now);
+        radios.switch(on);
     }
 
     pub(crate) fn read(&self, node: NodeId, now: Time) -> Airtime {
-        let mut clock = self.clocks[node.index()];
-        clock.count(now);
-        let [sending, hearing, idle, _] = clock.spent;
+        let mut radios = self.clocks[node.index()].clone();
+        radios.count(now);
+        let busiest = radios.0.iter().map(|clock| clock.spent).min_by_key(|[_, _, idle, _]| *idle);
+        let [sending, hearing, idle, _] = busiest.unwrap_or_default();
         Airtime { on: sending + hearing + idle, busy: sending + hearing }
     }
 }

@@ -1,4 +1,4 @@
-//! Batteries, which drain at a fixed power in each state of their radio.
+//! Batteries, which drain at a fixed power in each state of each of their radios.
 
 mod airtime;
 mod settings;
@@ -8,8 +8,8 @@ use std::sync::Arc;
 use sim_core::Time;
 
 pub use self::airtime::Airtime;
-use self::airtime::Clock;
 pub(crate) use self::airtime::Clocks;
+use self::airtime::{Clock, Radios};
 pub use self::settings::Battery;
 use crate::models::mac::Transmission;
 use crate::models::medium::{Engine, Vicinity, World};
@@ -33,7 +33,7 @@ pub struct Charge {
 #[derive(Clone, Debug)]
 pub(crate) struct Meter {
     battery: Arc<Battery>,
-    clock: Clock,
+    radios: Radios,
     warmup: Time,
     used_in_warmup_j: f64,
     died: Option<Time>,
@@ -47,10 +47,10 @@ impl Meter {
     }
 
     fn count(&mut self, now: Time) {
-        if self.clock.counted_until < self.warmup && self.warmup < now {
+        if self.radios.0[0].counted_until < self.warmup && self.warmup < now {
             self.count(self.warmup);
         }
-        self.clock.count(now);
+        self.radios.count(now);
         if now <= self.warmup {
             self.used_in_warmup_j = self.used_j();
         }
@@ -58,15 +58,29 @@ impl Meter {
 
     fn used_j(&self) -> f64 {
         let used =
-            self.clock.spent.iter().zip(self.watts()).map(|(time, watts)| time.as_secs_f64() * watts).sum::<f64>();
+            self.radios.spent().iter().zip(self.watts()).map(|(time, watts)| time.as_secs_f64() * watts).sum::<f64>();
         if self.died.is_some() { self.battery.joules } else { used.min(self.battery.joules) }
     }
 
     /// When it runs out, if no more frames come.
     fn end(&self) -> Time {
+        let [clock] = &self.radios.0[..] else { return self.end_of_several() };
+        self.end_after(clock.outlook().into_iter().map(|(state, from, until)| (self.watts()[state], from, until)))
+    }
+
+    fn end_of_several(&self) -> Time {
+        let states = self.radios.0.iter().flat_map(Clock::outlook);
+        let mut moments: Vec<Time> = states.clone().flat_map(|(_, from, until)| [from, until]).collect();
+        moments.sort_unstable();
+        let watts =
+            |time: Time| states.clone().filter(|it| (it.1..it.2).contains(&time)).map(|it| self.watts()[it.0]).sum();
+        self.end_after(moments.windows(2).map(|pair| (watts(pair[0]), pair[0], pair[1])))
+    }
+
+    /// Each drain is a power, with its start and its end.
+    fn end_after(&self, drains: impl Iterator<Item = (f64, Time, Time)>) -> Time {
         let mut left = self.battery.joules - self.used_j();
-        for (state, from, until) in self.clock.outlook().into_iter().filter(|_| self.died.is_none()) {
-            let watts = self.watts()[state];
+        for (watts, from, until) in drains.filter(|_| self.died.is_none()) {
             let end = from + Time::from_secs_f64(left / watts);
             if end < until {
                 return end;
@@ -79,9 +93,9 @@ impl Meter {
     /// Makes a change at `now`. If the alarm must then be sooner, tells for when to set it.
     ///
     /// Most frames bring the end a little nearer. An alarm halfway there spares each of them an event.
-    fn change(&mut self, now: Time, change: impl FnOnce(&mut Clock)) -> Option<Time> {
+    fn change(&mut self, now: Time, change: impl FnOnce(&mut Radios)) -> Option<Time> {
         self.count(now);
-        change(&mut self.clock);
+        change(&mut self.radios);
         let end = self.end();
         (end < self.alarm).then(|| {
             self.alarm = now + Time::from_nanos((end - now).as_nanos() / 2);
@@ -90,7 +104,7 @@ impl Meter {
     }
 
     pub(crate) fn switch(&mut self, now: Time, on: bool) -> Option<Time> {
-        self.change(now, |clock| clock.is_on = on)
+        self.change(now, |radios| radios.switch(on))
     }
 
     /// Sets the next alarm, and tells whether the battery has just run out.
@@ -113,7 +127,7 @@ impl Meter {
         let mut meter = self.clone();
         meter.count(now);
         let (full_j, used_j) = (self.battery.joules, meter.used_j());
-        let drawn_j = std::array::from_fn(|state| meter.clock.spent[state].as_secs_f64() * meter.watts()[state]);
+        let drawn_j = std::array::from_fn(|state| meter.radios.spent()[state].as_secs_f64() * meter.watts()[state]);
         // The clock runs on to the end of a frame in which it ran out.
         let spent_j =
             drawn_j.map(|joules: f64| if joules > 0.0 { joules * used_j / drawn_j.iter().sum::<f64>() } else { 0.0 });
@@ -135,9 +149,9 @@ impl Batteries {
         engine: Engine,
         world: &World,
     ) -> Option<Box<Self>> {
-        let meter = |battery: Battery| Meter {
+        let meter = |node: NodeId, battery: Battery| Meter {
             battery: Arc::new(battery),
-            clock: Clock::new(Time::ZERO, true),
+            radios: Radios::new(node, Clock::new(Time::ZERO, true), world),
             warmup,
             used_in_warmup_j: 0.0,
             died: None,
@@ -145,8 +159,13 @@ impl Batteries {
         };
         batteries.clone().any(|battery| battery.is_some()).then(|| {
             Box::new(Self {
-                meters: batteries.map(|battery| battery.map(meter)).collect(),
-                vicinity: Vicinity::new(engine, world, world.channel.sense_reach),
+                meters: world
+                    .tracks
+                    .nodes()
+                    .zip(batteries)
+                    .map(|(node, battery)| Some(meter(node, battery?)))
+                    .collect(),
+                vicinity: Vicinity::new(engine, world, world.physics.sense_reach),
             })
         })
     }
@@ -155,8 +174,8 @@ impl Batteries {
     pub(crate) fn on_frame(&mut self, sent: &Transmission, world: &World, mut set_alarm: impl FnMut(NodeId, Time)) {
         self.vicinity.visit(sent.frame.sender, sent.start, world, |node| {
             let Some(meter) = self.meters[node.index()].as_mut().filter(|meter| !meter.is_dead()) else { return };
-            if world.noticed(&world.signal(sent, node)).is_some()
-                && let Some(alarm) = meter.change(sent.start, |clock| clock.notice(node, sent))
+            if let which @ 1.. = Radios::noticing(node, sent, world)
+                && let Some(alarm) = meter.change(sent.start, |radios| radios.notice(node, which, sent, world))
             {
                 set_alarm(node, alarm);
             }

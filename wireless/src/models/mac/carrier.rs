@@ -2,8 +2,8 @@
 
 use sim_core::Time;
 
+use super::frame::{Frame, FrameKind};
 use super::timing::Timing;
-use super::{Frame, FrameKind};
 use crate::values::NodeId;
 
 /// What a radio made of a signal that it sensed.
@@ -12,7 +12,7 @@ pub(crate) enum Heard {
     Decoded,
     /// It tried to receive the frame, and failed.
     Garbled,
-    /// It was transmitting or off, so it never tried.
+    /// It never tried: it was transmitting or off, or found no preamble.
     Missed,
 }
 

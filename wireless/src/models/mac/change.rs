@@ -2,7 +2,7 @@
 
 use sim_core::Time;
 
-use crate::values::NodeId;
+use crate::values::{Ear, Priority};
 
 /// A change in a node's MAC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub enum MacChange {
         contention_window: u32,
         /// No slot counts before this.
         not_before: Time,
+        /// Which class, under EDCA.
+        priority: Option<Priority>,
     },
     /// It got no CTS.
     NoCts,
@@ -28,10 +30,26 @@ pub enum MacChange {
     CtsWithheld,
     /// It acknowledged and discarded a data frame that it already had.
     Duplicate,
+    /// Under EDCA, a class lost its slot to a more urgent one of the same radio, and doubled its window.
+    #[non_exhaustive]
+    InternalCollision {
+        /// The class that lost.
+        priority: Priority,
+    },
+    /// Under EDCA, a class goes on with a backoff that stood still during another's exchange.
+    #[non_exhaustive]
+    Resumed {
+        /// The idle slots that are left.
+        slots: u32,
+        /// No slot counts before this.
+        not_before: Time,
+        /// Which class.
+        priority: Priority,
+    },
 }
 
 /// The clock, and whoever may be listening.
 pub(crate) trait Observer {
     fn now(&self) -> Time;
-    fn note(&mut self, node: NodeId, change: MacChange);
+    fn note(&mut self, ear: Ear, change: MacChange);
 }

@@ -2,8 +2,8 @@
 
 use sim_core::Time;
 
-use super::Frame;
 use super::carrier::{Carrier, Heard};
+use super::frame::Frame;
 use super::timing::Timing;
 use crate::values::NodeId;
 
@@ -17,6 +17,13 @@ impl Backoff {
     #[inline]
     fn length(&self, timing: &Timing) -> Time {
         Time::from_nanos(timing.slot.as_nanos() * u64::from(self.slots))
+    }
+
+    /// DCF counts a slot as it ends, and EDCA as it begins (§10.22.2.4).
+    #[inline]
+    pub(super) fn left_after(&self, idle: Time, timing: &Timing) -> u32 {
+        self.slots
+            .saturating_sub((idle.as_nanos() / timing.slot.as_nanos()) as u32 + u32::from(timing.priority.is_some()))
     }
 }
 
@@ -46,14 +53,21 @@ impl Contention {
         if let Some(backoff) = &mut self.backoff
             && noticed > self.carrier.busy_until().plus(timing.difs)
         {
-            let idle = noticed - self.carrier.free_at(timing).max(backoff.not_before);
-            if idle > backoff.length(timing) {
+            let start = self.carrier.free_at(timing).max(backoff.not_before);
+            if noticed - start > backoff.length(timing) {
                 self.backoff = None;
-            } else {
-                backoff.slots -= (idle.as_nanos() / timing.slot.as_nanos()) as u32;
+            } else if noticed > start {
+                backoff.slots = backoff.left_after(noticed - start, timing);
             }
         }
         self.carrier.notice(noticed, leaves, timing);
+    }
+
+    /// Stops a backoff that has not run out, and gives the slots that are left.
+    pub(super) fn suspend(&mut self, now: Time, timing: &Timing) -> Option<u32> {
+        let backoff = self.backoff.take()?;
+        let start = self.carrier.free_at(timing).max(backoff.not_before);
+        Some(if now < start { backoff.slots } else { backoff.left_after(now - start, timing) })
     }
 
     /// A signal that `node` noticed has ended.
@@ -70,7 +84,7 @@ impl Contention {
 
     /// When the backoff ends, if no more signals come.
     #[inline]
-    pub(super) fn expiry(&self, timing: &Timing) -> Time {
+    pub(crate) fn expiry(&self, timing: &Timing) -> Time {
         self.expiry_from(self.carrier.free_at(timing), timing)
     }
 

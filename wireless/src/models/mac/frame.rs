@@ -3,7 +3,7 @@
 use sim_core::Time;
 
 use crate::models::radio::Coding;
-use crate::values::{FlowId, NodeId, Point};
+use crate::values::{Ear, FlowId, NodeId, Point, Priority};
 
 /// The type of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,11 @@ pub struct Frame {
     pub retry: bool,
     /// The flow whose packet this exchange carries. It is not on the air, and serves the figures alone.
     pub flow: Option<FlowId>,
+    /// The channel that it is sent on.
+    pub channel: u8,
+    /// Under EDCA, the class of its exchange. Only a data frame says so on the air.
+    pub priority: Option<Priority>,
+    pub(crate) coding: Coding,
 }
 
 impl Frame {
@@ -49,24 +54,38 @@ impl Frame {
         Some(self.receiver).filter(|receiver| *receiver != NodeId::BROADCAST)
     }
 
-    /// Whether it is sent at the data rate, as only unicast data is, or else at the basic rate.
+    /// Whether it is unicast data, which alone is sent at its sender's data rate.
     #[inline]
     pub fn is_at_data_rate(&self) -> bool {
         (self.kind == FrameKind::Data) & (self.receiver != NodeId::BROADCAST)
     }
 
-    #[inline]
-    pub(crate) fn coding(&self) -> Coding {
-        match self.kind {
-            FrameKind::Noise => Coding::Noise,
-            _ if self.is_at_data_rate() => Coding::Data,
-            _ => Coding::Basic,
-        }
+    /// The rate that it is sent at. That of noise is 0.
+    pub fn rate_mbps(&self) -> f64 {
+        self.coding.mbps()
     }
 
-    pub(crate) fn noise(sender: NodeId) -> Self {
-        let (kind, receiver) = (FrameKind::Noise, NodeId::BROADCAST);
-        Self { kind, sender, receiver, bytes: 0, reservation: Time::ZERO, sequence: 0, retry: false, flow: None }
+    /// The radio that sends it.
+    #[inline]
+    pub(crate) fn source(&self) -> Ear {
+        Ear { node: self.sender, channel: self.channel }
+    }
+
+    pub(crate) fn noise(Ear { node: sender, channel }: Ear) -> Self {
+        let (kind, receiver, reservation, coding) = (FrameKind::Noise, NodeId::BROADCAST, Time::ZERO, Coding::NOISE);
+        Self {
+            kind,
+            sender,
+            receiver,
+            bytes: 0,
+            reservation,
+            sequence: 0,
+            retry: false,
+            flow: None,
+            channel,
+            priority: None,
+            coding,
+        }
     }
 
     /// Whether it is a CTS or an ACK.
@@ -82,7 +101,7 @@ impl Frame {
 pub struct Transmission {
     /// Its header.
     pub frame: Frame,
-    /// When the sender starts. With the sender, this tells it from every other.
+    /// When the sender starts. With the sender and the channel, this tells it from every other.
     pub start: Time,
     /// When the sender stops.
     pub end: Time,
@@ -98,7 +117,7 @@ impl Transmission {
 
     /// Its place in the order of transmission. Powers are summed in that order, which makes the sum exact to the last bit.
     #[inline]
-    pub(crate) fn order(&self) -> (Time, NodeId) {
-        (self.start, self.frame.sender)
+    pub(crate) fn order(&self) -> (Time, u32) {
+        (self.start, self.frame.source().subject())
     }
 }

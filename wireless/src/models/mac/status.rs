@@ -2,11 +2,14 @@
 
 use sim_core::Time;
 
-use super::contention::Backoff;
+use super::access::Access;
+use super::contention::{Backoff, Contention};
+use super::dcf::{Dcf, Sense};
 use super::exchange::Stage;
 use super::frame::Transmission;
-use super::{Contention, Dcf, Timing};
+use super::timing::Timing;
 use crate::models::radio::Outcome;
+use crate::values::Priority;
 
 /// What a radio is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +49,7 @@ pub enum MacState {
     Responding,
 }
 
-/// A node at this moment.
+/// A radio at this moment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Status {
@@ -62,6 +65,10 @@ pub struct Status {
     pub contention_window: u32,
     /// The packets in its MAC, with the one being sent.
     pub queued: usize,
+    /// Under EDCA, the class whose state, backoff and window these are: the busiest.
+    pub priority: Option<Priority>,
+    /// Its channel.
+    pub channel: u8,
 }
 
 /// What a node does during a stretch of its timeline.
@@ -76,7 +83,7 @@ pub enum Activity {
     Nav,
     /// It waits out SIFS, before the next frame of an exchange.
     Sifs,
-    /// It waits out DIFS, before it counts slots.
+    /// It waits out DIFS, or under EDCA its class's AIFS, before it counts slots.
     Difs,
     /// It waits out EIFS, after a frame that it could not decode.
     Eifs,
@@ -86,30 +93,43 @@ pub enum Activity {
     Frozen(u32),
 }
 
+impl Access {
+    pub(crate) fn status(&self, sense: impl Sense, radio: RadioState, now: Time, timing: &Timing) -> Status {
+        let of_class = |(class, timing): (&Dcf, &Timing)| {
+            let status = class.status(&sense, radio, now, timing);
+            let is_in_exchange = class.stage != Stage::Contending || class.response.is_some();
+            let is_usual = timing.priority == Some(Priority::BestEffort);
+            (
+                (!is_in_exchange, !class.has_work(), status.mac == MacState::Idle, !(is_usual || class.has_work())),
+                status,
+            )
+        };
+        let busiest = self.classes().iter().zip(timing.classes()).map(of_class).min_by_key(|(idleness, _)| *idleness);
+        Status { queued: self.packets().count(), ..busiest.expect("there is a class").1 }
+    }
+}
+
 impl Dcf {
-    /// `contention` is up to date. A node that has never needed a MAC has none.
-    pub(crate) fn status(
-        mac: Option<&Self>,
-        mut contention: Contention,
-        radio: RadioState,
-        now: Time,
-        timing: &Timing,
-    ) -> Status {
-        let has_work = mac.is_some_and(Self::has_work);
-        if !has_work {
+    fn status(&self, sense: &impl Sense, radio: RadioState, now: Time, timing: &Timing) -> Status {
+        let mut contention = self.contention;
+        sense(&mut contention, timing);
+        if !self.has_work() {
             contention.expire(now, timing);
         }
         let counting_from = contention.counting_from(timing);
-        let state = match mac.map(|mac| (mac.stage, mac.response.is_some())) {
-            Some((_, true)) => MacState::Responding,
-            Some((Stage::AwaitingCts, _)) => MacState::AwaitingCts,
-            Some((Stage::Cleared | Stage::AwaitingAck, _)) => MacState::AwaitingAck,
-            Some((Stage::Broadcasting, _)) => MacState::Broadcasting,
-            _ if contention.backoff.is_none() => MacState::Idle,
-            _ if now < counting_from => MacState::Deferring,
-            _ => MacState::CountingDown,
+        let state = match self.stage {
+            _ if self.response.is_some() => MacState::Responding,
+            Stage::AwaitingCts => MacState::AwaitingCts,
+            Stage::Cleared | Stage::AwaitingAck => MacState::AwaitingAck,
+            Stage::Broadcasting => MacState::Broadcasting,
+            Stage::Holding => MacState::Deferring,
+            Stage::Contending if contention.backoff.is_none() => MacState::Idle,
+            Stage::Contending if now < counting_from => MacState::Deferring,
+            Stage::Contending => MacState::CountingDown,
         };
-        let counted = ((now - counting_from).as_nanos() / timing.slot.as_nanos()) as u32;
+        let left = |backoff: Backoff| {
+            if now > counting_from { backoff.left_after(now - counting_from, timing) } else { backoff.slots }
+        };
         Status {
             radio,
             mac: state,
@@ -118,14 +138,12 @@ impl Dcf {
             } else {
                 contention.carrier.expected_nav_end(now, timing) - now
             },
-            backoff_slots: contention.backoff.map(|backoff| backoff.slots.saturating_sub(counted)),
-            contention_window: mac.map_or(timing.cw_min, |mac| mac.contention_window),
-            queued: mac.map_or(0, Self::queued),
+            backoff_slots: contention.backoff.map(left),
+            contention_window: self.contention_window,
+            queued: 0,
+            priority: timing.priority,
+            channel: self.ear().channel,
         }
-    }
-
-    fn queued(&self) -> usize {
-        self.packets().count()
     }
 }
 
@@ -133,6 +151,11 @@ impl Contention {
     /// Starts a backoff that was drawn in a run that is being retraced.
     pub(crate) fn retrace_backoff(&mut self, slots: u32, not_before: Time) {
         self.backoff = Some(Backoff { slots, not_before });
+    }
+
+    /// Ends it, when the radio has won the medium for any class.
+    pub(crate) fn retrace_turn(&mut self) {
+        self.backoff = None;
     }
 
     /// What the node does and until when, if no more signals come. Each stretch may have begun long ago.

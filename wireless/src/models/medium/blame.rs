@@ -28,9 +28,10 @@ impl World {
         outcome: Outcome,
         air: impl Iterator<Item = &'a Transmission>,
     ) -> Option<&'a Transmission> {
-        let wanted = self.signal(lost, node);
+        let ear = lost.frame.source().at(node);
+        let wanted = self.signal(lost, ear);
         let others =
-            air.filter(|other| !other.is(lost)).filter_map(|other| Some((other, self.nearby_signal(other, node)?)));
+            air.filter(|other| !other.is(lost)).filter_map(|other| Some((other, self.nearby_signal(other, ear)?)));
         let suspects = others.filter(|(_, signal)| {
             self.disturbs(signal, &wanted)
                 && (outcome != Outcome::MediumBusy || self.noticed(signal).is_some_and(|time| time <= wanted.arrives))
@@ -43,10 +44,12 @@ impl World {
         let (first, second) = if lost.start <= culprit.start { (lost, culprit) } else { (culprit, lost) };
         let had_contended = |sent: &Transmission| match sent.frame.kind {
             FrameKind::Rts => true,
-            FrameKind::Data => !sent.frame.is_at_data_rate() || !self.timing.needs_rts(sent.frame.bytes),
+            FrameKind::Data => {
+                !sent.frame.is_at_data_rate() || !self.timing.profile(sent.frame.sender).needs_rts(sent.frame.bytes)
+            }
             FrameKind::Cts | FrameKind::Ack | FrameKind::Noise => false,
         };
-        match self.noticed(&self.signal(first, second.frame.sender)) {
+        match self.noticed(&self.signal(first, second.frame.source())) {
             _ if culprit.frame.kind == FrameKind::Noise => Cause::Noise,
             None => Cause::Hidden,
             Some(noticed) if second.start <= noticed && had_contended(first) && had_contended(second) => {

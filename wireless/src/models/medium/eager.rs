@@ -1,15 +1,18 @@
 //! The reference engine: every frame is offered to every node, when it is noticed and when it ends.
 
 use sim_core::Time;
+use smallvec::SmallVec;
 
 use super::{Addressee, World};
-use crate::models::mac::{Contention, LONGEST_FRAME, Transmission};
+use crate::models::mac::{Access, LONGEST_FRAME, Transmission};
 use crate::models::radio::Signal;
-use crate::values::NodeId;
+use crate::values::{Ear, NodeId};
 
-/// The recent transmissions, each with its signal at every node.
+type Signals = SmallVec<[Signal; 1]>;
+
+/// The recent transmissions, each with its signal at every radio of every node.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Eager(Vec<(Transmission, Vec<Signal>)>);
+pub(crate) struct Eager(Vec<(Transmission, Vec<Signals>)>);
 
 impl Eager {
     pub(super) fn start(
@@ -20,18 +23,21 @@ impl Eager {
         addressees: &mut Vec<Addressee>,
     ) {
         // What ended before the oldest unfinished frame began can disturb nothing more.
-        let delay = world.channel.propagation_delay;
+        let delay = world.physics.propagation_delay;
         let unfinished = self.0.iter().map(|(old, _)| old).find(|old| old.end + delay >= transmission.start);
         let horizon = unfinished.unwrap_or(transmission).start.max(transmission.start - LONGEST_FRAME - delay);
         self.0.retain(|(old, _)| old.end + delay >= horizon);
 
-        let signals: Vec<Signal> = world.tracks.nodes().map(|node| world.signal(transmission, node)).collect();
-        let receiver = transmission.frame.receiver();
-        addressees.extend(receiver.map(|node| Addressee::new(node, signals[node.index()].watts)));
-        for (node, signal) in world.tracks.nodes().zip(&signals) {
-            let in_range = !signal.is_own() && signal.watts >= world.decodable(&transmission.frame);
-            if in_range && receiver.is_none_or(|receiver| is_overheard && receiver != node) {
-                addressees.push(Addressee::new(node, signal.watts));
+        let at_node = |node: NodeId| world.physics.plan.ears(node).map(|ear| world.signal(transmission, ear)).collect();
+        let signals: Vec<Signals> = world.tracks.nodes().map(at_node).collect();
+        let (source, receiver) = (transmission.frame.source(), transmission.frame.receiver());
+        addressees.extend(receiver.map(|node| Addressee::new(node, world.signal(transmission, source.at(node)).watts)));
+        for (node, signals) in world.tracks.nodes().zip(&signals) {
+            let in_range = |signal: &&Signal| {
+                !signal.is_own() && signal.watts >= world.physics.levels.demand(signal.coding).decodable
+            };
+            if receiver.is_none_or(|receiver| is_overheard && receiver != node) {
+                addressees.extend(signals.iter().find(in_range).map(|signal| Addressee::new(node, signal.watts)));
             }
         }
         let place = self.0.partition_point(|(old, _)| old.order() <= transmission.order());
@@ -41,21 +47,21 @@ impl Eager {
     pub(super) fn judge(&self, transmission: &Transmission, world: &World, addressees: &mut [Addressee]) {
         for addressee in addressees {
             let wanted = world.remote_signal(transmission, addressee.watts);
-            let others = self.disturbing(transmission, &wanted, addressee.node, world);
-            addressee.outcome = world.outcome(addressee.node, &wanted, &others);
+            let ear = transmission.frame.source().at(addressee.node);
+            addressee.outcome = world.outcome(ear, &wanted, &self.disturbing(transmission, &wanted, ear, world));
         }
     }
 
-    /// Tells a node of the signals that are noticed by now and still on the air, and of those that end now.
-    pub(crate) fn offer(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
-        for (transmission, signals) in &self.0 {
-            let signal = signals[node.index()];
+    /// Tells a radio of the signals that are noticed by now and still on the air, and of those that end now.
+    pub(crate) fn offer(&self, ear: Ear, mac: &mut Access, now: Time, world: &World) {
+        for (transmission, signal) in self.signals(ear, world) {
             let Some(noticed) = world.noticed(&signal).filter(|noticed| *noticed <= now) else { continue };
             if signal.leaves > now {
-                contention.notice(noticed, signal.leaves, &world.timing);
+                let classes = mac.contentions().zip(world.timing.classes());
+                classes.for_each(|(contention, timing)| contention.notice(noticed, signal.leaves, timing));
             } else if signal.leaves == now && !signal.is_own() {
-                let heard = world.heard(node, &signal, &self.disturbing(transmission, &signal, node, world));
-                contention.finish(node, &transmission.frame, now, heard);
+                let heard = world.heard(ear, &signal, &self.disturbing(transmission, &signal, ear, world));
+                mac.contentions().for_each(|contention| contention.finish(ear.node, &transmission.frame, now, heard));
             }
         }
     }
@@ -64,8 +70,13 @@ impl Eager {
         self.0.iter().map(|(transmission, _)| transmission)
     }
 
-    fn disturbing(&self, transmission: &Transmission, wanted: &Signal, node: NodeId, world: &World) -> Vec<Signal> {
-        let others = self.0.iter().filter(|(other, _)| !other.is(transmission));
-        others.map(|(_, signals)| signals[node.index()]).filter(|other| world.disturbs(other, wanted)).collect()
+    fn signals(&self, ear: Ear, world: &World) -> impl Iterator<Item = (&Transmission, Signal)> {
+        let place = world.physics.plan.ears(ear.node).position(|own| own == ear);
+        self.0.iter().filter_map(move |(sent, signals)| Some((sent, signals[ear.node.index()][place?])))
+    }
+
+    fn disturbing(&self, transmission: &Transmission, wanted: &Signal, ear: Ear, world: &World) -> Vec<Signal> {
+        let others = self.signals(ear, world).filter(|(other, _)| !other.is(transmission));
+        others.map(|(_, signal)| signal).filter(|other| world.disturbs(other, wanted)).collect()
     }
 }

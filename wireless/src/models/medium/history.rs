@@ -3,7 +3,7 @@
 use sim_core::Time;
 
 use super::World;
-use crate::models::mac::{LONGEST_FRAME, LONGEST_NAP, Transmission};
+use crate::models::mac::{LONGEST_FRAME, LONGEST_NAP, Timing, Transmission};
 use crate::values::Point;
 
 /// How long a transmission can be asked about, given the longest frame or reservation: a nap, a frame that was on the
@@ -34,8 +34,9 @@ pub(super) struct Record {
 impl Record {
     #[inline]
     fn new(transmission: &Transmission, world: &World) -> Self {
-        let gone_by = transmission.end + world.channel.propagation_delay;
-        let forgotten_by = gone_by + world.timing.eifs.max(transmission.frame.reservation + world.timing.difs);
+        let gone_by = transmission.end + world.physics.propagation_delay;
+        let Timing { difs, eifs, longest_extra, .. } = world.timing;
+        let forgotten_by = gone_by.plus(eifs.max(transmission.frame.reservation.plus(difs))).plus(longest_extra);
         Self { transmission: *transmission, gone_by, forgotten_by }
     }
 
@@ -166,20 +167,20 @@ pub(super) struct History {
     grid_valid_from: Time,
     /// It is kept up only while the grid does not serve.
     everywhere: Lane,
-    /// The longest frame or reservation so far.
+    /// The longest frame, reservation or AIFS so far.
     longest: Time,
 }
 
 impl History {
     pub(super) fn new(world: &World) -> Self {
         let drift = world.tracks.top_speed * LONGEST_RETENTION.as_secs_f64();
-        let radius = world.channel.reach + world.channel.decode_reach + drift;
+        let radius = world.physics.reach + world.physics.decode_reach + drift;
         Self {
             radius,
             grid: Grid::new(radius, world),
             grid_valid_from: Time::ZERO,
             everywhere: Lane::default(),
-            longest: Time::ZERO,
+            longest: world.timing.longest_extra,
         }
     }
 

@@ -8,9 +8,9 @@ use super::history::{History, since};
 use super::neighbours::Neighbours;
 use super::replay::replay;
 use super::{Addressee, World};
-use crate::models::mac::{Contention, Transmission};
+use crate::models::mac::{Contention, Timing, Transmission};
 use crate::models::radio::Signal;
-use crate::values::{NodeId, Point};
+use crate::values::{Ear, NodeId, Point};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lazy {
@@ -28,7 +28,7 @@ impl Lazy {
     pub(super) fn new(world: &World) -> Self {
         Self {
             history: History::new(world),
-            neighbours: Neighbours::new(world, world.channel.decode_reach),
+            neighbours: Neighbours::new(world, world.physics.decode_reach),
 
             wake_ups: Cell::new(0),
             signals: RefCell::default(),
@@ -89,13 +89,17 @@ impl Lazy {
     ) {
         self.history.push(transmission, world);
 
-        let (open_air, Transmission { origin, start, .. }) = (world.channel.open_air(), *transmission);
+        let (open_air, Transmission { origin, start, .. }) = (world.physics.open_air(), *transmission);
         let watts = |node: NodeId| match &open_air {
             Some(watts) => watts(origin.distance_squared(world.tracks.position(node, start))),
-            None => world.signal(transmission, node).watts,
+            None => world.watts(transmission, world.place(node, start)),
         };
         let receiver = transmission.frame.receiver();
-        addressees.extend(receiver.map(|node| Addressee::new(node, world.signal(transmission, node).watts)));
+        addressees.extend(
+            receiver.map(|node| {
+                Addressee::new(node, world.signal(transmission, transmission.frame.source().at(node)).watts)
+            }),
+        );
         if receiver.is_none() || is_overheard {
             let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
             if world.is_large() {
@@ -110,7 +114,7 @@ impl Lazy {
 
     #[inline(never)]
     pub(super) fn judge(&mut self, transmission: &Transmission, world: &World, addressees: &mut [Addressee]) {
-        let (delay, origin) = (world.channel.propagation_delay, transmission.origin);
+        let (delay, origin) = (world.physics.propagation_delay, transmission.origin);
         let now = transmission.end.plus(delay);
         // Those who can decode the frame are near its sender, and what they can hear is too.
         let (records, radius) = (self.history.near(now, || origin), self.history.radius(now));
@@ -125,12 +129,13 @@ impl Lazy {
 
         let others = self.signals.get_mut();
         for addressee in addressees {
-            let (node, wanted) = (addressee.node, world.remote_signal(transmission, addressee.watts));
+            let (ear, wanted) =
+                (transmission.frame.source().at(addressee.node), world.remote_signal(transmission, addressee.watts));
             addressee.outcome = if self.overlapping.is_empty() {
-                world.outcome(node, &wanted, &[])
+                world.outcome(ear, &wanted, &[])
             } else {
-                world.collect_disturbing(self.overlapping.iter(), &wanted, node, others);
-                world.outcome(node, &wanted, others)
+                world.collect_disturbing(self.overlapping.iter(), &wanted, ear, others);
+                world.outcome(ear, &wanted, others)
             };
         }
     }
@@ -158,9 +163,9 @@ impl Lazy {
     }
 
     #[inline]
-    pub(super) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
-        let records = self.history.near(now, || world.tracks.position(node, now));
-        replay(records, node, contention, now, world, &mut self.signals.borrow_mut());
+    pub(super) fn catch_up(&self, ear: Ear, class: (&mut Contention, &Timing), now: Time, world: &World) {
+        let records = self.history.near(now, || world.tracks.position(ear.node, now));
+        replay(records, ear, class, now, world, &mut self.signals.borrow_mut());
     }
 }
 

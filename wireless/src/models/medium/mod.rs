@@ -17,9 +17,9 @@ pub(crate) use self::history::LONGEST_RETENTION;
 use self::lazy::Lazy;
 pub(crate) use self::neighbours::{Neighbours, Vicinity};
 pub(crate) use self::world::World;
-use crate::models::mac::{Contention, Transmission};
+use crate::models::mac::{Contention, Timing, Transmission};
 use crate::models::radio::{Outcome, Signal};
-use crate::values::NodeId;
+use crate::values::{Ear, NodeId};
 
 /// How a run is computed. It never changes the result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -89,6 +89,10 @@ impl Medium {
             let receiver = transmission.frame.receiver();
             addressees.retain(|other| Some(other.node) == receiver || world.is_around(other.node, transmission.start));
         }
+        if world.physics.plan.common.is_none() {
+            let (source, receiver) = (transmission.frame.source(), transmission.frame.receiver());
+            addressees.retain(|other| Some(other.node) == receiver || world.physics.plan.has(source.at(other.node)));
+        }
     }
 
     /// Sets the outcome at each addressee of a frame that ends now.
@@ -97,6 +101,12 @@ impl Medium {
         match self {
             Self::Lazy(lazy) => lazy.judge(transmission, world, addressees),
             Self::Eager(eager) => eager.judge(transmission, world, addressees),
+        }
+        if world.physics.plan.common.is_none()
+            && let Some(first) = addressees.first_mut()
+            && !world.physics.plan.has(transmission.frame.source().at(first.node))
+        {
+            first.outcome = Outcome::OtherChannel;
         }
     }
 
@@ -108,28 +118,27 @@ impl Medium {
         }
     }
 
-    /// Brings a node's carrier sense up to `now`. Under the eager engine it always is.
+    /// Brings a radio's carrier sense up to `now`. Under the eager engine it always is.
     #[inline]
-    pub(crate) fn catch_up(&self, node: NodeId, contention: &mut Contention, now: Time, world: &World) {
+    pub(crate) fn catch_up(&self, ear: Ear, class: (&mut Contention, &Timing), now: Time, world: &World) {
         if let Self::Lazy(lazy) = self {
-            lazy.count_wake_up(contention);
-            lazy.catch_up(node, contention, now, world);
+            lazy.count_wake_up(class.0);
+            lazy.catch_up(ear, class, now, world);
         }
     }
 
-    /// A node's carrier sense as it would be if it woke now.
-    pub(crate) fn peek(&self, node: NodeId, mut contention: Contention, now: Time, world: &World) -> Contention {
+    /// The same for a copy of it, which is no wake-up.
+    pub(crate) fn peek(&self, ear: Ear, class: (&mut Contention, &Timing), now: Time, world: &World) {
         if let Self::Lazy(lazy) = self {
-            lazy.catch_up(node, &mut contention, now, world);
+            lazy.catch_up(ear, class, now, world);
         }
-        contention
     }
 
-    /// The signals at `node` that are on the air now or overlap one that is, and maybe some more.
-    pub(crate) fn signals_around(&self, node: NodeId, now: Time, world: &World) -> SmallVec<[Signal; 8]> {
-        let signal = |transmission: &Transmission| world.nearby_signal(transmission, node);
+    /// The signals at a radio that are on the air now or overlap one that is, and maybe some more.
+    pub(crate) fn signals_around(&self, ear: Ear, now: Time, world: &World) -> SmallVec<[Signal; 8]> {
+        let signal = |transmission: &Transmission| world.nearby_signal(transmission, ear);
         match self {
-            Self::Lazy(lazy) => lazy.around(node, now, world).filter_map(signal).collect(),
+            Self::Lazy(lazy) => lazy.around(ear.node, now, world).filter_map(signal).collect(),
             Self::Eager(eager) => eager.recent().filter_map(signal).collect(),
         }
     }

@@ -6,16 +6,17 @@ use sim_core::Time;
 
 use crate::models::behaviour::Cast;
 use crate::models::mac::{Frame, Heard, LONGEST_FRAME, Timing, Transmission};
-use crate::models::mobility::{Roster, Span, Tracks};
-use crate::models::radio::{Channel, Coding, Outcome, Signal};
-use crate::values::{NodeId, PerNode, Point};
+use crate::models::mobility::{Heights, Roster, Span, Tracks};
+use crate::models::radio::{Coding, Outcome, Physics, Placed, Signal};
+use crate::values::{Ear, NodeId, PerNode, Point};
 
 /// The physical facts: the radio, where nodes are, which are on, and which misbehave.
 #[derive(Clone, Debug)]
 pub(crate) struct World {
-    pub(crate) channel: Arc<Channel>,
+    pub(crate) physics: Arc<Physics>,
     pub(crate) timing: Timing,
     pub(crate) tracks: Tracks,
+    pub(crate) heights: Heights,
     pub(crate) roster: Arc<Roster>,
     pub(crate) cast: Arc<Cast>,
     /// Those that a command has switched on, and that may therefore be on at times other than the roster's.
@@ -27,9 +28,15 @@ pub(crate) struct World {
 }
 
 impl World {
-    pub(crate) fn new(channel: Channel, timing: Timing, tracks: Tracks, roster: Roster, cast: Cast) -> Self {
+    pub(crate) fn new(
+        physics: Physics,
+        timing: Timing,
+        (tracks, heights): (Tracks, Heights),
+        roster: Roster,
+        cast: Cast,
+    ) -> Self {
         Self {
-            channel: Arc::new(channel),
+            physics: Arc::new(physics),
             timing,
             roster: Arc::new(roster),
             cast: Arc::new(cast),
@@ -37,15 +44,17 @@ impl World {
             on_since: PerNode::all(Time::ZERO),
             switches: Vec::new(),
             tracks,
+            heights,
         }
     }
 
     /// The same world for another thread, which may use it as [`Tracks::share`] says.
     pub(crate) fn share(&self) -> Self {
         Self {
-            channel: Arc::clone(&self.channel),
+            physics: Arc::clone(&self.physics),
             timing: self.timing.clone(),
             tracks: self.tracks.share(),
+            heights: self.heights.share(),
             roster: Arc::clone(&self.roster),
             cast: Arc::clone(&self.cast),
             guests: self.guests.clone(),
@@ -89,46 +98,89 @@ impl World {
 
     /// The span, and on until every frame that starts in it is gone.
     fn with_frames(&self, (from, until): Span) -> Span {
-        (from, until + LONGEST_FRAME + self.channel.propagation_delay)
+        (from, until + LONGEST_FRAME + self.physics.propagation_delay)
     }
 
-    /// The transmission as it is at another node, with a power that is already known.
-    #[inline]
-    pub(super) fn remote_signal(&self, transmission: &Transmission, watts: f64) -> Signal {
-        let delay = self.channel.propagation_delay;
-        let coding = transmission.frame.coding();
-        Signal { arrives: transmission.start.plus(delay), leaves: transmission.end.plus(delay), watts, coding }
+    /// A node, and where it is.
+    #[inline(always)]
+    pub(crate) fn place(&self, node: NodeId, time: Time) -> Placed {
+        (node, self.tracks.position(node, time))
     }
 
-    /// The transmission as it is at `node`, which may be its sender.
     #[inline]
-    pub(crate) fn signal(&self, transmission: &Transmission, node: NodeId) -> Signal {
-        self.signal_at(transmission, node, self.tracks.position(node, transmission.start))
+    pub(crate) fn heights(&self, one: NodeId, other: NodeId, time: Time) -> [f64; 2] {
+        [self.heights.of(one, time), self.heights.of(other, time)]
+    }
+
+    /// In three dimensions.
+    pub(crate) fn distance(&self, one: Placed, other: Placed, time: Time) -> f64 {
+        let [low, high] = self.heights(one.0, other.0, time);
+        (one.1.distance_squared(other.1) + (high - low) * (high - low)).sqrt()
+    }
+
+    /// The power of a transmission at a radio on its channel.
+    #[inline(always)]
+    pub(super) fn watts(&self, sent: &Transmission, (node, place): Placed) -> f64 {
+        let heights = || self.heights(sent.frame.sender, node, sent.start);
+        self.physics.received_watts((sent.frame.sender, sent.origin), (node, place), sent.start, heights)
+    }
+
+    /// That of a frame that would start then, averaged over fading.
+    pub(crate) fn steady_watts(&self, from: NodeId, to: NodeId, time: Time) -> f64 {
+        self.physics.steady_watts(self.place(from, time), self.place(to, time), time, self.heights(from, to, time))
+    }
+
+    /// The least power at which a node's unicast data gets through.
+    pub(crate) fn usable(&self, sender: NodeId) -> f64 {
+        self.physics.levels.demand(self.timing.link_rate(sender)).usable
+    }
+
+    /// Whether one node's unicast data gets through to another, but for fading.
+    pub(crate) fn reaches(&self, from: NodeId, to: NodeId, time: Time) -> bool {
+        self.physics.plan.can_talk(from, to) && self.steady_watts(from, to, time) >= self.usable(from)
+    }
+
+    /// The distance at which a node's mean power has fallen to `level`: in the open, and at its own height.
+    pub(crate) fn range(&self, node: NodeId, level: f64, time: Time) -> f64 {
+        self.physics.mean_range(node, self.heights.of(node, time), level)
+    }
+
+    /// The transmission as it is at another radio on its channel, with a power that is already known.
+    #[inline]
+    pub(super) fn remote_signal(&self, sent: &Transmission, watts: f64) -> Signal {
+        let (delay, Frame { coding, bytes, sender, .. }) = (self.physics.propagation_delay, sent.frame);
+        Signal { arrives: sent.start.plus(delay), leaves: sent.end.plus(delay), watts, coding, bytes, sender }
+    }
+
+    /// The transmission as it is at a radio, which may be the one that sends it.
+    #[inline]
+    pub(crate) fn signal(&self, transmission: &Transmission, ear: Ear) -> Signal {
+        self.signal_at(transmission, ear, self.tracks.position(ear.node, transmission.start))
     }
 
     /// The same, unless distance alone puts it below the interference floor.
     #[inline(always)]
-    pub(super) fn nearby_signal(&self, transmission: &Transmission, node: NodeId) -> Option<Signal> {
-        let (place, reach) = (self.tracks.position(node, transmission.start), self.channel.reach);
+    pub(super) fn nearby_signal(&self, transmission: &Transmission, ear: Ear) -> Option<Signal> {
+        let (place, reach) = (self.tracks.position(ear.node, transmission.start), self.physics.reach);
         if place.distance_squared(transmission.origin) > reach * reach {
             return None;
         }
-        Some(self.signal_at(transmission, node, place))
+        Some(self.signal_at(transmission, ear, place))
     }
 
-    /// Fills `others` with the signals of those `candidates` that disturb `wanted` at `node`.
+    /// Fills `others` with the signals of those `candidates` that disturb `wanted` at a radio.
     #[inline(always)]
     pub(super) fn collect_disturbing<'a>(
         &self,
         candidates: impl Iterator<Item = &'a Transmission>,
         wanted: &Signal,
-        node: NodeId,
+        ear: Ear,
         others: &mut Vec<Signal>,
     ) {
         others.clear();
         for candidate in candidates {
-            if candidate.end.plus(self.channel.propagation_delay) >= wanted.arrives
-                && let Some(other) = self.nearby_signal(candidate, node).filter(|other| self.disturbs(other, wanted))
+            if candidate.end.plus(self.physics.propagation_delay) >= wanted.arrives
+                && let Some(other) = self.nearby_signal(candidate, ear).filter(|other| self.disturbs(other, wanted))
             {
                 others.push(other);
             }
@@ -136,53 +188,66 @@ impl World {
     }
 
     #[inline(always)]
-    fn signal_at(&self, transmission: &Transmission, node: NodeId, place: Point) -> Signal {
-        let Transmission { frame: Frame { sender, .. }, start, end, origin } = *transmission;
-        if sender == node {
-            return Signal { arrives: start, leaves: end, watts: f64::INFINITY, coding: Coding::Basic };
+    fn signal_at(&self, sent: &Transmission, ear: Ear, place: Point) -> Signal {
+        if sent.frame.channel != ear.channel {
+            self.stray_signal(sent, ear, place)
+        } else if sent.frame.sender == ear.node {
+            Signal { arrives: sent.start, leaves: sent.end, ..self.remote_signal(sent, f64::INFINITY) }
+        } else {
+            self.remote_signal(sent, self.watts(sent, (ear.node, place)))
         }
-        self.remote_signal(transmission, self.channel.received_watts((sender, origin), (node, place), start))
+    }
+
+    /// What leaks into another channel, even that of another radio of the sender's.
+    #[cold]
+    pub(super) fn stray_signal(&self, sent: &Transmission, ear: Ear, place: Point) -> Signal {
+        let leak = self.physics.plan.leak(sent.frame.channel, ear.channel);
+        let watts = if leak > 0.0 { leak * self.watts(sent, (ear.node, place)) } else { 0.0 };
+        Signal { coding: Coding::NOISE, ..self.remote_signal(sent, watts) }
     }
 
     /// The least power at which a frame can be decoded.
     #[inline]
     pub(crate) fn decodable(&self, frame: &Frame) -> f64 {
-        self.channel.levels.demand(frame.coding()).decodable
+        self.physics.levels.demand(frame.coding).decodable
     }
 
     /// When a signal makes the medium busy, if it is strong enough to.
     #[inline]
     pub(crate) fn noticed(&self, signal: &Signal) -> Option<Time> {
-        let delay = if signal.is_own() { Time::ZERO } else { self.channel.cca_time };
-        (signal.watts >= self.channel.levels.sense).then(|| signal.arrives.plus(delay))
+        let delay = if signal.is_own() { Time::ZERO } else { self.physics.cca_time };
+        (signal.watts >= self.physics.levels.sense).then(|| signal.arrives.plus(delay))
     }
 
     #[inline]
     pub(crate) fn disturbs(&self, other: &Signal, wanted: &Signal) -> bool {
-        other.watts >= self.channel.levels.floor && other.overlaps(wanted)
+        other.watts >= self.physics.levels.floor && other.overlaps(wanted)
     }
 
     /// `others` are the signals that disturb `wanted`, in order of transmission.
     #[inline]
-    pub(crate) fn outcome(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Outcome {
-        if self.on_since.get(node) > wanted.arrives { Outcome::RadioOff } else { self.channel.judge(wanted, others) }
+    pub(crate) fn outcome(&self, ear: Ear, wanted: &Signal, others: &[Signal]) -> Outcome {
+        if self.on_since.get(ear.node) > wanted.arrives {
+            Outcome::RadioOff
+        } else {
+            self.physics.judge(wanted, ear, others)
+        }
     }
 
     /// The same, as far as carrier sense is concerned.
     #[inline]
-    pub(super) fn heard(&self, node: NodeId, wanted: &Signal, others: &[Signal]) -> Heard {
-        Heard::of(self.outcome(node, wanted, others), others)
+    pub(super) fn heard(&self, ear: Ear, wanted: &Signal, others: &[Signal]) -> Heard {
+        self.heard_as(self.outcome(ear, wanted, others), wanted, others)
     }
-}
 
-impl Heard {
     #[inline]
-    pub(crate) fn of(outcome: Outcome, others: &[Signal]) -> Self {
+    pub(crate) fn heard_as(&self, outcome: Outcome, wanted: &Signal, others: &[Signal]) -> Heard {
         match outcome {
-            Outcome::Decoded => Self::Decoded,
-            Outcome::RadioOff => Self::Missed,
-            _ if others.iter().any(Signal::is_own) => Self::Missed,
-            _ => Self::Garbled,
+            Outcome::Decoded => Heard::Decoded,
+            Outcome::RadioOff => Heard::Missed,
+            _ if others.iter().any(Signal::is_own) => Heard::Missed,
+            _ if self.timing.eifs_needs_preamble && !self.physics.locks_on(wanted, others) => Heard::Missed,
+            _ => Heard::Garbled,
         }
     }
 }

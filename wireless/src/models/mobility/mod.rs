@@ -1,6 +1,7 @@
 //! Position as a function of node and time. Legs are made when first asked for, so motion needs no events.
 
 mod gauss_markov;
+mod heights;
 mod highway;
 mod leg;
 mod manhattan;
@@ -19,6 +20,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use sim_core::Time;
 
 use self::gauss_markov::Drifter;
+pub(crate) use self::heights::{Heights, Stature};
 use self::highway::Car;
 use self::leg::{Leg, LegCell};
 use self::manhattan::Driver;
@@ -265,7 +267,9 @@ impl Roaming {
                 (Model::Highway(car), first)
             }
             Mobility::GaussMarkov(model) => {
-                let (drifter, first) = Drifter::new(*model, area, start, stream);
+                // A flight and its height are two paths, which must make the same draws.
+                let stream = if model.flies() { Purpose::Flight.stream(self.seed, node.0) } else { stream };
+                let (drifter, first) = Drifter::new(*model, area, group.room, start, stream);
                 (Model::GaussMarkov(Box::new(drifter)), first)
             }
             Mobility::ReferencePoint(model) => {

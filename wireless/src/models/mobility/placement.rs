@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use sim_core::Stream;
 
 use super::settings::{Mobility, Placement};
-use crate::values::Point;
+use crate::values::{Point, Spread};
 
 /// Nodes that start and move alike.
 #[derive(Clone, Copy, Debug)]
@@ -14,11 +14,13 @@ pub(crate) struct Party<M> {
     pub(crate) at: Option<(f64, f64)>,
     pub(crate) placement: Option<Placement>,
     pub(crate) mobility: M,
+    /// Only where the path is that of their height: the lowest and the highest.
+    pub(crate) room: Option<Spread>,
 }
 
 impl<M> Party<M> {
     pub(super) fn with<N>(&self, mobility: N) -> Party<N> {
-        Party { count: self.count, at: self.at, placement: self.placement, mobility }
+        Party { count: self.count, at: self.at, placement: self.placement, mobility, room: self.room }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Where nodes start, and how they move.
 
 use crate::values::Spread;
-use crate::values::description::{Checker, choice, settings};
+use crate::values::description::{Checker, choice, is_usual, settings};
 
 const MOST_SPEED: f64 = 100_000.0;
 
@@ -134,9 +134,12 @@ settings! {
         pub speed_deviation: f64 = 2.0, unit("m/s").within(0.0, MOST_SPEED);
         /// The standard deviation of the direction. Each node draws its own mean.
         pub direction_deviation_deg: f64 = 45.0, unit("°").within(0.0, 360.0);
+        /// That of the angle of climb. Above 0, nodes fly between the lowest and the highest of their group's `height`.
+        #[serde(skip_serializing_if = "is_usual")]
+        pub pitch_deviation_deg: f64 = 0.0, unit("°").within(0.0, 90.0);
         /// The correlation from one step to the next: 0 for none, and 1 for a straight line.
         pub alpha: f64 = 0.75, within(0.0, 1.0);
-        /// How often both are drawn anew.
+        /// How often they are drawn anew.
         pub step: f64 = 1.0, timeout();
         /// No node is faster. By default, four deviations above the mean.
         pub top_speed: Option<f64> = None, unit("m/s").within(0.0, MOST_SPEED);
@@ -147,6 +150,10 @@ settings! {
 impl GaussMarkov {
     pub(crate) fn top_speed(&self) -> f64 {
         self.top_speed.unwrap_or(self.speed + 4.0 * self.speed_deviation)
+    }
+
+    pub(crate) fn flies(&self) -> bool {
+        self.pitch_deviation_deg > 0.0
     }
 
     fn is_seldom_cut(&self, checker: &mut Checker) {

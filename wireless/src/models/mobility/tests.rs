@@ -259,3 +259,48 @@ fn no_roamer_jumps_or_leaves_its_bounds_or_exceeds_the_top_speed() {
         }
     }
 }
+
+#[test]
+fn gauss_markov_in_three_dimensions_keeps_its_speed_its_pitch_and_its_room() {
+    let mobility = Mobility::GaussMarkov(GaussMarkov { pitch_deviation_deg: 10.0, ..GaussMarkov::default() });
+    let world = |ceiling: f64| {
+        let group =
+            Group { count: 40, mobility: mobility.clone(), height: Some((50.0, ceiling).into()), ..Group::default() };
+        Scenario { nodes: vec![group], area: (1e9, 1e9), ..Scenario::default() }.world()
+    };
+    let (open, mut speeds, mut pitches) = (world(1e6), Vec::new(), Vec::new());
+    for node in open.tracks.nodes() {
+        let places: Vec<_> = (0..3000)
+            .map(Time::from_secs)
+            .map(|time| (open.tracks.position(node, time), open.heights.of(node, time)))
+            .collect();
+        for pair in places.windows(2) {
+            let (run, rise) = (pair[0].0.distance(pair[1].0), pair[1].1 - pair[0].1);
+            speeds.push((libm::hypot(run, rise) - 10.0) / 2.0);
+            pitches.push(libm::atan2(rise, run).to_degrees() / 10.0);
+        }
+    }
+    for (errors, lag) in [&speeds, &pitches].into_iter().flat_map(|errors| [(errors, 0), (errors, 1), (errors, 3)]) {
+        let correlation = mean(errors.iter().zip(&errors[lag..]).map(|(one, other)| one * other));
+        assert!(mean(errors.iter().copied()).abs() < 0.04 && (correlation - libm::pow(0.75, lag as f64)).abs() < 0.04);
+    }
+    let low = world(70.0);
+    let heights: Vec<f64> = (0..500)
+        .flat_map(|seconds| low.tracks.nodes().map(move |node| (node, Time::from_secs(seconds))))
+        .map(|(node, time)| low.heights.of(node, time))
+        .collect();
+    assert!(
+        heights.iter().all(|height| (49.999..70.001).contains(height))
+            && (mean(heights.into_iter()) - 60.0).abs() < 0.5
+    );
+}
+
+#[test]
+fn a_climb_starts_from_the_groups_height_and_0_is_the_radios() {
+    let climber = |height| Group { height, climb: vec![(10.0, 0.0), (20.0, 101.5)], ..Group::default() };
+    let nodes = vec![climber(None), climber(Some(21.5.into())), Group::default()];
+    let world = Scenario { nodes, ..Scenario::default() }.world();
+    let at =
+        |seconds| [0, 1, 2].map(|node| (world.heights.of(NodeId(node), Time::from_secs(seconds)) * 1e6).round() / 1e6);
+    assert_eq!([at(5), at(15), at(99)], [[1.5, 11.5, 1.5], [51.5, 51.5, 1.5], [101.5, 101.5, 1.5]]);
+}

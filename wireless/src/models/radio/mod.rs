@@ -1,23 +1,32 @@
 //! Received power as a function of link and time, and the thresholds that it is held against.
 
+mod curves;
+mod errors;
+mod obstacles;
 mod path_loss;
 mod phy;
+mod plan;
 mod reception;
 mod settings;
 #[cfg(test)]
 mod tests;
 mod tuning;
-mod walls;
 
 use sim_core::{Stream, Time, hash};
 
+use self::errors::Errors;
+use self::obstacles::Obstacles;
 pub(crate) use self::path_loss::PathLoss;
-pub(crate) use self::phy::{Phy, Rate};
+use self::path_loss::Relief;
+pub(crate) use self::phy::{Coding, Phy, Rate};
+pub(crate) use self::plan::Plan;
 pub use self::reception::Outcome;
 pub(crate) use self::reception::{Signal, peak_interference};
-pub use self::settings::{Capture, Fading, FreeSpace, Nakagami, Preset, Propagation, Radio, Rayleigh, Shadowing, Wall};
-pub(crate) use self::tuning::{Coding, Levels, ROUNDING, Tuning, Wishes};
-use self::walls::Walls;
+pub use self::settings::{
+    AirToGround, Building, Capture, Environment, Fading, FreeSpace, Nakagami, Preset, Propagation, Radio, Rayleigh,
+    Reception, Shadowing, Wall,
+};
+pub(crate) use self::tuning::{Levels, ROUNDING, Tuning, Wishes};
 use crate::values::{NodeId, PerNode, Point, Power, Purpose};
 
 pub(crate) fn ratio(decibels: f64) -> f64 {
@@ -35,9 +44,22 @@ pub(crate) fn watts(power: Power) -> f64 {
     }
 }
 
+/// What the nodes bring along.
+pub(crate) struct Antennas {
+    pub(crate) watts: PerNode<f64>,
+    /// As a multiple of the radio's.
+    pub(crate) gains: PerNode<f64>,
+    /// Unless all are at the radio's height.
+    pub(crate) highest: Option<f64>,
+    pub(crate) plan: Plan,
+}
+
+/// A node, and where it is on the ground.
+pub(crate) type Placed = (NodeId, Point);
+
 /// Everything about the radio that stays the same during a run.
 #[derive(Debug)]
-pub(crate) struct Channel {
+pub(crate) struct Physics {
     pub(crate) levels: Levels,
     pub(crate) propagation_delay: Time,
     pub(crate) cca_time: Time,
@@ -49,25 +71,28 @@ pub(crate) struct Channel {
     pub(crate) sense_reach: f64,
     /// No signal is above the interference floor further away than this.
     pub(crate) reach: f64,
+    pub(crate) plan: Plan,
     capture: Capture,
+    errors: Option<Errors>,
     path_loss: PathLoss,
+    relief: Option<Relief>,
     shadowing: Option<Shadowing>,
     fading: Option<Nakagami>,
-    walls: Option<Walls>,
+    obstacles: Option<Obstacles>,
     /// Whether anything but distance bears on power.
     is_uneven: bool,
     transmit_watts: PerNode<f64>,
+    gains: PerNode<f64>,
     /// Every node's transmit power, where there is [`Self::open_air`].
     open_air_watts: Option<f64>,
     seed: u64,
 }
 
-impl Channel {
-    /// `powers` has each node's own, if it has any.
+impl Physics {
     pub(crate) fn new(
         (radio, tuning): (&Radio, &Tuning),
-        walls: &[Wall],
-        powers: impl Iterator<Item = Option<Power>>,
+        (walls, buildings): (&[Wall], &[Building]),
+        Antennas { watts: transmit_watts, gains, highest, plan }: Antennas,
         seed: u64,
     ) -> Self {
         let (path_loss, levels, fading) = (tuning.path_loss, tuning.levels(), radio.fading.model());
@@ -75,29 +100,37 @@ impl Channel {
             Propagation::Shadowing(model) if model.deviation_db > 0.0 => Some(model),
             _ => None,
         };
-        let transmit_watts: Vec<f64> = powers.map(|power| watts(power.unwrap_or(tuning.power))).collect();
+        let (relief, obstacles) = (Relief::new(radio, path_loss), Obstacles::new(walls, buildings));
         let luckiest_fade = fading.map_or(1.0, |model| ratio(model.clip_db));
         let luckiest = shadowing.map_or(1.0, |model| ratio(model.clip * model.deviation_db)) * luckiest_fade;
-        let strongest = transmit_watts.iter().copied().fold(0.0, f64::max) * luckiest;
-        let reach_of = |level: f64| path_loss.distance(level / strongest) * (1.0 + 1e-6) + 1e-3;
-        let is_uneven = shadowing.is_some() || fading.is_some() || !walls.is_empty();
-        let transmit_watts = PerNode::of(transmit_watts);
+        let strongest = transmit_watts.most() * luckiest * gains.most() * gains.most();
+        let best = highest.map_or(path_loss, |highest| relief.best(highest));
+        let reach_of = |level: f64| best.distance(level / strongest) * (1.0 + 1e-6) + 1e-3;
+        let is_uneven = shadowing.is_some()
+            || fading.is_some()
+            || obstacles.is_some()
+            || highest.is_some()
+            || gains.common() != Some(1.0);
         Self {
             levels,
             propagation_delay: Time::from_secs_f64(radio.propagation_delay),
             cca_time: Time::from_secs_f64(tuning.cca_time),
             decode_reach: reach_of(levels.basic.receive),
-            steady_reach: reach_of(levels.data.receive * luckiest_fade),
+            steady_reach: reach_of(levels.demand(tuning.phy.coding(tuning.slowest_data.mbps)).receive * luckiest_fade),
             sense_reach: reach_of(levels.sense),
             reach: reach_of(levels.floor),
+            plan,
             capture: radio.capture,
+            errors: tuning.has_errors.then(|| Errors::new(&tuning.phy, levels.noise, seed)),
             path_loss,
+            relief: highest.map(|_| relief),
             shadowing,
             fading,
             is_uneven,
-            walls: (!walls.is_empty()).then(|| Walls::new(walls)),
+            obstacles,
             open_air_watts: transmit_watts.common().filter(|_| !is_uneven && path_loss.is_simple()),
             transmit_watts,
+            gains,
             seed,
         }
     }
@@ -115,6 +148,16 @@ impl Channel {
         self.capture == Capture::First
     }
 
+    #[inline]
+    pub(crate) fn has_errors(&self) -> bool {
+        self.errors.is_some()
+    }
+
+    /// Whether a sender's range in the open is the same towards every receiver.
+    pub(crate) fn are_antennas_alike(&self) -> bool {
+        self.relief.is_none() && self.gains.common() == Some(1.0)
+    }
+
     pub(crate) fn fades(&self) -> bool {
         self.fading.is_some()
     }
@@ -123,39 +166,60 @@ impl Channel {
         self.shadowing.is_some_and(|model| model.coherence_time.is_some())
     }
 
-    /// The distance at which a node's mean power, in the open, has fallen to `level`.
-    pub(crate) fn mean_range(&self, node: NodeId, level: f64) -> f64 {
-        self.path_loss.distance(level / self.transmit_watts.get(node))
+    /// The distance at which a node's mean power has fallen to `level`: in the open, at a usual antenna of its own height.
+    pub(crate) fn mean_range(&self, node: NodeId, height: f64, level: f64) -> f64 {
+        let path_loss = self.relief.map_or(self.path_loss, |relief| relief.level(height));
+        path_loss.distance(level / (self.transmit_watts.get(node) * self.gains.get(node)))
     }
 
     /// The power at `receiver` of a frame that `sender` starts at `time`. Each node comes with its position then.
     #[inline(always)]
-    pub(crate) fn received_watts(&self, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
-        let mut gain = self.path_loss.gain(sender.1.distance_squared(receiver.1));
-        if self.is_uneven {
-            gain = self.obstructed(gain, sender, receiver, time, self.fading.as_ref());
-        }
+    pub(crate) fn received_watts(
+        &self,
+        sender: Placed,
+        receiver: Placed,
+        time: Time,
+        heights: impl FnOnce() -> [f64; 2],
+    ) -> f64 {
+        let gain = match self.is_uneven {
+            false => self.path_loss.gain(sender.1.distance_squared(receiver.1)),
+            true => self.obstructed(sender, receiver, time, heights, self.fading.as_ref()),
+        };
         self.transmit_watts.get(sender.0) * gain
     }
 
     /// The same, averaged over fading.
-    pub(crate) fn steady_watts(&self, sender: (NodeId, Point), receiver: (NodeId, Point), time: Time) -> f64 {
-        let gain = self.path_loss.gain(sender.1.distance_squared(receiver.1));
-        self.transmit_watts.get(sender.0) * self.obstructed(gain, sender, receiver, time, None)
+    pub(crate) fn steady_watts(&self, sender: Placed, receiver: Placed, time: Time, heights: [f64; 2]) -> f64 {
+        self.transmit_watts.get(sender.0) * self.obstructed(sender, receiver, time, || heights, None)
+    }
+
+    /// The same, averaged over shadowing too, and with nothing in the way.
+    pub(crate) fn open_watts(&self, sender: Placed, receiver: Placed, heights: [f64; 2]) -> f64 {
+        self.transmit_watts.get(sender.0) * self.open_gain(sender, receiver, heights)
+    }
+
+    #[inline]
+    fn open_gain(&self, sender: Placed, receiver: Placed, heights: [f64; 2]) -> f64 {
+        let ground = sender.1.distance_squared(receiver.1);
+        let gain =
+            self.relief.as_ref().map_or_else(|| self.path_loss.gain(ground), |relief| relief.gain(ground, heights));
+        gain * (self.gains.get(sender.0) * self.gains.get(receiver.0))
     }
 
     #[inline(never)]
     fn obstructed(
         &self,
-        gain: f64,
-        sender: (NodeId, Point),
-        receiver: (NodeId, Point),
+        sender: Placed,
+        receiver: Placed,
         time: Time,
+        heights: impl FnOnce() -> [f64; 2],
         fading: Option<&Nakagami>,
     ) -> f64 {
         let shadow = self.shadowing.as_ref().map_or(1.0, |model| self.shadow(model, sender.0, receiver.0, time));
-        let fade = fading.map_or(1.0, |model| self.fade(model, sender.0, receiver.0, time));
-        (gain * shadow * fade).min(1.0) * self.walls.as_ref().map_or(1.0, |walls| walls.gain(sender.1, receiver.1))
+        let (fade, heights) = (fading.map_or(1.0, |model| self.fade(model, sender.0, receiver.0, time)), heights());
+        let passes = |obstacles: &Obstacles| obstacles.gain((sender.1, heights[0]), (receiver.1, heights[1]));
+        (self.open_gain(sender, receiver, heights) * shadow * fade).min(1.0)
+            * self.obstacles.as_ref().map_or(1.0, passes)
     }
 
     /// Nakagami's amplitude makes the power a gamma draw with the mean 1. Each link changes at moments of its own.

@@ -138,8 +138,9 @@ impl<A: Agent> Network<A> {
     pub(super) fn send(&mut self, from: u32, to: u32) {
         let (id, created) = (PacketId { flow: FlowId(0), number: 0, role: Role::Data }, self.now);
         let (source, destination) = (NodeId(from), NodeId(to));
+        let (transport, priority) = (Transport::Syn, Default::default());
         let datagram =
-            Datagram { id, source, destination, created, payload_bytes: 1, hops: 0, transport: Transport::Syn };
+            Datagram { id, source, destination, created, payload_bytes: 1, hops: 0, transport, priority, came_on: 0 };
         self.input(from, |node, cx| node.on_send(datagram, cx));
     }
 
@@ -265,6 +266,9 @@ impl<M: Message> Surroundings for Asked<'_, M> {
     }
     fn has(&self, hop: Hop) -> bool {
         hop.interface != InterfaceId::TUNNEL
+    }
+    fn channels(&self) -> &[u8] {
+        &[1]
     }
     fn queued(&self) -> usize {
         0

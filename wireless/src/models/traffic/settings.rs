@@ -1,7 +1,7 @@
 //! Flows.
 
-use crate::values::description::{choice, settings};
-use crate::values::{Distribution, MOST_UDP_PAYLOAD, NodeRef, Spread};
+use crate::values::description::{choice, is_usual, settings};
+use crate::values::{Distribution, MOST_UDP_PAYLOAD, NodeRef, Priority, Spread};
 
 const PACED: &[&str] = &["Cbr", "Poisson", "OnOff", "Broadcast", "RequestResponse"];
 const REGULAR: &[&str] = &["Cbr", "OnOff", "Broadcast", "RequestResponse"];
@@ -94,6 +94,9 @@ settings! {
         /// The most packets that it sends. By default, there is no limit.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub packets: Option<u64> = None;
+        /// The queue that its packets take at every hop, under `mac.edca`.
+        #[serde(skip_serializing_if = "is_usual")]
+        pub priority: Priority = Priority::BestEffort;
         /// The length of a burst: 1 s by default.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub on: Option<Distribution> = None, period().only(&["OnOff"], ONLY_ON_OFF);

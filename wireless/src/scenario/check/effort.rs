@@ -68,7 +68,10 @@ pub(super) fn restlessness(
         Mobility::Manhattan(model) => {
             (width / f64::from(model.blocks.0)).min(height / f64::from(model.blocks.1)) / model.speed.high
         }
-        Mobility::GaussMarkov(model) => model.step.min(width.min(height) / model.top_speed()),
+        Mobility::GaussMarkov(model) => {
+            let room = group.height.filter(|_| model.flies()).map_or(f64::MAX, |it| it.high - it.low);
+            model.step.min(width.min(height).min(room) / model.top_speed())
+        }
         Mobility::ReferencePoint(model) => {
             (width.max(height) / 3.0 / model.speed.high + model.pause.high / 2.0).min(model.radius / model.stray_speed)
         }

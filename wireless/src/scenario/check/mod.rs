@@ -32,7 +32,7 @@ impl Scenario {
         }
         Described::check(self, &Facts::NONE, &mut checker);
         if is_sound(&self.radio) && is_sound(&self.mac) {
-            radio::check(&self.radio, &self.mac, &mut checker);
+            radio::check(self, &mut checker);
         }
         nodes::check(&self.nodes, &names, &mut checker);
         let mut flows = Flows::new(self, &names);

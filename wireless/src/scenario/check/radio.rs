@@ -1,12 +1,12 @@
 //! Checks of the radio against the MAC and the preset.
 
-use crate::models::mac::Mac;
-use crate::models::radio::{Levels, ROUNDING, Radio, dbm};
+use crate::models::radio::{ROUNDING, Tuning, dbm};
+use crate::scenario::{Priority, RateControl, Scenario};
 use crate::values::description::Checker;
 
-pub(super) fn check(radio: &Radio, mac: &Mac, checker: &mut Checker) {
-    let tuning = mac.tuning(radio);
-    checker.inside("radio", |checker| levels(tuning.levels(), checker));
+pub(super) fn check(scenario @ Scenario { radio, mac, .. }: &Scenario, checker: &mut Checker) {
+    let tuning = scenario.tuning(radio);
+    checker.inside("radio", |checker| levels(&tuning, checker));
     let [slot, sifs, preamble] = [tuning.phy.slot, tuning.phy.sifs, tuning.phy.preamble].map(|time| time.as_secs_f64());
     let (cca_time, delay) = (tuning.cca_time, radio.propagation_delay);
     // A frame that begins in one slot must be noticed everywhere before the next.
@@ -25,24 +25,45 @@ pub(super) fn check(radio: &Radio, mac: &Mac, checker: &mut Checker) {
             checker.error("mac.slot", message);
         }
     }
-    let mut is_rate = |field: &str, rate: Option<f64>| {
+    let is_rate = |checker: &mut Checker, field: &str, rate: Option<f64>| {
         let Some(unknown) = rate.filter(|rate| tuning.phy.rate(*rate).is_none()) else { return true };
         let rates: Vec<String> = tuning.phy.rates.iter().map(|rate| rate.mbps.to_string()).collect();
         let (rates, preset) = (rates.join(", "), radio.preset);
         checker.error(field, format!("must be one of {rates} under the radio's preset {preset:?}, not {unknown}"));
         false
     };
-    if is_rate("mac.data_rate_mbps", mac.data_rate_mbps) & is_rate("mac.basic_rate_mbps", mac.basic_rate_mbps)
+    if is_rate(checker, "mac.data_rate_mbps", mac.data_rate_mbps)
+        & is_rate(checker, "mac.basic_rate_mbps", mac.basic_rate_mbps)
         && tuning.basic.mbps > tuning.data.mbps
     {
         checker.error("mac.basic_rate_mbps", format!("must not be above data_rate_mbps, {}", tuning.data.mbps));
     }
+    checker.each("nodes", &scenario.nodes, |checker, group| {
+        let (field, own) = ("mac.data_rate_mbps", group.mac.data_rate_mbps);
+        if is_rate(checker, field, own) && own.is_some_and(|own| own < tuning.basic.mbps) {
+            checker.error(field, format!("must not be below the scenario's basic_rate_mbps, {}", tuning.basic.mbps));
+        }
+    });
     if tuning.cw_min > mac.cw_max {
-        checker.error("mac.cw_min", format!("must not be above cw_max, {}", mac.cw_max));
+        return checker.error("mac.cw_min", format!("must not be above cw_max, {}", mac.cw_max));
+    }
+    for priority in Priority::ALL {
+        let (_, [least, most], _) = mac.class(priority, radio.preset, tuning.cw_min);
+        if least > most {
+            let message = format!("its cw_min, {least}, is above its cw_max, {most}");
+            checker.error(&format!("mac.classes.{}", priority.name()), message);
+        }
+    }
+    let adapts = |own: Option<RateControl>| own.unwrap_or(mac.rate_control) != RateControl::Fixed;
+    if tuning.phy.rates.last().is_some_and(|fastest| fastest.mbps == tuning.basic.mbps)
+        && scenario.nodes.iter().any(|group| adapts(group.mac.rate_control))
+    {
+        checker.warn("mac.basic_rate_mbps", "rate control goes no slower than this, so it has no rate to choose from");
     }
 }
 
-fn levels(levels: Levels, checker: &mut Checker) {
+fn levels(tuning: &Tuning, checker: &mut Checker) {
+    let levels = tuning.levels();
     let (receive, sense, floor) = (dbm(levels.basic.receive), dbm(levels.sense), dbm(levels.floor));
     if levels.sense > levels.basic.receive * ROUNDING {
         let rate = if levels.basic.receive < levels.data.receive { " at the basic rate" } else { "" };
@@ -58,7 +79,7 @@ fn levels(levels: Levels, checker: &mut Checker) {
         checker.error("interference_range", message);
     }
     let needed = levels.noise * levels.data.capture_ratio;
-    if levels.data.receive * ROUNDING < needed {
+    if levels.data.receive * ROUNDING < needed && !tuning.has_errors {
         let message = format!(
             "frames will not reach this far: it is {:.1} dBm, and noise_dbm and capture_db call for {:.1} dBm",
             dbm(levels.data.receive),

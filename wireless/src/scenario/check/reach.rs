@@ -14,7 +14,7 @@ const MOST_PAIRS: usize = 2_000_000;
 /// Refuses flows that cannot be drawn, and warns of those whose ends are never connected.
 pub(super) fn check(scenario: &Scenario) -> Result<Vec<Problem>, Invalid> {
     let names = Names::new(&scenario.nodes);
-    let is_static = scenario.nodes.iter().all(|group| group.mobility == Mobility::Static)
+    let is_static = scenario.nodes.iter().all(|group| group.mobility == Mobility::Static && group.climb.is_empty())
         && !scenario.commands.iter().any(|command| matches!(command.action, Action::Move { .. }));
     let world = (is_static && names.count() <= MOST_NODES && !scenario.traffic.is_empty()).then(|| scenario.world());
     let islands = world.as_ref().and_then(islands);
@@ -49,13 +49,13 @@ fn far_end(node: NodeId, world: &World) -> Option<NodeId> {
 
 /// Whether either could ever decode the other.
 fn might_link(one: NodeId, other: NodeId, world: &World) -> bool {
-    let (channel, [one, other]) =
-        (&world.channel, [one, other].map(|node| (node, world.tracks.position(node, Time::ZERO))));
-    if channel.is_shadow_changing() || channel.fades() {
-        return one.1.distance(other.1) <= channel.decode_reach;
+    let (physics, start) = (&world.physics, Time::ZERO);
+    if !physics.plan.can_talk(one, other) {
+        return false;
+    } else if physics.is_shadow_changing() || physics.fades() {
+        return world.distance(world.place(one, start), world.place(other, start), start) <= physics.decode_reach;
     }
-    channel.steady_watts(one, other, Time::ZERO).max(channel.steady_watts(other, one, Time::ZERO))
-        >= channel.levels.basic.receive
+    world.steady_watts(one, other, start).max(world.steady_watts(other, one, start)) >= physics.levels.basic.receive
 }
 
 /// For each node, the first of those that it is connected with.
@@ -68,7 +68,7 @@ fn islands(world: &World) -> Option<Vec<u32>> {
         islands[first.index()] = first.0;
         while let Some(node) = unvisited.pop() {
             for other in
-                index.within(position(node), world.channel.decode_reach).map(NodeId).chain(far_end(node, world))
+                index.within(position(node), world.physics.decode_reach).map(NodeId).chain(far_end(node, world))
             {
                 pairs += 1;
                 if islands[other.index()] == u32::MAX

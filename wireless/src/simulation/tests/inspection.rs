@@ -12,9 +12,9 @@ fn air(seen: &[Observation]) -> Vec<Transmission> {
     seen.iter().filter_map(started).collect()
 }
 
-fn changes(seen: &[Observation], wanted: NodeId) -> impl Iterator<Item = (Time, MacChange)> {
+fn changes(seen: &[Observation], wanted: NodeId, on: u8) -> impl Iterator<Item = (Time, MacChange)> {
     seen.iter().filter_map(move |seen| match seen.event {
-        Event::Mac { node, change } if node == wanted => Some((seen.time, change)),
+        Event::Mac { node, change, channel } if (node, channel) == (wanted, on) => Some((seen.time, change)),
         _ => None,
     })
 }
@@ -51,8 +51,8 @@ proptest! {
     #[test]
     fn a_timeline_never_shows_a_node_counting_slots_while_it_sends_or_its_nav_is_set(seed: u64) {
         let (simulation, seen) = observed(&Scenario { duration: 0.5, ..random_scenario(seed) }, Engine::Lazy);
-        for node in simulation.nodes().take(5) {
-            let spans = simulation.timeline(node, &air(&seen), changes(&seen, node));
+        for (node, &channel) in simulation.nodes().take(5).filter_map(|node| Some((node, simulation.channels(node).last()?))) {
+            let spans = simulation.timeline_on(node, channel, &air(&seen), changes(&seen, node, channel));
             for counting in spans.iter().filter(|span| matches!(span.activity, Activity::Backoff(_))) {
                 let barred = spans.iter().filter(|span| matches!(span.activity, Activity::Sending(_) | Activity::Nav));
                 prop_assert_eq!(barred.into_iter().find(|span| span.from < counting.until && counting.from < span.until), None);
@@ -95,7 +95,7 @@ fn the_timeline_of_a_bystander_is_the_textbooks() {
     let mut simulation = hidden_pair(Rts::Always);
     simulation.run_until(Time::from_micros(4000));
     let seen: Vec<_> = simulation.observations().collect();
-    let mut spans = simulation.timeline(NodeId(2), &air(&seen), changes(&seen, NodeId(2)));
+    let mut spans = simulation.timeline(NodeId(2), &air(&seen), changes(&seen, NodeId(2), 1));
     spans.sort_by_key(|span| span.from);
     let brief = spans.iter().map(|span| {
         let name = match span.activity {

@@ -133,7 +133,7 @@ proptest! {
             Action::Send { from: 1.into(), to: 0.into(), size: 99 },
         ];
         for (round, action) in (1..).zip(actions) {
-            live.advance(Time::from_millis(round * 300), 2000);
+            live.advance(Time::from_millis(round * 120), 2000);
             live.command(action).unwrap();
         }
         prop_assert!(live.command(Action::SwitchOff(999.into())).is_err());

@@ -99,7 +99,90 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
     for flow in flows.filter(|flow| matches!(flow.size, Distribution::Constant(_))) {
         flow.max_payload = dice.pick(&[None, None, Some(300)]);
     }
+    if seed % 7 < 4 {
+        // The eager engine pays dearly for many radios at high rates.
+        scenario.duration = 0.8;
+        scenario.commands.retain(|command| command.at < 0.8);
+        modernise(&mut scenario, dice);
+    }
     scenario
+}
+
+/// Bit errors, rate control, EDCA, channels and heights, each in about half of the scenarios that come here.
+fn modernise(scenario: &mut Scenario, dice: &mut Dice) {
+    let [errors, rates, edca, channels, heights] = [0.5; 5].map(|share| dice.chance(share));
+    let (radio, mac, area) = (&mut scenario.radio, &mut scenario.mac, scenario.area);
+    mac.eifs_after = dice.pick(&[None, None, Some(EifsAfter::Signal), Some(EifsAfter::Preamble)]);
+    if errors {
+        radio.reception = Reception::ErrorRate;
+        // Loud enough that links within range lose frames.
+        radio.noise_dbm = dice.pick(&[None, Some(if radio.preset == Preset::WaveLan { -62.0 } else { -83.0 })]);
+    }
+    let minstrel = RateControl::Minstrel(Minstrel { interval: 0.02, ..Minstrel::default() });
+    let controls = [RateControl::Fixed, RateControl::Arf(Arf::default()), RateControl::Aarf(Aarf::default()), minstrel];
+    if rates {
+        mac.rate_control = dice.pick(&controls);
+        // The slower rates reach further.
+        radio.sense_range = None;
+        radio.interference_range = None;
+    }
+    if edca {
+        let mut class = || Class {
+            aifsn: dice.pick(&[None, None, Some(1), Some(15)]),
+            txop: dice.pick(&[0.0, 0.0, 1e-3, 0.02]),
+            ..Class::default()
+        };
+        (mac.edca, mac.classes) =
+            (true, Classes { voice: class(), video: class(), best_effort: class(), background: class() });
+        for traffic in scenario.traffic.clone() {
+            // So that a node has several classes at once.
+            let mut more = traffic;
+            (more.flow_mut().priority, more.flow_mut().from) = (dice.pick(&Priority::ALL), Some(0.into()));
+            more.flow_mut().within = None;
+            scenario.traffic.push(more);
+        }
+        scenario.traffic.iter_mut().for_each(|traffic| traffic.flow_mut().priority = dice.pick(&Priority::ALL));
+    }
+    if channels {
+        radio.channel_overlap = dice.pick(&[None, Some(vec![]), Some(vec![0.3, 1e-4, 0.0, 0.0, 1e-9])]);
+    }
+    if heights {
+        if dice.chance(0.3) {
+            radio.propagation = Propagation::AirToGround(AirToGround::default());
+        }
+        scenario.walls.iter_mut().for_each(|wall| wall.height = dice.pick(&[None, Some(2.0)]));
+        for _ in 0..dice.pick(&[0, 3]) {
+            scenario.buildings.push(Building::new((0..4).map(|_| dice.point(area)).collect(), dice.pick(&[2.0, 30.0])));
+            scenario.buildings.iter_mut().for_each(|building| building.loss_db_per_m = 0.02);
+        }
+    }
+    let own_rates = Phy::of(radio.preset).rates.iter().map(|rate| Some(rate.mbps));
+    let own_rates: Vec<_> = own_rates.filter(|rate| *rate >= mac.basic_rate_mbps).chain([None]).collect();
+    for group in &mut scenario.nodes {
+        if rates && dice.chance(0.5) {
+            group.mac = OwnMac {
+                data_rate_mbps: dice.pick(&own_rates),
+                rate_control: dice.chance(0.5).then(|| dice.pick(&controls)),
+                rts: dice.pick(&[None, Some(Rts::Never), Some(Rts::Always)]),
+                queue: dice.pick(&[None, Some(1)]),
+            };
+        }
+        if channels {
+            let lists: [&[u8]; 8] = [&[1], &[6], &[1, 6], &[1, 6], &[6, 1, 11], &[3, 6], &[2, 1], &[]];
+            group.channels = Some(dice.pick(&lists).to_vec());
+        }
+        if heights {
+            group.antenna_gain_db = dice.pick(&[None, None, Some(3.0), Some(-6.0)]);
+            group.height = dice.pick(&[None, Some(0.5.into()), Some((1.0, 2.5).into()), Some((1.0, 90.0).into())]);
+            match &mut group.mobility {
+                Mobility::GaussMarkov(model) => {
+                    (model.pitch_deviation_deg, group.height) = (20.0, Some((1.0, 60.0).into()))
+                }
+                _ if dice.chance(0.3) => group.climb = vec![(0.2, 0.0), (0.4, 3.0), (0.4, 1.0), (1.5, 2.0)],
+                _ => {}
+            }
+        }
+    }
 }
 
 /// One that threads can share: a long strip of nodes, with nothing that needs the whole network at once.
@@ -119,7 +202,12 @@ pub(super) fn divisible_scenario(seed: u64) -> Scenario {
             group.mobility = mobility.clone();
         }
     }
-    scenario.nodes.push(Group { count, mobility, ..Group::default() });
+    // They are like the first group, but stay low, since a high antenna is heard along the whole strip.
+    let Group { channels, mac, .. } = scenario.nodes[0].clone();
+    let is_flat = scenario.nodes.iter().all(|group| group.height.is_none());
+    scenario.nodes.iter_mut().filter_map(|group| group.height.as_mut()).for_each(|it| it.high = it.high.min(2.0));
+    let climb = if is_flat { vec![] } else { vec![(0.1, 1.0), (0.2, 2.0), (0.45, 1.2)] };
+    scenario.nodes.push(Group { count, mobility, channels, mac, climb, ..Group::default() });
     let near = Flow { pairs: Some(count / 3), within: Some(dice.pick(&[240.0, 700.0])), ..Flow::default() };
     scenario.traffic.push(Traffic::Poisson(Flow { interval: Some(0.03.into()), ..near.clone() }));
     scenario.traffic.push(Traffic::Saturated(Flow { pairs: Some(3), ..near }));

@@ -17,7 +17,12 @@ pub(crate) use self::macros::{choice, settings};
 
 /// The last words of keys that are their units.
 const UNITS: [&str; 7] = ["mbps", "kbps", "mhz", "dbm", "db", "deg", "w"];
-const ACRONYMS: [&str; 10] = ["ttl", "rreq", "rerr", "cca", "rto", "ack", "rts", "etx", "tc", "mpr"];
+const ACRONYMS: [&str; 12] = ["aifsn", "txop", "ttl", "rreq", "rerr", "cca", "rto", "ack", "rts", "etx", "tc", "mpr"];
+
+/// A key that a release did not have is written only when it is set, so that a scenario keeps its text and its hash.
+pub(crate) fn is_usual<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
 
 /// A type that can be a field. [`settings!`](crate::settings) and [`choice!`](crate::choice) implement it.
 pub trait Described {

@@ -158,6 +158,10 @@ impl Surroundings for Guard<'_> {
         self.cx.host.has(hop)
     }
 
+    fn channels(&self) -> &[u8] {
+        self.cx.channels()
+    }
+
     fn queued(&self) -> usize {
         self.cx.queued()
     }

@@ -57,6 +57,7 @@ pub(crate) trait Surroundings: Send + Sync {
     fn willingness(&self) -> Option<u8>;
     /// Whether anything can be sent that way.
     fn has(&self, hop: Hop) -> bool;
+    fn channels(&self) -> &[u8];
     fn queued(&self) -> usize;
     fn whole(&mut self, ask: Question);
 }
@@ -118,7 +119,13 @@ impl<M> Context<'_, M> {
 
     /// How many interfaces the node has now. What it sends on one is not overheard on another.
     pub fn interfaces(&self) -> usize {
-        1 + usize::from(self.host.has(Hop { interface: InterfaceId::TUNNEL, node: NodeId::BROADCAST }))
+        let tunnel = Hop { interface: InterfaceId::TUNNEL, node: NodeId::BROADCAST };
+        self.channels().len() + usize::from(self.host.has(tunnel))
+    }
+
+    /// The channel of each of its radios, which are its first interfaces.
+    pub fn channels(&self) -> &[u8] {
+        self.host.channels()
     }
 
     /// Where this node is, as if it had GPS.

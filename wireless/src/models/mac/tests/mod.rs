@@ -3,17 +3,21 @@
 //! In µs: RTS 352, CTS and ACK 304, the data frame of a 100-byte payload 848. A signal takes 1 to arrive and 15 more
 //! to be noticed. Radios decode out to 250 m, and sense out to 550 m unless a test says otherwise.
 
+mod edca;
+mod rates;
+
 use FrameKind::{Ack, Cts, Data, Rts};
 
 use super::*;
-use crate::Event;
 use crate::scenario::{self, Action, Capture, Command, Group, Routing, Threshold};
 use crate::{DropReason, Engine, Observation, Outcome, Report, Scenario, Simulation};
+use crate::{Event, NodeId, Priority, Time};
 
 /// Nodes along a line, and what they are told to do.
 struct Script {
     scenario: Scenario,
     draws: Vec<(u32, Vec<u32>)>,
+    class_draws: Vec<(u32, Priority, Vec<u32>)>,
 }
 
 struct Run {
@@ -25,7 +29,7 @@ fn line(places: &[f64]) -> Script {
     let nodes = places.iter().map(|x| Group::at(*x, 0.0)).collect();
     let mut scenario = Scenario { nodes, routing: Routing::None, duration: 2.0, ..Scenario::default() };
     scenario.mac.rts = scenario::Rts::Never;
-    Script { scenario, draws: Vec::new() }
+    Script { scenario, draws: Vec::new(), class_draws: Vec::new() }
 }
 
 impl Script {
@@ -63,6 +67,9 @@ impl Script {
         let [lazy, eager] = [Engine::Lazy, Engine::Eager].map(|engine| {
             let mut simulation = Simulation::with_engine(self.scenario.clone(), engine).unwrap();
             self.draws.iter().for_each(|(node, slots)| simulation.force_draws(NodeId(*node), slots));
+            self.class_draws
+                .iter()
+                .for_each(|(node, class, slots)| simulation.force_class_draws(NodeId(*node), *class, slots));
             simulation.observe(true);
             Run { report: simulation.run(), seen: simulation.observations().collect() }
         });
@@ -87,7 +94,7 @@ impl Run {
 
     fn changes(&self, wanted: u32) -> impl Iterator<Item = MacChange> {
         self.seen.iter().filter_map(move |seen| match seen.event {
-            Event::Mac { node, change } if node.0 == wanted => Some(change),
+            Event::Mac { node, change, .. } if node.0 == wanted => Some(change),
             _ => None,
         })
     }
