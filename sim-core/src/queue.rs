@@ -168,7 +168,7 @@ impl EventQueue {
     }
 
     /// Takes the first event, if it is earlier than `limit`.
-    #[inline]
+    #[inline(always)]
     pub fn pop_before(&mut self, limit: Time) -> Option<EventKey> {
         if self.due.is_empty() {
             // In a small network, most events have their slot to themselves.

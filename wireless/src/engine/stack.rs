@@ -39,7 +39,7 @@ impl Interface {
         (&mut self.mac, mac::Context { timing: &world.timing, log, sense, rates: self.rates.as_deref_mut() })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_timer(&mut self, ear: Ear, now: Time, air: &Air, agenda: &mut Agenda) {
         let time = match air.medium.engine() {
             Engine::Lazy => self.mac.lazy_deadline(&air.world.timing),

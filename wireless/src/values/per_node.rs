@@ -45,6 +45,10 @@ impl<T: Copy + PartialEq> PerNode<T> {
 }
 
 impl PerNode<f64> {
+    pub(crate) fn least(&self) -> f64 {
+        self.0.iter().copied().fold(f64::MAX, f64::min)
+    }
+
     pub(crate) fn most(&self) -> f64 {
         self.0.iter().copied().fold(0.0, f64::max)
     }

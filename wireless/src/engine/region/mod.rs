@@ -188,8 +188,20 @@ impl Region {
         true
     }
 
+    #[inline(always)]
     fn dispatch(&mut self, event: EventKey) {
         (self.log.now, self.events) = (event.time(), self.events + 1);
+        if event.kind() == Due::MacTimer as u8 {
+            self.on_mac_timer(Ear::of(event.subject()));
+        } else if event.kind() == Due::FrameEnd as u8 {
+            self.on_frame_end(event.tag());
+        } else {
+            self.dispatch_rarer(event);
+        }
+    }
+
+    #[inline(never)]
+    fn dispatch_rarer(&mut self, event: EventKey) {
         let (now, subject, nodes) = (event.time(), event.subject(), self.air.world.tracks.nodes());
         let (node, flow) = (NodeId(subject), FlowId(subject));
         match Due::of(event) {
@@ -202,8 +214,7 @@ impl Region {
             }
             Due::Jam => self.on_jam(node, event.tag()),
             Due::Tunnel => self.on_tunnel(node),
-            Due::MacTimer => self.on_mac_timer(Ear::of(subject)),
-            Due::FrameEnd => self.on_frame_end(event.tag()),
+            Due::MacTimer | Due::FrameEnd => unreachable!("they are the most frequent"),
             Due::Offer => nodes.for_each(|node| self.ears(node).into_iter().for_each(|ear| self.offer(ear))),
             Due::Start => nodes.for_each(|node| self.with_router(node, |router, post| router.on_start(post))),
             Due::Presence => self.switch(node, event.tag() == 1),

@@ -110,7 +110,7 @@ impl Region {
         self.stacks.radio(ear).set_timer(ear, self.log.now, &self.air, &mut self.agenda);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn on_mac_timer(&mut self, ear: Ear) {
         let radio = self.stacks.radio(ear);
         if radio.is_due(self.log.now) {
@@ -118,7 +118,11 @@ impl Region {
                 let (mac, mut cx) = radio.open(ear, &self.air, &mut self.log);
                 mac.on_timer(&mut cx)
             };
-            self.react(ear, reaction);
+            match reaction {
+                // Most often, the node has only found that it must wait on.
+                Reaction::Nothing => radio.set_timer(ear, self.log.now, &self.air, &mut self.agenda),
+                _ => self.react(ear, reaction),
+            }
         }
     }
 
@@ -184,6 +188,7 @@ impl Region {
         }
     }
 
+    #[inline(never)]
     pub(super) fn on_frame_end(&mut self, place: u32) {
         let Flight { transmission, packet, addressees: mut listeners, audience } = self.air.take(place);
         let (frame, is_large) = (&transmission.frame, self.air.world.is_large());

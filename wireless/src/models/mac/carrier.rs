@@ -23,11 +23,18 @@ struct Provisional {
     until: Time,
 }
 
+impl Default for Provisional {
+    /// None: it never begins, and is long over.
+    fn default() -> Self {
+        Self { since: Time::NEVER, until: Time::ZERO }
+    }
+}
+
 impl Provisional {
     /// When it ends if nothing follows. With a long slot and a short frame, it has run its course before the timeout.
     #[inline]
     fn lapses(&self, timing: &Timing) -> Time {
-        self.until.min(self.since.plus(timing.nav_timeout))
+        self.until.min(Time::from_nanos(self.since.as_nanos().wrapping_add(timing.nav_timeout.as_nanos())))
     }
 }
 
@@ -39,7 +46,7 @@ impl Provisional {
 pub(crate) struct Carrier {
     busy_until: Time,
     nav_until: Time,
-    provisional: Option<Provisional>,
+    provisional: Provisional,
     last_decoded: Time,
     last_garbled: Time,
 }
@@ -53,10 +60,10 @@ impl Carrier {
     #[inline]
     pub(super) fn notice(&mut self, noticed: Time, leaves: Time, timing: &Timing) {
         self.busy_until = self.busy_until.max(leaves);
-        if let Some(rts) = self.provisional.filter(|rts| noticed > rts.since) {
+        if noticed > self.provisional.since {
+            let rts = std::mem::take(&mut self.provisional);
             let is_confirmed = noticed <= rts.since.plus(timing.nav_grace);
             self.nav_until = self.nav_until.max(if is_confirmed { rts.until } else { rts.lapses(timing) });
-            self.provisional = None;
         }
     }
 
@@ -70,7 +77,7 @@ impl Carrier {
         if heard == Heard::Decoded && frame.receiver != node {
             let until = left.plus(frame.reservation);
             if frame.kind == FrameKind::Rts {
-                self.provisional = Some(Provisional { since: left, until });
+                self.provisional = Provisional { since: left, until };
             } else {
                 self.nav_until = self.nav_until.max(until);
             }
@@ -85,13 +92,13 @@ impl Carrier {
     /// When the NAV ends, if no more signals come.
     #[inline]
     pub(super) fn nav_end(&self, timing: &Timing) -> Time {
-        self.provisional.map_or(self.nav_until, |rts| self.nav_until.max(rts.lapses(timing)))
+        self.nav_until.max(self.provisional.lapses(timing))
     }
 
     /// When the NAV ends as the radio reckons at `now`, which is before it learns that an RTS came to nothing.
     pub(super) fn expected_nav_end(&self, now: Time, timing: &Timing) -> Time {
-        let undecided = self.provisional.filter(|rts| now < rts.since + timing.nav_timeout);
-        undecided.map_or(self.nav_end(timing), |rts| self.nav_until.max(rts.until))
+        let is_undecided = now < self.provisional.since + timing.nav_timeout;
+        if is_undecided { self.nav_until.max(self.provisional.until) } else { self.nav_end(timing) }
     }
 
     /// When the medium will have been idle for DIFS, if no more signals come.

@@ -50,8 +50,8 @@ impl Contention {
     /// A signal, or the radio's own transmission, makes the medium busy.
     #[inline(always)]
     pub(crate) fn notice(&mut self, noticed: Time, leaves: Time, timing: &Timing) {
-        if let Some(backoff) = &mut self.backoff
-            && noticed > self.carrier.busy_until().plus(timing.difs)
+        if noticed > self.carrier.busy_until().plus(timing.difs)
+            && let Some(backoff) = &mut self.backoff
         {
             let start = self.carrier.free_at(timing).max(backoff.not_before);
             if noticed - start > backoff.length(timing) {

@@ -4,9 +4,10 @@ use std::cell::{Cell, RefCell};
 
 use sim_core::Time;
 
-use super::history::{History, since};
+use super::history::{History, Record, since};
 use super::neighbours::Neighbours;
-use super::replay::replay;
+use super::replay::Listener;
+use super::rings::Rings;
 use super::{Addressee, World};
 use crate::models::mac::{Contention, Timing, Transmission};
 use crate::models::radio::Signal;
@@ -16,12 +17,11 @@ use crate::values::{Ear, NodeId, Point};
 pub(crate) struct Lazy {
     history: History,
     pub(super) neighbours: Neighbours,
-
+    rings: Rings,
     wake_ups: Cell<u64>,
     /// Room to work in.
     signals: RefCell<Vec<Signal>>,
-    /// What may have overlapped the frame that was judged last.
-    pub(super) overlapping: Vec<Transmission>,
+    rivals: Vec<u32>,
 }
 
 impl Lazy {
@@ -29,10 +29,10 @@ impl Lazy {
         Self {
             history: History::new(world),
             neighbours: Neighbours::new(world, world.physics.decode_reach),
-
+            rings: Rings::new(world),
             wake_ups: Cell::new(0),
             signals: RefCell::default(),
-            overlapping: Vec::new(),
+            rivals: Vec::new(),
         }
     }
 
@@ -112,31 +112,61 @@ impl Lazy {
         }
     }
 
-    #[inline(never)]
-    pub(super) fn judge(&mut self, transmission: &Transmission, world: &World, addressees: &mut [Addressee]) {
-        let (delay, origin) = (world.physics.propagation_delay, transmission.origin);
-        let now = transmission.end.plus(delay);
-        // Those who can decode the frame are near its sender, and what they can hear is too.
-        let (records, radius) = (self.history.near(now, || origin), self.history.radius(now));
-        let might_overlap = |other: &&Transmission| {
-            !other.is(transmission)
-                && other.end.plus(delay) > transmission.start
-                && other.origin.distance_squared(origin) <= radius * radius
-        };
-        let recent = &records[since(records, |record| record.gone_by > transmission.start)..];
-        self.overlapping.clear();
-        self.overlapping.extend(recent.iter().map(|record| &record.transmission).filter(might_overlap));
+    #[inline]
+    fn rings(&self, now: Time) -> &Rings {
+        if now >= self.history.settled_at() { &self.rings } else { &Rings::NONE }
+    }
 
-        let others = self.signals.get_mut();
+    /// All that may have overlapped a frame that ends now, at those who can decode it, and the frame itself.
+    #[inline(always)]
+    fn contemporaries<'a>(history: &'a History, sent: &Transmission, world: &World) -> &'a [Record] {
+        // Those who can decode the frame are near its sender, and what they can hear is too.
+        let records = history.near(sent.end.plus(world.physics.propagation_delay), || sent.origin);
+        &records[since(records, |record| record.gone_by > sent.start)..]
+    }
+
+    pub(super) fn overlapping(&self, sent: &Transmission, world: &World) -> impl Iterator<Item = &Transmission> {
+        Self::contemporaries(&self.history, sent, world).iter().map(|record| &record.transmission)
+    }
+
+    #[inline]
+    pub(super) fn judge(&mut self, sent: &Transmission, world: &World, addressees: &mut [Addressee]) {
+        let (delay, records) = (world.physics.propagation_delay, Self::contemporaries(&self.history, sent, world));
+        let (radius, source) = (self.history.radius(sent.end.plus(delay)), sent.frame.source());
+        let might_overlap = |(_, Record { transmission: other, .. }): &(u32, &Record)| {
+            other.end.plus(delay) > sent.start
+                && other.origin.distance_squared(sent.origin) <= radius * radius
+                && !other.is(sent)
+        };
+        self.rivals.clear();
+        if records.len() > 1 {
+            self.rivals.extend((0..).zip(records).filter(might_overlap).map(|(place, _)| place));
+        }
+        if self.rivals.is_empty() {
+            for addressee in addressees {
+                addressee.outcome =
+                    world.outcome(source.at(addressee.node), &world.remote_signal(sent, addressee.watts), &[]);
+            }
+        } else {
+            self.judge_among(sent, records, world, addressees);
+        }
+    }
+
+    #[inline(never)]
+    fn judge_among(&self, sent: &Transmission, records: &[Record], world: &World, addressees: &mut [Addressee]) {
+        let (others, now) = (&mut *self.signals.borrow_mut(), sent.end.plus(world.physics.propagation_delay));
+        let unheard = self.rings(now).unheard;
         for addressee in addressees {
-            let (ear, wanted) =
-                (transmission.frame.source().at(addressee.node), world.remote_signal(transmission, addressee.watts));
-            addressee.outcome = if self.overlapping.is_empty() {
-                world.outcome(ear, &wanted, &[])
-            } else {
-                world.collect_disturbing(self.overlapping.iter(), &wanted, ear, others);
-                world.outcome(ear, &wanted, others)
-            };
+            let (ear, wanted) = (sent.frame.source().at(addressee.node), world.remote_signal(sent, addressee.watts));
+            let (here, rivals) = (world.tracks.position(ear.node, now), self.rivals.iter());
+            let rivals = rivals.map(|place| &records[*place as usize].transmission);
+            world.collect_disturbing(
+                rivals.filter(|other| here.distance_squared(other.origin) <= unheard),
+                &wanted,
+                ear,
+                others,
+            );
+            addressee.outcome = world.outcome(ear, &wanted, others);
         }
     }
 
@@ -162,10 +192,11 @@ impl Lazy {
         self.wake_ups.set(self.wake_ups.get() + u64::from(contention.counting_since().is_none()));
     }
 
-    #[inline]
-    pub(super) fn catch_up(&self, ear: Ear, class: (&mut Contention, &Timing), now: Time, world: &World) {
-        let records = self.history.near(now, || world.tracks.position(ear.node, now));
-        replay(records, ear, class, now, world, &mut self.signals.borrow_mut());
+    #[inline(never)]
+    pub(super) fn catch_up(&self, ear: Ear, (state, timing): (&mut Contention, &Timing), now: Time, world: &World) {
+        let here = world.tracks.position(ear.node, now);
+        let (records, rings) = (self.history.near(now, || here), self.rings(now));
+        Listener { ear, here, records, rings, world, others: &self.signals }.replay(state, timing, now);
     }
 }
 

@@ -6,6 +6,7 @@ mod history;
 mod lazy;
 mod neighbours;
 mod replay;
+mod rings;
 mod world;
 
 use sim_core::Time;
@@ -113,7 +114,7 @@ impl Medium {
     /// What the frame that has just been judged collided with at an addressee.
     pub(crate) fn culprit(&self, lost: &Transmission, at: &Addressee, world: &World) -> Option<&Transmission> {
         match self {
-            Self::Lazy(lazy) => world.culprit(lost, at.node, at.outcome, lazy.overlapping.iter()),
+            Self::Lazy(lazy) => world.culprit(lost, at.node, at.outcome, lazy.overlapping(lost, world)),
             Self::Eager(eager) => world.culprit(lost, at.node, at.outcome, eager.recent()),
         }
     }

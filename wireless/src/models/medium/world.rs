@@ -200,7 +200,7 @@ impl World {
 
     /// What leaks into another channel, even that of another radio of the sender's.
     #[cold]
-    pub(super) fn stray_signal(&self, sent: &Transmission, ear: Ear, place: Point) -> Signal {
+    fn stray_signal(&self, sent: &Transmission, ear: Ear, place: Point) -> Signal {
         let leak = self.physics.plan.leak(sent.frame.channel, ear.channel);
         let watts = if leak > 0.0 { leak * self.watts(sent, (ear.node, place)) } else { 0.0 };
         Signal { coding: Coding::NOISE, ..self.remote_signal(sent, watts) }

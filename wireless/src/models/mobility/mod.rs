@@ -187,18 +187,6 @@ impl Tracks {
         prefetch(&self.current[node.index()]);
     }
 
-    /// A node's position, for many questions.
-    #[inline(always)]
-    pub(crate) fn path(&self, node: NodeId) -> impl Fn(Time) -> Point {
-        let leg = self.current[node.index()].get();
-        move |time| if leg.covers(time) { leg.position(time) } else { self.other_position(node, time) }
-    }
-
-    #[cold]
-    fn other_position(&self, node: NodeId, time: Time) -> Point {
-        self.position(node, time)
-    }
-
     /// From `now` on, the node stands at `point`.
     pub(crate) fn put(&mut self, node: NodeId, now: Time, point: Point) {
         let mut cut = self.other_leg(node, now);

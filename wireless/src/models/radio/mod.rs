@@ -142,6 +142,12 @@ impl Physics {
         self.open_air_watts.map(|watts| move |distance_squared| watts * path_loss.gain(distance_squared))
     }
 
+    /// Out to here, every frame has more than that power, if power depends on distance alone.
+    pub(crate) fn sure_reach(&self, level: f64) -> Option<f64> {
+        let least = self.transmit_watts.least();
+        (!self.is_uneven && level < least).then(|| self.path_loss.distance(level / least) * (1.0 - 1e-6))
+    }
+
     /// Whether a frame is decoded only if it finds the medium idle.
     #[inline]
     pub(crate) fn needs_idle_medium(&self) -> bool {

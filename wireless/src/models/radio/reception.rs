@@ -62,14 +62,22 @@ impl Signal {
 
 impl Physics {
     /// `others` are the signals above the interference floor that overlap `wanted`, in order of transmission.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn judge(&self, wanted: &Signal, ear: Ear, others: &[Signal]) -> Outcome {
-        let (levels, demand) = (&self.levels, self.levels.demand(wanted.coding));
-        if wanted.watts < demand.decodable {
+        if wanted.watts < self.levels.demand(wanted.coding).decodable {
             Outcome::TooWeak
         } else if others.is_empty() && self.errors.is_none() {
             Outcome::Decoded
-        } else if others.iter().any(Signal::is_own) {
+        } else {
+            self.weigh(wanted, ear, others)
+        }
+    }
+
+    /// The same for a frame that is strong enough.
+    #[inline(never)]
+    fn weigh(&self, wanted: &Signal, ear: Ear, others: &[Signal]) -> Outcome {
+        let (levels, demand) = (&self.levels, self.levels.demand(wanted.coding));
+        if others.iter().any(Signal::is_own) {
             Outcome::Transmitting
         } else if self.finds_medium_busy(wanted, others) {
             Outcome::MediumBusy
