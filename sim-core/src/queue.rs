@@ -16,7 +16,7 @@ impl EventKey {
     pub fn new(time: Time, kind: u8, subject: u32, tag: u32) -> Self {
         debug_assert!(tag < 1 << 24);
         let rest = u64::from(kind) << 56 | u64::from(subject) << 24 | u64::from(tag);
-        Self(u128::from(time.as_nanos()) << 64 | u128::from(rest))
+        Self::of_words(time.as_nanos(), rest)
     }
 
     /// When it happens.
@@ -41,6 +41,29 @@ impl EventKey {
     #[inline]
     pub fn tag(self) -> u32 {
         self.0 as u32 & 0xff_ffff
+    }
+
+    /// The same event with another tag.
+    #[inline]
+    #[doc(hidden)]
+    pub fn with_tag(self, tag: u32) -> Self {
+        Self::new(self.time(), self.kind(), self.subject(), tag)
+    }
+
+    /// No event at that time comes before it.
+    #[inline]
+    pub(crate) fn first_at(time: Time) -> Self {
+        Self::of_words(time.as_nanos(), 0)
+    }
+
+    #[inline]
+    pub(crate) fn of_words(nanos: u64, rest: u64) -> Self {
+        Self(u128::from(nanos) << 64 | u128::from(rest))
+    }
+
+    #[inline]
+    pub(crate) fn words(self) -> (u64, u64) {
+        ((self.0 >> 64) as u64, self.0 as u64)
     }
 }
 

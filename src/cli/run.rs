@@ -69,7 +69,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     let threads = options.threads.map_or(cores.min(simulation.nodes().len() / NODES_PER_THREAD), usize::from);
     if simulation.set_threads(threads) == 1 && threads > 1 && options.threads.is_some() {
         note(
-            "note: this run stays on one thread. Several need a wide field and the lazy engine, and no batteries, oracle, jammers, wormholes, TCP, responses, --nodes or --distances\n",
+            "note: this run stays on one thread. Several need a wide field and the lazy engine, and no oracle or --distances\n",
         );
     }
     catch_interrupts();

@@ -33,7 +33,7 @@ pub(super) enum Due {
     Tunnel,
     /// The subject is a flow.
     Packet,
-    /// The subject is a flow.
+    /// The subject is a flow, and the tag is an `End`.
     TcpTimer,
 }
 
@@ -63,7 +63,7 @@ impl Due {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Agenda {
     pub(super) events: EventQueue,
-    /// One thread of several only collects its events here, for the executor.
+    /// One region of several only collects its events here, for the executor.
     pub(super) outbox: Option<Vec<EventKey>>,
     /// The times of the events that may touch any node, and so need the whole network on one thread.
     pub(super) global: BTreeSet<Time>,
@@ -72,14 +72,17 @@ pub(super) struct Agenda {
 impl Agenda {
     #[inline(always)]
     pub(super) fn add(&mut self, time: Time, due: Due, subject: u32, tag: u32) {
-        if let Due::Start | Due::Jump | Due::Presence | Due::Command = due {
-            self.global.insert(time);
-        }
         let event = EventKey::new(time, due as u8, subject, tag);
         match &mut self.outbox {
             Some(outbox) => outbox.push(event),
             None => self.events.push(event),
         }
+    }
+
+    /// The same for an event that may touch any node.
+    pub(super) fn add_global(&mut self, time: Time, due: Due, subject: u32) {
+        self.global.insert(time);
+        self.add(time, due, subject, 0);
     }
 
     /// Moves a node's timer. The event for its old time stays in the queue, and is passed over when it comes up.

@@ -3,17 +3,70 @@
 use sim_core::Time;
 
 use super::agenda::{Agenda, Due};
-use super::ledger::{Event, Ledger, Log, PacketStep};
+use super::ledger::{Event, Ledger, Log, PacketStep, TcpStep};
 use crate::models::traffic::Source;
-use crate::models::traffic::tcp::{Connection, Outgoing, Sender};
-use crate::values::{Datagram, FlowId, NodeId, PacketId, Role, Transport};
+use crate::models::traffic::tcp::{Connection, End, Outgoing, Sender};
+use crate::values::{Datagram, FlowId, LookupMap, NodeId, PacketId, Role, Share, Transport};
 
 #[derive(Clone)]
 pub(super) struct Flows {
     pub(super) sources: Vec<Source>,
-    pub(super) end: Time,
+    /// Where each is among those, in a region that has only some.
+    places: Option<LookupMap<FlowId, usize>>,
+    end: Time,
     /// What a drawn size is cut to.
-    pub(super) most_payload: u16,
+    most_payload: u16,
+}
+
+impl Flows {
+    pub(super) fn new(end: Time, most_payload: u16) -> Self {
+        Self { sources: Vec::new(), places: None, end, most_payload }
+    }
+
+    #[inline]
+    fn place(&self, flow: FlowId) -> Option<usize> {
+        self.places.as_ref().map_or(Some(flow.index()), |places| places.get(&flow).copied())
+    }
+
+    /// A region has the flows that begin in it, and the two-way flows that end in it.
+    #[inline]
+    pub(super) fn get(&self, flow: FlowId) -> &Source {
+        &self.sources[self.place(flow).expect("the flow has an end here")]
+    }
+
+    #[inline]
+    fn get_mut(&mut self, flow: FlowId) -> &mut Source {
+        let place = self.place(flow).expect("the flow has an end here");
+        &mut self.sources[place]
+    }
+
+    /// A copy of each share's flows.
+    pub(super) fn deal(&self, shares: &[Share]) -> Vec<Self> {
+        let blank = |_| Self { places: Some(LookupMap::default()), ..Self::new(self.end, self.most_payload) };
+        let mut parts: Vec<Self> = shares.iter().map(blank).collect();
+        for (flow, source) in (0..).map(FlowId).zip(&self.sources) {
+            for node in [source.from].into_iter().chain(source.is_two_way().then_some(source.to)) {
+                let Self { sources, places, .. } = &mut parts[usize::from(shares[0].seat(node).region)];
+                if let Some(places) = places.as_mut().filter(|places| !places.contains_key(&flow)) {
+                    places.insert(flow, sources.len());
+                    sources.push(source.clone());
+                }
+            }
+        }
+        parts
+    }
+
+    /// Takes each end from the copy that has served there.
+    pub(super) fn gather(&mut self, parts: impl Iterator<Item = Self>, share: &Share) {
+        let mut parts: Vec<_> = parts.map(|part| part.sources.into_iter()).collect();
+        let region = |node: NodeId| usize::from(share.seat(node).region);
+        for source in &mut self.sources {
+            *source = parts[region(source.from)].next().expect("it was dealt");
+            if source.is_two_way() && region(source.to) != region(source.from) {
+                source.take_far_end(parts[region(source.to)].next().expect("it was dealt"));
+            }
+        }
+    }
 }
 
 /// What the applications ask for, in order.
@@ -34,13 +87,13 @@ pub(super) struct Applications<'a> {
 
 impl Applications<'_> {
     pub(super) fn on_packet_due(&mut self, flow: FlowId) {
-        let (now, most_bytes) = (self.log.now, self.flows.most_payload);
-        let source = &mut self.flows.sources[flow.index()];
+        let (now, most_bytes, end) = (self.log.now, self.flows.most_payload, self.flows.end);
+        let source = self.flows.get_mut(flow);
         if source.connection.is_some() {
             return self.with_sender(flow, |sender, out| sender.open(now, out));
         }
         let Some(packets) = source.make(now, most_bytes) else { return };
-        if let Some(due) = source.next_packet(now, self.flows.end) {
+        if let Some(due) = source.next_packet(now, end) {
             self.agenda.add(due, Due::Packet, flow.0, 0);
         }
         for (number, bytes) in packets {
@@ -52,13 +105,14 @@ impl Applications<'_> {
 
     /// A copy has reached the application at `node`.
     pub(super) fn deliver(&mut self, node: NodeId, datagram: &Datagram) {
-        let is_first = self.ledger.deliver(datagram, node, self.log);
-        let (now, most_bytes, PacketId { flow, role, .. }) = (self.log.now, self.flows.most_payload, datagram.id);
+        self.ledger.deliver(datagram, node, self.log);
+        let (now, most_bytes, PacketId { flow, role, number }) = (self.log.now, self.flows.most_payload, datagram.id);
         match datagram.transport {
-            Transport::Udp { .. } if !is_first => {}
-            Transport::Udp { asked } if role == Role::Response => self.ledger.count_round_trip(flow, asked, now),
+            _ if node != datagram.destination => {}
             Transport::Udp { .. } => {
-                if let Some(bytes) = self.flows.sources[flow.index()].response(most_bytes) {
+                if let Some(place) = self.flows.place(flow).filter(|_| role == Role::Data)
+                    && let Some(bytes) = self.flows.sources[place].respond(number, most_bytes)
+                {
                     let response =
                         self.make(PacketId { role: Role::Response, ..datagram.id }, bytes, datagram.transport);
                     self.originate(response, PacketStep::Created);
@@ -71,20 +125,23 @@ impl Applications<'_> {
         }
     }
 
-    pub(super) fn on_tcp_timer(&mut self, flow: FlowId) {
+    pub(super) fn on_tcp_timer(&mut self, flow: FlowId, end: End) {
         let (now, connection) = (self.log.now, self.connection(flow));
-        if connection.timer != now {
+        if connection.ends[end as usize].1 != now {
             return;
         }
-        connection.timer = Time::NEVER;
-        if connection.receiver.on_timer(now) {
-            let ack = Transport::Ack(connection.receiver.expected);
-            self.send_control(flow, ack);
+        connection.ends[end as usize].1 = Time::NEVER;
+        if end == End::Receiver {
+            if connection.receiver.on_timer(now) {
+                let ack = Transport::Ack(connection.receiver.expected);
+                self.send_control(flow, ack);
+            }
+            return self.set_tcp_timer(flow, end);
         }
         let mut timed_out = false;
         self.with_sender(flow, |sender, out| timed_out = sender.on_timer(now, out));
         if timed_out {
-            self.ledger.count_tcp(flow, now, 0, 1, 0);
+            self.ledger.count_tcp(flow, TcpStep::TimedOut, self.log);
             self.observe(Event::Timeout { flow });
         }
     }
@@ -94,19 +151,22 @@ impl Applications<'_> {
         let Connection { receiver, sender, .. } = self.connection(flow);
         let (before, total) = (receiver.expected, sender.total);
         let (acknowledges, expected) = (receiver.on_segment(start, bytes, now), receiver.expected);
-        self.ledger.count_tcp(flow, now, 0, 0, expected - before);
-        if before < total && expected == total {
-            self.ledger.note_completion(flow, now);
+        if expected > before {
+            self.ledger.count_tcp(
+                flow,
+                TcpStep::Arrived { bytes: expected - before, are_last: expected == total },
+                self.log,
+            );
         }
         if acknowledges {
             self.send_control(flow, Transport::Ack(expected));
         }
-        self.set_tcp_timer(flow);
+        self.set_tcp_timer(flow, End::Receiver);
     }
 
     /// Gives a TCP sender an input, and sends what it asks.
     fn with_sender(&mut self, flow: FlowId, input: impl FnOnce(&mut Sender, &mut Vec<Outgoing>)) {
-        let connection = self.flows.sources[flow.index()].connection.as_mut().expect("the flow is TCP");
+        let connection = self.flows.get_mut(flow).connection.as_mut().expect("the flow is TCP");
         let (Connection { sender, unacknowledged, observed, .. }, mut out) = (&mut **connection, Vec::new());
         input(sender, &mut out);
         let is_acknowledged =
@@ -131,38 +191,38 @@ impl Applications<'_> {
                 Outgoing::Segment { number, .. } => {
                     let (created, kept) = (self.log.now, &self.connection(flow).unacknowledged);
                     let segment = Datagram { created, ..kept[(number - kept[0].id.number) as usize] };
-                    self.ledger.count_tcp(flow, created, 1, 0, 0);
+                    self.ledger.count_tcp(flow, TcpStep::Resent, self.log);
                     self.ledger.copy(segment.id, self.log);
                     self.originate(segment, PacketStep::Resent);
                 }
             }
         }
-        self.set_tcp_timer(flow);
+        self.set_tcp_timer(flow, End::Sender);
     }
 
     /// Nearly every ACK puts the timer off, so an early event is left to come and set the next.
-    fn set_tcp_timer(&mut self, flow: FlowId) {
-        let connection = self.connection(flow);
-        let deadline = connection.sender.deadline.min(connection.receiver.deadline);
-        if deadline < connection.timer {
-            connection.timer = deadline;
-            self.agenda.add(deadline, Due::TcpTimer, flow.0, 0);
+    fn set_tcp_timer(&mut self, flow: FlowId, end: End) {
+        let Connection { sender, receiver, ends, .. } = self.connection(flow);
+        let deadline = if end == End::Sender { sender.deadline } else { receiver.deadline };
+        if deadline < ends[end as usize].1 {
+            ends[end as usize].1 = deadline;
+            self.agenda.add(deadline, Due::TcpTimer, flow.0, end as u32);
         }
     }
 
     fn connection(&mut self, flow: FlowId) -> &mut Connection {
-        self.flows.sources[flow.index()].connection.as_mut().expect("the flow is TCP")
+        self.flows.get_mut(flow).connection.as_mut().expect("the flow is TCP")
     }
 
     fn send_control(&mut self, flow: FlowId, transport: Transport) {
-        let made = &mut self.connection(flow).control_packets;
-        let number = std::mem::replace(made, *made + 1);
+        let end = if transport == Transport::Syn { End::Sender } else { End::Receiver };
+        let number = self.connection(flow).number_control(end);
         let datagram = self.make(PacketId { flow, number, role: Role::Control }, 0, transport);
         self.originate(datagram, PacketStep::Created);
     }
 
     fn make(&mut self, id: PacketId, payload_bytes: u16, transport: Transport) -> Datagram {
-        let (flow, created) = (&self.flows.sources[id.flow.index()], self.log.now);
+        let (flow, created) = (self.flows.get(id.flow), self.log.now);
         let is_forward = id.role == Role::Data || transport == Transport::Syn;
         let (source, destination) = if is_forward { (flow.from, flow.to) } else { (flow.to, flow.from) };
         let priority = flow.traffic.flow().priority;

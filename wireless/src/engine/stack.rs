@@ -13,7 +13,7 @@ use crate::models::medium::{Engine, World};
 use crate::models::radio::Physics;
 use crate::models::routing::interface::{Conduct, Fate, Maker, Note, Question, Surroundings};
 use crate::models::routing::{Packet, Router, Site};
-use crate::values::{Datagram, Ear, Hop, InterfaceId, LookupMap, NodeId, PacketId, Point, Purpose, prefetch};
+use crate::values::{Datagram, Ear, Held, Hop, InterfaceId, NodeId, PacketId, Point, Purpose, prefetch};
 
 /// A radio. A tunnel needs no state, and so has none of these.
 #[derive(Clone)]
@@ -173,7 +173,9 @@ impl Surroundings for Post<'_> {
 
     fn has(&self, Hop { interface, node }: Hop) -> bool {
         let is_other = node != self.node && node.index() < self.world.tracks.nodes().len();
-        if interface == InterfaceId::TUNNEL {
+        if !self.world.is_on(self.node) {
+            return false;
+        } else if interface == InterfaceId::TUNNEL {
             let tunnel = self.world.cast.tunnel(self.node, self.log.now);
             return tunnel.is_some_and(|(peer, _)| node == peer || node == NodeId::BROADCAST);
         }
@@ -212,15 +214,10 @@ impl Site for Post<'_> {
     }
 }
 
-/// Stacks that are no region's own.
-pub(super) type Pool = LookupMap<NodeId, Box<Stack>>;
-
 /// A node gets its stack when it first needs one.
 #[derive(Clone)]
 pub(super) struct Stacks {
-    stacks: Vec<Option<Box<Stack>>>,
-    /// During an event at a border: where else a stack may be, and those that have been fetched or made since it began.
-    pub(super) loan: Option<(Pool, Vec<NodeId>)>,
+    pub(super) each: Held<Option<Box<Stack>>>,
     pub(super) mould: Mould,
 }
 
@@ -236,17 +233,13 @@ pub(super) struct Mould {
 impl Stacks {
     pub(super) fn new(routers: Maker<Router>, seed: u64, world: &World) -> Self {
         let mould = Mould { routers, timing: world.timing.clone(), physics: Arc::clone(&world.physics), seed };
-        Self { stacks: vec![None; world.tracks.nodes().len()], loan: None, mould }
-    }
-
-    /// The same, with no stack in it.
-    pub(super) fn blank(&self) -> Self {
-        Self { stacks: vec![None; self.stacks.len()], loan: None, mould: self.mould.clone() }
+        Self { each: world.tracks.nodes().map(|_| None).collect(), mould }
     }
 
     /// The node's stack, if it has ever needed one.
+    #[inline]
     pub(super) fn peek(&self, node: NodeId) -> Option<&Stack> {
-        self.stacks[node.index()].as_deref()
+        self.each.get(node)?.as_deref()
     }
 
     /// Asks for the state that these events will need.
@@ -254,25 +247,15 @@ impl Stacks {
         let timers = events.filter(|event| matches!(Due::of(*event), Due::MacTimer | Due::RoutingTimer));
         let nodes = timers.map(|event| Ear::of(event.subject()).node);
         for node in nodes.clone() {
-            prefetch(&self.stacks[node.index()]);
+            self.each.prefetch(node);
             world.tracks.prefetch(node);
         }
         nodes.filter_map(|node| self.peek(node)).for_each(prefetch);
     }
 
-    pub(super) fn take(&mut self, node: NodeId) -> Option<Box<Stack>> {
-        self.stacks[node.index()].take()
-    }
-
-    pub(super) fn put(&mut self, node: NodeId, stack: Box<Stack>) {
-        debug_assert!(self.peek(node).is_none(), "two regions have touched one node");
-        self.stacks[node.index()] = Some(stack);
-    }
-
     #[inline]
     pub(super) fn get(&mut self, node: NodeId) -> &mut Stack {
-        let Self { stacks, loan, mould } = self;
-        stacks[node.index()].get_or_insert_with(|| mould.fetch(node, loan))
+        self.each.get_mut(node).expect("a region touches its own nodes").get_or_insert_with(|| self.mould.stack(node))
     }
 
     #[inline]
@@ -298,18 +281,8 @@ impl Mould {
     }
 
     #[cold]
-    fn fetch(&self, node: NodeId, loan: &mut Option<(Pool, Vec<NodeId>)>) -> Box<Stack> {
-        let lent = loan.as_mut().and_then(|(pool, fetched)| {
-            fetched.push(node);
-            pool.remove(&node)
-        });
-        lent.unwrap_or_else(|| {
-            Box::new(Stack {
-                interfaces: self.interfaces(node),
-                router: self.router(node),
-                routing_timer: Time::NEVER,
-                awaited: ThinVec::new(),
-            })
-        })
+    fn stack(&self, node: NodeId) -> Box<Stack> {
+        let (interfaces, router) = (self.interfaces(node), self.router(node));
+        Box::new(Stack { interfaces, router, routing_timer: Time::NEVER, awaited: ThinVec::new() })
     }
 }

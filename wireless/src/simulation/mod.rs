@@ -84,8 +84,8 @@ impl Simulation {
 
     /// Lets [`Self::run`] and [`Self::run_until`] use up to this many threads. It is 1 at first, and changes no result.
     ///
-    /// Tells how many they will use. Each thread needs a strip of the field some eight interference ranges wide. The
-    /// eager engine, batteries, the oracle, TCP and requests with responses need the whole network on one thread.
+    /// Tells how many they will use. Each thread needs a square of the field some six interference ranges wide. The
+    /// eager engine, the oracle and [`Self::keep_distances`] need the whole network on one thread.
     pub fn set_threads(&mut self, most: usize) -> usize {
         self.threads.allow(most, &self.region);
         self.threads.count

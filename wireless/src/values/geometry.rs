@@ -12,6 +12,12 @@ pub struct Point {
 }
 
 impl Point {
+    /// Whether it lies between a lowest and a highest corner.
+    #[inline]
+    pub(crate) fn is_within(self, (low, high): (Self, Self)) -> bool {
+        (low.x..=high.x).contains(&self.x) && (low.y..=high.y).contains(&self.y)
+    }
+
     /// The distance to another point.
     #[inline]
     pub fn distance(self, other: Self) -> f64 {

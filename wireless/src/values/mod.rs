@@ -8,6 +8,7 @@ mod ids;
 mod per_node;
 mod prefetch;
 mod priority;
+mod share;
 mod table;
 mod typed;
 
@@ -21,5 +22,6 @@ pub use self::ids::{FlowId, Hop, InterfaceId, NodeId, PacketId, Role};
 pub(crate) use self::per_node::PerNode;
 pub(crate) use self::prefetch::{FEWEST_NODES, prefetch};
 pub use self::priority::Priority;
+pub(crate) use self::share::{Held, Seat, Share};
 pub use self::table::{Cell, Table};
 pub use self::typed::{NodeRef, Power, Spread, Threshold};

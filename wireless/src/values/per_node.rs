@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ids::NodeId;
 
-/// One value for all, or one for each. Copies share it until one of them is changed.
+/// One value for all, or one for each. Copies share it.
 #[derive(Clone, Debug)]
 pub(crate) struct PerNode<T>(Arc<[T]>);
 
@@ -33,14 +33,6 @@ impl<T: Copy + PartialEq> PerNode<T> {
             Some(first) if values.all(|value| value == first) => Self::all(first),
             _ => Self(runs.flat_map(|(count, value)| std::iter::repeat_n(value, count as usize)).collect()),
         }
-    }
-
-    /// `count` is the number of nodes.
-    pub(crate) fn set(&mut self, node: NodeId, value: T, count: usize) {
-        if self.0.len() < count {
-            self.0 = vec![self.0[0]; count].into();
-        }
-        Arc::make_mut(&mut self.0)[node.index()] = value;
     }
 }
 

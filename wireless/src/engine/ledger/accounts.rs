@@ -6,18 +6,22 @@ use sim_core::{Durations, Time, hash};
 
 use super::audience::Following;
 use super::log::{Entry, Log};
+use super::noise::Noise;
 use super::observation::{Event, PacketStep};
 use super::series::{Counts, Series};
 use super::settling::Batches;
 use super::{Audience, Bands, Causes, Variety};
+use crate::models::behaviour::Behaviour;
 use crate::models::mac::{Frame, Transmission};
-use crate::models::medium::{Addressee, Cause};
-use crate::values::{Datagram, DropReason, FlowId, LookupMap, NodeId, PacketId, Role};
+use crate::models::medium::{Cause, World};
+use crate::values::{Datagram, DropReason, FlowId, LookupMap, NodeId, PacketId, Role, Transport};
 
 /// A packet of which some copy is alive. A lost ACK makes a second copy, and a frame on the air holds one too.
 #[derive(Clone, Copy, Debug)]
 struct Account {
     created: Time,
+    /// For the digest. Packets without data are counted here, in the order in which either end makes them.
+    number: u64,
     copies: u32,
     measured: bool,
     delivered: bool,
@@ -49,11 +53,24 @@ pub(super) struct Tally {
     pub(super) round_trips: Durations,
     /// Of a TCP flow.
     pub(super) bytes_in_order: u64,
+    control_packets: u64,
     pub(super) retransmissions: u64,
     pub(super) timeouts: u64,
     pub(super) started: Time,
     pub(super) last_arrival: Time,
     pub(super) completed: Option<Time>,
+}
+
+/// What TCP has done.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum TcpStep {
+    Resent,
+    TimedOut,
+    /// It has given bytes to its application.
+    Arrived {
+        bytes: u64,
+        are_last: bool,
+    },
 }
 
 impl Tally {
@@ -83,6 +100,8 @@ pub(crate) struct Ledger {
     pub(super) gaps: Durations,
     pub(crate) batches: Batches,
     pub(super) variety: Option<Box<Variety>>,
+    /// If there are jammers.
+    pub(super) noise: Option<Box<Noise>>,
     /// These only if they were asked for.
     pub(crate) series: Option<Series>,
     pub(crate) bands: Option<Bands>,
@@ -90,8 +109,15 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(crate) fn new(warmup: Time, end: Time, variety: Option<Box<Variety>>) -> Self {
-        Self { warmup, variety, batches: Batches::new(warmup, end), ..Self::default() }
+    pub(crate) fn new(warmup: Time, end: Time, world: &World) -> Self {
+        let has_jammers = world.cast.rogues().any(|(_, behaviour)| matches!(behaviour, Behaviour::Jammer(_)));
+        Self {
+            warmup,
+            variety: Variety::of(world),
+            noise: has_jammers.then(Box::default),
+            batches: Batches::new(warmup, end),
+            ..Self::default()
+        }
     }
 
     #[inline]
@@ -113,14 +139,6 @@ impl Ledger {
         self.absorb_transmission(frame, *start);
     }
 
-    /// A frame has been judged.
-    #[inline]
-    pub(crate) fn count_variety(&mut self, sent: &Transmission, addressees: &[Addressee]) {
-        if let Some(variety) = self.variety.as_mut().filter(|_| sent.start >= self.warmup) {
-            variety.count(sent, addressees);
-        }
-    }
-
     /// Noise is part of the history, but no frame.
     #[inline]
     pub(crate) fn absorb_transmission(&mut self, frame: &Frame, start: Time) {
@@ -128,11 +146,11 @@ impl Ledger {
         self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
     }
 
-    /// For another thread to count frames, collisions and routing packets in, `from` a time on. All else goes through its journal.
+    /// For another region to count frames, collisions and routing packets in, `from` a time on. All else goes through its journal.
     pub(crate) fn blank(&self, from: Time) -> Self {
         Self {
             warmup: self.warmup,
-            collisions_by_flow: vec![0; self.flows.len()],
+            noise: self.noise.as_ref().map(|_| Box::default()),
             series: self.series.as_ref().map(|series| series.blank(from)),
             variety: self.variety.as_deref().map(Variety::blank),
             ..Self::default()
@@ -147,13 +165,17 @@ impl Ledger {
         self.collisions.hidden += other.collisions.hidden;
         self.collisions.same_slot += other.collisions.same_slot;
         self.collisions.other += other.collisions.other;
-        self.collisions_by_flow.iter_mut().zip(&other.collisions_by_flow).for_each(|(sum, more)| *sum += more);
         self.series.iter_mut().zip(&other.series).for_each(|(sum, more)| sum.add_counts(more));
         self.variety.iter_mut().zip(&other.variety).for_each(|(sum, more)| sum.add(more));
         self.absorb(other.digest);
     }
 
-    pub(crate) fn count_collision(&mut self, &Transmission { frame, start, .. }: &Transmission, cause: Cause) {
+    pub(super) fn count_collision(
+        &mut self,
+        &Transmission { frame, start, .. }: &Transmission,
+        cause: Cause,
+        log: &mut Log,
+    ) {
         self.count_in_series(start, |counts| counts.collisions += 1);
         if start >= self.warmup {
             *match cause {
@@ -161,7 +183,7 @@ impl Ledger {
                 Cause::SameSlot => &mut self.collisions.same_slot,
                 Cause::Other | Cause::Noise => &mut self.collisions.other,
             } += 1;
-            if let Some(flow) = frame.flow {
+            if let Some(flow) = frame.flow.filter(|flow| !log.defer(|| Entry::Collided(*flow))) {
                 self.collisions_by_flow[flow.index()] += 1;
             }
         }
@@ -172,27 +194,31 @@ impl Ledger {
         self.routing_packets += u64::from(now >= self.warmup);
     }
 
-    pub(crate) fn count_round_trip(&mut self, flow: FlowId, asked: Time, now: Time) {
-        if asked >= self.warmup {
-            self.flows[flow.index()].round_trips.add(now - asked);
+    pub(crate) fn count_tcp(&mut self, flow: FlowId, step: TcpStep, log: &mut Log) {
+        if log.defer(|| Entry::Tcp(flow, step)) {
+            return;
         }
-    }
-
-    /// TCP has sent segments again, timed out, or given bytes to its application.
-    pub(crate) fn count_tcp(&mut self, flow: FlowId, now: Time, retransmissions: u64, timeouts: u64, bytes: u64) {
-        if now >= self.warmup {
-            let tally = &mut self.flows[flow.index()];
-            tally.retransmissions += retransmissions;
-            tally.timeouts += timeouts;
-            tally.bytes_in_order += bytes;
-            if bytes > 0 {
-                tally.last_arrival = now;
+        let tally = &mut self.flows[flow.index()];
+        if let TcpStep::Arrived { are_last: true, .. } = step {
+            tally.completed = Some(log.now);
+        }
+        match step {
+            _ if log.now < self.warmup => {}
+            TcpStep::Resent => tally.retransmissions += 1,
+            TcpStep::TimedOut => tally.timeouts += 1,
+            TcpStep::Arrived { bytes, .. } => {
+                (tally.bytes_in_order, tally.last_arrival) = (tally.bytes_in_order + bytes, log.now)
             }
         }
     }
 
-    pub(crate) fn note_completion(&mut self, flow: FlowId, now: Time) {
-        self.flows[flow.index()].completed = Some(now);
+    /// A jammer has begun or been switched.
+    pub(crate) fn note_jamming(&mut self, node: NodeId, is_jamming: bool, log: &mut Log) {
+        if !log.defer(|| Entry::Jamming(node, is_jamming))
+            && let Some(noise) = &mut self.noise
+        {
+            _ = if is_jamming { noise.jammers.insert(node) } else { noise.jammers.remove(&node) };
+        }
     }
 
     /// A copy of the packet must be alive.
@@ -220,13 +246,19 @@ impl Ledger {
         if log.defer(|| Entry::Open(packet)) {
             return;
         }
-        let (PacketId { flow, role, .. }, now) = (packet, log.now);
+        let (PacketId { flow, role, mut number }, now) = (packet, log.now);
+        if role == Role::Control {
+            let made = &mut self.flows[flow.index()].control_packets;
+            number = std::mem::replace(made, *made + 1);
+        }
         let measured = now >= self.warmup && role != Role::Control;
         self.flows[flow.index()].sent += u64::from(measured);
         self.flows[flow.index()].requests += u64::from(measured && role == Role::Data);
         self.count_in_series(now, |counts| counts.sent += u64::from(role != Role::Control));
-        self.accounts
-            .insert(packet, Account { created: now, copies: 1, measured, delivered: false, furthest_drop: None });
+        self.accounts.insert(
+            packet,
+            Account { created: now, number, copies: 1, measured, delivered: false, furthest_drop: None },
+        );
     }
 
     #[inline]
@@ -241,10 +273,9 @@ impl Ledger {
         }
     }
 
-    /// Tells whether it is known to be the first copy to arrive. One thread of several cannot know.
-    pub(crate) fn deliver(&mut self, datagram: &Datagram, node: NodeId, log: &mut Log) -> bool {
+    pub(crate) fn deliver(&mut self, datagram: &Datagram, node: NodeId, log: &mut Log) {
         if log.defer(|| Entry::Deliver(Box::new(*datagram), node)) {
-            return false;
+            return;
         }
         let account = self.account(datagram.id);
         let (is_first, account) = (!std::mem::replace(&mut account.delivered, true), *account);
@@ -257,6 +288,11 @@ impl Ledger {
             if account.measured {
                 tally.count_delivery(datagram, delay);
             }
+            if let (Role::Response, Transport::Udp { asked }) = (datagram.id.role, datagram.transport)
+                && asked >= self.warmup
+            {
+                tally.round_trips.add(log.now - asked);
+            }
             if datagram.id.role != Role::Control {
                 if log.now >= self.warmup {
                     (tally.arrived, tally.arrived_bytes) = (tally.arrived + 1, tally.arrived_bytes + bytes);
@@ -267,11 +303,10 @@ impl Ledger {
                         (counts.delivered + 1, counts.bytes + bytes, counts.delay + delay)
                 });
             }
-            self.absorb_fate(datagram.id, 0, log.now);
+            self.absorb_fate(PacketId { number: account.number, ..datagram.id }, 0, log.now);
             log.emit(|| Event::step(node, *datagram, PacketStep::Delivered));
         }
         self.release(datagram.id, log);
-        is_first
     }
 
     /// Notes why the packet is lost, if it turns out to be and no copy gets further. A duplicate explains least.
@@ -286,7 +321,22 @@ impl Ledger {
         }
     }
 
-    pub(crate) fn drop_copy(&mut self, datagram: &Datagram, node: NodeId, reason: DropReason, log: &mut Log) {
+    pub(crate) fn drop_copy(
+        &mut self,
+        datagram: &Datagram,
+        node: NodeId,
+        mut reason: DropReason,
+        world: &World,
+        log: &mut Log,
+    ) {
+        if let Some(noise) = &self.noise {
+            if log.defer(|| Entry::Drop(Box::new(*datagram), node, reason)) {
+                return;
+            } else if let Some(jammer) = noise.culprit(node, datagram, reason, log.now, world) {
+                log.emit(|| Event::step(node, *datagram, PacketStep::Jammed(jammer)));
+                reason = DropReason::Misbehaviour;
+            }
+        }
         self.blame(datagram.id, datagram.hops, node, reason, log);
         log.emit(|| Event::step(node, *datagram, PacketStep::Dropped(reason)));
         self.release(datagram.id, log);
@@ -310,7 +360,7 @@ impl Ledger {
             if account.measured {
                 *self.flows[packet.flow.index()].dropped.entry(reason).or_default() += 1;
             }
-            self.absorb_fate(packet, 1 + reason as u64, log.now);
+            self.absorb_fate(PacketId { number: account.number, ..packet }, 1 + reason as u64, log.now);
             log.emit(|| Event::PacketLost { packet, node, reason });
             self.count_in_series(log.now, |counts| counts.dropped += u64::from(packet.role != Role::Control));
         }

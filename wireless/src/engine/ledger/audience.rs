@@ -23,6 +23,8 @@ pub(crate) struct Audience {
     /// If not, its sender dropped it.
     pub(crate) was_aired: bool,
     pub(crate) listeners: Vec<Listener>,
+    /// One region of several cannot know who is on. Those that were off at this time have yet to be struck out.
+    pub(crate) unchecked: Option<Time>,
 }
 
 /// What the receivers in range made of one flow, or of all.

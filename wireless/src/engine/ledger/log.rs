@@ -2,10 +2,12 @@
 
 use sim_core::{EventKey, Time};
 
+use super::accounts::TcpStep;
 use super::audience::Audience;
 use super::observation::{Event, Observation};
+use super::verdict::Verdict;
 use crate::models::mac::{MacChange, Observer};
-use crate::values::{Datagram, DropReason, Ear, NodeId, PacketId};
+use crate::values::{Datagram, DropReason, Ear, FlowId, NodeId, PacketId};
 
 /// A call that was put off.
 #[derive(Clone, Debug)]
@@ -17,6 +19,11 @@ pub(crate) enum Entry {
     Blame(PacketId, u8, NodeId, DropReason),
     Release(PacketId),
     Audience(Box<Audience>),
+    Verdict(Box<Verdict>),
+    Collided(FlowId),
+    Tcp(FlowId, TcpStep),
+    Jamming(NodeId, bool),
+    Drop(Box<Datagram>, NodeId, DropReason),
 }
 
 /// Each entry with the event that made it.
@@ -26,13 +33,22 @@ pub(crate) struct Journal {
     pub(crate) entries: Vec<(EventKey, Entry)>,
 }
 
+/// The parts of an event, in order.
+#[derive(Clone, Copy)]
+pub(crate) enum Rank {
+    Verdict,
+    Receiver,
+    Node(NodeId),
+    Last,
+}
+
 /// The clock, and the observations that are not yet handed out.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
     pub(crate) now: Time,
     pub(crate) listening: bool,
     pub(crate) pending: Vec<Observation>,
-    /// While this is one of several threads.
+    /// While this is one of several regions.
     pub(crate) journal: Option<Journal>,
 }
 
@@ -49,6 +65,19 @@ impl Log {
     #[inline]
     pub(crate) fn defer(&mut self, entry: impl FnOnce() -> Entry) -> bool {
         self.journal.as_mut().map(|journal| journal.entries.push((journal.event, entry()))).is_some()
+    }
+
+    /// Several regions can have a part in one event. What follows comes after all their entries with a lower rank.
+    #[inline]
+    pub(crate) fn rank(&mut self, rank: Rank) {
+        if let Some(journal) = &mut self.journal {
+            journal.event = journal.event.with_tag(match rank {
+                Rank::Verdict => 0,
+                Rank::Receiver => 1,
+                Rank::Node(node) => 2 + node.0,
+                Rank::Last => (1 << 24) - 1,
+            });
+        }
     }
 
     #[cold]

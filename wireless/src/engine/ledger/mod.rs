@@ -5,18 +5,21 @@ mod audience;
 mod figures;
 mod journal;
 mod log;
+mod noise;
 mod observation;
 mod report;
 mod series;
 mod settling;
 mod variety;
+mod verdict;
 
-pub(crate) use self::accounts::Ledger;
+pub(crate) use self::accounts::{Ledger, TcpStep};
 pub use self::audience::Band;
 pub(crate) use self::audience::{Audience, Bands, Listener};
 pub use self::figures::Glance;
 pub(crate) use self::figures::{FlowFacts, Life};
-pub(crate) use self::log::{Journal, Log};
+pub(crate) use self::journal::Past;
+pub(crate) use self::log::{Journal, Log, Rank};
 pub use self::observation::{Event, Observation, PacketStep};
 pub use self::report::{
     BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, FlowReport, Packets,
@@ -25,4 +28,5 @@ pub use self::report::{
 pub use self::series::Interval;
 pub(crate) use self::series::{Level, Series};
 pub use self::settling::Bias;
-pub(crate) use self::variety::Variety;
+use self::variety::Variety;
+pub(crate) use self::verdict::Findings;

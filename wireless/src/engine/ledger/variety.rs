@@ -27,7 +27,7 @@ fn add(sum: &mut [u64; 2], more: [u64; 2]) {
 }
 
 impl Variety {
-    pub(crate) fn of(world: &World) -> Option<Box<Self>> {
+    pub(super) fn of(world: &World) -> Option<Box<Self>> {
         let (bit_errors, rates) =
             (world.physics.has_errors().then_some(0), world.timing.rates_differ().then(BTreeMap::new));
         let channels = world.physics.plan.common.is_none().then(BTreeMap::new);

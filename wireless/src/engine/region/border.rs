@@ -1,185 +1,219 @@
 //! All that passes between regions. Whoever runs several knows them only through this file.
+//!
+//! While they run, that is frames and nothing else. A frame near a border is put on the air on both sides of it, and each
+//! region ends it for its own nodes.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use sim_core::{EventKey, Time};
 
 use super::Region;
 use crate::engine::agenda::{Agenda, Due};
-use crate::engine::air::{Air, Flight};
-use crate::engine::ledger::{Journal, Log};
-use crate::engine::stack::{Pool, Stack};
-use crate::models::mac::{Frame, Transmission};
-use crate::models::medium::{LONGEST_RETENTION, Medium};
-use crate::models::traffic::Source;
-use crate::values::{Ear, FlowId, NodeId, Point};
+use crate::engine::air::Flight;
+use crate::engine::ledger::{Journal, Log, Past};
+use crate::engine::stack::Stacks;
+use crate::models::mac::{FrameKind, Transmission};
+use crate::models::medium::LONGEST_RETENTION;
+use crate::models::routing::Packet;
+use crate::models::traffic::tcp::End;
+use crate::scenario::Action;
+use crate::values::{Ear, FlowId, NodeId, Point, Share};
 
-/// What one region tells another, or hands over to it.
-pub(in crate::engine) enum Message {
-    /// A frame has begun that may be heard here.
-    Frame(Transmission),
-    /// The node is this region's from now on.
-    Node(NodeId, Box<Stack>),
-    /// So is the flow.
-    Flow(FlowId, Source),
+/// A frame has begun that may be heard in another region.
+pub(in crate::engine) struct News {
+    sent: Transmission,
+    packet: Option<Packet>,
+    /// Whether it may be for any node there.
+    is_addressed: bool,
 }
 
-/// An event on its way to another region. The end of a frame takes the frame along.
-pub(in crate::engine) struct Errand(pub(in crate::engine) EventKey, Option<Flight>);
-
-/// The nodes near a border, which go to whichever region has an event there.
-#[derive(Default)]
-pub(in crate::engine) struct Guests(Pool, Vec<NodeId>);
-
-impl Guests {
-    pub(in crate::engine) fn admit(&mut self, message: Message) {
-        if let Message::Node(node, stack) = message {
-            self.0.insert(node, stack);
-        }
-    }
-
-    pub(in crate::engine) fn leave(self) -> impl Iterator<Item = Message> {
-        self.0.into_iter().map(|(node, stack)| Message::Node(node, stack))
-    }
+/// What may cut a span short.
+pub(in crate::engine) struct Outlook {
+    /// The time of the next event.
+    pub(in crate::engine) next: Time,
+    /// That of the first from then on that may touch any node.
+    pub(in crate::engine) global: Time,
+    /// Before then, the region cannot be divided.
+    pub(in crate::engine) settled: Time,
 }
 
+/// The whole network, before it is divided and after.
 impl Region {
     pub(in crate::engine) fn is_divisible(&self) -> bool {
         self.air.is_divisible()
-            && self.jammers.is_none()
-            && self.tunnels.is_none()
-            && self.flows.sources.iter().all(Source::is_one_way)
     }
 
-    /// The time of its next event before `limit`; that of the next from then on that may touch any node; and the time
-    /// before which it cannot be divided.
-    pub(in crate::engine) fn outlook(&mut self, limit: Time) -> [Time; 3] {
+    /// It looks no further than `limit`.
+    pub(in crate::engine) fn outlook(&mut self, limit: Time) -> Outlook {
         let next = self.agenda.events.peek_before(limit).map_or(limit, EventKey::time);
-        let settled = if let Medium::Lazy(lazy) = &self.air.medium { lazy.settled_at() } else { Time::NEVER };
-        [next, self.agenda.next_global(next), settled]
+        let (lazy, _) = self.air.lazy();
+        let (settled, latest) = (lazy.settled_at(), next + lazy.longest_split());
+        Outlook { next, global: self.agenda.next_global(next).min(latest), settled }
     }
 
-    /// Regions with no nodes or events yet. Each knows the recent frames from the places where it `hears`.
-    pub(in crate::engine) fn divide(
-        &mut self,
-        count: usize,
-        hears: impl Fn(usize, Point) -> bool + Sync,
-        now: Time,
-    ) -> Vec<Self> {
-        let Medium::Lazy(lazy) = &mut self.air.medium else { unreachable!("the region is divisible") };
-        let part = |lazy| {
-            let journal = Journal { event: EventKey::new(Time::ZERO, 0, 0, 0), entries: Vec::new() };
-            Self {
-                script: self.script.clone(),
-                agenda: Agenda { outbox: Some(Vec::new()), ..Agenda::default() },
-                events: 0,
-                air: Air::plain(Medium::Lazy(lazy), self.air.world.share()),
-                stacks: self.stacks.blank(),
-                overhears: self.overhears,
-                flows: self.flows.clone(),
-                jammers: None,
-                tunnels: None,
-                ledger: self.ledger.blank(self.log.now - LONGEST_RETENTION),
-                log: Log { listening: self.log.listening, journal: Some(journal), ..Log::default() },
-                actions: Vec::new(),
-                outputs: Vec::new(),
-            }
+    /// Until then, no battery can run out in a way that nodes far away would know of at once.
+    pub(in crate::engine) fn calm_until(&self) -> Time {
+        if self.needs.locates { self.air.first_death(self.log.now) } else { Time::NEVER }
+    }
+
+    /// Deals the nodes out, with all their state. Each region knows what has lately been sent in its area.
+    pub(in crate::engine) fn divide(&mut self, shares: &[Share], areas: &[(Point, Point)], now: Time) -> Vec<Self> {
+        let (world, has_commands) = (&self.air.world, self.script.commands().next().is_some());
+        if has_commands || world.roster.changes() || self.jammers.is_some() || self.air.has_batteries() {
+            let count = world.tracks.nodes().len();
+            self.air.world.on_since.keep(count);
+        }
+        let mouth = self.air.world.cast.mouths().next();
+        let parts = (self.air.divide(shares, areas, now).into_iter())
+            .zip(self.stacks.each.deal(shares))
+            .zip(self.flows.deal(shares))
+            .zip(shares);
+        let journal = Journal { event: EventKey::new(Time::ZERO, 0, 0, 0), entries: Vec::new() };
+        let part = |(((air, each), flows), share): (_, &Share)| Self {
+            script: self.script.clone(),
+            agenda: Agenda { outbox: Some(Vec::new()), ..Agenda::default() },
+            events: 0,
+            air,
+            stacks: Stacks { each, mould: self.stacks.mould.clone() },
+            needs: self.needs,
+            flows,
+            jammers: self.jammers.as_mut().map(|jammers| jammers.deal(share)),
+            tunnels: self.tunnels.take_if(|_| mouth.is_some_and(|mouth| share.owns(mouth))),
+            ledger: self.ledger.blank(self.log.now - LONGEST_RETENTION),
+            log: Log { listening: self.log.listening, journal: Some(journal.clone()), ..Log::default() },
+            actions: Vec::new(),
+            outputs: Vec::new(),
         };
-        lazy.split(count, hears, now, &self.air.world).into_iter().map(part).collect()
+        parts.map(part).collect()
     }
 
-    /// Takes back the nodes and the air of its parts, and meanwhile all that they have to report.
-    pub(in crate::engine) fn reunite(&mut self, mut parts: Vec<Self>, now: Time) {
-        let journals: Vec<Journal> = parts.iter_mut().filter_map(|part| part.log.journal.take()).collect();
-        for part in &parts {
+    /// Hands each event before `end` to those `parts` that have a share in it. They `keep` it with its sides.
+    pub(in crate::engine) fn deal_events(
+        &mut self,
+        parts: &mut [Self],
+        end: Time,
+        mut keep: impl FnMut(usize, EventKey, u8),
+    ) {
+        let (all, mut regions) = (parts[0].share().clone(), Vec::new());
+        while let Some(event) = self.agenda.events.pop_before(end) {
+            let flight = (Due::of(event) == Due::FrameEnd).then(|| self.air.release(event.tag()));
+            let addressees = flight.iter().flat_map(|flight| &flight.addressees).map(|addressee| addressee.node);
+            regions.extend(self.scene(event).chain(addressees).map(|node| usize::from(all.seat(node).region)));
+            regions.extend(regions.is_empty().then_some(0));
+            regions.sort_unstable();
+            regions.dedup();
+            for region in regions.drain(..) {
+                let part = &mut parts[region];
+                let event = flight.clone().map_or(event, |mut flight| {
+                    flight.keep_to(part.share());
+                    event.with_tag(part.air.adopt(flight))
+                });
+                keep(region, event, part.sides(event));
+            }
+        }
+    }
+
+    /// Takes back its parts with the events that they have left, and meanwhile hears all that they have to report.
+    pub(in crate::engine) fn reunite(
+        &mut self,
+        parts: impl Iterator<Item = (Self, impl Iterator<Item = EventKey>)>,
+        now: Time,
+    ) {
+        let mut shared: BTreeMap<EventKey, Option<Flight>> = BTreeMap::new();
+        let (mut airs, mut stacks, mut flows, mut journals) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (mut part, events) in parts {
+            for event in events {
+                if !matches!(Due::of(event), Due::FrameEnd | Due::Command) {
+                    self.agenda.events.push(event);
+                    continue;
+                }
+                let flight = (Due::of(event) == Due::FrameEnd).then(|| part.air.release(event.tag()));
+                match shared.entry(event.with_tag(0)) {
+                    Entry::Vacant(first) => _ = first.insert(flight),
+                    Entry::Occupied(known) => {
+                        known.into_mut().iter_mut().zip(flight).for_each(|(all, part)| all.add(part))
+                    }
+                }
+            }
             self.events += part.events;
             self.ledger.add_counts(&part.ledger);
+            self.jammers.iter_mut().zip(part.jammers).for_each(|(all, part)| all.gather(*part));
+            self.tunnels = self.tunnels.take().or(part.tunnels);
+            journals.extend(part.log.journal);
+            airs.push(part.air);
+            stacks.push(part.stacks.each);
+            flows.push(part.flows);
         }
-        let Self { ledger, log, stacks, air: Air { medium: Medium::Lazy(lazy), world, .. }, .. } = self else {
-            unreachable!("the region is divisible")
-        };
+        let before = self.air.world.share();
+        let past = Past::new(&before, airs.iter().flat_map(|air| &air.world.switches).copied().collect());
         std::thread::scope(|scope| {
-            scope.spawn(|| ledger.replay(journals, log));
-            let mut media = Vec::new();
-            for mut part in parts {
-                world
-                    .tracks
-                    .nodes()
-                    .for_each(|node| part.stacks.take(node).into_iter().for_each(|stack| stacks.put(node, stack)));
-                media.extend(if let Medium::Lazy(lazy) = part.air.medium { Some(lazy) } else { None });
-            }
-            lazy.join(media, now, world);
+            scope.spawn(|| self.ledger.replay(journals, &past, &mut self.log));
+            self.stacks.each.gather(stacks.into_iter());
+            self.flows.gather(flows.into_iter(), airs[0].share.as_ref().expect("it is a part"));
+            self.air.reunite(airs, now);
         });
+        for (event, flight) in shared {
+            let place = flight.map(|mut flight| {
+                flight.audience.iter_mut().for_each(|audience| past.check(audience));
+                self.air.adopt(flight)
+            });
+            self.agenda.events.push(event.with_tag(place.unwrap_or(0)));
+        }
         self.log.now = now;
     }
 
+    /// The nodes at which an event happens, unless it may touch any.
     #[inline]
-    pub(in crate::engine) fn receive(&mut self, message: Message) {
-        match (message, &mut self.air.medium) {
-            (Message::Frame(sent), Medium::Lazy(lazy)) => lazy.hear(&sent, &self.air.world),
-            (Message::Frame(_), Medium::Eager(_)) => unreachable!("the region is divisible"),
-            (Message::Node(node, stack), _) => self.stacks.put(node, stack),
-            (Message::Flow(flow, source), _) => self.flows.sources[flow.index()] = source,
+    fn scene(&self, event: EventKey) -> impl Iterator<Item = NodeId> + use<> {
+        let flow = || self.flows.get(FlowId(event.subject()));
+        let NodeId(node) = match Due::of(event) {
+            Due::Command => match &self.script.command(event.subject() as usize).action {
+                Action::SwitchOff(nodes) | Action::SwitchOn(nodes) => return self.script.nodes(nodes).map(NodeId),
+                _ => return (0..0).map(NodeId),
+            },
+            Due::TcpTimer if End::of(event.tag()) == End::Receiver => flow().to,
+            Due::Packet | Due::TcpTimer => flow().from,
+            _ => Ear::of(event.subject()).node,
+        };
+        (node..node + 1).map(NodeId)
+    }
+}
+
+/// One region of several.
+impl Region {
+    #[inline]
+    pub(in crate::engine) fn share(&self) -> &Share {
+        self.air.share.as_ref().expect("it is one of several")
+    }
+
+    /// Those at which an event lies.
+    #[inline]
+    pub(in crate::engine) fn sides(&self, event: EventKey) -> u8 {
+        match self.flight_of(event) {
+            Some(flight) => flight.sides(self.share()),
+            None => self.scene(event).fold(0, |sides, node| sides | self.share().sides(node)),
         }
     }
 
-    /// Gives up a node, if it has needed a stack.
-    pub(in crate::engine) fn send_node(&mut self, node: NodeId) -> Option<Message> {
-        Some(Message::Node(node, self.stacks.take(node)?))
-    }
-
-    pub(in crate::engine) fn send_flow(&self, flow: FlowId) -> Message {
-        Message::Flow(flow, self.flows.sources[flow.index()].clone())
-    }
-
-    /// Gives up the events that wait in it. They must be [sent](Self::send_event).
-    pub(in crate::engine) fn take_events(&mut self) -> impl Iterator<Item = EventKey> + use<> {
-        std::mem::take(&mut self.agenda.events).into_events()
-    }
-
-    pub(in crate::engine) fn send_event(&mut self, event: EventKey) -> Errand {
-        let flight = (Due::of(event) == Due::FrameEnd).then(|| self.air.take(event.tag()));
-        flight.iter().for_each(|_| self.air.free(event.tag(), Vec::new()));
-        Errand(event, flight)
-    }
-
-    /// The event as this region knows it. Whoever runs the region keeps it until it is due.
-    pub(in crate::engine) fn receive_event(&mut self, Errand(event, flight): Errand) -> EventKey {
-        EventKey::new(
-            event.time(),
-            event.kind(),
-            event.subject(),
-            flight.map_or(event.tag(), |flight| self.air.adopt(flight)),
-        )
-    }
-
-    /// The same, but the region keeps it.
-    pub(in crate::engine) fn keep_event(&mut self, errand: Errand) {
-        let event = self.receive_event(errand);
-        self.agenda.events.push(event);
-    }
-
-    /// The node at which an event happens, unless it may touch any.
     #[inline]
-    pub(in crate::engine) fn scene_of(&self, event: EventKey) -> Option<NodeId> {
-        match Due::of(event) {
-            Due::FrameEnd | Due::MacTimer | Due::RoutingTimer => Some(Ear::of(event.subject()).node),
-            Due::Packet => Some(self.flows.sources[event.subject() as usize].from),
-            _ => None,
-        }
+    fn flight_of(&self, event: EventKey) -> Option<&Flight> {
+        (Due::of(event) == Due::FrameEnd).then(|| self.air.flight(event.tag()))
     }
 
-    /// The frame that an event ends, if it ends any.
-    #[inline]
-    pub(in crate::engine) fn frame_of(&self, event: EventKey) -> Option<Transmission> {
-        (Due::of(event) == Due::FrameEnd).then(|| self.air.transmission(event.tag()))
+    /// Where the frame was sent that an event ends, if it ends one of the region's own, and its sender's sides.
+    pub(in crate::engine) fn origin(&self, event: EventKey) -> Option<(Point, u8)> {
+        let sent = &self.flight_of(event)?.transmission;
+        self.share().owns(sent.frame.sender).then(|| (sent.origin, self.share().sides(sent.frame.sender)))
     }
 
-    /// When the frame that has just ended will be answered, if it will.
-    pub(in crate::engine) fn answer_to(&self, frame: &Frame) -> Option<EventKey> {
-        let responder = frame.source().at(frame.receiver()?);
-        (self.stacks.peek(responder.node)?.interfaces.on(responder.channel).mac.owes_response_to()
-            == Some(frame.sender)
-            && self.air.world.physics.plan.has(responder))
-        .then(|| EventKey::new(self.log.now + self.air.world.timing.sifs, Due::MacTimer as u8, responder.subject(), 0))
+    /// That frame, for a region in which some `may_decode` it or none.
+    pub(in crate::engine) fn news(&self, event: EventKey, region: usize, may_decode: bool) -> News {
+        let Flight { transmission: sent, packet, .. } = self.air.flight(event.tag());
+        let is_there = |receiver: NodeId| usize::from(self.share().seat(receiver).region) == region;
+        let is_meant = self.is_overheard(&sent.frame) || sent.frame.receiver().is_none_or(is_there);
+        let is_addressed = may_decode && is_meant && sent.frame.kind != FrameKind::Noise;
+        News { sent: *sent, packet: packet.as_ref().filter(|_| is_addressed).cloned(), is_addressed }
     }
 
     /// Asks for the state that these events will need.
@@ -187,36 +221,40 @@ impl Region {
         self.stacks.prefetch(events, &self.air.world);
     }
 
-    /// Runs one event of a region that is one of several, and tells of each that it has `caused`.
-    ///
-    /// An event can cause one for the same moment that is before it in order. One thread would run that next, and so does this.
+    /// Runs one event, and tells of each that it has `caused`.
     #[inline]
-    pub(in crate::engine) fn run(&mut self, event: EventKey, mut caused: impl FnMut(&Self, EventKey)) {
+    pub(in crate::engine) fn run(&mut self, event: EventKey, caused: impl FnMut(&Self, EventKey)) {
         self.log.journal.iter_mut().for_each(|journal| journal.event = event);
         self.dispatch(event);
+        self.follow_up(event, caused);
+    }
+
+    /// The same for another region's event, which has `sent` a frame.
+    pub(in crate::engine) fn hear(&mut self, news: News, sent: EventKey, caused: impl FnMut(&Self, EventKey)) {
+        self.log.journal.iter_mut().for_each(|journal| journal.event = sent);
+        self.log.now = sent.time();
+        if news.is_addressed {
+            self.put_on_air(news.sent, (news.packet, None));
+        } else {
+            self.air.overhang(&news.sent, &mut self.agenda);
+            if news.sent.frame.kind != FrameKind::Noise {
+                self.alert_jammers(&news.sent);
+            }
+        }
+        self.follow_up(sent, caused);
+    }
+
+    /// An event can cause one for the same moment that is before it in order. One region would run that next, and so does this.
+    #[inline(always)]
+    fn follow_up(&mut self, event: EventKey, mut caused: impl FnMut(&Self, EventKey)) {
         while let Some(outbox) = &mut self.agenda.outbox
             && let Some(first) =
                 (0..outbox.len()).filter(|place| outbox[*place] <= event).min_by_key(|place| outbox[*place])
         {
-            let next = outbox.swap_remove(first);
+            let next = outbox.remove(first);
             self.dispatch(next);
         }
         self.agenda.outbox.iter().flatten().for_each(|next| caused(self, *next));
         self.agenda.outbox.iter_mut().for_each(Vec::clear);
-    }
-
-    /// The guests are this region's while it does its `work`. Then it gives up each node that `is_guest`.
-    pub(in crate::engine) fn host(
-        &mut self,
-        guests: &mut Guests,
-        is_guest: impl Fn(NodeId) -> bool,
-        work: impl FnOnce(&mut Self),
-    ) {
-        self.stacks.loan = Some((std::mem::take(&mut guests.0), std::mem::take(&mut guests.1)));
-        work(self);
-        (guests.0, guests.1) = self.stacks.loan.take().unwrap_or_default();
-        for node in guests.1.drain(..).filter(|node| is_guest(*node)) {
-            guests.0.extend(self.stacks.take(node).map(|stack| (node, stack)));
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! Jammers, and the packets that are lost to them. To the network, a jammer is a radio that is off.
+//! Jammers. To the network, a jammer is a radio that is off.
 
 use std::collections::BTreeMap;
 
@@ -6,12 +6,11 @@ use sim_core::Time;
 
 use super::Region;
 use crate::engine::agenda::{Agenda, Due};
-use crate::engine::air::Air;
-use crate::engine::ledger::{Event, PacketStep};
+use crate::engine::ledger::Event;
 use crate::models::behaviour::{Behaviour, Cast, Jammer};
 use crate::models::mac::{Frame, FrameKind, Transmission};
 use crate::models::medium::Addressee;
-use crate::values::{Datagram, DropReason, LookupMap, NodeId};
+use crate::values::{NodeId, Share};
 
 /// The tag of a jammer's event.
 enum Cue {
@@ -28,12 +27,10 @@ struct State {
     rests_until: Time,
 }
 
+/// Those that have begun.
 #[derive(Clone, Default)]
 pub(super) struct Jammers {
-    /// Those that have begun.
     active: BTreeMap<NodeId, State>,
-    /// The nodes whose latest exchange was lost to noise, and whose noise that was.
-    spoilt: LookupMap<NodeId, NodeId>,
 }
 
 impl Jammers {
@@ -44,29 +41,13 @@ impl Jammers {
         (jammers.inspect(begin).count() > 0).then(Box::default)
     }
 
-    /// A frame has just been judged.
-    pub(super) fn note_fate(&mut self, sent: &Transmission, addressees: &[Addressee], air: &Air) {
-        let victims = addressees.iter().filter(|addressee| addressee.outcome.is_collision());
-        let mut culprits = victims.filter_map(|victim| air.medium.culprit(sent, victim, &air.world));
-        let owner = if sent.frame.is_response() { sent.frame.receiver } else { sent.frame.sender };
-        match culprits.find(|culprit| culprit.frame.kind == FrameKind::Noise) {
-            Some(noise) => self.spoilt.insert(owner, noise.frame.sender),
-            None => self.spoilt.remove(&owner),
-        };
+    /// Gives up those of a share.
+    pub(super) fn deal(&mut self, share: &Share) -> Box<Self> {
+        Box::new(Self { active: self.active.extract_if(.., |node, _| share.owns(*node)).collect() })
     }
 
-    /// The jammer that a node is, or whose unbroken noise keeps each of its radios from ever sending.
-    fn silencer(&self, node: NodeId, now: Time, air: &Air) -> Option<NodeId> {
-        let (world, plan) = (&air.world, &air.world.physics.plan);
-        let silences = |(jammer, state): &(&NodeId, &State)| {
-            let is_unbroken = !state.settings.reactive && state.settings.gap == 0.0;
-            let is_sensed = || {
-                world.steady_watts(**jammer, node, now) >= world.physics.levels.sense
-                    && plan.shared(node, **jammer).count() == plan.channels(node).len()
-            };
-            state.is_powered && (**jammer == node || (is_unbroken && is_sensed()))
-        };
-        self.active.iter().find(silences).map(|(jammer, _)| *jammer)
+    pub(super) fn gather(&mut self, part: Self) {
+        self.active.extend(part.active);
     }
 }
 
@@ -108,6 +89,7 @@ impl Region {
             self.stacks.get(node).interfaces.iter().map(|radio| radio.mac.sent_until()).fold(Time::ZERO, Time::max);
         let state = State { settings, is_powered, sent_until, rests_until: sent_until };
         self.jammers.as_mut().expect("this is one").active.insert(node, state);
+        self.ledger.note_jamming(node, is_powered, &mut self.log);
         if is_powered {
             self.air.listen(node, false, now);
             self.restart_stack(node, false);
@@ -141,25 +123,19 @@ impl Region {
         let Some(state) = self.jammers.as_mut().and_then(|jammers| jammers.active.get_mut(&node)) else { return false };
         if state.is_powered != on && self.air.power(node, on, self.log.now, &mut self.agenda) {
             state.is_powered = on;
+            self.ledger.note_jamming(node, on, &mut self.log);
             self.log.emit(|| Event::Switched { node, on });
             self.plan_burst(node);
         }
         true
     }
 
-    /// The reason under which a drop is counted. `docs/misbehaviour.md` has the rule.
-    pub(super) fn blame_jammer(&mut self, node: NodeId, datagram: &Datagram, reason: DropReason) -> DropReason {
-        use DropReason::{BufferFull, BufferTimeout, NoRoute, NodeOff, QueueFull, RetryLimit};
-        let Some(jammers) = &self.jammers else { return reason };
-        let silencer = |node: NodeId| jammers.silencer(node, self.log.now, &self.air);
-        let jammer = match reason {
-            NodeOff => self.jamming(node).map(|_| node),
-            QueueFull | RetryLimit | NoRoute | BufferFull | BufferTimeout => (jammers.spoilt.get(&node).copied())
-                .or_else(|| silencer(node))
-                .or_else(|| Some(datagram.destination).filter(|to| *to != NodeId::BROADCAST).and_then(silencer)),
-            _ => None,
-        };
-        jammer.iter().for_each(|jammer| self.log.emit(|| Event::step(node, *datagram, PacketStep::Jammed(*jammer))));
-        if jammer.is_some() { DropReason::Misbehaviour } else { reason }
+    /// The first addressee at which noise spoilt a frame that has just been judged, and whose noise.
+    #[cold]
+    pub(super) fn find_noise(&self, sent: &Transmission, addressees: &[Addressee]) -> Option<(NodeId, NodeId)> {
+        addressees.iter().filter(|addressee| addressee.outcome.is_collision()).find_map(|victim| {
+            let Frame { kind, sender, .. } = self.air.medium.culprit(sent, victim, &self.air.world)?.frame;
+            (kind == FrameKind::Noise).then_some((victim.node, sender))
+        })
     }
 }

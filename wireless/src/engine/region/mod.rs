@@ -13,13 +13,15 @@ use self::tunnels::Tunnels;
 use super::agenda::{Agenda, Due};
 use super::air::Air;
 use super::flows::{Flows, Output};
-use super::ledger::{Bands, Event, Ledger, Log, Observation, Series, Variety};
+use super::ledger::{Bands, Event, Ledger, Log, Observation, Rank, Series};
 use super::script::Script;
 use super::stack::{self, Interfaces, Stack, Stacks};
 use crate::models::energy::Clocks;
 use crate::models::medium::Engine;
+use crate::models::routing::interface::Needs;
 use crate::models::routing::{Packet, Router};
 use crate::models::traffic::Source;
+use crate::models::traffic::tcp::End;
 use crate::scenario::{Action, Command, Invalid};
 use crate::values::{DropReason, Ear, FlowId, MOST_UDP_PAYLOAD, NodeId};
 
@@ -31,10 +33,10 @@ pub(crate) struct Region {
     events: u64,
     air: Air,
     stacks: Stacks,
-    /// Whether routing wants the packets that a node overhears.
-    overhears: bool,
+    /// Those of the routing protocol.
+    needs: Needs,
     flows: Flows,
-    /// These two only if there are any. Both act faster than a frame lasts, so they keep a run in one region.
+    /// These two only if there are any.
     jammers: Option<Box<Jammers>>,
     tunnels: Option<Box<Tunnels>>,
     ledger: Ledger,
@@ -50,9 +52,6 @@ impl Region {
         let (scenario, sources, mut agenda) = (script.scenario.clone(), script.flows()?, Agenda::default());
         let (needs, end) = (scenario.routing.needs(), Time::from_secs_f64(scenario.duration));
         let air = Air::new(&scenario, engine, needs.sees_all, &mut agenda);
-        (0..)
-            .zip(&scenario.commands)
-            .for_each(|(index, it)| agenda.add(Time::from_secs_f64(it.at), Due::Command, index, 0));
         for (node, (arrives, leaves)) in
             (0..).zip(scenario.members()).filter_map(|(node, group)| Some((node, group.presence()?)))
         {
@@ -61,18 +60,23 @@ impl Region {
                 agenda.add(arrives, Due::Presence, node, 1);
             }
             agenda.add(leaves, Due::Presence, node, 2);
+            agenda.global.extend(needs.locates.then_some([Time::ZERO, arrives, leaves]).into_iter().flatten());
+        }
+        if needs.locates {
+            // A jammer is a radio that is off.
+            agenda.global.extend(air.world.cast.rogues().map(|(_, behaviour)| behaviour.start()));
         }
         if needs.starts {
-            agenda.add(Time::ZERO, Due::Start, 0, 0);
+            agenda.add_global(Time::ZERO, Due::Start, 0);
         }
         let most_payload = MOST_UDP_PAYLOAD.saturating_sub(needs.most_header_bytes).max(1);
         let mut region = Self {
             stacks: Stacks::new(scenario.routing.maker(), scenario.seed, &air.world),
-            overhears: needs.overhears,
-            flows: Flows { sources: Vec::new(), end, most_payload },
+            needs,
+            flows: Flows::new(end, most_payload),
             jammers: Jammers::new(&air.world.cast, &mut agenda),
             tunnels: Tunnels::new(&air.world.cast),
-            ledger: Ledger::new(Time::from_secs_f64(scenario.warmup), end, Variety::of(&air.world)),
+            ledger: Ledger::new(Time::from_secs_f64(scenario.warmup), end, &air.world),
             log: Log::default(),
             events: 0,
             actions: Vec::new(),
@@ -83,6 +87,7 @@ impl Region {
         };
         region.add_flows(sources);
         region.schedule_jump(0);
+        (0..scenario.commands.len()).for_each(|index| region.schedule_command(index));
         Ok(region)
     }
 
@@ -134,7 +139,7 @@ impl Region {
     pub(crate) fn keep_series(&mut self, step: Time) {
         let series = self.ledger.series.insert(Series::new(self.log.now, step));
         if self.air.has_batteries() {
-            self.agenda.add(series.next_reading(), Due::Reading, 0, 0);
+            self.agenda.add_global(series.next_reading(), Due::Reading, 0);
         }
     }
 
@@ -156,10 +161,22 @@ impl Region {
     /// It must have been checked.
     pub(crate) fn add_command(&mut self, command: Command) -> Result<(), Invalid> {
         self.add_flows(self.script.flows_of(&command, self.flows.sources.len() as u32)?);
-        let index = self.script.scenario.commands.len() + self.script.added.len();
-        self.agenda.add(Time::from_secs_f64(command.at), Due::Command, index as u32, 0);
         self.script.added.push(command);
+        self.schedule_command(self.script.scenario.commands.len() + self.script.added.len() - 1);
         Ok(())
+    }
+
+    fn schedule_command(&mut self, index: usize) {
+        let Command { at, action } = self.script.command(index);
+        // A node that appears from nowhere voids the lists of neighbours.
+        let is_global = match action {
+            Action::Move { .. } => true,
+            Action::SwitchOn(_) => self.needs.locates || self.air.world.roster.changes(),
+            Action::SwitchOff(_) => self.needs.locates,
+            Action::Send { .. } | Action::StartFlow(_) => false,
+        };
+        self.agenda.global.extend(is_global.then(|| Time::from_secs_f64(*at)));
+        self.agenda.add(Time::from_secs_f64(*at), Due::Command, index as u32, 0);
     }
 
     fn add_flows(&mut self, sources: Vec<Source>) {
@@ -206,7 +223,9 @@ impl Region {
         let (node, flow) = (NodeId(subject), FlowId(subject));
         match Due::of(event) {
             Due::Packet => self.with_applications(|applications| applications.on_packet_due(flow)),
-            Due::TcpTimer => self.with_applications(|applications| applications.on_tcp_timer(flow)),
+            Due::TcpTimer => {
+                self.with_applications(|applications| applications.on_tcp_timer(flow, End::of(event.tag())))
+            }
             Due::RoutingTimer => {
                 if self.stacks.get(node).is_router_due(now) {
                     self.with_router(node, |router, post| router.on_timer(post));
@@ -232,7 +251,7 @@ impl Region {
             Due::Reading => {
                 if let Some(series) = self.ledger.series.as_mut().filter(|series| series.next_reading() == now) {
                     series.note_level(self.air.level(now));
-                    self.agenda.add(series.next_reading(), Due::Reading, 0, 0);
+                    self.agenda.add_global(series.next_reading(), Due::Reading, 0);
                 }
             }
         }
@@ -248,11 +267,14 @@ impl Region {
                     self.note_jump(node);
                 }
             }
-            Action::SwitchOff(node) => nodes(node).for_each(|node| self.switch(node, false)),
-            Action::SwitchOn(node) => {
-                for node in nodes(node) {
-                    self.air.admit(node, now);
-                    self.switch(node, true);
+            action @ (Action::SwitchOff(node) | Action::SwitchOn(node)) => {
+                let on = matches!(action, Action::SwitchOn(_));
+                for node in nodes(node).filter(|node| self.air.owns(*node)).collect::<Vec<_>>() {
+                    self.log.rank(Rank::Node(node));
+                    if on {
+                        self.air.admit(node, now);
+                    }
+                    self.switch(node, on);
                 }
             }
             // Their flows are on the agenda already.
@@ -272,7 +294,7 @@ impl Region {
     fn restart_stack(&mut self, node: NodeId, on: bool) {
         let (now, ears, mut held) = (self.log.now, self.ears(node), Vec::new());
         for &ear in &ears {
-            if let Some(waiting) = self.stacks.radio(ear).mac.owes_response_to() {
+            if let Some(waiting) = self.stacks.radio(ear).mac.owes_response_to().filter(|it| self.air.owns(*it)) {
                 self.set_mac_timer(ear.at(waiting));
             }
             held.extend(self.stacks.radio(ear).mac.reset(now, &self.air.world.timing));
@@ -292,7 +314,7 @@ impl Region {
 
     fn schedule_jump(&mut self, index: usize) {
         if let Some((time, _)) = self.air.world.tracks.jumps.get(index) {
-            self.agenda.add(*time, Due::Jump, index as u32, 0);
+            self.agenda.add_global(*time, Due::Jump, index as u32);
         }
     }
 

@@ -6,9 +6,9 @@ use super::Region;
 use crate::engine::agenda::Due;
 use crate::engine::air::{Air, Flight};
 use crate::engine::flows::{Applications, Output};
-use crate::engine::ledger::{Event, PacketStep};
+use crate::engine::ledger::{Audience, Event, Findings, PacketStep, Rank};
 use crate::engine::stack::{Action, Post};
-use crate::models::mac::{Finished, FrameKind, Outgoing, Reaction, Transmission};
+use crate::models::mac::{Finished, Frame, FrameKind, Outgoing, Reaction, Transmission};
 use crate::models::medium::{Addressee, Medium};
 use crate::models::radio::{Outcome, Plan};
 use crate::models::routing::interface::Fate;
@@ -38,7 +38,7 @@ impl Region {
 
     fn originate(&mut self, datagram: Datagram, step: PacketStep) {
         let node = datagram.source;
-        if self.flows.sources[datagram.id.flow.index()].is_saturated() {
+        if self.flows.get(datagram.id.flow).is_saturated() {
             self.stacks.get(node).awaited.push(datagram.id);
         }
         self.log.emit(|| Event::step(node, datagram, step));
@@ -165,18 +165,29 @@ impl Region {
             packet: mac.current_packet().filter(|_| !frame.is_response()).cloned(),
         });
 
-        let is_overheard = frame.kind == FrameKind::Data && self.overhears;
-        let is_audible = self.air.start(transmission, (packet, audience), is_overheard, &mut self.agenda);
+        self.put_on_air(transmission, (packet, audience));
+    }
+
+    /// A frame begins now, which need not be of this region.
+    #[inline(always)]
+    pub(super) fn put_on_air(&mut self, sent: Transmission, load: (Option<Packet>, Option<Box<Audience>>)) {
+        let (frame, sender) = (sent.frame, sent.frame.source());
+        let is_audible = self.air.start(sent, load, self.is_overheard(&frame), &mut self.agenda);
         if self.jammers.is_some() {
-            self.alert_jammers(&transmission);
+            self.alert_jammers(&sent);
         }
         self.offer(sender);
-        if frame.is_response() {
+        if frame.is_response() && self.air.owns(frame.receiver) {
             if is_audible {
                 self.stacks.radio(sender.at(frame.receiver)).mac.on_response_start();
             }
             self.set_mac_timer(sender.at(frame.receiver));
         }
+    }
+
+    #[inline]
+    pub(super) fn is_overheard(&self, frame: &Frame) -> bool {
+        frame.kind == FrameKind::Data && self.needs.overhears
     }
 
     /// Under the eager engine, tells a radio what is on the air now.
@@ -197,35 +208,28 @@ impl Region {
             listeners.iter().filter_map(|listener| self.stacks.peek(listener.node)).for_each(|it| prefetch(&it.router));
         }
         self.air.medium.judge(&transmission, &self.air.world, &mut listeners);
-        let (addressees, overhearers) = listeners.split_at(frame.receiver().map_or(listeners.len(), |_| 1));
-        let victim = addressees.iter().find(|addressee| addressee.outcome.is_collision());
+        let (mut addressees, overhearers) = listeners.split_at(frame.receiver().map_or(listeners.len(), |_| 1));
+        let mut is_shared = false;
+        if let Some(share) = &self.air.share {
+            let is_elsewhere = frame.receiver().is_some_and(|receiver| !share.owns(receiver));
+            addressees = if is_elsewhere { &[] } else { addressees };
+            is_shared = is_elsewhere || !share.is_inland(frame.sender);
+            self.events -= u64::from(!share.owns(frame.sender));
+            self.log.rank(Rank::Verdict);
+        }
         let Air { medium, world, .. } = &self.air;
-        let collision = victim.map(|victim| world.cause(&transmission, medium.culprit(&transmission, victim, world)));
-        if let Some(jammers) = &mut self.jammers {
-            jammers.note_fate(&transmission, addressees, &self.air);
-        }
-        self.log.emit(|| Event::FrameEnded {
-            transmission,
-            outcomes: addressees.iter().map(|addressee| (addressee.node, addressee.outcome)).collect(),
-            collision,
-        });
-        if let Some(cause) = collision {
-            self.ledger.count_collision(&transmission, cause);
-        }
-        self.ledger.count_variety(&transmission, addressees);
-        if let Some(mut audience) = audience {
-            for listener in &mut audience.listeners {
-                let found = addressees.binary_search_by_key(&listener.node, |addressee| addressee.node);
-                listener.has_decoded = found.is_ok_and(|place| addressees[place].outcome == Outcome::Decoded);
-            }
-            self.ledger.count_audience(audience, &mut self.log);
-        }
+        let collision = (addressees.iter().find(|addressee| addressee.outcome.is_collision()))
+            .map(|victim| (victim.node, world.cause(&transmission, medium.culprit(&transmission, victim, world))));
+        let noise = self.jammers.as_ref().and_then(|_| self.find_noise(&transmission, addressees));
+        let findings = Findings { collision, noise, audience };
+        self.ledger.count_fate(&transmission, addressees, findings, is_shared, &mut self.log);
 
         if is_large {
             let decoders = addressees.iter().filter(|addressee| addressee.outcome == Outcome::Decoded);
             decoders.filter_map(|decoder| self.stacks.peek(decoder.node)).for_each(|it| it.router.prefetch());
         }
         for &Addressee { node, outcome, .. } in addressees {
+            self.log.rank(frame.receiver().map_or(Rank::Node(node), |_| Rank::Receiver));
             let (ear, mut is_new) = (frame.source().at(node), outcome == Outcome::Decoded);
             if is_new && frame.receiver().is_some() {
                 let reaction;
@@ -247,21 +251,28 @@ impl Region {
         }
         if let Some(packet) = &packet {
             for overhearer in overhearers.iter().filter(|overhearer| overhearer.outcome == Outcome::Decoded) {
+                self.log.rank(Rank::Node(overhearer.node));
                 let from = self.hop(frame.source().at(overhearer.node), frame.sender);
                 self.with_router(overhearer.node, |router, post| {
                     router.on_overheard(from, frame.receiver, packet, post)
                 });
             }
         }
-        // Most timeouts would be cancelled a SIFS later. Whoever owes the response sets this timer instead.
-        if let Some(receiver) = frame.receiver().filter(|_| !frame.is_response())
-            && (addressees[0].outcome != Outcome::Decoded
-                || self.stacks.radio(frame.source().at(receiver)).mac.owes_response_to() != Some(frame.sender))
-        {
-            self.set_mac_timer(frame.source());
-        }
-        if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
-            self.ledger.release(datagram.id, &mut self.log);
+        if self.air.owns(frame.sender) {
+            // Most timeouts would be cancelled a SIFS later. Whoever owes the response sets this timer instead.
+            if frame.receiver().is_some()
+                && !frame.is_response()
+                && addressees.first().is_none_or(|&Addressee { node, outcome, .. }| {
+                    outcome != Outcome::Decoded
+                        || self.stacks.radio(frame.source().at(node)).mac.owes_response_to() != Some(frame.sender)
+                })
+            {
+                self.set_mac_timer(frame.source());
+            }
+            if let Some(datagram) = packet.as_ref().and_then(Packet::datagram) {
+                self.log.rank(Rank::Last);
+                self.ledger.release(datagram.id, &mut self.log);
+            }
         }
         self.air.free(place, listeners);
     }
@@ -300,7 +311,7 @@ impl Region {
                 self.ledger.blame(datagram.id, datagram.hops, node, DropReason::Unheard, &mut self.log);
             }
             self.ledger.release(datagram.id, &mut self.log);
-            self.refill(datagram, Time::ZERO);
+            self.refill(node, datagram, Time::ZERO);
         }
     }
 
@@ -309,18 +320,16 @@ impl Region {
             let audience = self.air.audience(self.air.world.physics.plan.first(node), datagram.id, false, self.log.now);
             self.ledger.count_audience(audience, &mut self.log);
         }
-        let counted = if self.jammers.is_some() { self.blame_jammer(node, datagram, reason) } else { reason };
-        self.ledger.drop_copy(datagram, node, counted, &mut self.log);
+        self.ledger.drop_copy(datagram, node, reason, &self.air.world, &mut self.log);
         let was_tried = reason == DropReason::RetryLimit && datagram.created < self.log.now;
-        self.refill(datagram, if was_tried { Time::ZERO } else { SATURATED_RETRY });
+        self.refill(node, datagram, if was_tried { Time::ZERO } else { SATURATED_RETRY });
     }
 
     /// A saturated flow makes its next packet when its source lets go of the last.
     #[inline]
-    pub(super) fn refill(&mut self, datagram: &Datagram, wait: Time) {
+    pub(super) fn refill(&mut self, node: NodeId, datagram: &Datagram, wait: Time) {
         if datagram.hops == 0
-            && self.flows.sources[datagram.id.flow.index()].is_saturated()
-            && let awaited = &mut self.stacks.get(datagram.source).awaited
+            && let awaited = &mut self.stacks.get(node).awaited
             && let Some(place) = awaited.iter().position(|packet| *packet == datagram.id)
         {
             awaited.swap_remove(place);

@@ -57,7 +57,7 @@ impl Region {
             self.arrive(peer, by_tunnel(node), &packet);
             if let Some(datagram) = packet.datagram() {
                 self.ledger.release(datagram.id, &mut self.log);
-                self.refill(datagram, Time::ZERO);
+                self.refill(node, datagram, Time::ZERO);
             }
         } else if is_unicast && self.air.world.is_on(node) {
             self.with_router(node, |router, post| router.on_link_failure(by_tunnel(peer), &packet, post));

@@ -1,25 +1,24 @@
-//! One run on several threads. For each span of time the network is dealt out to a region for each strip, run, and put together again.
+//! One run on several threads. For each span of time the network is dealt out to a region for each tile, run, and put together again.
 //!
 //! Carrier sense acts within microseconds, so the lookahead does not come from there. It comes from the frames: a
 //! signal can only hold others back, and nobody learns anything from it before it ends. Near a border, where that is not
-//! enough, events run one at a time and in order. `sim_core::parallel` has the rules.
+//! enough, an event waits until the neighbour has none there that is earlier. `sim_core::parallel` has the rules.
 
-mod strips;
+mod tiles;
 mod worker;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use sim_core::Time;
-use sim_core::parallel::{Executor, Place};
+use sim_core::parallel::{Desk, Executor, Terms};
 
-use self::strips::{Margins, Strips};
-use self::worker::{Mailbox, Worker, place};
-use super::agenda::Due;
+use self::tiles::Tiles;
+use self::worker::Worker;
 use super::region::Region;
-use crate::values::{Ear, FlowId};
+use super::region::border::Outlook;
 
-/// The strips are drawn anew at least this often, as nodes move. It also bounds the journals.
+/// The tiles are drawn anew at least this often, as nodes move. It also bounds the journals.
 const LONGEST_SPAN: Time = Time::from_secs(1);
 /// A shorter span does not repay the cost of dealing out every node.
 const SHORTEST_SPAN: Time = Time::from_millis(if cfg!(test) { 1 } else { 20 });
@@ -45,27 +44,28 @@ impl Threads {
     pub(crate) const ONE: Self = Self { count: 1, spared_events: 0, events_per_second: 0.0 };
 
     pub(crate) fn allow(&mut self, most: usize, whole: &Region) {
-        let (world, (low, high)) = (&whole.air().world, whole.air().world.tracks.bounds);
-        let strips = (high.x - low.x).max(high.y - low.y) / (4.0 * Margins::new(LONGEST_SPAN, world).seam);
-        self.count = if whole.is_divisible() { most.min(strips as usize).clamp(1, Strips::MOST) } else { 1 };
+        let tiles = Tiles::most(LONGEST_SPAN, whole.air()).into_iter().product();
+        self.count = if whole.is_divisible() { most.clamp(1, tiles) } else { 1 };
     }
 
-    /// Runs on one thread through commands and jumps, and on several between them.
+    /// Runs on one thread through what may touch any node, and on several between.
     pub(crate) fn run(&mut self, whole: &mut Region, limit: Time, stop: &AtomicBool) {
         if self.count > 1 && !whole.is_divisible() {
             self.count = 1;
         }
         while self.count > 1 && whole.now() < limit && !stop.load(Ordering::Relaxed) {
-            let ([start, global, settled], events) = (whole.outlook(limit), whole.events());
+            let (Outlook { next: start, global, settled }, events) = (whole.outlook(limit), whole.events());
             let end = limit.min(start + LONGEST_SPAN).min(global);
             if start < settled.min(limit) {
                 run_alone(whole, settled.min(limit), stop);
             } else if end < start + SHORTEST_SPAN {
                 run_alone(whole, (end + Time::from_nanos(1)).min(limit), stop);
-            } else if self.is_busy(end - start, whole) {
+            } else if !self.is_busy(end - start, whole) {
+                run_alone(whole, end.min(start + TRIAL), stop);
+            } else if let Some(end) = Some(whole.calm_until().min(end)).filter(|end| *end >= start + SHORTEST_SPAN) {
                 self.run_span(whole, start..end, stop);
             } else {
-                run_alone(whole, end.min(start + TRIAL), stop);
+                run_alone(whole, end, stop);
             }
             if whole.now() >= start + SHORTEST_SPAN {
                 self.events_per_second = (whole.events() - events) as f64 / (whole.now() - start).as_secs_f64();
@@ -82,39 +82,27 @@ impl Threads {
     }
 
     fn run_span(&mut self, whole: &mut Region, span: Range<Time>, stop: &AtomicBool) {
-        let (strips, step) =
-            (&Strips::new(self.count, &span, &whole.air().world), whole.air().world.timing.shortest_airtime);
-        let regions = whole.divide(self.count, |region, place| strips.is_heard(region, place), span.start);
-        let mut workers: Vec<Worker> =
-            (0..).zip(regions).map(|(number, region)| Worker { number, strips, region }).collect();
-        let empty = |_| Mailbox { news: vec![Vec::new(); self.count], ..Mailbox::default() };
-        let mut mailboxes: Vec<Mailbox> = strips.seams.iter().map(empty).collect();
-        for node in whole.air().world.tracks.nodes() {
-            let (Some(message), zone) = (whole.send_node(node), strips.zone(node)) else { continue };
-            match zone.seam().filter(|_| zone.is_pooled) {
-                Some(seam) => mailboxes[seam].guests.admit(message),
-                None => workers[zone.region()].region.receive(message),
-            }
-        }
-        let mut executor = Executor::new(self.count, strips.seams.iter().cloned().zip(mailboxes).collect(), span, step);
-        for event in whole.take_events() {
-            let mut place = place(event, whole, strips);
-            if Due::of(event) == Due::MacTimer {
-                // It may be for a response.
-                place = Place { seam: strips.zone(Ear::of(event.subject()).node).seam(), ..place };
-            }
-            executor.add(workers[place.region].region.receive_event(whole.send_event(event)), place);
-        }
+        let (tiles, world) = (&Tiles::new(self.count, &span, whole.air()), &whole.air().world);
+        let (step, reaction) =
+            (world.timing.shortest_airtime, world.physics.propagation_delay + world.physics.cca_time);
+        let has_gauges = whole.air().has_gauges();
+        let terms = |region: usize| Terms {
+            links: tiles.links[region].clone(),
+            lookahead: if tiles.is_nimble(region) { reaction.min(step) } else { step },
+            is_strict: has_gauges,
+        };
+        let areas: Vec<_> = (0..tiles.shares.len()).map(|region| tiles.earshot(region)).collect();
+        let mut regions = whole.divide(&tiles.shares, &areas, span.start);
+        let mut desks: Vec<Desk<_>> = regions.iter().map(|_| Desk::default()).collect();
+        whole.deal_events(&mut regions, span.end, |region, event, sides| desks[region].add(event, sides));
+        let parts = regions.into_iter().zip(desks).enumerate();
+        let parts = parts.map(|(number, (region, desk))| (Worker { tiles, region }, desk, terms(number)));
+        let (mut executor, before) = (Executor::new(parts, span, step), whole.events());
 
-        let (end, busiest) = executor.run(&mut workers, stop);
+        let end = executor.run(self.count, stop);
 
-        let (events, mailboxes) = executor.finish();
-        events.into_iter().for_each(|(event, region)| whole.keep_event(workers[region].region.send_event(event)));
-        mailboxes.into_iter().flat_map(|mailbox| mailbox.guests.leave()).for_each(|message| whole.receive(message));
-        for flow in (0..whole.sources().len() as u32).map(FlowId) {
-            whole.receive(workers[strips.zone(whole.sources()[flow.index()].from).region()].region.send_flow(flow));
-        }
-        self.spared_events += workers.iter().map(|worker| worker.region.events()).sum::<u64>() - busiest;
-        whole.reunite(workers.into_iter().map(|worker| worker.region).collect(), end);
+        let serial = executor.serial_events(self.count);
+        whole.reunite(executor.finish().map(|(worker, events)| (worker.region, events)), end);
+        self.spared_events += (whole.events() - before).saturating_sub(serial);
     }
 }

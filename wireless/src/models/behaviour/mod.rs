@@ -108,6 +108,17 @@ impl Cast {
         (Time::from_secs_f64(near.start.max(far.start)) <= now).then_some((peer, near))
     }
 
+    /// The ends of all tunnels.
+    pub(crate) fn mouths(&self) -> impl Iterator<Item = NodeId> {
+        self.mouths.iter().map(|(node, _)| *node)
+    }
+
+    /// Those that act sooner than a frame lasts, or further than it carries.
+    pub(crate) fn nimble(&self) -> impl Iterator<Item = NodeId> {
+        let reactive = self.rogues().filter(|(_, it)| matches!(it, Behaviour::Jammer(Jammer { reactive: true, .. })));
+        reactive.map(|(node, _)| node).chain(self.mouths())
+    }
+
     /// When the latest tunnel opened.
     pub(crate) fn last_opening(&self, now: Time) -> Time {
         let starts = self.mouths.iter().map(|(_, end)| Time::from_secs_f64(end.start));

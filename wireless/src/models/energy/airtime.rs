@@ -3,8 +3,9 @@
 use sim_core::Time;
 use smallvec::SmallVec;
 
+use super::Gauges;
 use crate::models::mac::Transmission;
-use crate::models::medium::{Engine, Vicinity, World};
+use crate::models::medium::{Engine, World};
 use crate::values::NodeId;
 
 /// How a node's radio has spent the measured time. Of several, it is the busiest.
@@ -63,7 +64,7 @@ impl Clock {
 
 /// The clocks of one node's radios. One with none has a clock too, which is always idle.
 #[derive(Clone, Debug)]
-pub(super) struct Radios(pub(super) SmallVec<[Clock; 1]>);
+pub(crate) struct Radios(pub(super) SmallVec<[Clock; 1]>);
 
 impl Radios {
     pub(super) fn new(node: NodeId, clock: Clock, world: &World) -> Self {
@@ -109,29 +110,18 @@ impl Radios {
 }
 
 /// The clocks of all radios, where they have been asked for.
-#[derive(Clone, Debug)]
-pub(crate) struct Clocks {
-    clocks: Vec<Radios>,
-    pub(crate) vicinity: Vicinity,
-}
+pub(crate) type Clocks = Gauges<Radios>;
 
 impl Clocks {
     pub(crate) fn new(from: Time, engine: Engine, world: &World) -> Self {
-        Self {
-            clocks: world
-                .tracks
-                .nodes()
-                .map(|node| Radios::new(node, Clock::new(from, world.is_on(node)), world))
-                .collect(),
-            vicinity: Vicinity::new(engine, world, world.physics.sense_reach),
-        }
+        let radios = |node: NodeId| Radios::new(node, Clock::new(from, world.is_on(node)), world);
+        Self::of(world.tracks.nodes().map(radios), engine, world)
     }
 
     /// A frame begins now.
     pub(crate) fn on_frame(&mut self, sent: &Transmission, world: &World) {
-        self.vicinity.visit(sent.frame.sender, sent.start, world, |node| {
+        self.visit(sent.frame.sender, sent.start, world, |node, radios| {
             if let which @ 1.. = Radios::noticing(node, sent, world) {
-                let radios = &mut self.clocks[node.index()];
                 radios.count(sent.start);
                 radios.notice(node, which, sent, world);
             }
@@ -139,13 +129,13 @@ impl Clocks {
     }
 
     pub(crate) fn switch(&mut self, node: NodeId, now: Time, on: bool) {
-        let radios = &mut self.clocks[node.index()];
+        let radios = self.each.get_mut(node).expect("a region switches its own nodes");
         radios.count(now);
         radios.switch(on);
     }
 
     pub(crate) fn read(&self, node: NodeId, now: Time) -> Airtime {
-        let mut radios = self.clocks[node.index()].clone();
+        let mut radios = self.each.get(node).expect("there is such a node").clone();
         radios.count(now);
         let busiest = radios.0.iter().map(|clock| clock.spent).min_by_key(|[_, _, idle, _]| *idle);
         let [sending, hearing, idle, _] = busiest.unwrap_or_default();

@@ -1,6 +1,7 @@
 //! Batteries, which drain at a fixed power in each state of each of their radios.
 
 mod airtime;
+mod gauges;
 mod settings;
 
 use std::sync::Arc;
@@ -10,9 +11,10 @@ use sim_core::Time;
 pub use self::airtime::Airtime;
 pub(crate) use self::airtime::Clocks;
 use self::airtime::{Clock, Radios};
+pub(crate) use self::gauges::Gauges;
 pub use self::settings::Battery;
 use crate::models::mac::Transmission;
-use crate::models::medium::{Engine, Vicinity, World};
+use crate::models::medium::{Engine, World};
 use crate::values::NodeId;
 
 /// A battery at this moment.
@@ -122,6 +124,16 @@ impl Meter {
         self.died.is_some()
     }
 
+    /// It cannot run out before then, whatever it hears or sends.
+    pub(crate) fn lasts_until(&self, now: Time) -> Time {
+        let most_watts = self.watts().into_iter().fold(0.0, f64::max) * self.radios.0.len() as f64;
+        if self.is_dead() {
+            Time::NEVER
+        } else {
+            now + Time::from_secs_f64(0.99 * self.read(now).0.left_j / most_watts)
+        }
+    }
+
     /// Its charge at `now`, and what it has used since the warm-up.
     pub(crate) fn read(&self, now: Time) -> (Charge, f64) {
         let mut meter = self.clone();
@@ -136,11 +148,7 @@ impl Meter {
 }
 
 /// The batteries of a scenario that has any.
-#[derive(Clone, Debug)]
-pub(crate) struct Batteries {
-    pub(crate) meters: Vec<Option<Meter>>,
-    pub(crate) vicinity: Vicinity,
-}
+pub(crate) type Batteries = Gauges<Option<Meter>>;
 
 impl Batteries {
     pub(crate) fn new(
@@ -157,23 +165,14 @@ impl Batteries {
             died: None,
             alarm: Time::ZERO,
         };
-        batteries.clone().any(|battery| battery.is_some()).then(|| {
-            Box::new(Self {
-                meters: world
-                    .tracks
-                    .nodes()
-                    .zip(batteries)
-                    .map(|(node, battery)| Some(meter(node, battery?)))
-                    .collect(),
-                vicinity: Vicinity::new(engine, world, world.physics.sense_reach),
-            })
-        })
+        let meters = world.tracks.nodes().zip(batteries.clone()).map(|(node, battery)| Some(meter(node, battery?)));
+        batteries.clone().any(|battery| battery.is_some()).then(|| Box::new(Self::of(meters, engine, world)))
     }
 
     /// Charges a frame that begins now to its sender, and to all who sense it.
     pub(crate) fn on_frame(&mut self, sent: &Transmission, world: &World, mut set_alarm: impl FnMut(NodeId, Time)) {
-        self.vicinity.visit(sent.frame.sender, sent.start, world, |node| {
-            let Some(meter) = self.meters[node.index()].as_mut().filter(|meter| !meter.is_dead()) else { return };
+        self.visit(sent.frame.sender, sent.start, world, |node, meter| {
+            let Some(meter) = meter.as_mut().filter(|meter| !meter.is_dead()) else { return };
             if let which @ 1.. = Radios::noticing(node, sent, world)
                 && let Some(alarm) = meter.change(sent.start, |radios| radios.notice(node, which, sent, world))
             {

@@ -105,9 +105,7 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(radius: f64, world: &World) -> Option<Self> {
-        let (corner, far_corner) = world.tracks.bounds;
-
+    fn new(radius: f64, (corner, far_corner): (Point, Point), world: &World) -> Option<Self> {
         let (width, height) = (far_corner.x - corner.x, far_corner.y - corner.y);
         // Never many more cells than nodes.
         let most_cells = world.tracks.nodes().len() as f64;
@@ -172,12 +170,13 @@ pub(super) struct History {
 }
 
 impl History {
-    pub(super) fn new(world: &World) -> Self {
+    /// It serves best between the corners of `area`.
+    pub(super) fn new(area: (Point, Point), world: &World) -> Self {
         let drift = world.tracks.top_speed * LONGEST_RETENTION.as_secs_f64();
         let radius = world.physics.reach + world.physics.decode_reach + drift;
         Self {
             radius,
-            grid: Grid::new(radius, world),
+            grid: Grid::new(radius, area, world),
             grid_valid_from: Time::ZERO,
             everywhere: Lane::default(),
             longest: world.timing.longest_extra,

@@ -26,9 +26,13 @@ pub(crate) struct Lazy {
 
 impl Lazy {
     pub(super) fn new(world: &World) -> Self {
+        Self::within(world.tracks.bounds, Neighbours::new(world, world.physics.decode_reach), world)
+    }
+
+    fn within(area: (Point, Point), neighbours: Neighbours, world: &World) -> Self {
         Self {
-            history: History::new(world),
-            neighbours: Neighbours::new(world, world.physics.decode_reach),
+            history: History::new(area, world),
+            neighbours,
             rings: Rings::new(world),
             wake_ups: Cell::new(0),
             signals: RefCell::default(),
@@ -36,27 +40,26 @@ impl Lazy {
         }
     }
 
+    /// How long the parts of a [split](Self::split) should last at most.
+    pub(crate) fn longest_split(&self) -> Time {
+        self.neighbours.longest_split()
+    }
+
     pub(crate) fn settled_at(&self) -> Time {
         self.history.settled_at()
     }
 
-    /// Deals the medium out to `count` threads, and leaves it empty. `is_heard` tells whether
-    /// a thread needs what was sent from a place.
-    pub(crate) fn split(
-        &mut self,
-        count: usize,
-
-        is_heard: impl Fn(usize, Point) -> bool,
-        now: Time,
-        world: &World,
-    ) -> Vec<Self> {
-        let recent = std::mem::replace(&mut self.history, History::new(world)).recent(now);
-        let part = |(number, neighbours)| {
-            let mut part = Self { neighbours, ..Self::new(world) };
-            recent.iter().filter(|sent| is_heard(number, sent.origin)).for_each(|sent| part.hear(sent, world));
+    /// Deals the medium out, and leaves it empty. Each part gets what was sent within its area, which may be endless.
+    pub(crate) fn split(&mut self, areas: &[(Point, Point)], now: Time, world: &World) -> Vec<Self> {
+        let bounds @ (low, high) = world.tracks.bounds;
+        let recent = std::mem::replace(&mut self.history, History::new(bounds, world)).recent(now);
+        let inside = |point: Point| Point { x: point.x.clamp(low.x, high.x), y: point.y.clamp(low.y, high.y) };
+        let part = |(neighbours, area): (Neighbours, &(Point, Point))| {
+            let mut part = Self::within((inside(area.0), inside(area.1)), neighbours, world);
+            recent.iter().filter(|sent| sent.origin.is_within(*area)).for_each(|sent| part.hear(sent, world));
             part
         };
-        self.neighbours.split(count, now, world).into_iter().enumerate().map(part).collect()
+        self.neighbours.split(areas.len(), now, world).into_iter().zip(areas).map(part).collect()
     }
 
     /// Undoes [`Self::split`], at a later time.

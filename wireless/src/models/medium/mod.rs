@@ -5,6 +5,7 @@ mod eager;
 mod history;
 mod lazy;
 mod neighbours;
+mod power;
 mod replay;
 mod rings;
 mod world;
@@ -15,8 +16,9 @@ use smallvec::SmallVec;
 pub use self::blame::Cause;
 use self::eager::Eager;
 pub(crate) use self::history::LONGEST_RETENTION;
-use self::lazy::Lazy;
+pub(crate) use self::lazy::Lazy;
 pub(crate) use self::neighbours::{Neighbours, Vicinity};
+pub(crate) use self::power::OnSince;
 pub(crate) use self::world::World;
 use crate::models::mac::{Contention, Timing, Transmission};
 use crate::models::radio::{Outcome, Signal};
@@ -45,7 +47,7 @@ pub(crate) struct Addressee {
 
 impl Addressee {
     #[inline]
-    fn new(node: NodeId, watts: f64) -> Self {
+    pub(crate) fn new(node: NodeId, watts: f64) -> Self {
         Self { node, watts, outcome: Outcome::TooWeak }
     }
 }

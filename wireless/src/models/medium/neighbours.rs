@@ -44,7 +44,7 @@ impl fmt::Debug for Census {
 #[derive(Clone, Debug)]
 pub(crate) struct Neighbours {
     caches: LookupMap<NodeId, Cache>,
-    /// Those of the other threads, while there is only one.
+    /// Those of the other regions, while there is only one.
     parked: Vec<LookupMap<NodeId, Cache>>,
     census: Option<Census>,
     reach: f64,
@@ -100,13 +100,18 @@ impl Neighbours {
         self.caches.get(&node).map(|cache| (&*cache.candidates, cache.expires))
     }
 
-    /// Hands out lists for `count` threads, which share one census. A thread gets back those that it made before, since
-    /// few nodes change threads.
+    /// For so long, the parts of a split can all keep to its census.
+    pub(super) fn longest_split(&self) -> Time {
+        self.lifetime * 2
+    }
+
+    /// Hands out lists for `count` regions, which share one census. A region gets back those that it made before, since
+    /// few nodes change regions.
     pub(super) fn split(&mut self, count: usize, now: Time, world: &World) -> Vec<Self> {
         let mut kept = std::mem::take(&mut self.parked);
         kept.insert(0, std::mem::take(&mut self.caches));
         kept.resize_with(count, LookupMap::default);
-        // It is renewed early, or each thread might soon take one of its own.
+        // It is renewed early, or each region might soon take one of its own.
         self.census(now, self.margin, world);
         kept.into_iter().map(|caches| Self { caches, hits: 0, rebuilds: 0, ..self.clone() }).collect()
     }
@@ -189,6 +194,18 @@ impl Vicinity {
         match &mut self.0 {
             Some(neighbours) => neighbours.of(node, now, world).iter().copied().chain([node]).for_each(visitor),
             None => world.tracks.nodes().for_each(visitor),
+        }
+    }
+
+    /// As [`Neighbours::split`].
+    pub(crate) fn split(&mut self, count: usize, now: Time, world: &World) -> impl Iterator<Item = Self> + use<> {
+        let parts = self.0.as_mut().expect("only the lazy engine is split").split(count, now, world);
+        parts.into_iter().map(|part| Self(Some(part)))
+    }
+
+    pub(crate) fn join(&mut self, parts: Vec<Self>) {
+        if let Some(neighbours) = &mut self.0 {
+            neighbours.join(parts.into_iter().filter_map(|part| part.0));
         }
     }
 

@@ -107,7 +107,9 @@ impl Listener<'_> {
             first -= 1;
             let squared = here.distance_squared(other.origin);
             if other.end > sent.start && squared <= rings.unheard {
-                let was_first = squared < rings.sensed && other.start.plus(physics.cca_time) <= sent.start;
+                // The radio's own frame has no flight time, and so may just miss this one.
+                let is_sensed = squared < rings.sensed && other.frame.sender != ear.node;
+                let was_first = is_sensed && other.start.plus(physics.cca_time) <= sent.start;
                 if is_clear && was_first && physics.needs_idle_medium() && !world.timing.eifs_needs_preamble {
                     return Heard::Garbled;
                 }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use sim_core::Time;
 
+use super::OnSince;
 use crate::models::behaviour::Cast;
 use crate::models::mac::{Frame, Heard, LONGEST_FRAME, Timing, Transmission};
 use crate::models::mobility::{Heights, Roster, Span, Tracks};
 use crate::models::radio::{Coding, Outcome, Physics, Placed, Signal};
-use crate::values::{Ear, NodeId, PerNode, Point};
+use crate::values::{Ear, NodeId, Point};
 
 /// The physical facts: the radio, where nodes are, which are on, and which misbehave.
 #[derive(Clone, Debug)]
@@ -21,8 +22,7 @@ pub(crate) struct World {
     pub(crate) cast: Arc<Cast>,
     /// Those that a command has switched on, and that may therefore be on at times other than the roster's.
     pub(crate) guests: Vec<NodeId>,
-    /// Never, for a radio that is off.
-    pub(crate) on_since: PerNode<Time>,
+    pub(crate) on_since: OnSince,
     /// Each time that a radio was switched, and whether on.
     pub(crate) switches: Vec<(Time, NodeId, bool)>,
 }
@@ -41,7 +41,7 @@ impl World {
             roster: Arc::new(roster),
             cast: Arc::new(cast),
             guests: Vec::new(),
-            on_since: PerNode::all(Time::ZERO),
+            on_since: OnSince::default(),
             switches: Vec::new(),
             tracks,
             heights,
@@ -58,7 +58,7 @@ impl World {
             roster: Arc::clone(&self.roster),
             cast: Arc::clone(&self.cast),
             guests: self.guests.clone(),
-            on_since: self.on_since.clone(),
+            on_since: self.on_since.share(),
             switches: Vec::new(),
         }
     }

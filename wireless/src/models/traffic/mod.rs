@@ -6,6 +6,7 @@ pub(crate) mod tcp;
 use std::sync::Arc;
 
 use sim_core::{Stream, Time};
+use thin_vec::ThinVec;
 
 pub use self::settings::{Flow, Traffic};
 use self::tcp::Connection;
@@ -23,10 +24,11 @@ pub(crate) struct Source {
     /// When the burst of an on/off flow ends.
     on_until: Time,
     made: u64,
-
     stream: Stream,
     /// Apart from `stream`, so that what arrives has no bearing on what is offered.
     response_stream: Stream,
+    /// A bit for each request that has been answered.
+    answered: ThinVec<u64>,
 }
 
 impl Source {
@@ -51,7 +53,19 @@ impl Source {
         let on_until =
             if let Traffic::OnOff(_) = *traffic { first_packet + period(&flow.on, &mut stream) } else { Time::NEVER };
         let connection = matches!(*traffic, Traffic::Tcp(_)).then(|| Box::new(Connection::new(flow, stop)));
-        Self { from, to, first_packet, traffic, connection, stop, on_until, made: 0, stream, response_stream }
+        Self {
+            from,
+            to,
+            first_packet,
+            traffic,
+            connection,
+            stop,
+            on_until,
+            made: 0,
+            stream,
+            response_stream,
+            answered: ThinVec::new(),
+        }
     }
 
     /// The number and payload of each UDP packet to make now, unless the flow is over.
@@ -120,15 +134,28 @@ impl Source {
         }
     }
 
-    /// Whether nothing but the network passes between its ends, so that they can be on different threads.
-    pub(crate) fn is_one_way(&self) -> bool {
-        !matches!(*self.traffic, Traffic::Tcp(_) | Traffic::RequestResponse(_))
+    /// Whether its destination does more than receive.
+    pub(crate) fn is_two_way(&self) -> bool {
+        matches!(*self.traffic, Traffic::Tcp(_) | Traffic::RequestResponse(_))
     }
 
-    /// The payload of the answer to a packet, if this flow has answers.
-    pub(crate) fn response(&mut self, most_bytes: u16) -> Option<u16> {
+    /// Takes the state of the destination from a copy that has served there.
+    pub(crate) fn take_far_end(&mut self, other: Self) {
+        (self.response_stream, self.answered) = (other.response_stream, other.answered);
+        if let Some((connection, other)) = self.connection.as_mut().zip(other.connection) {
+            connection.take_receiver(*other);
+        }
+    }
+
+    /// The payload of the answer to a packet of that number, if this flow has answers and it has had none.
+    pub(crate) fn respond(&mut self, number: u64, most_bytes: u16) -> Option<u16> {
         let Traffic::RequestResponse(flow) = &*self.traffic else { return None };
-        Some(payload(flow.response_size.as_ref().unwrap_or(&flow.size), most_bytes, &mut self.response_stream))
+        let (place, bit) = ((number / 64) as usize, 1 << (number % 64));
+        self.answered.resize(self.answered.len().max(place + 1), 0);
+        (self.answered[place] & bit == 0).then(|| {
+            self.answered[place] |= bit;
+            payload(flow.response_size.as_ref().unwrap_or(&flow.size), most_bytes, &mut self.response_stream)
+        })
     }
 }
 

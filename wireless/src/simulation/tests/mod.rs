@@ -74,7 +74,7 @@ proptest! {
 proptest! {
     #![proptest_config(seeded(120))]
 
-    /// The strips are as narrow as the number of threads makes them, so nodes and frames cross them all the time.
+    /// The tiles are as small as the number of threads makes them, so nodes and frames cross them all the time.
     #[test]
     fn threads_equal_eager(seed: u64, threads in prop::sample::select(&[2, 3, 8][..])) {
         let scenario = divisible_scenario(seed);
@@ -83,6 +83,9 @@ proptest! {
         parallel.threads.count = threads;
         parallel.observe(true);
         parallel.keep_series(Time::from_millis(30));
+        if seed.is_multiple_of(3) {
+            parallel.keep_airtime();
+        }
         let stride = Time::from_millis(if seed.is_multiple_of(2) { 17 } else { 400 });
         while !parallel.is_finished() {
             // Some spans are cut short, at a moment that the threads do not choose.
@@ -100,6 +103,7 @@ proptest! {
         prop_assert_eq!(seen.iter().zip(&eager_seen).find(|(a, b)| a != b), None);
         prop_assert_eq!(parallel.report(), eager.report());
         prop_assert!(parallel.series().eq(eager.series()));
+        prop_assert!(parallel.nodes().all(|node| parallel.airtime(node) == eager.airtime(node)));
         prop_assert_eq!(parallel.threads.count, threads);
         audit(&parallel, &seen);
     }

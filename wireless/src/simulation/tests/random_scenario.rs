@@ -188,21 +188,20 @@ fn modernise(scenario: &mut Scenario, dice: &mut Dice) {
 /// One that threads can share: a long strip of nodes, with nothing that needs the whole network at once.
 pub(super) fn divisible_scenario(seed: u64) -> Scenario {
     let dice = &mut Dice(Stream::new(seed, &[1]));
-    let mut scenario = Scenario { duration: 0.5, warmup: 0.1, battery: None, ..random_scenario(seed) };
-    let (length, count) = dice.pick(&[(1500.0, 10), (4000.0, 50), (9000.0, 120)]);
-    scenario.area = dice.pick(&[(length, 150.0), (150.0, length)]);
+    let mut scenario = Scenario { duration: 0.5, warmup: 0.1, ..random_scenario(seed) };
+    let (length, width, count) =
+        dice.pick(&[(2000.0, 150.0, 15), (4000.0, 150.0, 50), (9000.0, 150.0, 120), (2600.0, 2000.0, 200)]);
+    scenario.area = dice.pick(&[(length, width), (width, length)]);
     let speed = dice.pick(&[(1.0, 20.0), (50.0, 300.0)]).into();
     let mobility = Mobility::RandomWaypoint(RandomWaypoint { speed, ..RandomWaypoint::default() });
-    // Very fast nodes would make a seam of the whole field.
+    // Very fast nodes would make a border of the whole field.
     let keeps_fast_nodes = dice.chance(0.2);
     for group in &mut scenario.nodes {
-        group.battery = None;
-        group.behaviour.take_if(|behaviour| matches!(behaviour, Behaviour::Wormhole(_) | Behaviour::Jammer(_)));
         if !keeps_fast_nodes && !matches!(group.mobility, Mobility::Waypoints(_)) {
             group.mobility = mobility.clone();
         }
     }
-    // They are like the first group, but stay low, since a high antenna is heard along the whole strip.
+    // They are like the first group, but stay low, since a high antenna is heard all over the field.
     let Group { channels, mac, .. } = scenario.nodes[0].clone();
     let is_flat = scenario.nodes.iter().all(|group| group.height.is_none());
     scenario.nodes.iter_mut().filter_map(|group| group.height.as_mut()).for_each(|it| it.high = it.high.min(2.0));
@@ -210,12 +209,16 @@ pub(super) fn divisible_scenario(seed: u64) -> Scenario {
     scenario.nodes.push(Group { count, mobility, channels, mac, climb, ..Group::default() });
     let near = Flow { pairs: Some(count / 3), within: Some(dice.pick(&[240.0, 700.0])), ..Flow::default() };
     scenario.traffic.push(Traffic::Poisson(Flow { interval: Some(0.03.into()), ..near.clone() }));
-    scenario.traffic.push(Traffic::Saturated(Flow { pairs: Some(3), ..near }));
-    let is_one_way = |traffic: &Traffic| !matches!(traffic, Traffic::Tcp(_) | Traffic::RequestResponse(_));
-    scenario.traffic.retain(is_one_way);
-    scenario
-        .commands
-        .retain(|command| command.at < 0.5 && command.traffic().is_none_or(|traffic| is_one_way(&traffic)));
+    scenario.traffic.push(Traffic::Saturated(Flow { pairs: Some(3), ..near.clone() }));
+    scenario.traffic.push(Traffic::Tcp(Flow { pairs: Some(4), delayed_ack: Some(dice.chance(0.5)), ..near.clone() }));
+    scenario.traffic.push(Traffic::RequestResponse(Flow { pairs: Some(5), interval: Some(0.04.into()), ..near }));
+    scenario.commands.retain(|command| command.at < 0.5);
+    let nodes: u32 = scenario.nodes.iter().map(|group| group.count).sum();
+    for _ in 0..dice.pick(&[0, 0, 30]) {
+        let (node, at) = (dice.below(nodes), dice.0.between(0.0, 0.45));
+        scenario.commands.push(Command::new(at, Action::SwitchOff(node.into())));
+        scenario.commands.push(Command::new(at + dice.pick(&[1e-4, 0.04]), Action::SwitchOn(node.into())));
+    }
     if let Routing::Oracle(_) = scenario.routing {
         scenario.routing = Routing::default();
     }

@@ -43,6 +43,7 @@ impl Design for Gpsr {
         Needs {
             starts: true,
             overhears: true,
+            locates: true,
             most_header_bytes: MOST_HEADER_BYTES,
             ties: Some("planar graph"),
             ns2: Ns2Style::ByTable,

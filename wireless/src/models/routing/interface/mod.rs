@@ -58,6 +58,8 @@ pub struct Needs {
     pub is_one_hop: bool,
     /// It sees the whole network, and so keeps a run on one thread.
     pub(crate) sees_all: bool,
+    /// It may call [`Context::locate`], and so learns at once that a node far away is switched.
+    pub(crate) locates: bool,
 }
 
 /// Routing at one node: a state machine that is told what happens, and acts through a [`Context`].

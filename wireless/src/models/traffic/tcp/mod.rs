@@ -21,15 +21,26 @@ use crate::values::Datagram;
 #[derive(Clone, Debug)]
 pub(crate) struct Connection {
     pub(crate) sender: Sender,
-    pub(crate) receiver: Receiver,
     /// The sender's own copy of each segment that is not yet acknowledged, in order.
     pub(crate) unacknowledged: VecDeque<Datagram>,
-    /// How many packets without data the two ends have made.
-    pub(crate) control_packets: u64,
-    /// The times for which events are queued.
-    pub(crate) timer: Time,
     /// The window and threshold that were last observed.
     pub(crate) observed: (u64, u64),
+    pub(crate) receiver: Receiver,
+    /// By [`End`]: how many packets without data it has made, and the time for which an event is queued.
+    pub(crate) ends: [(u64, Time); 2],
+}
+
+/// One of them.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum End {
+    Receiver,
+    Sender,
+}
+
+impl End {
+    pub(crate) fn of(number: u32) -> Self {
+        [Self::Receiver, Self::Sender][number as usize]
+    }
 }
 
 impl Connection {
@@ -37,11 +48,22 @@ impl Connection {
     pub(super) fn new(flow: &Flow, stop: Time) -> Self {
         Self {
             sender: Sender::new(flow, stop),
-            receiver: Receiver::new(flow.delayed_ack.unwrap_or(false)),
             unacknowledged: VecDeque::new(),
-            control_packets: 0,
-            timer: Time::NEVER,
             observed: (0, 0),
+            receiver: Receiver::new(flow.delayed_ack.unwrap_or(false)),
+            ends: [(0, Time::NEVER); 2],
         }
+    }
+
+    /// The number of an end's next packet without data. The first SYN has 0 and the receiver's follow. Since neither end
+    /// knows how many the other has made, later SYNs count down from the top of 32 bits.
+    pub(crate) fn number_control(&mut self, end: End) -> u64 {
+        let made = &mut self.ends[end as usize].0;
+        *made += 1;
+        if end == End::Receiver { *made } else { (1 - *made as i64) as u32 as u64 }
+    }
+
+    pub(super) fn take_receiver(&mut self, other: Self) {
+        (self.receiver, self.ends[End::Receiver as usize]) = (other.receiver, other.ends[End::Receiver as usize]);
     }
 }

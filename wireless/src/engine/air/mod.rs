@@ -1,23 +1,27 @@
 //! A region's part of the air: the world, the frames in it, and all that follows where nodes are and what they hear.
 
+mod parts;
+mod whole;
+
 use sim_core::Time;
 
+pub(super) use self::whole::Whole;
 use super::agenda::{Agenda, Due};
 use super::ledger::{Audience, Level, Listener};
 use crate::models::energy::{Batteries, Clocks, Meter};
 use crate::models::mac::Transmission;
 use crate::models::medium::{Addressee, Engine, Medium, Neighbours, Vicinity, World};
 use crate::models::routing::Packet;
-use crate::models::routing::interface::{Links, Overview, Question};
+use crate::models::routing::interface::Overview;
 use crate::scenario::Scenario;
-use crate::values::{Ear, NodeId, PacketId};
+use crate::values::{Ear, NodeId, PacketId, Share};
 
 /// A frame that has not finished arriving.
 #[derive(Clone, Debug)]
 pub(super) struct Flight {
     pub(super) transmission: Transmission,
     pub(super) packet: Option<Packet>,
-    /// And after the addressee of a unicast, those who overhear it for their routing.
+    /// And after the addressee of a unicast, those who overhear it for their routing. Only the first can be another region's.
     pub(super) addressees: Vec<Addressee>,
     /// If it carries a packet of a broadcast flow.
     pub(super) audience: Option<Box<Audience>>,
@@ -51,25 +55,13 @@ struct Survey {
     vicinity: Vicinity,
 }
 
-/// For a protocol that sees the whole network.
-pub(super) struct Whole {
-    neighbours: Neighbours,
-    /// When a node last jumped or was switched.
-    disturbed: Time,
-    overview: Option<Box<dyn Overview>>,
-}
-
-impl Clone for Whole {
-    fn clone(&self) -> Self {
-        Self { neighbours: self.neighbours.clone(), overview: self.overview.as_deref().map(Overview::boxed), ..*self }
-    }
-}
-
 #[derive(Clone)]
 pub(crate) struct Air {
     pub(crate) world: World,
     pub(crate) medium: Medium,
     flights: Flights,
+    /// Unless the region has all nodes.
+    pub(super) share: Option<Share>,
     batteries: Option<Box<Batteries>>,
     /// These two only if their figures were asked for.
     pub(crate) clocks: Option<Box<Clocks>>,
@@ -89,17 +81,26 @@ impl Air {
         Self { batteries, whole, ..Self::plain(Medium::new(engine, &world), world) }
     }
 
-    pub(super) fn plain(medium: Medium, world: World) -> Self {
-        Self { world, medium, flights: Flights::default(), batteries: None, clocks: None, survey: None, whole: None }
+    fn plain(medium: Medium, world: World) -> Self {
+        let flights = Flights::default();
+        Self { world, medium, flights, share: None, batteries: None, clocks: None, survey: None, whole: None }
     }
 
-    /// Whether nothing in it needs the whole network in one region.
-    pub(super) fn is_divisible(&self) -> bool {
-        self.medium.engine() == Engine::Lazy
-            && self.whole.is_none()
-            && self.batteries.is_none()
-            && self.clocks.is_none()
-            && self.survey.is_none()
+    /// Whether a node is this region's.
+    #[inline]
+    pub(super) fn owns(&self, node: NodeId) -> bool {
+        self.share.as_ref().is_none_or(|share| share.owns(node))
+    }
+
+    /// A frame begins now, for the batteries and clocks.
+    #[inline]
+    fn gauge(&mut self, sent: &Transmission, agenda: &mut Agenda) {
+        if let Some(batteries) = &mut self.batteries {
+            batteries.on_frame(sent, &self.world, |node, time| agenda.add(time, Due::Battery, node.0, 0));
+        }
+        if let Some(clocks) = &mut self.clocks {
+            clocks.on_frame(sent, &self.world);
+        }
     }
 
     /// Puts a frame on the air, and tells whether its first addressee might decode it.
@@ -111,18 +112,16 @@ impl Air {
         is_overheard: bool,
         agenda: &mut Agenda,
     ) -> bool {
+        self.gauge(&sent, agenda);
         let (world, sender) = (&self.world, sent.frame.source().subject());
-        if let Some(batteries) = &mut self.batteries {
-            batteries.on_frame(&sent, world, |node, time| agenda.add(time, Due::Battery, node.0, 0));
-        }
-        if let Some(clocks) = &mut self.clocks {
-            clocks.on_frame(&sent, world);
-        }
         let (place, flight) = self.flights.add(sent, load.0);
         if load.1.is_some() {
             flight.audience = load.1;
         }
         self.medium.start(&sent, is_overheard, world, &mut flight.addressees);
+        if let Some(share) = self.share.as_ref().filter(|share| !share.is_inland(sent.frame.sender)) {
+            flight.keep_to(share);
+        }
         let gone = sent.end + world.physics.propagation_delay;
         agenda.add(gone, Due::FrameEnd, sender, place);
         if self.medium.engine() == Engine::Eager {
@@ -150,17 +149,6 @@ impl Air {
         self.flights.free.push(place);
     }
 
-    pub(super) fn transmission(&self, place: u32) -> Transmission {
-        self.flights.all[place as usize].transmission
-    }
-
-    /// Takes over a frame from another region, and gives its new place.
-    pub(super) fn adopt(&mut self, flight: Flight) -> u32 {
-        let (place, own) = self.flights.add(flight.transmission, None);
-        *own = flight;
-        place
-    }
-
     #[cfg(test)]
     pub(crate) fn packets(&self) -> impl Iterator<Item = &Packet> {
         self.flights.all.iter().filter_map(|flight| flight.packet.as_ref())
@@ -182,6 +170,7 @@ impl Air {
         let (sender, world, mut listeners) = (from.node, &self.world, Vec::new());
         let (origin, physics, range) = (world.place(sender, now), &world.physics, self.nominal_range(sender, now));
         let (surveyed, are_alike) = (self.survey.as_ref().map_or(-1.0, |it| it.reach), physics.are_antennas_alike());
+        let unchecked = (self.share.is_some() && world.on_since.is_kept()).then_some(now);
         let note = |node: NodeId| {
             let place = world.place(node, now);
             let (metres, is_in_range) = if are_alike {
@@ -191,7 +180,11 @@ impl Air {
                 (world.distance(origin, place, now), watts >= physics.levels.basic.usable)
             };
             let is_tuned = || physics.plan.common.is_some() || physics.plan.has(from.at(node));
-            if (is_in_range || metres <= surveyed) && node != sender && world.is_on(node) && is_tuned() {
+            if (is_in_range || metres <= surveyed)
+                && node != sender
+                && (unchecked.is_some() || world.is_on(node))
+                && is_tuned()
+            {
                 listeners.push(Listener { node, metres, is_in_range, has_decoded: false });
             }
         };
@@ -199,19 +192,25 @@ impl Air {
             Some(survey) => survey.vicinity.visit(sender, now, world, note),
             None => self.medium.visit_around(sender, now, world, note),
         }
-        Box::new(Audience { packet, sender, was_aired, listeners })
+        Box::new(Audience { packet, sender, was_aired, listeners, unchecked })
     }
 
     pub(crate) fn meter(&self, node: NodeId) -> Option<&Meter> {
-        self.batteries.as_ref()?.meters[node.index()].as_ref()
+        self.batteries.as_ref()?.each.get(node)?.as_ref()
     }
 
     pub(super) fn has_batteries(&self) -> bool {
         self.batteries.is_some()
     }
 
+    /// No battery can run out before then.
+    pub(super) fn first_death(&self, now: Time) -> Time {
+        let meters = self.batteries.iter().flat_map(|batteries| batteries.each.iter().flatten());
+        meters.map(|meter| meter.lasts_until(now)).fold(Time::NEVER, Time::min)
+    }
+
     pub(crate) fn level(&self, now: Time) -> Level {
-        let meters = self.batteries.iter().flat_map(|batteries| batteries.meters.iter().flatten());
+        let meters = self.batteries.iter().flat_map(|batteries| batteries.each.iter().flatten());
         Level {
             nodes_alive: (self.world.tracks.nodes().len() - meters.clone().filter(|meter| meter.is_dead()).count())
                 as u64,
@@ -220,7 +219,7 @@ impl Air {
     }
 
     fn meter_mut(&mut self, node: NodeId) -> Option<&mut Meter> {
-        self.batteries.as_mut()?.meters[node.index()].as_mut()
+        self.batteries.as_mut()?.each.get_mut(node)?.as_mut()
     }
 
     /// Tells whether the battery has just run out.
@@ -298,53 +297,5 @@ impl Air {
     #[inline]
     pub(super) fn for_routing(&mut self) -> (&World, Option<&mut Whole>) {
         (&self.world, self.whole.as_deref_mut())
-    }
-}
-
-impl Whole {
-    pub(super) fn ask(&mut self, question: Question, world: &World, now: Time) {
-        question(
-            &mut self.overview,
-            &mut TrueLinks { world, neighbours: &mut self.neighbours, disturbed: self.disturbed, now },
-        );
-    }
-}
-
-struct TrueLinks<'a> {
-    world: &'a World,
-    neighbours: &'a mut Neighbours,
-    disturbed: Time,
-    now: Time,
-}
-
-impl TrueLinks<'_> {
-    fn far_end(&self, node: NodeId) -> Option<NodeId> {
-        self.world.cast.tunnel(node, self.now).map(|(peer, _)| peer)
-    }
-}
-
-impl Links for TrueLinks<'_> {
-    fn are_linked(&self, one: NodeId, other: NodeId) -> bool {
-        let Self { world, now, .. } = *self;
-        let reach = || world.reaches(one, other, now) && world.reaches(other, one, now);
-        world.is_on(one) && world.is_on(other) && (self.far_end(one) == Some(other) || reach())
-    }
-
-    fn around(&mut self, node: NodeId, others: &mut Vec<NodeId>) {
-        self.neighbours.of(node, self.now, self.world).clone_into(others);
-        if let Some(peer) = self.far_end(node)
-            && let Err(place) = others.binary_search(&peer)
-        {
-            others.insert(place, peer);
-        }
-    }
-
-    fn unrest(&self) -> (Time, bool) {
-        (
-            self.disturbed.max(self.world.cast.last_opening(self.now)),
-            self.world.tracks.top_speed != 0.0
-                || self.world.heights.changes()
-                || self.world.physics.is_shadow_changing(),
-        )
     }
 }
