@@ -282,6 +282,7 @@ pub(super) fn cache(canvas: &Canvas, simulation: &Simulation, node: NodeId) {
             };
             format!("{} cached, {until}", words::counted(neighbours.len() as u64, "neighbour"))
         }
+        None if !simulation.caches_neighbours() => "so large a network keeps no caches".to_owned(),
         None => "no cache until its next broadcast".to_owned(),
     };
     let text = format!("{}: {text}", words::node_first(simulation, node));

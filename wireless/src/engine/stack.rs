@@ -105,6 +105,9 @@ pub(crate) struct Stack {
     pub(super) awaited: ThinVec<PacketId>,
 }
 
+// Most of a large network's memory is these, and the allocator's next size is a fifth larger.
+const _: () = assert!(cfg!(test) || size_of::<Stack>() <= 320);
+
 /// What a router has asked for.
 #[derive(Clone)]
 pub(super) enum Action {

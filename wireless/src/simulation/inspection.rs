@@ -318,6 +318,12 @@ impl Simulation {
         self.region.air().medium.cached_neighbours(node, self.now())
     }
 
+    /// Whether the network is small enough for the lazy engine to keep such lists.
+    #[doc(hidden)]
+    pub fn caches_neighbours(&self) -> bool {
+        !self.world().is_large()
+    }
+
     /// A node that has never needed a router answers as a new one would.
     fn ask<T>(&self, node: NodeId, flow: Option<FlowId>, question: impl FnOnce(&Router, &View) -> T) -> T {
         let (now, locate) = (self.now(), |node: NodeId| self.world().locate(node, self.now()));

@@ -3,8 +3,8 @@
 
 const CACHE_LINE: usize = 64;
 
-/// The state of fewer nodes than this stays in the cache anyway.
-pub(crate) const FEWEST_NODES: usize = 5_000;
+/// The state of fewer nodes than this stays in the cache anyway. Tests take the paths of a large network sooner.
+pub(crate) const FEWEST_NODES: usize = if cfg!(test) { 45 } else { 5_000 };
 
 #[inline(always)]
 pub(crate) fn prefetch<T: ?Sized>(value: &T) {

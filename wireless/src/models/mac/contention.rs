@@ -8,6 +8,7 @@ use super::timing::Timing;
 use crate::values::NodeId;
 
 #[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed(4))]
 pub(super) struct Backoff {
     pub(super) slots: u32,
     pub(super) not_before: Time,

@@ -69,7 +69,7 @@ pub(crate) struct Dcf {
     /// When the stage ends by itself. Never while contending, or while the awaited response is arriving.
     stage_ends: Time,
     /// The CTS or ACK that is owed, and when.
-    pub(super) response: Option<(Time, Frame)>,
+    pub(super) response: Option<Box<(Time, Frame)>>,
     exchange: Option<Box<Exchange>>,
     queue: Queue,
     next_sequence: u32,
@@ -155,7 +155,7 @@ impl Dcf {
     #[inline]
     pub(super) fn on_timer(&mut self, cx: &mut Context<impl Sense, impl Observer>) -> Reaction {
         let (now, timing) = (cx.log.now(), cx.timing);
-        if let Some((_, frame)) = self.response.take_if(|(due, _)| *due <= now) {
+        if let Some((_, frame)) = self.response.take_if(|owed| owed.0 <= now).map(|owed| *owed) {
             return Reaction::Transmit(Outgoing { frame, airtime: timing.answer(frame.coding).airtime });
         }
         match self.stage {
@@ -230,14 +230,14 @@ impl Dcf {
                 }
             }
         }
-        self.response = Some((now + timing.sifs, response_to(frame, timing)));
+        self.response = Some(Box::new((now + timing.sifs, response_to(frame, timing))));
         is_new
     }
 
     /// Whom this node is about to send a CTS or an ACK.
     #[inline]
     pub(super) fn owes_response_to(&self) -> Option<NodeId> {
-        self.response.as_ref().map(|(_, frame)| frame.receiver)
+        self.response.as_deref().map(|(_, frame)| frame.receiver)
     }
 
     /// The packet in service.
@@ -284,7 +284,7 @@ impl Dcf {
 
     #[inline]
     pub(super) fn fixed_deadline(&self) -> Time {
-        self.response.as_ref().map_or(self.stage_ends, |(due, _)| self.stage_ends.min(*due))
+        self.response.as_deref().map_or(self.stage_ends, |(due, _)| self.stage_ends.min(*due))
     }
 
     /// A packet is chosen only when the medium is won, so that a routing packet can still overtake.

@@ -56,7 +56,9 @@ impl Edca {
 
     pub(super) fn on_timer(&mut self, cx: &mut Context<impl Sense, impl Observer>) -> Reaction {
         let (now, latest) = (cx.log.now(), self.latest);
-        if let Some(owing) = self.classes.iter().position(|class| class.response.is_some_and(|(due, _)| due <= now)) {
+        if let Some(owing) =
+            self.classes.iter().position(|class| class.response.as_ref().is_some_and(|owed| owed.0 <= now))
+        {
             return self.classes[owing].on_timer(&mut cx.of(owing));
         }
         match (self.turn, &mut self.classes[latest]) {

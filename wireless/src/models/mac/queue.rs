@@ -6,46 +6,60 @@ use crate::models::routing::Packet;
 use crate::values::NodeId;
 
 /// A bounded queue of packets with their next hops. Routing packets go before all others.
+///
+/// Most nodes of a large network never hold more than one, and give back its room with it.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Queue(VecDeque<(NodeId, Packet)>);
+pub(super) struct Queue(Option<Box<Room>>);
+
+#[derive(Clone, Debug, Default)]
+struct Room {
+    first: Option<(NodeId, Packet)>,
+    rest: VecDeque<(NodeId, Packet)>,
+}
 
 impl Queue {
     /// Adds a packet. If that makes one too many, the last in line is given back.
     #[inline]
     pub(super) fn push(&mut self, next_hop: NodeId, packet: Packet, capacity: u32) -> Option<Packet> {
-        if self.0.is_empty() || packet.datagram().is_some() {
-            if self.0.capacity() == 0 {
-                // Most nodes of a large network never hold more, and give even this room back.
-                self.0.reserve_exact(1);
+        let Room { first, rest } = &mut **self.0.get_or_insert_default();
+        match first {
+            None => *first = Some((next_hop, packet)),
+            Some(_) if packet.datagram().is_some() => rest.push_back((next_hop, packet)),
+            Some(first) if first.1.datagram().is_some() => {
+                rest.push_front(std::mem::replace(first, (next_hop, packet)))
             }
-            self.0.push_back((next_hop, packet));
-        } else {
-            let place = self.0.partition_point(|(_, waiting)| waiting.datagram().is_none());
-            self.0.insert(place, (next_hop, packet));
+            Some(_) => {
+                rest.insert(rest.partition_point(|(_, waiting)| waiting.datagram().is_none()), (next_hop, packet))
+            }
         }
-        if self.0.len() > capacity as usize { self.0.pop_back().map(|(_, packet)| packet) } else { None }
+        (rest.len() >= capacity as usize).then(|| rest.pop_back().or_else(|| first.take()))?.map(|(_, packet)| packet)
     }
 
+    #[inline]
     pub(super) fn pop(&mut self) -> Option<(NodeId, Packet)> {
-        let first = self.0.pop_front();
-        if self.0.capacity() == 1 {
-            self.0 = VecDeque::new();
+        let Room { first, rest } = self.0.as_deref_mut()?;
+        let taken = std::mem::replace(first, rest.pop_front());
+        if rest.capacity() == 0 {
+            self.0 = None;
         }
-        first
+        taken
     }
 
     /// Takes out, in order, the packets whose next hop is `wanted`.
     pub(super) fn take(&mut self, wanted: impl Fn(NodeId) -> bool) -> Vec<Packet> {
-        let (taken, kept): (VecDeque<_>, _) = self.0.drain(..).partition(|(next_hop, _)| wanted(*next_hop));
-        self.0 = kept;
+        let Some(Room { first, rest }) = self.0.as_deref_mut() else { return Vec::new() };
+        let taken: VecDeque<_>;
+        (taken, *rest) = first.take().into_iter().chain(rest.drain(..)).partition(|(next_hop, _)| wanted(*next_hop));
+        *first = rest.pop_front();
         taken.into_iter().map(|(_, packet)| packet).collect()
     }
 
+    #[inline]
     pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.as_ref().is_none_or(|room| room.first.is_none())
     }
 
     pub(super) fn packets(&self) -> impl Iterator<Item = &Packet> {
-        self.0.iter().map(|(_, packet)| packet)
+        self.0.iter().flat_map(|room| room.first.iter().chain(&room.rest)).map(|(_, packet)| packet)
     }
 }

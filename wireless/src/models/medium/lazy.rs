@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use sim_core::Time;
 
+use super::census::push_if;
 use super::history::{History, Record, since};
 use super::neighbours::Neighbours;
 use super::replay::Listener;
@@ -26,7 +27,7 @@ pub(crate) struct Lazy {
 
 impl Lazy {
     pub(super) fn new(world: &World) -> Self {
-        Self::within(world.tracks.bounds, Neighbours::new(world, world.physics.decode_reach), world)
+        Self::within(world.tracks.bounds, Neighbours::of_senders(world), world)
     }
 
     fn within(area: (Point, Point), neighbours: Neighbours, world: &World) -> Self {
@@ -105,9 +106,6 @@ impl Lazy {
         );
         if receiver.is_none() || is_overheard {
             let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
-            if world.is_large() {
-                candidates.iter().for_each(|other| world.tracks.prefetch(*other));
-            }
             let least = world.decodable(&transmission.frame);
             for other in candidates.iter().copied().map(|node| Addressee::new(node, watts(node))) {
                 push_if(addressees, other, (other.watts >= least) & (Some(other.node) != receiver));
@@ -201,11 +199,4 @@ impl Lazy {
         let (records, rings) = (self.history.near(now, || here), self.rings(now));
         Listener { ear, here, records, rings, world, others: &self.signals }.replay(state, timing, now);
     }
-}
-
-/// Without a branch, which the processor would often guess wrongly.
-#[inline(always)]
-fn push_if<T>(list: &mut Vec<T>, item: T, is_wanted: bool) {
-    list.push(item);
-    list.truncate(list.len() - usize::from(!is_wanted));
 }

@@ -1,6 +1,7 @@
 //! The air. What a radio hears is a function of the recent transmissions, which two engines compute in two ways.
 
 mod blame;
+mod census;
 mod eager;
 mod history;
 mod lazy;

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use sim_core::Time;
 
-use super::Engine;
-use super::World;
-use crate::values::{LookupMap, NodeId, PointIndex};
+use super::census::Census;
+use super::{Engine, World};
+use crate::values::{LookupMap, NodeId};
 
 /// The margin, as a share of the reach. A wider one makes lists longer and rebuilds rarer.
 const MARGIN: f64 = 0.3;
-/// The tree is rebuilt when more nodes than this have jumped since it was built.
+/// A new census is taken when more nodes than this have jumped since the last.
 const MOST_STRAYS: usize = 64;
-/// Where nodes come and go, lists and trees age at least as if they moved at this many metres a second. Otherwise those
+/// Where nodes come and go, lists and censuses age at least as if they moved at this many metres a second. Otherwise those
 /// of a still network would hold all who are ever to come.
 const LEAST_PACE: f64 = 2.0;
 
@@ -24,18 +24,16 @@ struct Cache {
     expires: Time,
 }
 
-/// Where the nodes were at one moment.
+/// The latest census.
 #[derive(Clone)]
-struct Census {
+struct Count {
     taken: Time,
-    tree: Arc<PointIndex>,
-    /// Whose its points are, unless they are those of all nodes.
-    members: Option<Arc<[NodeId]>>,
+    census: Arc<Census>,
     /// Those who have jumped since.
     strays: Vec<NodeId>,
 }
 
-impl fmt::Debug for Census {
+impl fmt::Debug for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Census at {:?}", self.taken)
     }
@@ -43,10 +41,13 @@ impl fmt::Debug for Census {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Neighbours {
+    keeps_lists: bool,
     caches: LookupMap<NodeId, Cache>,
     /// Those of the other regions, while there is only one.
     parked: Vec<LookupMap<NodeId, Cache>>,
-    census: Option<Census>,
+    count: Option<Count>,
+    /// What the latest search has found.
+    found: Vec<NodeId>,
     reach: f64,
     margin: f64,
     /// The time that two nodes take to close the margin, head on at top speed.
@@ -57,15 +58,29 @@ pub(crate) struct Neighbours {
 
 impl Neighbours {
     pub(crate) fn new(world: &World, reach: f64) -> Self {
-        let margin = reach * MARGIN;
-        let lifetime = Time::from_secs_f64(margin / (2.0 * pace(world))) - Time::from_nanos(1);
+        Self::with_margin(world, reach, MARGIN * reach)
+    }
+
+    /// For those who can decode a frame. Most nodes of a large network only pass on a flood now and then: their lists would
+    /// take a tenth of its memory, and be slower to fetch than to make. So none is kept there.
+    pub(super) fn of_senders(world: &World) -> Self {
+        let reach = world.physics.decode_reach;
+        match world.is_large() {
+            true => Self { keeps_lists: false, ..Self::with_margin(world, reach, MARGIN / 3.0 * reach) },
+            false => Self::new(world, reach),
+        }
+    }
+
+    fn with_margin(world: &World, reach: f64, margin: f64) -> Self {
         Self {
+            keeps_lists: true,
             caches: LookupMap::default(),
             parked: Vec::new(),
-            census: None,
+            count: None,
+            found: Vec::new(),
             reach,
             margin,
-            lifetime,
+            lifetime: Time::from_secs_f64(margin / (2.0 * pace(world))) - Time::from_nanos(1),
             hits: 0,
             rebuilds: 0,
         }
@@ -74,25 +89,28 @@ impl Neighbours {
     /// Every other node that is [around](World::is_around) and might be within reach of `node` now, in order.
     #[inline]
     pub(crate) fn of(&mut self, node: NodeId, now: Time, world: &World) -> &[NodeId] {
-        if self.caches.get(&node).is_some_and(|cache| now < cache.expires) {
+        if self.keeps_lists && self.caches.get(&node).is_some_and(|cache| now < cache.expires) {
             self.hits += 1;
-        } else {
-            self.rebuild(node, now, world);
+            return &self.caches[&node].candidates;
         }
-        &self.caches[&node].candidates
+        self.rebuild(node, now, world)
     }
 
     #[inline(never)]
-    fn rebuild(&mut self, node: NodeId, now: Time, world: &World) {
+    fn rebuild(&mut self, node: NodeId, now: Time, world: &World) -> &[NodeId] {
         self.rebuilds += 1;
         if cfg!(airhop_uncached) {
             // The benchmark's measure of what the lists save.
-            let candidates = world.tracks.nodes().filter(|other| *other != node).collect();
-            self.caches = [(node, Cache { candidates, expires: now })].into_iter().collect();
-            return;
+            self.found = world.tracks.nodes().filter(|other| *other != node).collect();
+        } else if self.keeps_lists {
+            self.search(node, self.reach + self.margin, now, world);
+            let (centre, radius) = (world.tracks.position(node, now), self.reach + self.margin);
+            self.found.retain(|other| world.tracks.position(*other, now).distance_squared(centre) <= radius * radius);
+            self.caches.insert(node, Cache { candidates: self.found.as_slice().into(), expires: now + self.lifetime });
+        } else {
+            self.search(node, self.reach, now, world);
         }
-        let candidates = self.search(node, now, world).into();
-        self.caches.insert(node, Cache { candidates, expires: now + self.lifetime });
+        &self.found
     }
 
     /// The node's list as it stands, and when it expires.
@@ -112,7 +130,7 @@ impl Neighbours {
         kept.insert(0, std::mem::take(&mut self.caches));
         kept.resize_with(count, LookupMap::default);
         // It is renewed early, or each region might soon take one of its own.
-        self.census(now, self.margin, world);
+        self.renew(now, self.margin, world);
         kept.into_iter().map(|caches| Self { caches, hits: 0, rebuilds: 0, ..self.clone() }).collect()
     }
 
@@ -127,49 +145,46 @@ impl Neighbours {
     /// Voids the lists that the jump may have made incomplete: the node's own, and those around its new place.
     pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
         self.parked.clear();
-        let Some(census) = &mut self.census else { return };
-        if !census.strays.contains(&node) {
-            census.strays.push(node);
+        let Some(Count { strays, .. }) = &mut self.count else { return };
+        if !strays.contains(&node) {
+            strays.push(node);
         }
-        for touched in self.search(node, now, world).into_iter().chain([node]) {
-            self.caches.remove(&touched);
+        self.search(node, self.reach + self.margin, now, world);
+        for touched in self.found.iter().chain([&node]) {
+            self.caches.remove(touched);
         }
     }
 
-    /// A census since which no node has moved further than `most_drift`, and how far one may have.
-    fn census(&mut self, now: Time, most_drift: f64, world: &World) -> (&Census, f64) {
-        let tracks = &world.tracks;
-        let drift = |census: &Census| pace(world) * (now - census.taken).max(census.taken - now).as_secs_f64();
-        self.census.take_if(|census| drift(census) > most_drift || census.strays.len() > MOST_STRAYS);
-        let census = self.census.get_or_insert_with(|| {
+    /// Takes a new census if a node may have moved further than `most_drift` since the last. Tells how far one may have.
+    fn renew(&mut self, now: Time, most_drift: f64, world: &World) -> f64 {
+        let drift = |count: &Count| pace(world) * (now - count.taken).max(count.taken - now).as_secs_f64();
+        self.count.take_if(|count| drift(count) > most_drift || count.strays.len() > MOST_STRAYS);
+        drift(self.count.get_or_insert_with(|| {
             // It serves while no node can have crossed the margin twice, for lists that last a quarter as long again.
             let reach = Time::from_secs_f64(3.0 * self.margin / pace(world));
-            let (members, position) = (world.around((now - reach, now + reach)), |node| tracks.position(node, now));
-            let tree = match &members {
-                Some(members) => PointIndex::new(members.iter().copied().map(position)),
-                None => PointIndex::new(tracks.nodes().map(position)),
+            let placed = |node: NodeId| world.place(node, now);
+            let census = match world.around((now - reach, now + reach)) {
+                Some(members) => Census::new(members.iter().copied().map(placed), self.reach),
+                None => Census::new(world.tracks.nodes().map(placed), self.reach),
             };
-            Census { taken: now, tree: Arc::new(tree), members: members.map(Arc::from), strays: Vec::new() }
-        });
-        (census, drift(census))
+            Count { taken: now, census: Arc::new(census), strays: Vec::new() }
+        }))
     }
 
-    fn search(&mut self, node: NodeId, now: Time, world: &World) -> Vec<NodeId> {
-        let position = |node: NodeId| world.tracks.position(node, now);
-        let (centre, radius) = (position(node), self.reach + self.margin);
-        let (census, drift) = self.census(now, 2.0 * self.margin, world);
-        let member = |point: u32| census.members.as_ref().map_or(NodeId(point), |members| members[point as usize]);
-        let mut found: Vec<NodeId> =
-            census.tree.within(centre, radius + drift).map(member).chain(census.strays.iter().copied()).collect();
+    /// Finds all others within `radius`, and maybe some more, in order.
+    fn search(&mut self, node: NodeId, radius: f64, now: Time, world: &World) {
+        let drift = self.renew(now, 2.0 * self.margin, world);
+        let Self { count: Some(Count { census, strays, .. }), found, .. } = self else { unreachable!("it is renewed") };
+        found.clone_from(strays);
+        census.find(world.tracks.position(node, now), radius + drift, found);
+        found.retain(|other| *other != node);
         found.iter().for_each(|other| world.tracks.prefetch(*other));
-        found.retain(|other| *other != node && position(*other).distance_squared(centre) <= radius * radius);
         found.sort_unstable();
         found.dedup();
-        found
     }
 }
 
-/// The speed by which lists and trees age.
+/// The speed by which lists and censuses age.
 fn pace(world: &World) -> f64 {
     world.tracks.top_speed.max(if world.roster.changes() { LEAST_PACE } else { 0.0 })
 }

@@ -63,7 +63,7 @@ impl World {
         }
     }
 
-    /// Whether it pays to prefetch.
+    /// Whether its nodes' state outgrows the processor's caches.
     #[inline]
     pub(crate) fn is_large(&self) -> bool {
         self.tracks.nodes().len() >= crate::values::FEWEST_NODES

@@ -243,7 +243,9 @@ impl Roaming {
                 (Model::Waypoints(itinerary), first)
             }
             Mobility::RandomWaypoint(model) => {
-                let (roamer, first) = Roamer::new(*model, area, start, stream);
+                let (mut roamer, first) = Roamer::new(*model, area, start, stream);
+                // A pause of no length would cost every node a track.
+                let first = if first.until == Time::ZERO { roamer.next_leg(Time::ZERO) } else { first };
                 (Model::RandomWaypoint(roamer), first)
             }
             Mobility::Manhattan(model) => {

@@ -27,17 +27,17 @@ use crate::values::{Datagram, Hop, IP_BYTES, NodeId, Table};
 // The first is the default.
 register::protocols! {
     /// Ad hoc on-demand distance vector routing (RFC 3561).
-    aodv::Aodv sends AodvMessage,
+    aodv::Aodv in Place sends AodvMessage,
     /// Dynamic source routing (RFC 4728).
-    dsr::Dsr sends DsrPacket,
+    dsr::Dsr in Box sends DsrPacket,
     /// Optimised link state routing (RFC 3626).
-    olsr::Olsr sends OlsrPacket,
+    olsr::Olsr in Place sends OlsrPacket,
     /// Destination-sequenced distance vector routing.
-    dsdv::Dsdv sends DsdvUpdate,
+    dsdv::Dsdv in Box sends DsdvUpdate,
     /// Greedy perimeter stateless routing, by position.
-    gpsr::Gpsr sends GpsrPacket with PlanarGraph,
+    gpsr::Gpsr in Box sends GpsrPacket with PlanarGraph,
     /// Shortest paths over the true links, with no control traffic.
-    oracle::Oracle,
+    oracle::Oracle in Place,
 }
 
 impl Packet {

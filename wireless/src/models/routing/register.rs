@@ -1,8 +1,9 @@
 //! Makes of the list of protocols the three types that can be any of them: the settings, the packet and the router.
 
 /// Each entry is a folder and the settings in it, with the protocol's message and the types of its settings if it has any.
+/// Its agent is kept in a `Box`, or in `Place` if it is so small that it may set the size of every node's stack.
 macro_rules! protocols {
-    ($(#[doc = $help:literal] $folder:ident::$name:ident $(sends $message:ident)? $(with $($choice:ident)+)?,)*) => {
+    ($(#[doc = $help:literal] $folder:ident::$name:ident in $room:ident $(sends $message:ident)? $(with $($choice:ident)+)?,)*) => {
         /// What a scenario names.
         pub(crate) mod settings {
             pub use super::Routing;
@@ -58,7 +59,7 @@ macro_rules! protocols {
                 }
                 match self {
                     Self::None => Arc::new(|_, _| Router::None(Direct)),
-                    $(Self::$name(settings) => wrapped(settings.maker(), Router::$name),)*
+                    $(Self::$name(settings) => wrapped(settings.maker(), |agent| Router::$name(agent.into())),)*
                     Self::Custom(custom) => wrapped(custom.maker(), Router::Custom),
                 }
             }
@@ -94,11 +95,13 @@ macro_rules! protocols {
 
         register::packed! { $($($name: $folder::$message,)?)* Custom: CustomPacket, }
 
+        type Place<T> = T;
+
         /// One node's routing.
         #[derive(Clone)]
         pub(crate) enum Router {
             None(Direct),
-            $($name(<settings::$name as Design>::Agent),)*
+            $($name($room<<settings::$name as Design>::Agent>),)*
             Custom(Box<dyn AnyAgent>),
         }
 

@@ -46,7 +46,11 @@ impl SeenRequests {
             self.earlier.retain(|seen| remembered(&seen));
         }
         let previous = std::mem::replace(&mut self.latest, (key, now + memory));
-        if remembered(&&previous) {
+        // Most nodes of a large network see few floods at a time, and give the room back.
+        if !remembered(&&previous) {
+            self.earlier = ThinVec::new();
+        } else {
+            self.earlier.reserve_exact(usize::from(self.earlier.capacity() == 0));
             self.earlier.push(previous);
         }
         true

@@ -29,11 +29,6 @@ impl Links {
         self.blacklist.iter().any(|(listed, until)| *listed == neighbour && now < *until)
     }
 
-    pub(super) fn blacklist(&mut self, neighbour: NodeId, now: Time, timeout: Time) {
-        self.blacklist.retain(|(listed, until)| *listed != neighbour && now < *until);
-        self.blacklist.push((neighbour, now + timeout));
-    }
-
     pub(super) fn expect_ack(&mut self, neighbour: NodeId, due: Time) {
         self.awaited_acks.push((neighbour, due));
     }
@@ -60,10 +55,10 @@ impl Links {
 impl Router {
     /// This node carries data, so it says hello, and expects its next hop to.
     pub(super) fn join_active_route(&mut self, next_hop: Option<NodeId>, cx: &mut Context) {
-        self.links.carrying_until = cx.now + self.parameters.active_route_timeout;
-        if self.links.hello_due.is_none() {
+        self.duties().links.carrying_until = cx.now + self.parameters.active_route_timeout;
+        if self.duties().links.hello_due.is_none() {
             let due = cx.now + self.draw_jitter();
-            self.links.hello_due = Some(due);
+            self.duties().links.hello_due = Some(due);
             self.wake_by(due);
         }
         if let Some(next_hop) = next_hop {
@@ -71,52 +66,63 @@ impl Router {
         }
     }
 
+    /// §6.8.
+    pub(super) fn blacklist(&mut self, neighbour: NodeId, now: Time) {
+        let (until, blacklist) = (now + self.parameters.blacklist_timeout, &mut self.duties().links.blacklist);
+        blacklist.retain(|(listed, until)| *listed != neighbour && now < *until);
+        blacklist.push((neighbour, until));
+    }
+
     fn watch(&mut self, neighbour: NodeId, now: Time) {
-        if self.links.watched.iter().all(|(watched, _)| *watched != neighbour) {
+        if self.duties().links.watched.iter().all(|(watched, _)| *watched != neighbour) {
             let lost_at = now + self.parameters.hello_lifetime;
-            self.links.watched.push((neighbour, lost_at));
+            self.duties().links.watched.push((neighbour, lost_at));
             self.wake_by(lost_at);
         }
     }
 
     pub(super) fn on_hello(&mut self, from: NodeId, hello: &RouteReply, cx: &mut Context) {
-        if self.links.is_blacklisted(from, cx.now) {
+        if self.is_blacklisted(from, cx.now) {
             return;
         }
         let route = self.table.add_neighbour(from, cx.now + hello.lifetime, cx);
         // The number held can be one ahead of the neighbour's own, after a break, and must not go back.
         route.set_sequence(newest(route.sequence(), Some(hello.destination_sequence)));
-        route.vouched |= route.sequence() == Some(hello.destination_sequence);
+        if route.sequence() == Some(hello.destination_sequence) {
+            route.vouch();
+        }
         self.watch(from, cx.now);
     }
 
     pub(super) fn on_link_timer(&mut self, cx: &mut Context) {
         let now = cx.now;
         let take_due = |list: &mut Deadlines| -> Deadlines { list.extract_if(.., |(_, due)| *due <= now).collect() };
-        for (neighbour, _) in take_due(&mut self.links.awaited_acks) {
-            self.links.blacklist(neighbour, now, self.parameters.blacklist_timeout);
+        for (neighbour, _) in take_due(&mut self.duties().links.awaited_acks) {
+            self.blacklist(neighbour, now);
         }
-        for (neighbour, _) in take_due(&mut self.links.watched) {
+        for (neighbour, _) in take_due(&mut self.duties().links.watched) {
             let lost = self.table.break_links(|next_hop| next_hop == neighbour, cx);
             self.report_lost(&lost, None, cx);
         }
-        if self.links.hello_due.take_if(|due| *due <= now).is_some() && now < self.links.carrying_until {
+        if self.duties().links.hello_due.take_if(|due| *due <= now).is_some()
+            && now < self.duties().links.carrying_until
+        {
             self.say_hello(cx);
         }
     }
 
     /// Any broadcast serves as a hello. Jitter shortens the interval, so that no hello is late.
     fn say_hello(&mut self, cx: &mut Context) {
-        let parameters = &self.parameters;
+        let (parameters, links) = (&self.parameters, &mut self.duties.get_or_insert_default().links);
         let interval = parameters.hello_interval;
-        let last = match self.links.last_broadcast {
+        let last = match links.last_broadcast {
             Some(last) if cx.now < last + interval - parameters.jitter => last,
             _ => {
                 let hello = RouteReply::new(self.node, self.sequence, 0, self.node, parameters.hello_lifetime);
                 cx.send(NodeId::BROADCAST, AodvMessage::Hello(hello));
-                *self.links.last_broadcast.insert(cx.now)
+                *links.last_broadcast.insert(cx.now)
             }
         };
-        self.links.hello_due = Some(last + interval - self.draw_jitter());
+        self.duties().links.hello_due = Some(last + interval - self.draw_jitter());
     }
 }

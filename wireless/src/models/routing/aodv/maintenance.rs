@@ -1,6 +1,7 @@
 //! Broken links, route errors and local repair (RFC 3561 §6.11, §6.12).
 
 use super::Context;
+use super::route::HAS_PRECURSORS;
 use super::{AodvMessage, RouteError, Router};
 use crate::models::routing::interface::Load;
 use crate::values::{Datagram, DropReason, NodeId};
@@ -18,8 +19,7 @@ impl Router {
         cx: &mut Context,
     ) {
         if matches!(failed, Load::Message(AodvMessage::Reply(_))) {
-            // §6.8.
-            self.links.blacklist(neighbour, cx.now, self.parameters.blacklist_timeout);
+            self.blacklist(neighbour, cx.now);
         }
         let mut lost = self.table.break_links(|next_hop| next_hop == neighbour, cx);
         let stranded: Vec<Datagram> = stranded.iter().filter_map(Load::datagram).copied().collect();
@@ -52,7 +52,7 @@ impl Router {
         let mut affected = Vec::new();
         for &(destination, sequence) in &error.unreachable {
             let is_affected = if error.no_delete {
-                self.table.active(destination, cx.now).is_some_and(|route| route.next_hop == from)
+                self.table.active(destination, cx.now).is_some_and(|route| route.next_hop() == from)
             } else {
                 self.table.break_route(destination, from, sequence, cx)
             };
@@ -68,7 +68,7 @@ impl Router {
     /// Starts to repair the route that just broke under `datagram`, if that is allowed.
     fn start_repair(&mut self, datagram: &Datagram, cx: &mut Context) -> bool {
         let settings = &self.parameters.settings;
-        let Some(hops) = self.table.get(datagram.destination, cx.now).map(|route| route.hops) else { return false };
+        let Some(hops) = self.table.get(datagram.destination, cx.now).map(|route| route.hops()) else { return false };
         let may_repair =
             settings.local_repair && datagram.source != self.node && hops <= self.parameters.max_repair_ttl;
         if may_repair {
@@ -81,7 +81,7 @@ impl Router {
     /// Tells the precursors. Others' packets are dropped, and this node's own start a full search.
     pub(super) fn abandon_repair(&mut self, destination: NodeId, cx: &mut Context) {
         self.report_lost(&[destination], None, cx);
-        for (datagram, ()) in self.buffer.take(destination) {
+        for (datagram, ()) in self.duties().buffer.take(destination) {
             self.route(datagram, None, cx);
         }
     }
@@ -100,20 +100,17 @@ impl Router {
         for destinations in destinations.chunks(MOST_DESTINATIONS) {
             let (mut unreachable, mut audience) = (Vec::new(), Vec::from_iter(also));
             for &destination in destinations {
-                let route = self.table.get(destination, cx.now);
-                if also.is_some() || route.as_ref().is_some_and(|route| !route.precursors().is_empty()) {
-                    unreachable.push((destination, route.as_ref().and_then(|route| route.sequence())));
+                let entry = self.table.get(destination, cx.now);
+                let route = entry.as_deref().copied();
+                entry.filter(|_| !no_delete).into_iter().for_each(|route| route.mark(HAS_PRECURSORS, false));
+                if also.is_some() || route.is_some_and(|route| route.has(HAS_PRECURSORS)) {
+                    unreachable.push((destination, route.and_then(|route| route.sequence())));
                 }
-                if let Some(route) = route {
-                    audience.extend(route.precursors());
-                    if !no_delete {
-                        route.clear_precursors();
-                    }
-                }
+                audience.extend(route.into_iter().flat_map(|route| self.table.precursors(route)));
             }
             // An error that the limit holds back is not kept: the next packet on that route calls for another.
             let (most, window) = (self.parameters.settings.rerr_ratelimit, self.rate_window());
-            if unreachable.is_empty() || self.error_limit.admit(cx.now, most, window).is_err() {
+            if unreachable.is_empty() || self.duties().error_limit.admit(cx.now, most, window).is_err() {
                 continue;
             }
             let error = AodvMessage::Error(RouteError { no_delete, unreachable });

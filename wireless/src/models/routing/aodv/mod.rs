@@ -6,6 +6,7 @@ mod links;
 mod maintenance;
 mod message;
 mod replies;
+mod route;
 mod settings;
 mod shown;
 mod table;
@@ -45,19 +46,25 @@ pub struct Router {
     node: NodeId,
     parameters: Arc<Parameters>,
     sequence: u32,
-    request_id: u32,
     table: Table,
     seen: SeenRequests,
-    links: Links,
-    discoveries: ThinVec<Discovery>,
-    buffer: SendBuffer,
     /// Broadcasts that wait out their jitter.
     delayed: ThinVec<(Time, AodvMessage)>,
-    request_limit: RateLimit,
-    error_limit: RateLimit,
+    /// A node that only passes on floods has none.
+    duties: Option<Box<Duties>>,
     /// Nothing is due before this.
     deadline: Time,
     stream: Stream,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Duties {
+    request_id: u32,
+    links: Links,
+    discoveries: ThinVec<Discovery>,
+    buffer: SendBuffer,
+    request_limit: RateLimit,
+    error_limit: RateLimit,
 }
 
 impl Router {
@@ -65,27 +72,32 @@ impl Router {
         Self {
             node,
             sequence: 0,
-            request_id: 0,
             table: Table::new(parameters.delete_period),
+            // A broadcast serves as a hello, so from the first it must be noted.
+            duties: parameters.settings.hello.then(Box::default),
             parameters,
             seen: SeenRequests::default(),
-            links: Links::default(),
-            discoveries: ThinVec::new(),
-            buffer: SendBuffer::default(),
             delayed: ThinVec::new(),
-            request_limit: RateLimit::default(),
-            error_limit: RateLimit::default(),
             deadline: Time::NEVER,
             stream,
         }
+    }
+
+    fn duties(&mut self) -> &mut Duties {
+        self.duties.get_or_insert_default()
+    }
+
+    #[inline]
+    fn is_blacklisted(&self, neighbour: NodeId, now: Time) -> bool {
+        self.duties.as_ref().is_some_and(|duties| duties.links.is_blacklisted(neighbour, now))
     }
 
     fn on_data(&mut self, from: NodeId, datagram: Datagram, cx: &mut Context) {
         // §6.2: data keeps the way back alive. Only a route that it really came along, though: another may be long dead.
         for behind in [from, datagram.source] {
             match self.table.get(behind, cx.now) {
-                Some(route) if !route.active => route.keep_until(cx.now + self.parameters.delete_period),
-                Some(route) if route.next_hop == from => {
+                Some(route) if !route.active() => route.keep_until(cx.now + self.parameters.delete_period),
+                Some(route) if route.next_hop() == from => {
                     route.keep_until(cx.now + self.parameters.active_route_timeout)
                 }
                 _ => {}
@@ -108,8 +120,8 @@ impl Router {
         let used_until = cx.now + self.parameters.active_route_timeout;
         if let Some(route) = self.table.active(datagram.destination, cx.now) {
             route.keep_until(used_until);
-            let next_hop = route.next_hop;
-            if let Some(link) = self.table.active(next_hop, cx.now).filter(|link| link.next_hop == next_hop) {
+            let next_hop = route.next_hop();
+            if let Some(link) = self.table.active(next_hop, cx.now).filter(|link| link.next_hop() == next_hop) {
                 link.keep_until(used_until);
             }
             cx.send_data(next_hop, datagram);
@@ -160,16 +172,18 @@ impl Agent for Router {
 
     #[inline]
     fn on_receive(&mut self, Hop { node: from, .. }: Hop, load: Load<&AodvMessage>, cx: &mut Context) {
-        self.links.note_heard(from, cx.now + self.parameters.hello_lifetime);
+        if let Some(duties) = &mut self.duties {
+            duties.links.note_heard(from, cx.now + self.parameters.hello_lifetime);
+        }
         match load {
             Load::Data(datagram) => return self.on_data(from, datagram, cx),
             Load::Message(AodvMessage::Request(request)) => self.on_request(from, request, cx),
             Load::Message(AodvMessage::Reply(reply)) => self.on_reply(from, reply, cx),
             Load::Message(AodvMessage::Error(error)) => self.on_error(from, error, cx),
             Load::Message(AodvMessage::Hello(hello)) => self.on_hello(from, hello, cx),
-            Load::Message(AodvMessage::ReplyAck) => self.links.note_ack(from),
+            Load::Message(AodvMessage::ReplyAck) => self.duties().links.note_ack(from),
         }
-        if !self.discoveries.is_empty() {
+        if self.duties.as_ref().is_some_and(|duties| !duties.discoveries.is_empty()) {
             self.finish_discoveries(cx);
         }
     }
@@ -189,29 +203,34 @@ impl Agent for Router {
 
     fn on_timer(&mut self, cx: &mut Context) {
         while let Some(place) = self.delayed.iter().position(|(due, _)| *due <= cx.now) {
-            self.links.last_broadcast = Some(cx.now);
+            self.duties.iter_mut().for_each(|duties| duties.links.last_broadcast = Some(cx.now));
             cx.send(NodeId::BROADCAST, self.delayed.remove(place).1);
         }
         if self.delayed.is_empty() {
             self.delayed = ThinVec::new();
         }
-        self.on_discovery_timer(cx);
-        if self.links.deadline() <= cx.now {
-            self.on_link_timer(cx);
+        self.deadline = Time::NEVER;
+        if self.duties.is_some() {
+            self.on_discovery_timer(cx);
+            if self.duties().links.deadline() <= cx.now {
+                self.on_link_timer(cx);
+            }
+            let Duties { links, discoveries, buffer, .. } = self.duties();
+            self.deadline =
+                discoveries.iter().map(|it| it.due).fold(links.deadline().min(buffer.deadline()), Time::min);
         }
-        self.deadline = (self.delayed.iter().map(|(due, _)| *due))
-            .chain(self.discoveries.iter().map(|discovery| discovery.due))
-            .chain([self.buffer.deadline()])
-            .fold(self.links.deadline(), Time::min);
+        self.deadline = self.delayed.iter().map(|(due, _)| *due).fold(self.deadline, Time::min);
     }
 
     /// Only the radio goes off. The node keeps its sequence numbers, so it need not wait as after a reboot (§6.13).
     fn on_switch_off(&mut self, cx: &mut Context) {
-        self.buffer.drop_all(None, DropReason::NodeOff, cx);
+        if let Some(Duties { links, discoveries, buffer, .. }) = self.duties.as_deref_mut() {
+            buffer.drop_all(None, DropReason::NodeOff, cx);
+            discoveries.clear();
+            *links = Links::default();
+        }
         self.table.break_links(|_| true, cx);
-        self.discoveries.clear();
         self.delayed.clear();
-        self.links = Links::default();
         self.deadline = Time::NEVER;
     }
 
@@ -224,7 +243,7 @@ impl Agent for Router {
     }
 
     fn held(&self) -> Vec<Datagram> {
-        self.buffer.packets().collect()
+        self.duties.iter().flat_map(|duties| duties.buffer.packets()).collect()
     }
 
     #[inline]

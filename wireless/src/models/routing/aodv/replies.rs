@@ -2,7 +2,8 @@
 
 use super::Context;
 use super::message::{is_newer, newest};
-use super::table::{Offer, Route};
+use super::route::WAS_ANSWERED;
+use super::table::Offer;
 use super::{AodvMessage, RouteReply, RouteRequest, Router};
 use crate::models::routing::interface::Conduct;
 use crate::values::NodeId;
@@ -13,7 +14,7 @@ const FORGED_LEAD: u32 = 1 << 16;
 impl Router {
     #[inline]
     pub(super) fn on_request(&mut self, from: NodeId, request: &RouteRequest, cx: &mut Context) {
-        if self.links.is_blacklisted(from, cx.now) {
+        if self.is_blacklisted(from, cx.now) {
             return;
         }
         self.table.add_neighbour(from, cx.now + self.parameters.active_route_timeout, cx);
@@ -35,12 +36,12 @@ impl Router {
             // The request was overtaken by news that the originator is lost, so no reply could get back.
             return;
         }
-        if back.next_hop == from {
+        if back.next_hop() == from {
             back.keep_until(expires);
         }
-        back.users.iter_mut().for_each(|users| users.answered_about = None);
+        back.mark(WAS_ANSWERED, false);
         let (hops_back, lifetime_back, sequence_back) =
-            (back.hops, back.lifetime - cx.now, back.sequence().filter(|_| back.vouched));
+            (back.hops(), back.lifetime() - cx.now, back.sequence().filter(|_| back.vouched()));
 
         if destination == self.node {
             // §6.1 and §6.6.1.
@@ -63,19 +64,19 @@ impl Router {
         }
         let route = self.table.get(destination, cx.now);
         if let Some(route) = &route
-            && let Some(held) = route.sequence().filter(|_| route.active && route.vouched && !request.destination_only)
+            && let Some(held) = route.sequence().filter(|_| route.active() && route.vouched() && !request.destination_only)
             && !request.destination_sequence.is_some_and(|wanted| is_newer(wanted, held))
             // A route through the asker is of no use to it.
-            && route.next_hop != from
-            && route.next_hop != originator
+            && route.next_hop() != from
+            && route.next_hop() != originator
         {
             // §6.6.2.
-            let (onward, reply) =
-                (route.next_hop, RouteReply::new(destination, held, route.hops, originator, route.lifetime - cx.now));
+            let (onward, reply) = (
+                route.next_hop(),
+                RouteReply::new(destination, held, route.hops(), originator, route.lifetime() - cx.now),
+            );
             self.send_reply(reply, cx);
-            if let Some(back) = self.table.active(originator, cx.now) {
-                back.add_precursor(onward);
-            }
+            self.table.add_precursor(originator, onward, cx.now);
             // §6.6.3.
             if let Some(sequence) = sequence_back.filter(|_| request.gratuitous) {
                 self.send_reply(RouteReply::new(originator, sequence, hops_back, destination, lifetime_back), cx);
@@ -103,20 +104,18 @@ impl Router {
             return;
         }
         if was_taken {
-            route.lifetime = expires;
-        } else if route.next_hop == from {
+            route.expire_at(expires);
+        } else if route.next_hop() == from {
             route.keep_until(expires);
         }
         let passes_on = originator != self.node && cx.conduct() != Conduct::Selfish;
-        let Some(held) = route.sequence().filter(|_| route.vouched && passes_on) else { return };
+        let Some(held) = route.sequence().filter(|_| route.vouched() && passes_on) else { return };
         let (onward, reply) =
-            (route.next_hop, RouteReply::new(destination, held, route.hops, originator, route.lifetime - cx.now));
+            (route.next_hop(), RouteReply::new(destination, held, route.hops(), originator, route.lifetime() - cx.now));
         // §6.7 passes on only a reply that changed the table. Then a relay that has just found the same destination
         // for another source would swallow this one's reply. So the first goes on regardless, with the relay's own route.
-        let was_answered =
-            |back: &Route| back.users.as_ref().is_some_and(|users| users.answered_about == Some(destination));
-        match self.table.active(originator, cx.now) {
-            Some(back) if back.next_hop != onward && (was_taken || !was_answered(back)) => {
+        match self.table.active(originator, cx.now).copied() {
+            Some(back) if back.next_hop() != onward && (was_taken || !self.table.was_answered(back, destination)) => {
                 self.send_reply(reply, cx);
             }
             Some(_) => {}
@@ -128,19 +127,16 @@ impl Router {
     fn send_reply(&mut self, mut reply: RouteReply, cx: &mut Context) {
         let Some(back) = self.table.active(reply.originator, cx.now) else { return };
         back.keep_until(cx.now + self.parameters.active_route_timeout);
-        back.users.get_or_insert_default().answered_about = Some(reply.destination);
-        let upstream = back.next_hop;
-        if let Some(route) = self.table.active(reply.destination, cx.now) {
-            route.add_precursor(upstream);
-            let downstream = route.next_hop;
-            if let Some(link) = self.table.active(downstream, cx.now) {
-                link.add_precursor(upstream);
-            }
+        let upstream = back.next_hop();
+        self.table.note_answer(reply.originator, reply.destination, cx.now);
+        if let Some(downstream) = self.table.next_hop(reply.destination, cx.now) {
+            self.table.add_precursor(reply.destination, upstream, cx.now);
+            self.table.add_precursor(downstream, upstream, cx.now);
         }
         reply.wants_ack = self.parameters.settings.reply_ack;
         if reply.wants_ack {
             let due = cx.now + self.parameters.next_hop_wait;
-            self.links.expect_ack(upstream, due);
+            self.duties().links.expect_ack(upstream, due);
             self.wake_by(due);
         }
         self.unicast(upstream, AodvMessage::Reply(reply), cx);

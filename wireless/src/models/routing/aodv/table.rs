@@ -4,105 +4,12 @@
 //! advertised is lost, it accepts only a newer one.
 
 use sim_core::Time;
-use smallvec::SmallVec;
-
-use super::message::{is_newer, newest};
+use thin_vec::ThinVec;
 
 use super::Context;
+use super::message::{is_newer, newest};
+use super::route::{HAS_PRECURSORS, Route, WAS_ANSWERED};
 use crate::values::{self, Cell, NodeId, prefetch};
-
-/// What only the routes have that a reply has passed along.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Users {
-    pub(super) precursors: SmallVec<[NodeId; 4]>,
-    /// What this destination was last sent a reply about, since its latest request.
-    pub(super) answered_about: Option<NodeId>,
-}
-
-/// A flood leaves some twenty of these at every node, so they are kept to 32 bytes.
-#[derive(Clone, Debug)]
-pub(super) struct Route {
-    destination: NodeId,
-    pub(super) next_hop: NodeId,
-    pub(super) hops: u8,
-    pub(super) active: bool,
-    sequence: Option<[u8; 4]>,
-    /// The RFC's valid-sequence-number flag: `sequence` came with this route, so the route may be given to others.
-    pub(super) vouched: bool,
-    /// When an active route expires, or when an invalid one is deleted (§6.11).
-    pub(super) lifetime: Time,
-    pub(super) users: Option<Box<Users>>,
-}
-
-const _: () = assert!(size_of::<Route>() <= 32);
-
-impl Route {
-    fn unknown(destination: NodeId) -> Self {
-        Self {
-            destination,
-            next_hop: destination,
-            hops: 0,
-            active: false,
-            sequence: None,
-            vouched: false,
-            lifetime: Time::ZERO,
-            users: None,
-        }
-    }
-
-    /// The newest that is known of the destination.
-    #[inline]
-    pub(super) fn sequence(&self) -> Option<u32> {
-        self.sequence.map(u32::from_le_bytes)
-    }
-
-    #[inline]
-    pub(super) fn set_sequence(&mut self, sequence: Option<u32>) {
-        self.sequence = sequence.map(u32::to_le_bytes);
-    }
-
-    pub(super) fn precursors(&self) -> &[NodeId] {
-        self.users.as_ref().map_or(&[], |users| &users.precursors)
-    }
-
-    pub(super) fn add_precursor(&mut self, neighbour: NodeId) {
-        if !self.precursors().contains(&neighbour) {
-            self.users.get_or_insert_default().precursors.push(neighbour);
-        }
-    }
-
-    pub(super) fn clear_precursors(&mut self) {
-        self.users.iter_mut().for_each(|users| users.precursors.clear());
-    }
-
-    #[inline]
-    pub(super) fn keep_until(&mut self, time: Time) {
-        self.lifetime = self.lifetime.max(time);
-    }
-
-    #[inline]
-    pub(super) fn is_active(&self, now: Time) -> bool {
-        self.active && now < self.lifetime
-    }
-
-    /// §6.1: a lost or expired route moves on to the next sequence number.
-    fn invalidate(&mut self, deleted_at: Time) {
-        if self.vouched {
-            self.set_sequence(self.sequence().map(|sequence| sequence.wrapping_add(1)));
-        }
-        (self.active, self.vouched, self.lifetime) = (false, false, deleted_at);
-    }
-
-    /// Lets time pass, and tells whether the entry still exists.
-    #[inline]
-    fn age(&mut self, now: Time, delete_period: Time) -> bool {
-        if self.active && now >= self.lifetime {
-            self.invalidate(self.lifetime + delete_period);
-            self.clear_precursors();
-        }
-        now < self.lifetime
-    }
-}
 
 /// A route that a message tells of.
 #[derive(Clone, Copy)]
@@ -119,11 +26,21 @@ pub(super) struct Table {
     delete_period: Time,
     /// In order of destination. A hash table would take twice the memory, and most of a large network's is here.
     routes: Vec<Route>,
+    /// Few routes have any. One counts only while its route has the flag for its kind.
+    ties: ThinVec<Tie>,
+}
+
+/// A precursor of a route, or what its destination was last sent a reply about since its latest request.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Tie {
+    destination: NodeId,
+    flag: u32,
+    node: NodeId,
 }
 
 impl Table {
     pub(super) fn new(delete_period: Time) -> Self {
-        Self { delete_period, routes: Vec::new() }
+        Self { delete_period, routes: Vec::new(), ties: ThinVec::new() }
     }
 
     /// The entry, whether active or invalid.
@@ -142,7 +59,7 @@ impl Table {
     #[inline]
     pub(super) fn add_neighbour(&mut self, neighbour: NodeId, expires: Time, cx: &mut Context) -> &mut Route {
         let route = self.entry(neighbour, cx.now);
-        install(route, neighbour, (neighbour, 1), expires, cx);
+        install(route, (neighbour, 1), expires, cx);
         route
     }
 
@@ -151,14 +68,57 @@ impl Table {
     pub(super) fn offer(&mut self, offer: Offer, cx: &mut Context) -> (&mut Route, bool) {
         let route = self.entry(offer.destination, cx.now);
         let is_better = route.sequence().is_none_or(|held| {
-            is_newer(offer.sequence, held) || (offer.sequence == held && (!route.vouched || offer.hops < route.hops))
+            is_newer(offer.sequence, held)
+                || (offer.sequence == held && (!route.vouched() || offer.hops < route.hops()))
         });
         if is_better {
-            install(route, offer.destination, (offer.next_hop, offer.hops), offer.expires, cx);
+            install(route, (offer.next_hop, offer.hops), offer.expires, cx);
             route.set_sequence(Some(offer.sequence));
-            route.vouched = true;
+            route.vouch();
         }
         (route, is_better)
+    }
+
+    /// Does nothing unless the route is active.
+    pub(super) fn add_precursor(&mut self, destination: NodeId, neighbour: NodeId, now: Time) {
+        self.tie(Tie { destination, flag: HAS_PRECURSORS, node: neighbour }, now);
+    }
+
+    /// Those of an entry, in the order in which they came.
+    pub(super) fn precursors(&self, route: Route) -> impl Iterator<Item = NodeId> {
+        self.tied(route, HAS_PRECURSORS)
+    }
+
+    /// The end of an active route is sent a reply about another node.
+    pub(super) fn note_answer(&mut self, destination: NodeId, about: NodeId, now: Time) {
+        self.active(destination, now).into_iter().for_each(|route| route.mark(WAS_ANSWERED, false));
+        self.tie(Tie { destination, flag: WAS_ANSWERED, node: about }, now);
+    }
+
+    pub(super) fn was_answered(&self, route: Route, about: NodeId) -> bool {
+        self.tied(route, WAS_ANSWERED).any(|node| node == about)
+    }
+
+    fn tied(&self, route: Route, flag: u32) -> impl Iterator<Item = NodeId> {
+        let ties = if route.has(flag) { &self.ties[..] } else { &[] };
+        ties.iter().filter(move |tie| (tie.destination, tie.flag) == (route.destination(), flag)).map(|tie| tie.node)
+    }
+
+    fn tie(&mut self, tie: Tie, now: Time) {
+        let Some(route) = self.active(tie.destination, now) else { return };
+        if !route.has(tie.flag) {
+            route.mark(tie.flag, true);
+            self.ties.retain(|old| (old.destination, old.flag) != (tie.destination, tie.flag));
+        } else if self.ties.contains(&tie) {
+            return;
+        }
+        if self.ties.len() == self.ties.capacity() {
+            let mut ties = std::mem::take(&mut self.ties);
+            ties.retain(|old| self.place(old.destination).is_ok_and(|place| self.routes[place].has(old.flag)));
+            ties.reserve(ties.len());
+            self.ties = ties;
+        }
+        self.ties.push(tie);
     }
 
     /// Invalidates the active route, if it goes through `next_hop` (§6.11). Its precursors stay, to be told.
@@ -170,24 +130,24 @@ impl Table {
         cx: &mut Context,
     ) -> bool {
         let deleted_at = cx.now + self.delete_period;
-        let Some(route) = self.active(destination, cx.now).filter(|route| route.next_hop == next_hop) else {
+        let Some(route) = self.active(destination, cx.now).filter(|route| route.next_hop() == next_hop) else {
             return false;
         };
-        if route.vouched && route.sequence().zip(reported).is_some_and(|(held, reported)| is_newer(held, reported)) {
+        if route.vouched() && route.sequence().zip(reported).is_some_and(|(held, reported)| is_newer(held, reported)) {
             // §6.1: an error that a later reply has overtaken is stale.
             return false;
         }
         route.invalidate(deleted_at);
         // Simply copying the number from an error, as §6.11 has it, could turn it back, which §6.1 forbids.
         route.set_sequence(newest(route.sequence(), reported));
-        cx.note_route(destination, None, route.hops);
+        cx.note_route(destination, None, route.hops());
         true
     }
 
     /// Invalidates every active route whose next hop is lost, and gives their destinations in order.
     pub(super) fn break_links(&mut self, is_lost: impl Fn(NodeId) -> bool, cx: &mut Context) -> Vec<NodeId> {
-        let broken = self.routes.iter().filter(|route| route.is_active(cx.now) && is_lost(route.next_hop));
-        let broken: Vec<(NodeId, NodeId)> = broken.map(|route| (route.destination, route.next_hop)).collect();
+        let broken = self.routes.iter().filter(|route| route.is_active(cx.now) && is_lost(route.next_hop()));
+        let broken: Vec<(NodeId, NodeId)> = broken.map(|route| (route.destination(), route.next_hop())).collect();
 
         for &(destination, next_hop) in &broken {
             self.break_route(destination, next_hop, None, cx);
@@ -200,22 +160,22 @@ impl Table {
             .ok()
             .map(|place| &self.routes[place])
             .filter(|route| route.is_active(now))
-            .map(|route| route.next_hop)
+            .map(|route| route.next_hop())
     }
 
     /// The entries as they stand, the active ones first.
     pub(super) fn describe(&self, now: Time) -> values::Table {
         let mut routes: Vec<Route> = self.routes.clone();
         routes.retain_mut(|route| route.age(now, self.delete_period));
-        routes.sort_by_key(|route| (!route.active, route.destination));
+        routes.sort_by_key(|route| (!route.active(), route.destination()));
         let row = |route: Route| {
-            let left = (route.lifetime - now).as_secs_f64();
+            let left = (route.lifetime() - now).as_secs_f64();
             vec![
-                Cell::Node(route.destination),
-                Cell::Node(route.next_hop),
-                Cell::Text(route.hops.to_string()),
+                Cell::Node(route.destination()),
+                Cell::Node(route.next_hop()),
+                Cell::Text(route.hops().to_string()),
                 Cell::Text(route.sequence().map_or("-".to_owned(), |sequence| sequence.to_string())),
-                Cell::Text(if route.active { format!("{left:.1} s") } else { "invalid".to_owned() }),
+                Cell::Text(if route.active() { format!("{left:.1} s") } else { "invalid".to_owned() }),
             ]
         };
         let columns = ["to", "via", "hops", "sequence", "valid for"].map(str::to_owned).into();
@@ -234,13 +194,13 @@ impl Table {
 
     #[inline]
     pub(super) fn prefetch(&self) {
-        prefetch(&self.routes[..self.routes.len().min(32)]);
+        prefetch(&self.routes[..self.routes.len().min(48)]);
     }
 
     /// Where the entry is, or else where it belongs.
     #[inline]
     fn place(&self, destination: NodeId) -> Result<usize, usize> {
-        self.routes.binary_search_by_key(&destination, |route| route.destination)
+        self.routes.binary_search_by_key(&destination, |route| route.destination())
     }
 
     fn insert(&mut self, destination: NodeId, now: Time) -> &mut Route {
@@ -248,17 +208,14 @@ impl Table {
             self.routes.retain_mut(|route| route.age(now, self.delete_period));
             self.routes.reserve_exact((self.routes.len() / 4).max(4));
         }
-        let place = self.routes.partition_point(|route| route.destination < destination);
+        let place = self.routes.partition_point(|route| route.destination() < destination);
         self.routes.insert_mut(place, Route::unknown(destination))
     }
 }
 
 #[inline]
-fn install(route: &mut Route, destination: NodeId, (next_hop, hops): (NodeId, u8), expires: Time, cx: &mut Context) {
-    if !route.active || (route.next_hop, route.hops) != (next_hop, hops) {
-        cx.note_route(destination, Some(next_hop), hops);
+fn install(route: &mut Route, (next_hop, hops): (NodeId, u8), expires: Time, cx: &mut Context) {
+    if route.install(next_hop, hops, expires) {
+        cx.note_route(route.destination(), Some(next_hop), hops);
     }
-    // An invalid entry's lifetime is the time of its deletion, and says nothing of the new route.
-    route.lifetime = if route.active { route.lifetime.max(expires) } else { expires };
-    (route.active, route.next_hop, route.hops) = (true, next_hop, hops);
 }

@@ -200,8 +200,8 @@ fn a_one_way_link_is_blacklisted_by_the_mac_or_by_a_missing_ack() {
         assert_eq!(hops(&network), [2]);
         let acks = network.senders(|message| *message == AodvMessage::ReplyAck);
         assert_eq!(acks, if settings.reply_ack { vec![1, 0] } else { vec![] });
-        assert!(network.nodes[2].links.is_blacklisted(NodeId(0), Time::from_secs(16)));
-        assert!(!network.nodes[2].links.is_blacklisted(NodeId(0), Time::from_secs(17)));
+        assert!(network.nodes[2].is_blacklisted(NodeId(0), Time::from_secs(16)));
+        assert!(!network.nodes[2].is_blacklisted(NodeId(0), Time::from_secs(17)));
     }
 }
 

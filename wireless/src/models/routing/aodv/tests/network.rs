@@ -7,7 +7,7 @@ pub(super) type Network = harness::Network<Router>;
 
 impl Network {
     pub(super) fn next_hop(&mut self, node: u32, destination: u32) -> Option<u32> {
-        self.nodes[node as usize].table.active(NodeId(destination), self.now).map(|route| route.next_hop.0)
+        self.nodes[node as usize].table.active(NodeId(destination), self.now).map(|route| route.next_hop().0)
     }
 
     /// The requests that `node` originated.
