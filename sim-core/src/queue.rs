@@ -70,40 +70,58 @@ impl EventKey {
 /// A slot of the calendar is 2¹³ ns long, so the calendar reaches 33 ms ahead.
 const SLOT_BITS: u32 = 13;
 const SLOTS: usize = 64 * 64;
-const NO_LINK: u32 = u32::MAX;
+/// The events in one cache line.
+const PAGE: usize = 4;
+const NO_PAGE: u32 = u32::MAX;
+/// About this many events are sorted at a time.
+const BATCH: usize = 32;
 
+#[inline]
 fn slot(event: EventKey) -> u64 {
     event.time().as_nanos() >> SLOT_BITS
 }
 
-/// The events of the near future, unsorted, in one linked list for each slot of time.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct Page([EventKey; PAGE]);
+
+/// The events of the near future, unsorted, in a chain of pages for each slot of time.
 #[derive(Clone, Debug)]
 struct Calendar {
+    /// The place of each slot's latest event, counted through the pages.
     heads: Box<[u32; SLOTS]>,
-    /// A bit for each list that is not empty, and one for each word of those that is not zero.
+    /// A bit for each slot that is not empty, and one for each word of those that is not zero.
     filled: [u64; 64],
     filled_words: u64,
-    links: Vec<(EventKey, u32)>,
-    free: u32,
+    pages: Vec<Page>,
+    /// The head that came before each. They are kept apart, so that a chain's pages can be fetched together.
+    earlier: Vec<u32>,
+    free: Vec<u32>,
 }
 
 impl Default for Calendar {
     fn default() -> Self {
-        Self { heads: Box::new([NO_LINK; SLOTS]), filled: [0; 64], filled_words: 0, links: Vec::new(), free: NO_LINK }
+        let (pages, earlier, free) = Default::default();
+        Self { heads: Box::new([NO_PAGE; SLOTS]), filled: [0; 64], filled_words: 0, pages, earlier, free }
     }
 }
 
 impl Calendar {
     #[inline]
     fn push(&mut self, event: EventKey) {
-        if self.free == NO_LINK {
-            self.free = self.links.len() as u32;
-            self.links.push((event, NO_LINK));
+        let index = slot(event) as usize % SLOTS;
+        let mut place = self.heads[index].wrapping_add(1) as usize;
+        if place.is_multiple_of(PAGE) {
+            let page = self.free.pop().map_or(self.pages.len(), |page| page as usize);
+            if page == self.pages.len() {
+                self.pages.push(Page([event; PAGE]));
+                self.earlier.push(NO_PAGE);
+            }
+            (self.earlier[page], place) = (self.heads[index], page * PAGE);
+            self.filled[index / 64] |= 1 << (index % 64);
+            self.filled_words |= 1 << (index / 64);
         }
-        let (index, link) = (slot(event) as usize % SLOTS, self.free);
-        self.free = replace(&mut self.links[link as usize], (event, replace(&mut self.heads[index], link))).1;
-        self.filled[index / 64] |= 1 << (index % 64);
-        self.filled_words |= 1 << (index / 64);
+        (self.pages[place / PAGE].0[place % PAGE], self.heads[index]) = (event, place as u32);
     }
 
     /// The first slot from `slot` on that has an event.
@@ -118,31 +136,17 @@ impl Calendar {
         (self.filled_words != 0).then(|| slot - bit + u64::from(64 * words + bits))
     }
 
-    /// The slot's event, if it has only one, and that is earlier than `limit`.
-    #[inline(always)]
-    fn take_lone(&mut self, slot: u64, limit: Time) -> Option<EventKey> {
-        let index = slot as usize % SLOTS;
-        let (event, next) = self.links.get_mut(self.heads[index] as usize)?;
-        let event = Some(*event).filter(|event| *next == NO_LINK && event.time() < limit)?;
-        *next = replace(&mut self.free, replace(&mut self.heads[index], NO_LINK));
-        self.mark_empty(index);
-        Some(event)
-    }
-
     #[inline]
-    fn take(&mut self, slot: u64, mut give: impl FnMut(EventKey)) {
+    fn take(&mut self, slot: u64, events: &mut Vec<EventKey>) {
         let index = slot as usize % SLOTS;
-        let mut link = replace(&mut self.heads[index], NO_LINK);
-        while link != NO_LINK {
-            let (event, next) = &mut self.links[link as usize];
-            give(*event);
-            link = replace(next, replace(&mut self.free, link));
+        let mut head = replace(&mut self.heads[index], NO_PAGE);
+        while head != NO_PAGE {
+            let (page, count) = (head as usize / PAGE, head as usize % PAGE + 1);
+            events.extend_from_slice(&self.pages[page].0);
+            events.truncate(events.len() - (PAGE - count));
+            self.free.push(page as u32);
+            head = self.earlier[page];
         }
-        self.mark_empty(index);
-    }
-
-    #[inline(always)]
-    fn mark_empty(&mut self, index: usize) {
         self.filled[index / 64] &= !(1 << (index % 64));
         self.filled_words &= !(u64::from(self.filled[index / 64] == 0) << (index / 64));
     }
@@ -150,17 +154,18 @@ impl Calendar {
 
 /// A priority queue of [`EventKey`]s.
 ///
-/// Nearly every event is due within milliseconds of being pushed. It waits in a calendar, and is sorted only among the
-/// few of its own slot, so the cost of an event does not grow with the size of the queue.
+/// Only the next few dozen events are kept in order. In a small model that is nearly all of them, and a new one most often
+/// belongs at the front. In a large one the others wait unsorted in a calendar, so the cost of an event does not grow with
+/// the size of the queue.
 #[derive(Clone, Debug, Default)]
 pub struct EventQueue {
-    /// The slot that is being served.
+    /// The calendar has the slots after this.
     cursor: u64,
-    /// The events of that slot, and any earlier.
-    due: BinaryHeap<Reverse<EventKey>>,
+    /// Events up to that slot. The first is last.
+    due: Vec<EventKey>,
     calendar: Calendar,
-    /// Those that were beyond the calendar when they were pushed.
-    far: BinaryHeap<Reverse<EventKey>>,
+    /// Those that were beyond the calendar when they were pushed, or too deep among `due`.
+    others: BinaryHeap<Reverse<EventKey>>,
     is_announced: bool,
 }
 
@@ -168,76 +173,88 @@ impl EventQueue {
     /// Adds an event.
     #[inline]
     pub fn push(&mut self, event: EventKey) {
-        if (1..SLOTS as u64).contains(&slot(event).wrapping_sub(self.cursor)) {
-            self.calendar.push(event)
-        } else {
-            self.push_outside(event)
+        let count = self.due.len();
+        if slot(event) > self.cursor || (count > 2 * BATCH && self.due[count - 2 * BATCH] < event) {
+            return self.push_later(event);
         }
+        self.due.push(event);
+        let (due, mut place) = (&mut self.due[..=count], count);
+        while place > 0 && due[place - 1] < event {
+            due[place] = due[place - 1];
+            place -= 1;
+        }
+        due[place] = event;
     }
 
     #[inline(never)]
-    fn push_outside(&mut self, event: EventKey) {
-        if slot(event) <= self.cursor { &mut self.due } else { &mut self.far }.push(Reverse(event));
+    fn push_later(&mut self, event: EventKey) {
+        if (1..SLOTS as u64).contains(&slot(event).wrapping_sub(self.cursor)) {
+            self.calendar.push(event)
+        } else {
+            self.others.push(Reverse(event))
+        }
     }
 
     /// The first event, if it is earlier than `limit`.
-    #[inline]
+    #[inline(always)]
     #[doc(hidden)]
     pub fn peek_before(&mut self, limit: Time) -> Option<EventKey> {
-        if self.due.is_empty() {
-            self.serve(self.next_slot(limit)?);
-        }
-        self.due.peek().map(|first| first.0).filter(|first| first.time() < limit)
+        let is_first = |event: &&EventKey| self.others.peek().is_none_or(|other| **event <= other.0);
+        let first = match self.due.last().filter(is_first) {
+            Some(first) => *first,
+            None => self.serve()?,
+        };
+        (first.time() < limit).then_some(first)
     }
 
     /// Takes the first event, if it is earlier than `limit`.
     #[inline(always)]
     pub fn pop_before(&mut self, limit: Time) -> Option<EventKey> {
-        if self.due.is_empty() {
-            // In a small network, most events have their slot to themselves.
-            let next = self.next_slot(limit)?;
-            let is_far = self.far.peek().is_some_and(|first| slot(first.0) == next);
-            if !is_far && let Some(event) = self.calendar.take_lone(next, limit) {
-                self.cursor = next;
-                return Some(event);
-            }
-            self.serve(next);
-        }
-        self.due.peek().filter(|first| first.0.time() < limit)?;
-        self.due.pop().map(|first| first.0)
+        self.peek_before(limit).inspect(|_| _ = self.due.pop())
     }
 
-    #[inline(always)]
-    fn next_slot(&self, limit: Time) -> Option<u64> {
-        let far = self.far.peek().map_or(u64::MAX, |first| slot(first.0));
-        let next = self.calendar.next_filled(self.cursor + 1).map_or(far, |next| next.min(far));
-        (next <= limit.as_nanos() >> SLOT_BITS).then_some(next)
-    }
-
+    /// Puts the first event at the end of `due`.
     #[inline(never)]
-    fn serve(&mut self, next: u64) {
-        (self.cursor, self.is_announced) = (next, false);
-        self.calendar.take(next, |event| self.due.push(Reverse(event)));
-        while self.far.peek().is_some_and(|first| slot(first.0) == next) {
-            self.due.extend(self.far.pop());
+    fn serve(&mut self) -> Option<EventKey> {
+        if !self.due.is_empty() || self.others.peek().is_some_and(|first| slot(first.0) <= self.cursor) {
+            self.due.extend(self.others.pop().map(|first| first.0));
+            return self.due.last().copied();
         }
+        let mut last = u64::MAX - 1;
+        while self.due.len() < BATCH {
+            let other = self.others.peek().map_or(u64::MAX, |first| slot(first.0));
+            let next = self.calendar.next_filled(self.cursor + 1).map_or(other, |next| next.min(other));
+            if next > last {
+                self.cursor = if self.due.is_empty() { self.cursor } else { last };
+                break;
+            }
+            (self.cursor, last) = (next, last.min(next + SLOTS as u64));
+            let earlier = self.due.len();
+            self.calendar.take(next, &mut self.due);
+            while self.others.peek().is_some_and(|first| slot(first.0) == next) {
+                self.due.extend(self.others.pop().map(|first| first.0));
+            }
+            self.due[earlier..].sort_unstable();
+        }
+        self.due.reverse();
+        self.is_announced = false;
+        self.due.last().copied()
     }
 
     /// Events that are about to be taken, once for each batch of them, so that a model can fetch what they will need.
     #[inline]
     #[doc(hidden)]
-    pub fn upcoming(&mut self) -> Option<impl Iterator<Item = EventKey> + Clone> {
-        (!replace(&mut self.is_announced, true)).then(|| self.due.iter().map(|event| event.0))
+    pub fn upcoming(&mut self) -> Option<&[EventKey]> {
+        (!replace(&mut self.is_announced, true)).then(|| &self.due[self.due.len().saturating_sub(4 * BATCH)..])
     }
 
     /// All events, in no particular order.
     #[doc(hidden)]
     pub fn into_events(mut self) -> impl Iterator<Item = EventKey> {
-        let mut events: Vec<EventKey> = self.due.into_iter().chain(self.far).map(|event| event.0).collect();
         while let Some(slot) = self.calendar.next_filled(0) {
-            self.calendar.take(slot, |event| events.push(event));
+            self.calendar.take(slot, &mut self.due);
         }
-        events.into_iter()
+        self.due.into_iter().chain(self.others.into_iter().map(|event| event.0))
     }
 }
 
@@ -259,7 +276,7 @@ mod tests {
     proptest! {
         #[test]
         fn pops_the_least_key_whatever_the_order_of_pushes(
-            steps in prop::collection::vec(prop::option::weighted(0.7, (0..50u64, 0..3u8, 0..3u32)), 0..400),
+            steps in prop::collection::vec(prop::option::weighted(0.7, (0..50u64, 0..3u8, 0..3u32)), 0..900),
             scale in prop::sample::select(&[1, 3_000, 670_000, 9_000_000][..]),
         ) {
             let (mut queue, mut model, mut now) = (EventQueue::default(), Vec::new(), Time::ZERO);

@@ -40,7 +40,7 @@ pub trait Region: Send {
     type Letter: Send;
 
     /// Is told of events that are about to run.
-    fn prepare(&self, _events: impl Iterator<Item = EventKey> + Clone) {}
+    fn prepare(&self, _events: &[EventKey]) {}
 
     /// Runs an event. Those that it causes must come after it in order.
     fn run(&mut self, event: EventKey, desk: &mut Desk<Self::Letter>);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sim_core::{EventKey, Stream, Time};
+use sim_core::{Stream, Time};
 use thin_vec::ThinVec;
 
 use super::agenda::{Agenda, Due};
@@ -13,7 +13,7 @@ use crate::models::medium::{Engine, World};
 use crate::models::radio::Physics;
 use crate::models::routing::interface::{Conduct, Fate, Maker, Note, Question, Surroundings};
 use crate::models::routing::{Packet, Router, Site};
-use crate::values::{Datagram, Ear, Held, Hop, InterfaceId, NodeId, PacketId, Point, Purpose, prefetch};
+use crate::values::{Datagram, Ear, Held, Hop, InterfaceId, NodeId, PacketId, Point, Purpose};
 
 /// A radio. A tunnel needs no state, and so has none of these.
 #[derive(Clone)]
@@ -83,6 +83,11 @@ impl Interfaces {
     /// That on a channel, or else the first.
     pub(crate) fn on(&self, channel: u8) -> &Interface {
         self.more.iter().find(|radio| radio.mac.ear().channel == channel).unwrap_or(&self.first)
+    }
+
+    #[inline]
+    pub(super) fn first(&self) -> &Interface {
+        &self.first
     }
 
     #[inline]
@@ -243,17 +248,6 @@ impl Stacks {
     #[inline]
     pub(super) fn peek(&self, node: NodeId) -> Option<&Stack> {
         self.each.get(node)?.as_deref()
-    }
-
-    /// Asks for the state that these events will need.
-    pub(super) fn prefetch(&self, events: impl Iterator<Item = EventKey> + Clone, world: &World) {
-        let timers = events.filter(|event| matches!(Due::of(*event), Due::MacTimer | Due::RoutingTimer));
-        let nodes = timers.map(|event| Ear::of(event.subject()).node);
-        for node in nodes.clone() {
-            self.each.prefetch(node);
-            world.tracks.prefetch(node);
-        }
-        nodes.filter_map(|node| self.peek(node)).for_each(prefetch);
     }
 
     #[inline]

@@ -13,3 +13,9 @@ pub(crate) fn prefetch<T: ?Sized>(value: &T) {
         branches::prefetch_read_data::<u8, 0>(start.wrapping_add(offset));
     }
 }
+
+/// The same for the start of a list, without waiting for its length.
+#[inline(always)]
+pub(crate) fn prefetch_start<T>(list: &thin_vec::ThinVec<T>) {
+    branches::prefetch_read_data::<T, 0>(list.as_ptr());
+}

@@ -216,11 +216,6 @@ impl Region {
         News { sent: *sent, packet: packet.as_ref().filter(|_| is_addressed).cloned(), is_addressed }
     }
 
-    /// Asks for the state that these events will need.
-    pub(in crate::engine) fn prepare(&self, events: impl Iterator<Item = EventKey> + Clone) {
-        self.stacks.prefetch(events, &self.air.world);
-    }
-
     /// Runs one event, and tells of each that it has `caused`.
     #[inline]
     pub(in crate::engine) fn run(&mut self, event: EventKey, caused: impl FnMut(&Self, EventKey)) {

@@ -1,6 +1,7 @@
 //! Some nodes, their part of the air, and their events. It meets other regions only through the messages of [`border`].
 
 pub(super) mod border;
+mod foresight;
 mod jammers;
 mod packets;
 mod radios;
@@ -8,6 +9,7 @@ mod tunnels;
 
 use sim_core::{EventKey, Time};
 
+use self::foresight::prefetch;
 use self::jammers::Jammers;
 use self::tunnels::Tunnels;
 use super::agenda::{Agenda, Due};
@@ -198,11 +200,16 @@ impl Region {
             if self.air.world.is_large()
                 && let Some(events) = self.agenda.events.upcoming()
             {
-                self.stacks.prefetch(events, &self.air.world);
+                prefetch(events, &self.stacks, &self.air);
             }
             self.dispatch(event);
         }
         true
+    }
+
+    /// Asks for the state that these events will need.
+    pub(super) fn prefetch(&self, events: &[EventKey]) {
+        prefetch(events, &self.stacks, &self.air);
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ use crate::models::medium::{Addressee, Medium};
 use crate::models::radio::{Outcome, Plan};
 use crate::models::routing::interface::Fate;
 use crate::models::routing::{Packet, Router};
-use crate::values::{Datagram, DropReason, Ear, Hop, NodeId, prefetch};
+use crate::values::{Datagram, DropReason, Ear, Hop, NodeId};
 
 /// How long a saturated source waits after its own node refuses a packet.
 const SATURATED_RETRY: Time = Time::from_millis(10);
@@ -202,11 +202,7 @@ impl Region {
     #[inline(never)]
     pub(super) fn on_frame_end(&mut self, place: u32) {
         let Flight { transmission, packet, addressees: mut listeners, audience } = self.air.take(place);
-        let (frame, is_large) = (&transmission.frame, self.air.world.is_large());
-        if is_large {
-            listeners.iter().for_each(|listener| self.air.world.tracks.prefetch(listener.node));
-            listeners.iter().filter_map(|listener| self.stacks.peek(listener.node)).for_each(|it| prefetch(&it.router));
-        }
+        let frame = &transmission.frame;
         self.air.medium.judge(&transmission, &self.air.world, &mut listeners);
         let (mut addressees, overhearers) = listeners.split_at(frame.receiver().map_or(listeners.len(), |_| 1));
         let mut is_shared = false;
@@ -224,10 +220,6 @@ impl Region {
         let findings = Findings { collision, noise, audience };
         self.ledger.count_fate(&transmission, addressees, findings, is_shared, &mut self.log);
 
-        if is_large {
-            let decoders = addressees.iter().filter(|addressee| addressee.outcome == Outcome::Decoded);
-            decoders.filter_map(|decoder| self.stacks.peek(decoder.node)).for_each(|it| it.router.prefetch());
-        }
         for &Addressee { node, outcome, .. } in addressees {
             self.log.rank(frame.receiver().map_or(Rank::Node(node), |_| Rank::Receiver));
             let (ear, mut is_new) = (frame.source().at(node), outcome == Outcome::Decoded);

@@ -15,8 +15,8 @@ pub(super) struct Worker<'a> {
 impl parallel::Region for Worker<'_> {
     type Letter = News;
 
-    fn prepare(&self, events: impl Iterator<Item = EventKey> + Clone) {
-        self.region.prepare(events);
+    fn prepare(&self, events: &[EventKey]) {
+        self.region.prefetch(events);
     }
 
     #[inline]

@@ -63,6 +63,14 @@ impl Access {
         self.classes_mut().iter_mut().map(|class| &mut class.contention)
     }
 
+    /// Asks for what its next frame will be made from.
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        if let Self::Dcf(dcf) = self {
+            dcf.prefetch();
+        }
+    }
+
     /// The radio transmits from now until then.
     #[inline]
     pub(crate) fn note_sending(&mut self, until: Time) {

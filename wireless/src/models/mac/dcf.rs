@@ -11,7 +11,7 @@ use super::queue::Queue;
 use super::rates::Rates;
 use super::timing::Timing;
 use crate::models::routing::Packet;
-use crate::values::{Ear, NodeId};
+use crate::values::{Ear, NodeId, prefetch};
 
 /// The longest that a node with a backoff goes without looking at the medium.
 pub(crate) const LONGEST_NAP: Time = Time::from_millis(10);
@@ -270,6 +270,11 @@ impl Dcf {
         (self.stage, self.stage_ends) = (Stage::Contending, Time::NEVER);
         (self.response, self.exchange, self.queue) = (None, None, Queue::default());
         packets
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        self.exchange.as_deref().map_or_else(|| self.queue.prefetch(), prefetch);
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::models::routing::Packet;
-use crate::values::NodeId;
+use crate::values::{NodeId, prefetch};
 
 /// A bounded queue of packets with their next hops. Routing packets go before all others.
 ///
@@ -57,6 +57,11 @@ impl Queue {
     #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.0.as_ref().is_none_or(|room| room.first.is_none())
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        self.0.as_deref().into_iter().for_each(prefetch);
     }
 
     pub(super) fn packets(&self) -> impl Iterator<Item = &Packet> {

@@ -21,17 +21,17 @@ pub enum Cause {
 
 impl World {
     /// What did most harm to `lost` at `node`. `air` holds all that may have overlapped it, in order.
-    pub(super) fn culprit<'a>(
+    pub(super) fn culprit(
         &self,
         lost: &Transmission,
         node: NodeId,
         outcome: Outcome,
-        air: impl Iterator<Item = &'a Transmission>,
-    ) -> Option<&'a Transmission> {
+        air: impl Iterator<Item = Transmission>,
+    ) -> Option<Transmission> {
         let ear = lost.frame.source().at(node);
         let wanted = self.signal(lost, ear);
         let others =
-            air.filter(|other| !other.is(lost)).filter_map(|other| Some((other, self.nearby_signal(other, ear)?)));
+            air.filter(|other| !other.is(lost)).filter_map(|other| Some((other, self.nearby_signal(&other, ear)?)));
         let suspects = others.filter(|(_, signal)| {
             self.disturbs(signal, &wanted)
                 && (outcome != Outcome::MediumBusy || self.noticed(signal).is_some_and(|time| time <= wanted.arrives))
@@ -39,8 +39,8 @@ impl World {
         suspects.max_by(|(_, a), (_, b)| a.watts.total_cmp(&b.watts)).map(|(culprit, _)| culprit)
     }
 
-    pub(crate) fn cause(&self, lost: &Transmission, culprit: Option<&Transmission>) -> Cause {
-        let Some(culprit) = culprit else { return Cause::Other };
+    pub(crate) fn cause(&self, lost: &Transmission, culprit: Option<Transmission>) -> Cause {
+        let Some(culprit) = &culprit else { return Cause::Other };
         let (first, second) = if lost.start <= culprit.start { (lost, culprit) } else { (culprit, lost) };
         let had_contended = |sent: &Transmission| match sent.frame.kind {
             FrameKind::Rts => true,

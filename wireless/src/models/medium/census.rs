@@ -67,10 +67,9 @@ impl Census {
         let ([x, y], cells) = (self.offset(centre), self.starts.len() as u64 - 1);
         let limit = (radius * (1.0 + 1e-5) + self.slack) as f32;
         let mut scan = |from: u64, to: u64| {
-            for (node, place) in &self.entries[self.starts[from as usize] as usize..self.starts[to as usize] as usize] {
-                let (dx, dy) = (place[0] - x, place[1] - y);
-                push_if(found, *node, dx * dx + dy * dy <= limit * limit);
-            }
+            let entries = &self.entries[self.starts[from as usize] as usize..self.starts[to as usize] as usize];
+            let is_near = |[dx, dy]: [f32; 2]| dx * dx + dy * dy <= limit * limit;
+            sift(found, NodeId(0), entries.iter().map(|(node, place)| (*node, is_near([place[0] - x, place[1] - y]))));
         };
         let [low, high] = [-radius, radius].map(|step| self.cell((centre.x + step, centre.y + step).into()));
         if (high[0] - low[0] + 1) * (high[1] - low[1] + 1) >= cells {
@@ -87,11 +86,17 @@ impl Census {
     }
 }
 
-/// Without a branch, which the processor would often guess wrongly.
+/// Adds those `items` that are wanted. It does so without a branch, which the processor would often guess wrongly.
 #[inline(always)]
-pub(super) fn push_if<T>(list: &mut Vec<T>, item: T, is_wanted: bool) {
-    list.push(item);
-    list.truncate(list.len() - usize::from(!is_wanted));
+pub(super) fn sift<T: Copy>(list: &mut Vec<T>, filler: T, items: impl ExactSizeIterator<Item = (T, bool)>) {
+    let mut count = list.len();
+    list.resize(count + items.len(), filler);
+    let room = &mut list[..];
+    for (item, is_wanted) in items {
+        room[count] = item;
+        count += usize::from(is_wanted);
+    }
+    list.truncate(count);
 }
 
 #[cfg(test)]

@@ -3,8 +3,9 @@
 use sim_core::Time;
 
 use super::World;
-use crate::models::mac::{LONGEST_FRAME, LONGEST_NAP, Timing, Transmission};
-use crate::values::Point;
+use super::record::{Record, Rivalry, since};
+use crate::models::mac::{LONGEST_FRAME, LONGEST_NAP, Transmission};
+use crate::values::{Point, prefetch};
 
 /// How long a transmission can be asked about, given the longest frame or reservation: a nap, a frame that was on the
 /// air when the nap began, that frame's reservation, a frame that overlapped it, and some to spare for the gaps.
@@ -21,39 +22,6 @@ const FEWEST_CELLS: usize = 5;
 /// After this many transmissions one cell is looked over, so that a place that has fallen silent gives back its memory.
 const TIDY_EVERY: usize = 8;
 
-/// A transmission, with two bounds that also cover all before it. They end a search backwards in time.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Record {
-    pub(super) transmission: Transmission,
-    /// They have all left the air by then.
-    pub(super) gone_by: Time,
-    /// No radio is held back by any of them after that.
-    pub(super) forgotten_by: Time,
-}
-
-impl Record {
-    #[inline]
-    fn new(transmission: &Transmission, world: &World) -> Self {
-        let gone_by = transmission.end + world.physics.propagation_delay;
-        let Timing { difs, eifs, longest_extra, .. } = world.timing;
-        let forgotten_by = gone_by.plus(eifs.max(transmission.frame.reservation.plus(difs))).plus(longest_extra);
-        Self { transmission: *transmission, gone_by, forgotten_by }
-    }
-
-    #[inline]
-    fn covering(mut self, earlier: &Self) -> Self {
-        self.gone_by = self.gone_by.max(earlier.gone_by);
-        self.forgotten_by = self.forgotten_by.max(earlier.forgotten_by);
-        self
-    }
-}
-
-/// The place from which all records are `recent`.
-#[inline]
-pub(super) fn since(records: &[Record], recent: impl Fn(&Record) -> bool) -> usize {
-    records.iter().rposition(|record| !recent(record)).map_or(0, |last_old| last_old + 1)
-}
-
 /// Transmissions in their [order](Transmission::order).
 #[derive(Clone, Debug, Default)]
 struct Lane(Vec<Record>);
@@ -61,29 +29,37 @@ struct Lane(Vec<Record>);
 impl Lane {
     /// Those that began before `horizon` may be forgotten.
     #[inline]
-    fn push(&mut self, record: &Record, horizon: Time) {
+    fn push(&mut self, mut record: Record, horizon: Time, rivalry: Rivalry) {
         if self.0.len() == self.0.capacity() {
             self.make_room(horizon);
         }
-        match self.0.last() {
-            Some(last) if last.transmission.order() > record.transmission.order() => self.insert(record),
-            Some(last) => self.0.push(record.covering(last)),
-            None => self.0.push(*record),
+        // Most frames have no rival. Knowing that spares each listener a search.
+        let start = record.start;
+        for other in self.0.iter_mut().rev().take_while(|other| other.gone_by > start) {
+            let are_rivals = rivalry.holds(&record, other);
+            (record.has_rival, other.has_rival) = (record.has_rival | are_rivals, other.has_rival | are_rivals);
         }
+        match self.0.last() {
+            Some(last) if last.order() > record.order() => return self.insert(record),
+            Some(last) => record.cover(last),
+            None => {}
+        }
+        self.0.push(record);
     }
 
     #[cold]
-    fn insert(&mut self, record: &Record) {
-        let place = self.0.partition_point(|old| old.transmission.order() <= record.transmission.order());
-        self.0.insert(place, *record);
+    fn insert(&mut self, record: Record) {
+        let place = since(&self.0, |old| old.order() > record.order());
+        self.0.insert(place, record);
         for later in place.max(1)..self.0.len() {
-            self.0[later] = self.0[later].covering(&self.0[later - 1]);
+            let earlier = self.0[later - 1];
+            self.0[later].cover(&earlier);
         }
     }
 
     #[cold]
     fn make_room(&mut self, horizon: Time) {
-        let stale = self.0.iter().take_while(|record| record.transmission.start < horizon).count();
+        let stale = self.0.partition_point(|record| record.start < horizon);
         self.0.drain(..stale);
         let room = (self.0.len() + self.0.len().max(16)).next_power_of_two();
         self.0.shrink_to(2 * room);
@@ -138,18 +114,18 @@ impl Grid {
         row * self.columns + column
     }
 
-    fn push(&mut self, record: &Record, horizon: Time) {
-        let Point { x, y } = record.transmission.origin;
+    fn push(&mut self, record: Record, horizon: Time, rivalry: Rivalry) {
+        let Point { x, y } = record.origin;
         let (low, high) = (self.cell(x - self.radius, y - self.radius), self.cell(x + self.radius, y + self.radius));
         for row in low.1..high.1 + 1 {
             for lane in &mut self.cells[row * self.columns..][low.0..high.0 + 1] {
-                lane.push(record, horizon);
+                lane.push(record, horizon, rivalry);
             }
         }
         self.pushes += 1;
         if self.pushes.is_multiple_of(TIDY_EVERY) {
             let turn = self.pushes / TIDY_EVERY % self.cells.len();
-            if self.cells[turn].0.last().is_some_and(|last| last.transmission.start < horizon) {
+            if self.cells[turn].0.last().is_some_and(|last| last.start < horizon) {
                 self.cells[turn] = Lane::default();
             }
         }
@@ -159,7 +135,7 @@ impl Grid {
 /// The transmissions that can still be asked about.
 #[derive(Clone, Debug)]
 pub(super) struct History {
-    radius: f64,
+    rivalry: Rivalry,
     grid: Option<Grid>,
     /// Shortly after a jump, where a node is says nothing of what it has heard.
     grid_valid_from: Time,
@@ -175,7 +151,7 @@ impl History {
         let drift = world.tracks.top_speed * LONGEST_RETENTION.as_secs_f64();
         let radius = world.physics.reach + world.physics.decode_reach + drift;
         Self {
-            radius,
+            rivalry: Rivalry { squared: radius * radius, delay: world.physics.propagation_delay },
             grid: Grid::new(radius, area, world),
             grid_valid_from: Time::ZERO,
             everywhere: Lane::default(),
@@ -189,10 +165,10 @@ impl History {
         self.longest = self.longest.max(*end - *start).max(frame.reservation);
         let (record, horizon) = (Record::new(transmission, world), *start - retention(self.longest));
         if let Some(grid) = &mut self.grid {
-            grid.push(&record, horizon);
+            grid.push(record, horizon, self.rivalry);
         }
         if self.grid.is_none() || *start < self.grid_valid_from {
-            self.everywhere.push(&record, horizon);
+            self.everywhere.push(record, horizon, self.rivalry);
         }
     }
 
@@ -202,7 +178,7 @@ impl History {
         let lanes = self.grid.as_ref().map_or(std::slice::from_ref(&self.everywhere), |grid| &grid.cells);
         let mut recent = Vec::new();
         for (index, lane) in lanes.iter().enumerate() {
-            let fresh = lane.0.iter().rev().map(|record| record.transmission).take_while(|sent| sent.start >= horizon);
+            let fresh = lane.0.iter().rev().map(Record::transmission).take_while(|sent| sent.start >= horizon);
             recent.extend(fresh.filter(|sent| self.grid.as_ref().is_none_or(|grid| grid.index(sent.origin) == index)));
         }
         recent.sort_unstable_by_key(Transmission::order);
@@ -213,7 +189,7 @@ impl History {
         if self.grid.is_some() && now >= self.grid_valid_from {
             self.everywhere = Lane::default();
             for transmission in self.recent(now) {
-                self.everywhere.push(&Record::new(&transmission, world), Time::ZERO);
+                self.everywhere.push(Record::new(&transmission, world), Time::ZERO, self.rivalry);
             }
         }
         self.grid_valid_from = now + retention(self.longest);
@@ -224,10 +200,18 @@ impl History {
         self.grid_valid_from
     }
 
-    /// How far from a sender the transmissions can be that matter to those who decode it.
+    /// Shortly after a jump, it holds at any distance, and the records cannot say which have none.
     #[inline]
-    pub(super) fn radius(&self, now: Time) -> f64 {
-        if now >= self.grid_valid_from { self.radius } else { f64::INFINITY }
+    pub(super) fn rivalry(&self, now: Time) -> Rivalry {
+        if now >= self.grid_valid_from { self.rivalry } else { Rivalry { squared: f64::INFINITY, ..self.rivalry } }
+    }
+
+    /// As [`Medium::prefetch`](super::Medium::prefetch).
+    #[inline]
+    pub(super) fn prefetch(&self, place: Point, records: bool) {
+        if let Some(Lane(lane)) = self.grid.as_ref().map(|grid| &grid.cells[grid.index(place)]) {
+            if records { prefetch(&lane[lane.len().saturating_sub(4)..]) } else { prefetch(lane) }
+        }
     }
 
     /// All that can have reached a node that is at `place`, or anyone who can decode that node, and some more.

@@ -4,25 +4,26 @@ use std::cell::{Cell, RefCell};
 
 use sim_core::Time;
 
-use super::census::push_if;
-use super::history::{History, Record, since};
+use super::census::sift;
+use super::history::History;
 use super::neighbours::Neighbours;
+use super::record::{Record, since};
 use super::replay::Listener;
 use super::rings::Rings;
 use super::{Addressee, World};
 use crate::models::mac::{Contention, Timing, Transmission};
-use crate::models::radio::Signal;
+use crate::models::radio::{Outcome, Signal};
 use crate::values::{Ear, NodeId, Point};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lazy {
-    history: History,
+    pub(super) history: History,
     pub(super) neighbours: Neighbours,
     rings: Rings,
     wake_ups: Cell<u64>,
     /// Room to work in.
     signals: RefCell<Vec<Signal>>,
-    rivals: Vec<u32>,
+    rivals: Vec<Record>,
 }
 
 impl Lazy {
@@ -93,22 +94,35 @@ impl Lazy {
     ) {
         self.history.push(transmission, world);
 
-        let (open_air, Transmission { origin, start, .. }) = (world.physics.open_air(), *transmission);
-        let watts = |node: NodeId| match &open_air {
-            Some(watts) => watts(origin.distance_squared(world.tracks.position(node, start))),
-            None => world.watts(transmission, world.place(node, start)),
-        };
-        let receiver = transmission.frame.receiver();
-        addressees.extend(
-            receiver.map(|node| {
-                Addressee::new(node, world.signal(transmission, transmission.frame.source().at(node)).watts)
-            }),
-        );
+        let (frame, receiver) = (&transmission.frame, transmission.frame.receiver());
+        if let Some(node) = receiver {
+            addressees.push(Addressee::new(node, world.signal(transmission, frame.source().at(node)).watts));
+        }
         if receiver.is_none() || is_overheard {
-            let candidates = self.neighbours.of(transmission.frame.sender, transmission.start, world);
-            let least = world.decodable(&transmission.frame);
-            for other in candidates.iter().copied().map(|node| Addressee::new(node, watts(node))) {
-                push_if(addressees, other, (other.watts >= least) & (Some(other.node) != receiver));
+            self.add_listeners(transmission, world, addressees);
+        }
+    }
+
+    /// Adds all others who might decode a frame.
+    #[inline(never)]
+    fn add_listeners(
+        &mut self,
+        sent @ &Transmission { frame, origin, start, .. }: &Transmission,
+        world: &World,
+        addressees: &mut Vec<Addressee>,
+    ) {
+        let (candidates, least) = (self.neighbours.of(frame.sender, start, world), world.decodable(&frame));
+        let listener =
+            |node: NodeId, watts: f64| (Addressee::new(node, watts), (watts >= least) & (node != frame.receiver));
+        let (room, place) = (Addressee::new(frame.sender, 0.0), |node: NodeId| world.tracks.position(node, start));
+        match world.physics.open_air() {
+            Some(watts) => sift(
+                addressees,
+                room,
+                candidates.iter().map(|it| listener(*it, watts(origin.distance_squared(place(*it))))),
+            ),
+            None => {
+                sift(addressees, room, candidates.iter().map(|it| listener(*it, world.watts(sent, (*it, place(*it))))))
             }
         }
     }
@@ -126,47 +140,44 @@ impl Lazy {
         &records[since(records, |record| record.gone_by > sent.start)..]
     }
 
-    pub(super) fn overlapping(&self, sent: &Transmission, world: &World) -> impl Iterator<Item = &Transmission> {
-        Self::contemporaries(&self.history, sent, world).iter().map(|record| &record.transmission)
+    pub(super) fn overlapping(&self, sent: &Transmission, world: &World) -> impl Iterator<Item = Transmission> {
+        Self::contemporaries(&self.history, sent, world).iter().map(Record::transmission)
     }
 
     #[inline]
     pub(super) fn judge(&mut self, sent: &Transmission, world: &World, addressees: &mut [Addressee]) {
-        let (delay, records) = (world.physics.propagation_delay, Self::contemporaries(&self.history, sent, world));
-        let (radius, source) = (self.history.radius(sent.end.plus(delay)), sent.frame.source());
-        let might_overlap = |(_, Record { transmission: other, .. }): &(u32, &Record)| {
-            other.end.plus(delay) > sent.start
-                && other.origin.distance_squared(sent.origin) <= radius * radius
-                && !other.is(sent)
-        };
-        self.rivals.clear();
-        if records.len() > 1 {
-            self.rivals.extend((0..).zip(records).filter(might_overlap).map(|(place, _)| place));
+        let (physics, now) = (&*world.physics, sent.end.plus(world.physics.propagation_delay));
+        let mut records = self.history.near(now, || sent.origin).iter().rev();
+        let is_alone = records.find(|record| record.order() == sent.order()).is_some_and(|record| !record.has_rival);
+        if !is_alone || !self.rings(now).is_settled || physics.has_errors() {
+            return self.judge_among(sent, world, addressees);
         }
-        if self.rivals.is_empty() {
-            for addressee in addressees {
-                addressee.outcome =
-                    world.outcome(source.at(addressee.node), &world.remote_signal(sent, addressee.watts), &[]);
-            }
-        } else {
-            self.judge_among(sent, records, world, addressees);
+        let (least, arrives) = (world.decodable(&sent.frame), sent.start.plus(physics.propagation_delay));
+        for Addressee { node, watts, outcome } in addressees {
+            let heard = if *watts < least { Outcome::TooWeak } else { Outcome::Decoded };
+            *outcome = if world.on_since.get(*node) > arrives { Outcome::RadioOff } else { heard };
         }
     }
 
     #[inline(never)]
-    fn judge_among(&self, sent: &Transmission, records: &[Record], world: &World, addressees: &mut [Addressee]) {
-        let (others, now) = (&mut *self.signals.borrow_mut(), sent.end.plus(world.physics.propagation_delay));
-        let unheard = self.rings(now).unheard;
+    fn judge_among(&mut self, sent: &Transmission, world: &World, addressees: &mut [Addressee]) {
+        if world.is_large() {
+            addressees.iter().for_each(|addressee| world.tracks.prefetch(addressee.node));
+        }
+        let (own, now) = (Record::new(sent, world), sent.end.plus(world.physics.propagation_delay));
+        let (rivalry, unheard) = (self.history.rivalry(now), self.rings(now).unheard);
+        let records = Self::contemporaries(&self.history, sent, world).iter();
+        self.rivals.clear();
+        self.rivals.extend(records.filter(|other| rivalry.holds(&own, other) && other.order() != own.order()));
+        let others = self.signals.get_mut();
+        others.clear();
         for addressee in addressees {
             let (ear, wanted) = (sent.frame.source().at(addressee.node), world.remote_signal(sent, addressee.watts));
-            let (here, rivals) = (world.tracks.position(ear.node, now), self.rivals.iter());
-            let rivals = rivals.map(|place| &records[*place as usize].transmission);
-            world.collect_disturbing(
-                rivals.filter(|other| here.distance_squared(other.origin) <= unheard),
-                &wanted,
-                ear,
-                others,
-            );
+            if !self.rivals.is_empty() {
+                let here = world.tracks.position(ear.node, now);
+                let near = self.rivals.iter().filter(|other| here.distance_squared(other.origin) <= unheard);
+                world.collect_disturbing(near.map(Record::transmission), &wanted, ear, others);
+            }
             addressee.outcome = world.outcome(ear, &wanted, others);
         }
     }
@@ -181,11 +192,11 @@ impl Lazy {
     }
 
     /// Every transmission that can overlap, at `node`, one that is on the air now.
-    pub(super) fn around(&self, node: NodeId, now: Time, world: &World) -> impl Iterator<Item = &Transmission> {
+    pub(super) fn around(&self, node: NodeId, now: Time, world: &World) -> impl Iterator<Item = Transmission> {
         let records = self.history.near(now, || world.tracks.position(node, now));
         let on_air = &records[since(records, |record| record.gone_by > now)..];
-        let oldest = on_air.first().map_or(Time::NEVER, |record| record.transmission.start);
-        records[since(records, |record| record.gone_by > oldest)..].iter().map(|record| &record.transmission)
+        let oldest = on_air.first().map_or(Time::NEVER, |record| record.start);
+        records[since(records, |record| record.gone_by > oldest)..].iter().map(Record::transmission)
     }
 
     #[inline]

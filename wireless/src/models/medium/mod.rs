@@ -7,6 +7,7 @@ mod history;
 mod lazy;
 mod neighbours;
 mod power;
+mod record;
 mod replay;
 mod rings;
 mod world;
@@ -23,7 +24,7 @@ pub(crate) use self::power::OnSince;
 pub(crate) use self::world::World;
 use crate::models::mac::{Contention, Timing, Transmission};
 use crate::models::radio::{Outcome, Signal};
-use crate::values::{Ear, NodeId};
+use crate::values::{Ear, NodeId, Point};
 
 /// How a run is computed. It never changes the result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -115,10 +116,10 @@ impl Medium {
     }
 
     /// What the frame that has just been judged collided with at an addressee.
-    pub(crate) fn culprit(&self, lost: &Transmission, at: &Addressee, world: &World) -> Option<&Transmission> {
+    pub(crate) fn culprit(&self, lost: &Transmission, at: &Addressee, world: &World) -> Option<Transmission> {
         match self {
             Self::Lazy(lazy) => world.culprit(lost, at.node, at.outcome, lazy.overlapping(lost, world)),
-            Self::Eager(eager) => world.culprit(lost, at.node, at.outcome, eager.recent()),
+            Self::Eager(eager) => world.culprit(lost, at.node, at.outcome, eager.recent().copied()),
         }
     }
 
@@ -140,10 +141,10 @@ impl Medium {
 
     /// The signals at a radio that are on the air now or overlap one that is, and maybe some more.
     pub(crate) fn signals_around(&self, ear: Ear, now: Time, world: &World) -> SmallVec<[Signal; 8]> {
-        let signal = |transmission: &Transmission| world.nearby_signal(transmission, ear);
+        let signal = |transmission: Transmission| world.nearby_signal(&transmission, ear);
         match self {
             Self::Lazy(lazy) => lazy.around(ear.node, now, world).filter_map(signal).collect(),
-            Self::Eager(eager) => eager.recent().filter_map(signal).collect(),
+            Self::Eager(eager) => eager.recent().copied().filter_map(signal).collect(),
         }
     }
 
@@ -152,6 +153,14 @@ impl Medium {
         match self {
             Self::Lazy(lazy) => lazy.neighbours.of(sender, now, world).iter().copied().for_each(visitor),
             Self::Eager(_) => world.tracks.nodes().for_each(visitor),
+        }
+    }
+
+    /// Asks for the way to what has lately been sent near a place, or once that has come for the `records` themselves.
+    #[inline]
+    pub(crate) fn prefetch(&self, place: Point, records: bool) {
+        if let Self::Lazy(lazy) = self {
+            lazy.history.prefetch(place, records);
         }
     }
 

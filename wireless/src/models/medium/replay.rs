@@ -5,9 +5,9 @@ use std::cell::RefCell;
 use sim_core::Time;
 
 use super::World;
-use super::history::{Record, since};
+use super::record::{Record, since};
 use super::rings::Rings;
-use crate::models::mac::{Contention, Frame, Heard, Timing, Transmission};
+use crate::models::mac::{Contention, Frame, Heard, Timing};
 use crate::models::radio::Signal;
 use crate::values::{Ear, NodeId, Point};
 
@@ -39,55 +39,58 @@ impl Listener<'_> {
         let Self { ear: Ear { node, .. }, here, records, rings, world, .. } = *self;
         let known_until = std::mem::replace(&mut state.known_until, now);
         let matters_from = state.counting_since().map_or(now, |since| since.min(now));
-        let first = since(records, |record| record.gone_by > known_until && record.forgotten_by > matters_from);
+        let first = since(records, |record| record.gone_by > known_until && record.forgotten_by() > matters_from);
         state.held_until = Time::ZERO;
         // Until then, the node's own transmission or its being off may have kept it from listening.
         let deaf_until = state.sent_until.max(world.on_since.get(node));
         let (delay, cca_time, mut last_leaves) = (world.physics.propagation_delay, world.physics.cca_time, now);
+        let trusts_solitude = rings.is_settled && !world.physics.has_errors();
 
-        for place in first..records.len() {
-            let Record { transmission: sent, forgotten_by, .. } = &records[place];
-            let (squared, leaves) = (here.distance_squared(sent.origin), sent.end.plus(delay));
-            if squared > rings.unsensed || leaves <= known_until {
+        for record in &records[first..] {
+            let (squared, leaves) = (here.distance_squared(record.origin), record.end.plus(delay));
+            if (squared > rings.unsensed) | (leaves <= known_until) {
                 continue;
             }
-            let strength = if squared > rings.weak && squared < rings.sensed {
-                Strength::Weak
-            } else if squared < rings.strong(sent.frame.coding) && sent.frame.sender != node {
-                Strength::Strong
-            } else {
-                self.strength(sent)
-            };
-            let arrives = sent.start.plus(delay);
-            let noticed = arrives.plus(cca_time);
-            if strength == Strength::Own {
-                state.notice(sent.start, sent.end, timing);
-                continue;
-            } else if strength == Strength::Unsensed || noticed > now {
+            let mut is_strong = squared < rings.strong(record.coding);
+            if record.sender == node || !(is_strong | ((squared > rings.weak) & (squared < rings.sensed))) {
+                match self.strength(record) {
+                    Strength::Unsensed => continue,
+                    Strength::Own => {
+                        state.notice(record.start, record.end, timing);
+                        continue;
+                    }
+                    strength => is_strong = strength == Strength::Strong,
+                }
+            }
+            let arrives = record.start.plus(delay);
+            let (noticed, is_listening) = (arrives.plus(cca_time), arrives >= deaf_until);
+            if noticed > now {
                 continue;
             }
             state.notice(noticed, leaves, timing);
-            let is_strong = strength == Strength::Strong;
             if leaves > now {
-                let is_settled = arrives >= deaf_until && noticed.plus(cca_time) <= now;
+                let is_settled = is_listening && noticed.plus(cca_time) <= now;
                 let wait =
-                    if is_settled { least_wait(&sent.frame, is_strong, node, timing, world) } else { Time::ZERO };
+                    if is_settled { least_wait(&record.frame(), is_strong, node, timing, world) } else { Time::ZERO };
                 if leaves > last_leaves || (leaves == last_leaves && leaves.plus(wait) < state.held_until) {
                     (last_leaves, state.held_until) = (leaves, leaves.plus(wait));
                 }
-            } else if !is_strong && arrives >= deaf_until && !timing.eifs_needs_preamble {
-                state.finish(node, &sent.frame, leaves, Heard::Garbled);
-            } else if *forgotten_by > now || state.counting_since().is_some() {
-                state.finish(node, &sent.frame, leaves, self.hear(place, is_strong && arrives >= deaf_until));
+            } else if is_listening && !is_strong && !timing.eifs_needs_preamble {
+                state.finish(node, &record.frame(), leaves, Heard::Garbled);
+            } else if is_listening && is_strong && trusts_solitude && !record.has_rival {
+                state.finish(node, &record.frame(), leaves, Heard::Decoded);
+            } else if record.forgotten_by() > now || state.counting_since().is_some() {
+                let place = records.element_offset(record).expect("it is one of them");
+                state.finish(node, &record.frame(), leaves, self.hear(place, is_strong && is_listening));
             }
         }
     }
 
     /// From its power, where the rings leave it open.
     #[inline(never)]
-    fn strength(&self, sent: &Transmission) -> Strength {
+    fn strength(&self, record: &Record) -> Strength {
         let levels = &self.world.physics.levels;
-        match self.world.nearby_signal(sent, self.ear) {
+        match self.world.nearby_signal(&record.transmission(), self.ear) {
             Some(signal) if signal.is_own() => Strength::Own,
             Some(signal) if signal.watts >= levels.demand(signal.coding).decodable => Strength::Strong,
             Some(signal) if signal.watts >= levels.sense => Strength::Weak,
@@ -99,16 +102,16 @@ impl Listener<'_> {
     #[inline(never)]
     fn hear(&self, place: usize, is_clear: bool) -> Heard {
         let Self { ear, here, records, rings, world, .. } = *self;
-        let (physics, sent) = (&*world.physics, &records[place].transmission);
+        let (physics, sent) = (&*world.physics, &records[place]);
         let (arrives, leaves) = (sent.start.plus(physics.propagation_delay), sent.end.plus(physics.propagation_delay));
         let (mut first, mut end, mut is_alone) = (place, place + 1, true);
         // The rings settle most: nothing else was near, or something was sensed first.
-        while let Some(Record { transmission: other, .. }) = records[..first].last().filter(|it| it.gone_by > arrives) {
+        while let Some(other) = records[..first].last().filter(|other| other.gone_by > arrives) {
             first -= 1;
             let squared = here.distance_squared(other.origin);
             if other.end > sent.start && squared <= rings.unheard {
                 // The radio's own frame has no flight time, and so may just miss this one.
-                let is_sensed = squared < rings.sensed && other.frame.sender != ear.node;
+                let is_sensed = squared < rings.sensed && other.sender != ear.node;
                 let was_first = is_sensed && other.start.plus(physics.cca_time) <= sent.start;
                 if is_clear && was_first && physics.needs_idle_medium() && !world.timing.eifs_needs_preamble {
                     return Heard::Garbled;
@@ -116,17 +119,15 @@ impl Listener<'_> {
                 is_alone = false;
             }
         }
-        while let Some(Record { transmission: other, .. }) =
-            records.get(end).filter(|it| it.transmission.start < leaves)
-        {
+        while let Some(other) = records.get(end).filter(|other| other.start < leaves) {
             (end, is_alone) = (end + 1, is_alone && here.distance_squared(other.origin) > rings.unheard);
         }
         if is_clear && is_alone && !physics.has_errors() {
             return Heard::Decoded;
         }
-        let (wanted, others) = (world.signal(sent, ear), &mut self.others.borrow_mut());
+        let (wanted, others) = (world.signal(&sent.transmission(), ear), &mut self.others.borrow_mut());
         let around = records[first..place].iter().chain(&records[place + 1..end]);
-        world.collect_disturbing(around.map(|record| &record.transmission), &wanted, ear, others);
+        world.collect_disturbing(around.map(Record::transmission), &wanted, ear, others);
         world.heard(ear, &wanted, others)
     }
 }

@@ -9,6 +9,8 @@ use crate::models::radio::Coding;
 /// nothing is sure.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rings {
+    /// Whether no node has jumped lately.
+    pub(super) is_settled: bool,
     /// Beyond this, it was below the interference floor.
     pub(super) unheard: f64,
     /// Beyond this, it was not sensed.
@@ -25,7 +27,14 @@ impl Rings {
     /// Just after a jump, where a node is says nothing.
     pub(super) const NONE: Self = {
         const FAR: f64 = f64::INFINITY;
-        Self { unheard: FAR, unsensed: FAR, sensed: -1.0, weak: FAR, strong: [-1.0; 2 * Coding::MOST] }
+        Self {
+            is_settled: false,
+            unheard: FAR,
+            unsensed: FAR,
+            sensed: -1.0,
+            weak: FAR,
+            strong: [-1.0; 2 * Coding::MOST],
+        }
     };
 
     pub(super) fn new(world: &World) -> Self {
@@ -41,7 +50,7 @@ impl Rings {
             strong[coding.place()] = within(physics.levels.demand(coding).decodable);
         }
         let [unheard, unsensed, weak] = [physics.reach, physics.sense_reach, physics.decode_reach].map(beyond);
-        Self { unheard, unsensed, sensed: within(physics.levels.sense), weak, strong }
+        Self { is_settled: true, unheard, unsensed, sensed: within(physics.levels.sense), weak, strong }
     }
 
     #[inline(always)]

@@ -170,9 +170,9 @@ impl World {
 
     /// Fills `others` with the signals of those `candidates` that disturb `wanted` at a radio.
     #[inline(always)]
-    pub(super) fn collect_disturbing<'a>(
+    pub(super) fn collect_disturbing(
         &self,
-        candidates: impl Iterator<Item = &'a Transmission>,
+        candidates: impl Iterator<Item = Transmission>,
         wanted: &Signal,
         ear: Ear,
         others: &mut Vec<Signal>,
@@ -180,7 +180,7 @@ impl World {
         others.clear();
         for candidate in candidates {
             if candidate.end.plus(self.physics.propagation_delay) >= wanted.arrives
-                && let Some(other) = self.nearby_signal(candidate, ear).filter(|other| self.disturbs(other, wanted))
+                && let Some(other) = self.nearby_signal(&candidate, ear).filter(|other| self.disturbs(other, wanted))
             {
                 others.push(other);
             }

@@ -182,6 +182,12 @@ impl Tracks {
         if leg.covers(time) { leg.position(time) } else { self.other_leg(node, time).position(time) }
     }
 
+    /// As if its leg never ended.
+    #[inline]
+    pub(crate) fn roughly(&self, node: NodeId, time: Time) -> Point {
+        self.current[node.index()].get().position(time)
+    }
+
     #[inline]
     pub(crate) fn prefetch(&self, node: NodeId) {
         prefetch(&self.current[node.index()]);

@@ -210,7 +210,7 @@ impl Router {
     }
 
     #[inline]
-    pub(crate) fn prefetch(&self) {
-        with_agent!(self, |agent| agent.prefetch())
+    pub(crate) fn prefetch(&self, from: Option<NodeId>) {
+        with_agent!(self, |agent| agent.prefetch(from))
     }
 }

@@ -7,6 +7,7 @@ mod maintenance;
 mod message;
 mod replies;
 mod route;
+mod routes;
 mod settings;
 mod shown;
 mod table;
@@ -247,7 +248,10 @@ impl Agent for Router {
     }
 
     #[inline]
-    fn prefetch(&self) {
-        self.table.prefetch();
+    fn prefetch(&self, from: Option<NodeId>) {
+        match from {
+            Some(neighbour) => self.table.prefetch(neighbour),
+            None => values::prefetch_start(&self.delayed),
+        }
     }
 }

@@ -9,7 +9,8 @@ use thin_vec::ThinVec;
 use super::Context;
 use super::message::{is_newer, newest};
 use super::route::{HAS_PRECURSORS, Route, WAS_ANSWERED};
-use crate::values::{self, Cell, NodeId, prefetch};
+use super::routes::Routes;
+use crate::values::{self, Cell, NodeId};
 
 /// A route that a message tells of.
 #[derive(Clone, Copy)]
@@ -24,8 +25,7 @@ pub(super) struct Offer {
 #[derive(Clone, Debug)]
 pub(super) struct Table {
     delete_period: Time,
-    /// In order of destination. A hash table would take twice the memory, and most of a large network's is here.
-    routes: Vec<Route>,
+    routes: Routes,
     /// Few routes have any. One counts only while its route has the flag for its kind.
     ties: ThinVec<Tie>,
 }
@@ -40,19 +40,19 @@ struct Tie {
 
 impl Table {
     pub(super) fn new(delete_period: Time) -> Self {
-        Self { delete_period, routes: Vec::new(), ties: ThinVec::new() }
+        Self { delete_period, routes: Routes::default(), ties: ThinVec::new() }
     }
 
     /// The entry, whether active or invalid.
     #[inline]
     pub(super) fn get(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
-        let route = self.place(destination).ok().map(|place| &mut self.routes[place])?;
+        let route = self.routes.get_mut(destination)?;
         route.age(now, self.delete_period).then_some(route)
     }
 
     #[inline]
     pub(super) fn active(&mut self, destination: NodeId, now: Time) -> Option<&mut Route> {
-        self.place(destination).ok().map(|place| &mut self.routes[place]).filter(|route| route.is_active(now))
+        self.routes.get_mut(destination).filter(|route| route.is_active(now))
     }
 
     /// Makes or keeps the one-hop route to a node that was just heard, with no news of its sequence number (§6.5, §6.7).
@@ -113,10 +113,8 @@ impl Table {
             return;
         }
         if self.ties.len() == self.ties.capacity() {
-            let mut ties = std::mem::take(&mut self.ties);
-            ties.retain(|old| self.place(old.destination).is_ok_and(|place| self.routes[place].has(old.flag)));
-            ties.reserve(ties.len());
-            self.ties = ties;
+            self.ties.retain(|old| self.routes.get(old.destination).is_some_and(|route| route.has(old.flag)));
+            self.ties.reserve(self.ties.len());
         }
         self.ties.push(tie);
     }
@@ -147,8 +145,8 @@ impl Table {
     /// Invalidates every active route whose next hop is lost, and gives their destinations in order.
     pub(super) fn break_links(&mut self, is_lost: impl Fn(NodeId) -> bool, cx: &mut Context) -> Vec<NodeId> {
         let broken = self.routes.iter().filter(|route| route.is_active(cx.now) && is_lost(route.next_hop()));
-        let broken: Vec<(NodeId, NodeId)> = broken.map(|route| (route.destination(), route.next_hop())).collect();
-
+        let mut broken: Vec<(NodeId, NodeId)> = broken.map(|route| (route.destination(), route.next_hop())).collect();
+        broken.sort_unstable();
         for &(destination, next_hop) in &broken {
             self.break_route(destination, next_hop, None, cx);
         }
@@ -156,16 +154,12 @@ impl Table {
     }
 
     pub(super) fn next_hop(&self, destination: NodeId, now: Time) -> Option<NodeId> {
-        self.place(destination)
-            .ok()
-            .map(|place| &self.routes[place])
-            .filter(|route| route.is_active(now))
-            .map(|route| route.next_hop())
+        self.routes.get(destination).filter(|route| route.is_active(now)).map(|route| route.next_hop())
     }
 
     /// The entries as they stand, the active ones first.
     pub(super) fn describe(&self, now: Time) -> values::Table {
-        let mut routes: Vec<Route> = self.routes.clone();
+        let mut routes: Vec<Route> = self.routes.iter().copied().collect();
         routes.retain_mut(|route| route.age(now, self.delete_period));
         routes.sort_by_key(|route| (!route.active(), route.destination()));
         let row = |route: Route| {
@@ -184,32 +178,12 @@ impl Table {
 
     #[inline]
     fn entry(&mut self, destination: NodeId, now: Time) -> &mut Route {
-        let Ok(place) = self.place(destination) else { return self.insert(destination, now) };
-        let route = &mut self.routes[place];
-        if !route.age(now, self.delete_period) {
-            *route = Route::unknown(destination);
-        }
-        route
+        self.routes.entry(destination, |route| route.age(now, self.delete_period))
     }
 
     #[inline]
-    pub(super) fn prefetch(&self) {
-        prefetch(&self.routes[..self.routes.len().min(48)]);
-    }
-
-    /// Where the entry is, or else where it belongs.
-    #[inline]
-    fn place(&self, destination: NodeId) -> Result<usize, usize> {
-        self.routes.binary_search_by_key(&destination, |route| route.destination())
-    }
-
-    fn insert(&mut self, destination: NodeId, now: Time) -> &mut Route {
-        if self.routes.len() == self.routes.capacity() {
-            self.routes.retain_mut(|route| route.age(now, self.delete_period));
-            self.routes.reserve_exact((self.routes.len() / 4).max(4));
-        }
-        let place = self.routes.partition_point(|route| route.destination() < destination);
-        self.routes.insert_mut(place, Route::unknown(destination))
+    pub(super) fn prefetch(&self, destination: NodeId) {
+        self.routes.prefetch(destination);
     }
 }
 

@@ -1,14 +1,14 @@
 //! The route cache, as a bounded list of paths (RFC 4728 §4.1).
 
-use memchr::{memchr, memrchr_iter};
 use sim_core::Time;
 use smallvec::SmallVec;
 
+use super::initials::Initials;
 use super::message::MOST_NODES;
 use crate::values::{Cell, NodeId, Table};
 
 /// The nodes of a route after the one that holds it.
-pub(super) type Hops = SmallVec<[NodeId; 8]>;
+type Hops = SmallVec<[NodeId; 8]>;
 
 #[derive(Clone, Debug)]
 struct Path {
@@ -30,20 +30,12 @@ fn bit(node: NodeId) -> u64 {
     1 << (node.0 % 64)
 }
 
-/// A byte that stands for a path's first hop, and one for its first two.
-#[inline]
-fn initials(hops: &[NodeId]) -> [u8; 2] {
-    let [first, second] = [0, 1].map(|place| hops.get(place).map_or(0, |hop| hop.0 as u8));
-    [first, first.wrapping_mul(37).wrapping_add(second)]
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Cache {
     node: NodeId,
     capacity: usize,
     timeout: Time,
-    /// Each path's [`initials`], kept apart so that learning, which is by far the most frequent, scans little memory.
-    initials: [Vec<u8>; 2],
+    initials: Initials,
     paths: Vec<Path>,
 }
 
@@ -56,42 +48,51 @@ impl Cache {
     #[inline(always)]
     pub(super) fn learn(&mut self, nodes: &[NodeId], now: Time) -> bool {
         let hops = nodes.iter().rposition(|node| *node == self.node).map_or(nodes, |own| &nodes[own + 1..]);
-        let hops = &hops[..hops.len().min(MOST_NODES - 1)];
-        let Some(level) = hops.len().min(2).checked_sub(1) else { return false };
-        let (initial, mut from) = (initials(hops)[level], 0);
-        while let Some(place) = memchr(initial, &self.initials[level][from..]).map(|further| from + further) {
-            let Path { hops: known, touched, .. } = &mut self.paths[place];
-            if known.starts_with(hops) && now - *touched < self.timeout {
-                // News of a path's start says nothing of its end.
-                if known.len() == hops.len() {
-                    *touched = now;
-                }
-                return false;
-            }
-            from = place + 1;
+        self.learn_hops(hops[..hops.len().min(MOST_NODES - 1)].iter().copied(), now)
+    }
+
+    /// The same for a path that is given from its end.
+    #[inline(always)]
+    pub(super) fn learn_backwards(&mut self, nodes: &[NodeId], now: Time) -> bool {
+        let hops = nodes.iter().position(|node| *node == self.node).map_or(nodes, |own| &nodes[..own]);
+        self.learn_hops(hops[hops.len().saturating_sub(MOST_NODES - 1)..].iter().rev().copied(), now)
+    }
+
+    #[inline(always)]
+    fn learn_hops(&mut self, hops: impl ExactSizeIterator<Item = NodeId> + Clone, now: Time) -> bool {
+        if hops.len() == 0 {
+            return false;
         }
-        self.add(hops, now);
-        true
+        let covers = |place: usize| {
+            let Path { hops: known, touched, .. } = &self.paths[place];
+            known.len() >= hops.len()
+                && now - *touched < self.timeout
+                && hops.clone().zip(known).all(|(hop, known)| hop == *known)
+        };
+        let Some(place) = self.initials.longer(hops.clone(), covers) else {
+            self.add(hops.collect(), now);
+            return true;
+        };
+        // News of a path's start says nothing of its end.
+        let path = &mut self.paths[place];
+        path.touched = if path.hops.len() == hops.len() { now } else { path.touched };
+        false
     }
 
     /// A path takes the place of one that it lengthens.
     #[inline(never)]
-    fn add(&mut self, hops: &[NodeId], now: Time) {
-        let shorter =
-            memrchr_iter(initials(hops)[0], &self.initials[0]).find(|place| hops.starts_with(&self.paths[*place].hops));
-        self.store(Path::new(hops.into(), now), shorter);
+    fn add(&mut self, hops: Hops, now: Time) {
+        let shorter = self.initials.shorter(&hops, |place| hops.starts_with(&self.paths[place].hops));
+        self.store(Path::new(hops, now), shorter);
     }
 
     /// Puts a path in a given place, or a new one, or that of the stalest. Tells which.
     fn store(&mut self, path: Path, place: Option<usize>) -> usize {
         let stalest = || (0..).zip(&self.paths).min_by_key(|(_, path)| path.touched).map(|(place, _)| place);
         let place = place.or_else(|| (self.paths.len() >= self.capacity).then(stalest)?).unwrap_or(self.paths.len());
-        for (list, initial) in self.initials.iter_mut().zip(initials(&path.hops)) {
-            list.resize(list.len().max(place + 1), 0);
-            list[place] = initial;
-        }
+        self.initials.toggle(place, &path.hops);
         match self.paths.get_mut(place) {
-            Some(old) => *old = path,
+            Some(old) => self.initials.toggle(place, &std::mem::replace(old, path).hops),
             None => self.paths.push(path),
         }
         place
@@ -109,7 +110,7 @@ impl Cache {
                 None => {}
                 Some(0) => {
                     self.paths.remove(place);
-                    self.initials.iter_mut().for_each(|list| _ = list.remove(place));
+                    self.initials.close_gap(place);
                 }
                 Some(length) => {
                     let cut = Path::new(path.hops[..length].into(), path.touched);
@@ -133,7 +134,7 @@ impl Cache {
     pub(super) fn take(&mut self, target: NodeId, now: Time) -> Option<&[NodeId]> {
         let (place, length) = self.best(target, &[], now)?;
         let used = Path::new(self.paths[place].hops[..length].into(), now);
-        let same = self.paths.iter().position(|path| path.members == used.members && path.hops == used.hops);
+        let same = self.initials.longer(used.hops.iter().copied(), |place| self.paths[place].hops == used.hops);
         let place = self.store(used, same);
         Some(&self.paths[place].hops)
     }

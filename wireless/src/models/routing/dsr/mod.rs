@@ -2,6 +2,7 @@
 
 mod cache;
 mod discovery;
+mod initials;
 mod maintenance;
 mod message;
 mod settings;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 use sim_core::{Stream, Time};
 
-use self::cache::{Cache, Hops};
+use self::cache::Cache;
 use self::discovery::{Discovery, RequestTable};
 use self::message::MOST_HEADER_BYTES;
 pub use self::message::{DsrBody, DsrPacket};
@@ -138,11 +139,7 @@ impl Router {
                 let transmitter = found.iter().position(|node| *node == route[sender]).unwrap_or(found.len());
                 self.cache.learn(&found[transmitter..], now)
             }
-            _ => {
-                let mut back = Hops::from_slice(&route[..=sender]);
-                back.reverse();
-                self.cache.learn(&route[sender..], now) | self.cache.learn(&back, now)
-            }
+            _ => self.cache.learn(&route[sender..], now) | self.cache.learn_backwards(&route[..=sender], now),
         };
         if let DsrBody::Error(one, other) = packet.body {
             // §8.3.5.

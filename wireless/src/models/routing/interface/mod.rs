@@ -126,7 +126,7 @@ pub trait Agent: Send + Sync + 'static {
         Vec::new()
     }
 
-    /// Asks the processor for what a packet is about to need, beyond the agent itself.
+    /// Asks the processor for what a packet from a neighbour, or else the timer, is about to need beyond the agent itself.
     #[doc(hidden)]
-    fn prefetch(&self) {}
+    fn prefetch(&self, _from: Option<NodeId>) {}
 }
