@@ -24,7 +24,7 @@ use std::thread;
 
 use self::board::{Apart, Board};
 pub use self::desk::Desk;
-use self::tile::{Tile, Visit};
+use self::tile::{Load, Tile, Visit};
 use crate::{EventKey, Time};
 
 /// How many sides a region has. A set of them has a bit for each.
@@ -107,21 +107,29 @@ impl<R: Region> Executor<R> {
         self.span.end
     }
 
-    /// How many of the events so far that many `threads` would have to run one after another. In each step that is an
-    /// even share of all, or those of the busiest region with all that its neighbours have at its sides.
+    /// How many of the events so far that many `threads` would have to run one after another: an even share of each step's,
+    /// or the longest chain if that is more.
+    ///
+    /// In a chain, a region begins a step once its neighbours have ended the last but one. Where it has events at a side,
+    /// they must have ended the last, and it also waits for theirs at that side.
     pub fn serial_events(&self, threads: usize) -> u64 {
         let tiles: Vec<_> = self.tiles.iter().map(|tile| lock(&tile.0)).collect();
-        let steps = tiles.first().map_or(0, |tile| tile.load.len());
-        let (mut all, mut busiest) = (vec![0; steps], vec![0; steps]);
-        for tile in &tiles {
-            let mut chains: Vec<u64> = tile.load.iter().map(|load| load.all()).collect();
-            all.iter_mut().zip(&chains).for_each(|(sum, more)| *sum += more);
-            for link in &tile.terms.links {
-                chains.iter_mut().zip(&tiles[link.region].load).for_each(|(sum, load)| *sum += load.at(link.facing));
+        let (mut shares, [mut next, mut last, mut before_last]) = (0, [0; 3].map(|_| vec![0; tiles.len()]));
+        for step in 0..tiles.first().map_or(0, |tile| tile.load.len()) {
+            let loads: Vec<Load> = tiles.iter().map(|tile| tile.load[step]).collect();
+            shares += loads.iter().map(Load::all).sum::<u64>().div_ceil(threads as u64);
+            for (number, (tile, load)) in tiles.iter().zip(&loads).enumerate() {
+                let (mut start, mut waits) = (last[number], 0);
+                for &Link { region, sides, facing } in &tile.terms.links {
+                    let is_near = load.at(sides) > 0;
+                    start = start.max(if is_near { last[region] } else { before_last[region] });
+                    waits += if is_near { loads[region].at(facing) } else { 0 };
+                }
+                next[number] = start + waits + load.all();
             }
-            busiest.iter_mut().zip(chains).for_each(|(most, chain): (&mut u64, _)| *most = chain.max(*most));
+            (next, last, before_last) = (before_last, next, last);
         }
-        all.into_iter().zip(busiest).map(|(all, busiest): (u64, u64)| busiest.max(all.div_ceil(threads as u64))).sum()
+        last.into_iter().fold(shares, u64::max)
     }
 
     /// The regions, each with the events that it has left.

@@ -20,7 +20,7 @@ pub(crate) use self::geometry::PointIndex;
 pub(crate) use self::ids::{Ear, LookupMap, Purpose};
 pub use self::ids::{FlowId, Hop, InterfaceId, NodeId, PacketId, Role};
 pub(crate) use self::per_node::PerNode;
-pub(crate) use self::prefetch::{FEWEST_NODES, prefetch, prefetch_start};
+pub(crate) use self::prefetch::{FEWEST_NODES, prefetch, prefetch_end, prefetch_start};
 pub use self::priority::Priority;
 pub(crate) use self::share::{Held, Seat, Share};
 pub use self::table::{Cell, Table};

@@ -19,3 +19,10 @@ pub(crate) fn prefetch<T: ?Sized>(value: &T) {
 pub(crate) fn prefetch_start<T>(list: &thin_vec::ThinVec<T>) {
     branches::prefetch_read_data::<T, 0>(list.as_ptr());
 }
+
+/// The same for the last of a list, and the place after it.
+#[inline(always)]
+pub(crate) fn prefetch_end<T>(list: &[T]) {
+    let end = list.as_ptr_range().end;
+    [end.wrapping_sub(1), end].into_iter().for_each(branches::prefetch_read_data::<T, 0>);
+}

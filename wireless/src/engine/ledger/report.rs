@@ -308,7 +308,7 @@ pub struct Effort {
     pub threads: usize,
     /// Events taken from the queue.
     pub events: u64,
-    /// Those that the threads must run one after another: in each step of synchronisation an even share, or else the busiest tile's.
+    /// Those that the threads must run one after another, however fast each core: an even share, or the longest chain.
     pub serial_events: u64,
     /// Times that a sleeping node rebuilt its view of the medium.
     pub wake_ups: u64,

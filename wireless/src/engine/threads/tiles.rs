@@ -75,8 +75,7 @@ impl Tiles {
         }
         let position = |node: NodeId| world.tracks.position(node, last_moment);
         let sample: Vec<Point> = nodes.clone().step_by(nodes.len().div_ceil(SAMPLE)).map(position).collect();
-        let per = std::env::var("TPT").map_or(TILES_PER_THREAD as f64, |it| it.parse().unwrap());
-        let counts = shape((threads as f64 * per) as usize, extent(air), Self::most(span.end - span.start, air));
+        let counts = shape(threads * TILES_PER_THREAD, extent(air), Self::most(span.end - span.start, air));
         let borders =
             [0, 1].map(|axis| cut(sample.iter().map(|it| [it.x, it.y][axis]).collect(), counts[axis], margins.side));
         let mut tiles = Self { borders, margins, nimble: LookupMap::default(), shares: Vec::new(), links: Vec::new() };

@@ -1,6 +1,8 @@
 //! Where the nodes were at one moment, sorted by place. It is made in two passes, and a search reads a few runs of memory.
 
-use crate::values::{NodeId, Point};
+use smallvec::SmallVec;
+
+use crate::values::{NodeId, Point, prefetch};
 
 /// Square cells, row by row. Where there would be more than nodes, they wrap around and share their room.
 pub(super) struct Census {
@@ -66,22 +68,23 @@ impl Census {
     pub(super) fn find(&self, centre: Point, radius: f64, found: &mut Vec<NodeId>) {
         let ([x, y], cells) = (self.offset(centre), self.starts.len() as u64 - 1);
         let limit = (radius * (1.0 + 1e-5) + self.slack) as f32;
-        let mut scan = |from: u64, to: u64| {
-            let entries = &self.entries[self.starts[from as usize] as usize..self.starts[to as usize] as usize];
-            let is_near = |[dx, dy]: [f32; 2]| dx * dx + dy * dy <= limit * limit;
-            sift(found, NodeId(0), entries.iter().map(|(node, place)| (*node, is_near([place[0] - x, place[1] - y]))));
-        };
         let [low, high] = [-radius, radius].map(|step| self.cell((centre.x + step, centre.y + step).into()));
+        let mut runs: SmallVec<[&[_]; 8]> = SmallVec::new();
+        let run =
+            |from: u64, to: u64| &self.entries[self.starts[from as usize] as usize..self.starts[to as usize] as usize];
         if (high[0] - low[0] + 1) * (high[1] - low[1] + 1) >= cells {
-            return scan(0, cells);
-        }
-        for row in low[1]..high[1] + 1 {
-            let from = (row * self.columns + low[0]) % cells;
-            let to = from + high[0] - low[0] + 1;
-            scan(from, to.min(cells));
-            if to > cells {
-                scan(0, to - cells);
+            runs.push(&self.entries);
+        } else {
+            for from in (low[1]..high[1] + 1).map(|row| (row * self.columns + low[0]) % cells) {
+                let to = from + high[0] - low[0] + 1;
+                runs.push(run(from, to.min(cells)));
+                runs.extend((to > cells).then(|| run(0, to - cells)));
             }
+            runs.iter().copied().for_each(prefetch);
+        }
+        let is_near = |[dx, dy]: [f32; 2]| dx * dx + dy * dy <= limit * limit;
+        for run in runs {
+            sift(found, NodeId(0), run.iter().map(|(node, place)| (*node, is_near([place[0] - x, place[1] - y]))));
         }
     }
 }

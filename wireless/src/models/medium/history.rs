@@ -5,7 +5,7 @@ use sim_core::Time;
 use super::World;
 use super::record::{Record, Rivalry, since};
 use crate::models::mac::{LONGEST_FRAME, LONGEST_NAP, Transmission};
-use crate::values::{Point, prefetch};
+use crate::values::{Point, prefetch, prefetch_end};
 
 /// How long a transmission can be asked about, given the longest frame or reservation: a nap, a frame that was on the
 /// air when the nap began, that frame's reservation, a frame that overlapped it, and some to spare for the gaps.
@@ -19,6 +19,8 @@ const _: () = assert!(LONGEST_RETENTION.as_nanos() < crate::models::mobility::ME
 
 /// With fewer cells than this, sorting transmissions by place costs more than it saves.
 const FEWEST_CELLS: usize = 5;
+/// The lanes of no more cells stay in the processor's cache.
+const CACHED_CELLS: usize = 50;
 /// After this many transmissions one cell is looked over, so that a place that has fallen silent gives back its memory.
 const TIDY_EVERY: usize = 8;
 
@@ -117,11 +119,11 @@ impl Grid {
     fn push(&mut self, record: Record, horizon: Time, rivalry: Rivalry) {
         let Point { x, y } = record.origin;
         let (low, high) = (self.cell(x - self.radius, y - self.radius), self.cell(x + self.radius, y + self.radius));
-        for row in low.1..high.1 + 1 {
-            for lane in &mut self.cells[row * self.columns..][low.0..high.0 + 1] {
-                lane.push(record, horizon, rivalry);
-            }
+        let rows = (low.1..high.1 + 1).map(|row| row * self.columns + low.0..row * self.columns + high.0 + 1);
+        if self.cells.len() > CACHED_CELLS {
+            rows.clone().flat_map(|row| &self.cells[row]).for_each(|lane| prefetch_end(&lane.0));
         }
+        rows.for_each(|row| self.cells[row].iter_mut().for_each(|lane| lane.push(record, horizon, rivalry)));
         self.pushes += 1;
         if self.pushes.is_multiple_of(TIDY_EVERY) {
             let turn = self.pushes / TIDY_EVERY % self.cells.len();
@@ -210,7 +212,7 @@ impl History {
     #[inline]
     pub(super) fn prefetch(&self, place: Point, records: bool) {
         if let Some(Lane(lane)) = self.grid.as_ref().map(|grid| &grid.cells[grid.index(place)]) {
-            if records { prefetch(&lane[lane.len().saturating_sub(4)..]) } else { prefetch(lane) }
+            if records { prefetch(&lane[lane.len().saturating_sub(6)..]) } else { prefetch(lane) }
         }
     }
 

@@ -39,7 +39,10 @@ impl Listener<'_> {
         let Self { ear: Ear { node, .. }, here, records, rings, world, .. } = *self;
         let known_until = std::mem::replace(&mut state.known_until, now);
         let matters_from = state.counting_since().map_or(now, |since| since.min(now));
-        let first = since(records, |record| record.gone_by > known_until && record.forgotten_by() > matters_from);
+        let first = match matters_from <= known_until {
+            true => since(records, |record| record.gone_by > known_until),
+            false => since(records, |record| record.gone_by > known_until && record.forgotten_by() > matters_from),
+        };
         state.held_until = Time::ZERO;
         // Until then, the node's own transmission or its being off may have kept it from listening.
         let deaf_until = state.sent_until.max(world.on_since.get(node));

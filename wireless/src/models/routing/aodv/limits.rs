@@ -4,6 +4,7 @@ use sim_core::Time;
 use thin_vec::ThinVec;
 
 use super::RouteRequest;
+use crate::values::prefetch_start;
 
 /// Holds messages to a number within any window of time.
 #[derive(Clone, Debug, Default)]
@@ -33,13 +34,18 @@ pub(super) struct SeenRequests {
 }
 
 impl SeenRequests {
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        prefetch_start(&self.earlier);
+    }
+
     /// Remembers the request, and tells whether it is new.
     #[inline]
     pub(super) fn insert(&mut self, request: &RouteRequest, now: Time, memory: Time) -> bool {
         let key = (request.originator.0, request.id);
         let remembered = |(_, forgotten_at): &&(_, Time)| now < *forgotten_at;
-        if [&self.latest].into_iter().chain(self.earlier.iter().rev()).take_while(remembered).any(|seen| seen.0 == key)
-        {
+        let is_earlier = || self.earlier.iter().rev().take_while(remembered).any(|seen| seen.0 == key);
+        if remembered(&&self.latest) && (self.latest.0 == key || is_earlier()) {
             return false;
         }
         if self.earlier.len() == self.earlier.capacity() {

@@ -249,9 +249,9 @@ impl Agent for Router {
 
     #[inline]
     fn prefetch(&self, from: Option<NodeId>) {
-        match from {
-            Some(neighbour) => self.table.prefetch(neighbour),
-            None => values::prefetch_start(&self.delayed),
-        }
+        let Some(neighbour) = from else { return values::prefetch_start(&self.delayed) };
+        self.table.prefetch(neighbour);
+        self.seen.prefetch();
+        self.duties.as_deref().into_iter().for_each(values::prefetch);
     }
 }
