@@ -1,4 +1,5 @@
-// Runs one movement file and one flow list on ns-3.37, set up like ns-2's default radio. Called by simulators.py.
+// Runs one movement file and one flow list on ns-3.37, set up like ns-2's default radio, or else 802.11p beacons.
+// Called by simulators.py.
 #include <ns3/aodv-module.h>
 #include <ns3/core-module.h>
 #include <ns3/internet-module.h>
@@ -50,7 +51,7 @@ int main(int, char** argv) {
     unsigned count = std::stoul(argv[1]);
     double duration = std::stod(argv[2]), senseDbm = std::stod(argv[7]);
     std::string routing = argv[3];
-    bool rts = std::stoi(argv[6]);
+    bool rts = std::stoi(argv[6]), beacons = std::stoi(argv[9]);
     RngSeedManager::SetRun(std::stoul(argv[8]));
     uniform = CreateObject<UniformRandomVariable>();
     Config::SetDefault("ns3::WifiMacQueue::MaxSize", StringValue("50p"));
@@ -62,7 +63,8 @@ int main(int, char** argv) {
     YansWifiChannelHelper channel;
     channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
     channel.AddPropagationLoss("ns3::TwoRayGroundPropagationLossModel",
-                               "Frequency", DoubleValue(914e6), "HeightAboveZ", DoubleValue(1.5));
+                               "Frequency", DoubleValue(beacons ? 5.9e9 : 914e6), "HeightAboveZ", DoubleValue(1.5));
+    if (beacons) channel.AddPropagationLoss("ns3::NakagamiPropagationLossModel", "m0", DoubleValue(3), "m1", DoubleValue(3), "m2", DoubleValue(3));
     YansWifiPhyHelper phy;
     phy.SetChannel(channel.Create());
     for (auto key : {"TxPowerStart", "TxPowerEnd"}) phy.Set(key, DoubleValue(24.5));
@@ -74,6 +76,15 @@ int main(int, char** argv) {
     wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", StringValue("DsssRate2Mbps"),
                                  "ControlMode", StringValue("DsssRate1Mbps"), "NonUnicastMode", StringValue("DsssRate1Mbps"),
                                  "RtsCtsThreshold", UintegerValue(rts ? 0 : 3000));
+    if (beacons) {
+        for (auto key : {"TxPowerStart", "TxPowerEnd"}) phy.Set(key, DoubleValue(20));
+        phy.Set("RxSensitivity", DoubleValue(-91));  // It too is scaled, to -94 dBm at 10 MHz.
+        for (auto key : {"CcaSensitivity", "CcaEdThreshold"}) phy.Set(key, DoubleValue(-85));
+        phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi", DoubleValue(-82));
+        wifi.SetStandard(WIFI_STANDARD_80211p);
+        StringValue rate("OfdmRate6MbpsBW10MHz");
+        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", rate, "ControlMode", rate, "NonUnicastMode", rate);
+    }
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
     auto devices = wifi.Install(phy, mac, nodes);
@@ -101,6 +112,12 @@ int main(int, char** argv) {
         f.socket = Socket::CreateSocket(nodes.Get(f.from), UdpSocketFactory::GetTypeId());
         f.socket->Connect(InetSocketAddress(addresses.GetAddress(f.to), 9));
         Simulator::ScheduleWithContext(f.from, Seconds(f.start), Send, new Flow(f));
+    }
+    for (unsigned i = 0; beacons && i < count; i++) {
+        auto socket = Socket::CreateSocket(nodes.Get(i), UdpSocketFactory::GetTypeId());
+        socket->SetAllowBroadcast(true);
+        socket->Connect(InetSocketAddress(Ipv4Address::GetBroadcast(), 9));
+        Simulator::ScheduleWithContext(i, Seconds(uniform->GetValue(0, 0.1)), Send, new Flow{i, 0, 300, 0, ~0u, 0, 0.1, socket});
     }
     Simulator::Stop(Seconds(duration));
     Simulator::Run();

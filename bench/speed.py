@@ -16,10 +16,12 @@ import simulators
 import traces
 import workloads
 from simulators import Figures
-from validate import reference, table
+from validate import table
 
 ROOT = Path(__file__).resolve().parent.parent
 ONE_THREAD = ["--threads", "1"]
+# Profiles are taken on seed 1, so the races are run on another.
+SEED = 2
 
 
 def build(folder: str, rustflags: str = "") -> str:
@@ -51,12 +53,12 @@ def field(nodes: int, duration: float, threads: int) -> Figures:
 def peers(races: list[tuple[str, str]], rounds: int) -> None:
     def rows() -> Iterator[list[str]]:
         for name, peer in races:
-            work = workloads.named(name)
-            theirs, ours = in_turn(rounds, partial(getattr(simulators, peer), work, speed=True),
-                                   partial(simulators.airhop, work, flags=ONE_THREAD))
+            work = workloads.named(name, SEED)
+            theirs, ours = in_turn(rounds, partial(getattr(simulators, peer), work, SEED, speed=True),
+                                   partial(simulators.airhop, work, SEED, flags=ONE_THREAD))
             if "frames" not in theirs:
                 # ns-2 counts its frames only when it traces them.
-                theirs["frames"] = next(run["frames"] for run in reference(peer, name) if run["seed"] == 1)
+                theirs["frames"] = simulators.ns2(work, SEED)["frames"]
             cells = [[f"{run['wall_s']:.2f} s", f"{run['frames'] / run['wall_s']:,.0f}", f"{run['peak_mb']:.0f} MB"]
                      for run in (ours, theirs)]
             yield [f"`{name}`", *cells[0], peer.replace("ns", "ns-"), *cells[1], f"**{theirs['wall_s'] / ours['wall_s']:,.0f}**"]
@@ -88,9 +90,9 @@ def threads() -> None:
 def cores() -> None:
     def row(nodes: int, duration: float) -> list[str]:
         runs = [field(nodes, duration, count) for count in (4, 16, 64)]
-        return [f"{nodes:,}", *(f"{run['events'] / run['serial_events']:.1f} on {run['threads']:.0f}" for run in runs)]
+        return [f"{nodes:,}", f"{duration} s", *(f"{run['events'] / run['serial_events']:.1f}" for run in runs)]
 
-    table(["nodes", "4 cores", "16", "64"], (row(*case) for case in [(100_000, 5), (1_000_000, 3)]))
+    table(["nodes", "simulated", "4 cores", "16", "64"], (row(*case) for case in [(100_000, 15), (1_000_000, 3), (1_000_000, 10)]))
 
 
 def engines() -> None:
@@ -153,8 +155,8 @@ def growth() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     "ns2": partial(peers, [("manet-aodv-20-0", "ns2"), ("manet-dsr-10-0", "ns2"), ("manet-dsdv-10-0", "ns2"),
-                           ("field-1000", "ns2")], 3),
-    "ns3": partial(peers, [("manet-aodv-20-0", "ns3"), ("manet-olsr-10-0", "ns3")], 1),
+                           ("tcp-5", "ns2"), ("field-1000", "ns2")], 3),
+    "ns3": partial(peers, [("manet-olsr-10-0", "ns3"), ("errors-10", "ns3"), ("highway-300", "ns3")], 1),
     "scale": scale,
     "threads": threads,
     "cores": cores,

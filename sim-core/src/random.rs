@@ -68,7 +68,14 @@ impl Stream {
             let normal = self.normal();
             let root = 1.0 + normal / (9.0 * mode).sqrt();
             let cube = root * root * root;
-            if cube > 0.0 && -self.exponential(1.0) < normal * normal / 2.0 + mode * (1.0 - cube + libm::log(cube)) {
+            if cube <= 0.0 {
+                continue;
+            }
+            let (unit, square) = (1.0 - self.unit(), normal * normal);
+            // Their squeeze settles most draws without a logarithm. With some room for rounding, it settles none otherwise.
+            if unit < 0.999 - 0.0331 * square * square
+                || libm::log(unit) < square / 2.0 + mode * (1.0 - cube + libm::log(cube))
+            {
                 return mode * cube;
             }
         }

@@ -116,10 +116,10 @@ impl<L: Send> Visit<'_, L> {
         let inside = tile.desk.inside.peek_before(horizon).map_or(horizon, EventKey::time);
         let clock = inside.min(tile.desk.first_at_sides.time()).min(tile.first_unread().time()).min(quiet_until);
         let soonest_caused = EventKey::first_at(clock + tile.terms.lookahead);
-        for (side, promised) in tile.promised.iter_mut().enumerate() {
+        for side in each(tile.terms.links.iter().fold(0, |sides, link| sides | link.sides)) {
             let promise = tile.desk.first_at(side).min(soonest_caused);
-            if promise > *promised {
-                *promised = promise;
+            if promise > tile.promised[side] {
+                tile.promised[side] = promise;
                 self.board.give_promise(side, promise);
             }
         }

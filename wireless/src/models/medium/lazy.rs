@@ -149,8 +149,13 @@ impl Lazy {
         let (physics, now) = (&*world.physics, sent.end.plus(world.physics.propagation_delay));
         let mut records = self.history.near(now, || sent.origin).iter().rev();
         let is_alone = records.find(|record| record.order() == sent.order()).is_some_and(|record| !record.has_rival);
-        if !is_alone || !self.rings(now).is_settled || physics.has_errors() {
+        if !is_alone || !self.rings(now).is_settled {
             return self.judge_among(sent, world, addressees);
+        } else if physics.has_errors() {
+            let alone = |it: &Addressee| {
+                world.outcome(sent.frame.source().at(it.node), &world.remote_signal(sent, it.watts), &[])
+            };
+            return addressees.iter_mut().for_each(|addressee| addressee.outcome = alone(addressee));
         }
         let (least, arrives) = (world.decodable(&sent.frame), sent.start.plus(physics.propagation_delay));
         for Addressee { node, watts, outcome } in addressees {
@@ -170,14 +175,11 @@ impl Lazy {
         self.rivals.clear();
         self.rivals.extend(records.filter(|other| rivalry.holds(&own, other) && other.order() != own.order()));
         let others = self.signals.get_mut();
-        others.clear();
         for addressee in addressees {
             let (ear, wanted) = (sent.frame.source().at(addressee.node), world.remote_signal(sent, addressee.watts));
-            if !self.rivals.is_empty() {
-                let here = world.tracks.position(ear.node, now);
-                let near = self.rivals.iter().filter(|other| here.distance_squared(other.origin) <= unheard);
-                world.collect_disturbing(near.map(Record::transmission), &wanted, ear, others);
-            }
+            let here = world.tracks.position(ear.node, now);
+            let near = self.rivals.iter().filter(|other| here.distance_squared(other.origin) <= unheard);
+            world.collect_disturbing(near.map(Record::transmission), &wanted, ear, others);
             addressee.outcome = world.outcome(ear, &wanted, others);
         }
     }

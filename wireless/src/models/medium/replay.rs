@@ -47,15 +47,16 @@ impl Listener<'_> {
         // Until then, the node's own transmission or its being off may have kept it from listening.
         let deaf_until = state.sent_until.max(world.on_since.get(node));
         let (delay, cca_time, mut last_leaves) = (world.physics.propagation_delay, world.physics.cca_time, now);
-        let trusts_solitude = rings.is_settled && !world.physics.has_errors();
+        let strength_suffices = rings.is_settled && !world.physics.has_errors();
 
         for record in &records[first..] {
             let (squared, leaves) = (here.distance_squared(record.origin), record.end.plus(delay));
             if (squared > rings.unsensed) | (leaves <= known_until) {
                 continue;
             }
-            let mut is_strong = squared < rings.strong(record.coding);
-            if record.sender == node || !(is_strong | ((squared > rings.weak) & (squared < rings.sensed))) {
+            let is_near = squared < rings.strong(record.coding);
+            let mut is_strong = is_near;
+            if record.sender == node || !(is_near | ((squared > rings.weak) & (squared < rings.sensed))) {
                 match self.strength(record) {
                     Strength::Unsensed => continue,
                     Strength::Own => {
@@ -71,6 +72,7 @@ impl Listener<'_> {
                 continue;
             }
             state.notice(noticed, leaves, timing);
+            let is_flawless = is_near | (is_strong & strength_suffices);
             if leaves > now {
                 let is_settled = is_listening && noticed.plus(cca_time) <= now;
                 let wait =
@@ -80,11 +82,13 @@ impl Listener<'_> {
                 }
             } else if is_listening && !is_strong && !timing.eifs_needs_preamble {
                 state.finish(node, &record.frame(), leaves, Heard::Garbled);
-            } else if is_listening && is_strong && trusts_solitude && !record.has_rival {
+            } else if is_listening && is_flawless && !record.has_rival {
                 state.finish(node, &record.frame(), leaves, Heard::Decoded);
+            } else if timing.eifs_needs_preamble && !is_strong && squared > rings.unlocked {
+                // It was missed, which leaves no trace.
             } else if record.forgotten_by() > now || state.counting_since().is_some() {
                 let place = records.element_offset(record).expect("it is one of them");
-                state.finish(node, &record.frame(), leaves, self.hear(place, is_strong && is_listening));
+                state.finish(node, &record.frame(), leaves, self.hear(place, is_strong && is_listening, is_flawless));
             }
         }
     }
@@ -102,8 +106,9 @@ impl Listener<'_> {
     }
 
     /// What it made of `records[place]`. That `is_clear` if it was strong, and the radio was listening throughout.
+    /// It `is_flawless` if only another could spoil it.
     #[inline(never)]
-    fn hear(&self, place: usize, is_clear: bool) -> Heard {
+    fn hear(&self, place: usize, is_clear: bool, is_flawless: bool) -> Heard {
         let Self { ear, here, records, rings, world, .. } = *self;
         let (physics, sent) = (&*world.physics, &records[place]);
         let (arrives, leaves) = (sent.start.plus(physics.propagation_delay), sent.end.plus(physics.propagation_delay));
@@ -125,7 +130,7 @@ impl Listener<'_> {
         while let Some(other) = records.get(end).filter(|other| other.start < leaves) {
             (end, is_alone) = (end + 1, is_alone && here.distance_squared(other.origin) > rings.unheard);
         }
-        if is_clear && is_alone && !physics.has_errors() {
+        if is_clear && is_alone && is_flawless {
             return Heard::Decoded;
         }
         let (wanted, others) = (world.signal(&sent.transmission(), ear), &mut self.others.borrow_mut());

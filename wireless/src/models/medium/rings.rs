@@ -17,9 +17,11 @@ pub(super) struct Rings {
     pub(super) unsensed: f64,
     /// Within this, it was.
     pub(super) sensed: f64,
+    /// Beyond this, its preamble was not found.
+    pub(super) unlocked: f64,
     /// Beyond this, no frame was strong enough to decode.
     pub(super) weak: f64,
-    /// Within this, one at that rate was. It has room for any rate's place, which spares a check.
+    /// Within this, one at that rate was so strong that only another could spoil it. It has room for any rate's place, which spares a check.
     strong: [f64; 2 * Coding::MOST],
 }
 
@@ -31,6 +33,7 @@ impl Rings {
             is_settled: false,
             unheard: FAR,
             unsensed: FAR,
+            unlocked: FAR,
             sensed: -1.0,
             weak: FAR,
             strong: [-1.0; 2 * Coding::MOST],
@@ -47,10 +50,11 @@ impl Rings {
         };
         let mut strong = Self::NONE.strong;
         for coding in world.timing.phy.codings() {
-            strong[coding.place()] = within(physics.levels.demand(coding).decodable);
+            strong[coding.place()] = within(physics.flawless(coding));
         }
-        let [unheard, unsensed, weak] = [physics.reach, physics.sense_reach, physics.decode_reach].map(beyond);
-        Self { is_settled: true, unheard, unsensed, sensed: within(physics.levels.sense), weak, strong }
+        let [unheard, unsensed, unlocked, weak] =
+            [physics.reach, physics.sense_reach, physics.lock_reach, physics.decode_reach].map(beyond);
+        Self { is_settled: true, unheard, unsensed, unlocked, sensed: within(physics.levels.sense), weak, strong }
     }
 
     #[inline(always)]

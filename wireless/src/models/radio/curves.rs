@@ -118,6 +118,11 @@ impl Curve {
         low + (high - low) * ((bits & ((1 << COARSE) - 1)) as i64 as f64 / (1_u64 << COARSE) as f64)
     }
 
+    /// From this SINR on, the hazard is 0.
+    pub(super) fn end(&self) -> f64 {
+        f64::from_bits((FIRST_POINT + self.0.len() as u64) << COARSE)
+    }
+
     /// The SINR at which that share of frames of so many bits is lost.
     pub(super) fn sinr_for(&self, loss: f64, bits: f64) -> f64 {
         let (wanted, point) =

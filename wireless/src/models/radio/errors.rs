@@ -3,7 +3,7 @@
 use sim_core::{Time, hash};
 
 use super::curves::Curve;
-use super::{Outcome, Phy, Signal};
+use super::{Coding, Outcome, Phy, Signal};
 use crate::values::{Ear, Purpose};
 
 #[derive(Debug)]
@@ -45,6 +45,11 @@ impl Errors {
         } else {
             Outcome::Decoded
         }
+    }
+
+    /// From this power on, noise alone spoils no bit.
+    pub(super) fn flawless(&self, coding: Coding) -> f64 {
+        self.noise * self.curves[0].end().max(self.curves[coding.place()].end())
     }
 
     /// The share of such frames that is lost.

@@ -2,6 +2,7 @@
 
 mod curves;
 mod errors;
+mod fading;
 mod obstacles;
 mod path_loss;
 mod phy;
@@ -12,9 +13,10 @@ mod settings;
 mod tests;
 mod tuning;
 
-use sim_core::{Stream, Time, hash};
+use sim_core::{Stream, Time};
 
 use self::errors::Errors;
+use self::fading::Fades;
 use self::obstacles::Obstacles;
 pub(crate) use self::path_loss::PathLoss;
 use self::path_loss::Relief;
@@ -67,6 +69,8 @@ pub(crate) struct Physics {
     pub(crate) decode_reach: f64,
     /// No data is decoded further away than this, but for fading.
     pub(crate) steady_reach: f64,
+    /// No preamble is found further away than this.
+    pub(crate) lock_reach: f64,
     /// No signal is sensed further away than this.
     pub(crate) sense_reach: f64,
     /// No signal is above the interference floor further away than this.
@@ -77,7 +81,7 @@ pub(crate) struct Physics {
     path_loss: PathLoss,
     relief: Option<Relief>,
     shadowing: Option<Shadowing>,
-    fading: Option<Nakagami>,
+    fading: Option<Fades>,
     obstacles: Option<Obstacles>,
     /// Whether anything but distance bears on power.
     is_uneven: bool,
@@ -95,13 +99,14 @@ impl Physics {
         Antennas { watts: transmit_watts, gains, highest, plan }: Antennas,
         seed: u64,
     ) -> Self {
-        let (path_loss, levels, fading) = (tuning.path_loss, tuning.levels(), radio.fading.model());
+        let (path_loss, levels, fading) =
+            (tuning.path_loss, tuning.levels(), radio.fading.model().map(|model| Fades::new(model, seed)));
         let shadowing = match radio.propagation {
             Propagation::Shadowing(model) if model.deviation_db > 0.0 => Some(model),
             _ => None,
         };
         let (relief, obstacles) = (Relief::new(radio, path_loss), Obstacles::new(walls, buildings));
-        let luckiest_fade = fading.map_or(1.0, |model| ratio(model.clip_db));
+        let luckiest_fade = fading.as_ref().map_or(1.0, |fades| fades.clip);
         let luckiest = shadowing.map_or(1.0, |model| ratio(model.clip * model.deviation_db)) * luckiest_fade;
         let strongest = transmit_watts.most() * luckiest * gains.most() * gains.most();
         let best = highest.map_or(path_loss, |highest| relief.best(highest));
@@ -117,6 +122,7 @@ impl Physics {
             cca_time: Time::from_secs_f64(tuning.cca_time),
             decode_reach: reach_of(levels.basic.receive),
             steady_reach: reach_of(levels.demand(tuning.phy.coding(tuning.slowest_data.mbps)).receive * luckiest_fade),
+            lock_reach: reach_of(levels.lock.0),
             sense_reach: reach_of(levels.sense),
             reach: reach_of(levels.floor),
             plan,
@@ -146,6 +152,11 @@ impl Physics {
     pub(crate) fn sure_reach(&self, level: f64) -> Option<f64> {
         let least = self.transmit_watts.least();
         (!self.is_uneven && level < least).then(|| self.path_loss.distance(level / least) * (1.0 - 1e-6))
+    }
+
+    /// From this power on, a frame that has the air to itself is sure to be decoded.
+    pub(crate) fn flawless(&self, coding: Coding) -> f64 {
+        self.levels.demand(coding).decodable.max(self.errors.as_ref().map_or(0.0, |errors| errors.flawless(coding)))
     }
 
     /// Whether a frame is decoded only if it finds the medium idle.
@@ -219,21 +230,13 @@ impl Physics {
         receiver: Placed,
         time: Time,
         heights: impl FnOnce() -> [f64; 2],
-        fading: Option<&Nakagami>,
+        fading: Option<&Fades>,
     ) -> f64 {
         let shadow = self.shadowing.as_ref().map_or(1.0, |model| self.shadow(model, sender.0, receiver.0, time));
-        let (fade, heights) = (fading.map_or(1.0, |model| self.fade(model, sender.0, receiver.0, time)), heights());
+        let (fade, heights) = (fading.map_or(1.0, |fades| fades.gain(sender.0, receiver.0, time)), heights());
         let passes = |obstacles: &Obstacles| obstacles.gain((sender.1, heights[0]), (receiver.1, heights[1]));
         (self.open_gain(sender, receiver, heights) * shadow * fade).min(1.0)
             * self.obstacles.as_ref().map_or(1.0, passes)
-    }
-
-    /// Nakagami's amplitude makes the power a gamma draw with the mean 1. Each link changes at moments of its own.
-    fn fade(&self, model: &Nakagami, one: NodeId, other: NodeId, time: Time) -> f64 {
-        let link = hash(self.seed, &[Purpose::Fading as u64, one.min(other).0.into(), one.max(other).0.into()]);
-        let period = Time::from_secs_f64(model.coherence_time).as_nanos();
-        let draw = Stream::new(link, &[(time.as_nanos() + link % period) / period]).gamma(model.m) / model.m;
-        if draw > 1.0 { draw.min(ratio(model.clip_db)) } else { draw }
     }
 
     fn shadow(&self, model: &Shadowing, one: NodeId, other: NodeId, time: Time) -> f64 {
