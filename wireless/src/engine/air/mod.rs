@@ -35,7 +35,7 @@ struct Flights {
 }
 
 impl Flights {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, transmission: Transmission, packet: Option<Packet>) -> (u32, &mut Flight) {
         let place = self.free.pop().unwrap_or_else(|| {
             self.all.push(Flight { transmission, packet: None, addressees: Vec::new(), audience: None });
@@ -93,7 +93,7 @@ impl Air {
     }
 
     /// A frame begins now, for the batteries and clocks.
-    #[inline]
+    #[inline(always)]
     fn gauge(&mut self, sent: &Transmission, agenda: &mut Agenda) {
         if let Some(batteries) = &mut self.batteries {
             batteries.on_frame(sent, &self.world, |node, time| agenda.add(time, Due::Battery, node.0, 0));
@@ -104,7 +104,7 @@ impl Air {
     }
 
     /// Puts a frame on the air, and tells whether its first addressee might decode it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(
         &mut self,
         sent: Transmission,
@@ -132,7 +132,7 @@ impl Air {
     }
 
     /// Takes a frame off the air. Its place is free again once its list has been [given back](Self::free).
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(&mut self, place: u32) -> Flight {
         let Flight { transmission, packet, addressees, audience } = &mut self.flights.all[place as usize];
         Flight {
@@ -143,7 +143,7 @@ impl Air {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn free(&mut self, place: u32, addressees: Vec<Addressee>) {
         self.flights.all[place as usize].addressees = addressees;
         self.flights.free.push(place);

@@ -41,7 +41,7 @@ impl Verdict {
 
 impl Ledger {
     /// A frame has been judged. It `is_shared` if other regions may have a part.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count_fate(
         &mut self,
         sent: &Transmission,

@@ -9,7 +9,7 @@ use crate::engine::flows::{Applications, Output};
 use crate::engine::ledger::{Audience, Event, Findings, PacketStep, Rank};
 use crate::engine::stack::{Action, Post};
 use crate::models::mac::{Finished, Frame, FrameKind, Outgoing, Reaction, Transmission};
-use crate::models::medium::{Addressee, Medium};
+use crate::models::medium::{Addressee, Engine, Medium};
 use crate::models::radio::{Outcome, Plan};
 use crate::models::routing::interface::Fate;
 use crate::models::routing::{Packet, Router};
@@ -126,7 +126,7 @@ impl Region {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn react(&mut self, ear: Ear, reaction: Reaction) {
         match reaction {
             Reaction::Nothing => {}
@@ -145,6 +145,7 @@ impl Region {
         self.set_mac_timer(ear);
     }
 
+    #[inline(never)]
     fn start_frame(&mut self, Outgoing { frame, airtime }: Outgoing) {
         let (now, sender) = (self.log.now, frame.source());
         let origin = self.air.world.tracks.position(sender.node, now);
@@ -178,10 +179,12 @@ impl Region {
         }
         self.offer(sender);
         if frame.is_response() && self.air.owns(frame.receiver) {
+            let (ear, now) = (sender.at(frame.receiver), self.log.now);
+            let radio = self.stacks.radio(ear);
             if is_audible {
-                self.stacks.radio(sender.at(frame.receiver)).mac.on_response_start();
+                radio.mac.on_response_start();
             }
-            self.set_mac_timer(sender.at(frame.receiver));
+            radio.set_timer(ear, now, &self.air, &mut self.agenda);
         }
     }
 
@@ -191,8 +194,15 @@ impl Region {
     }
 
     /// Under the eager engine, tells a radio what is on the air now.
-    #[inline]
+    #[inline(always)]
     pub(super) fn offer(&mut self, ear: Ear) {
+        if self.air.medium.engine() == Engine::Eager {
+            self.offer_eagerly(ear);
+        }
+    }
+
+    #[cold]
+    fn offer_eagerly(&mut self, ear: Ear) {
         if let Medium::Eager(eager) = &self.air.medium {
             eager.offer(ear, &mut self.stacks.radio(ear).mac, self.log.now, &self.air.world);
             self.set_mac_timer(ear);
@@ -271,8 +281,15 @@ impl Region {
 
     #[inline]
     pub(super) fn arrive(&mut self, node: NodeId, from: Hop, packet: &Packet) {
-        let mut arrived = packet.datagram().map(|_| packet.clone());
-        if let Some(datagram) = arrived.as_mut().and_then(Packet::datagram_mut) {
+        match packet.datagram() {
+            Some(_) => self.arrive_with_data(node, from, packet.clone()),
+            None => self.with_router(node, |router, post| router.on_receive(from, packet, post)),
+        }
+    }
+
+    #[inline(never)]
+    fn arrive_with_data(&mut self, node: NodeId, from: Hop, mut packet: Packet) {
+        if let Some(datagram) = packet.datagram_mut() {
             datagram.hops = datagram.hops.saturating_add(1);
             if let plan @ Plan { common: None, .. } = &self.air.world.physics.plan {
                 datagram.came_on = plan.channels(node).get(usize::from(from.interface.0)).copied().unwrap_or(0);
@@ -283,17 +300,15 @@ impl Region {
                 return self.drop_packet(node, datagram, DropReason::Misbehaviour);
             }
         }
-        match &arrived {
-            Some(Packet::Data(datagram)) if datagram.destination == NodeId::BROADCAST => {
+        match &packet {
+            Packet::Data(datagram) if datagram.destination == NodeId::BROADCAST => {
                 self.with_applications(|applications| applications.deliver(node, datagram));
             }
-            _ => {
-                self.with_router(node, |router, post| router.on_receive(from, arrived.as_ref().unwrap_or(packet), post))
-            }
+            _ => self.with_router(node, |router, post| router.on_receive(from, &packet, post)),
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn on_mac_finished(&mut self, ear @ Ear { node, .. }: Ear, Finished { next_hop, packet, succeeded }: Finished) {
         if !succeeded {
             let to = self.hop(ear, next_hop);

@@ -113,7 +113,7 @@ impl Access {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn on_timer(&mut self, cx: &mut Context<impl Sense, impl Observer>) -> Reaction {
         match self {
             Self::Dcf(dcf) => dcf.on_timer(cx),

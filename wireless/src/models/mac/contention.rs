@@ -51,9 +51,16 @@ impl Contention {
     /// A signal, or the radio's own transmission, makes the medium busy.
     #[inline(always)]
     pub(crate) fn notice(&mut self, noticed: Time, leaves: Time, timing: &Timing) {
-        if noticed > self.carrier.busy_until().plus(timing.difs)
-            && let Some(backoff) = &mut self.backoff
-        {
+        if noticed > self.carrier.busy_until().plus(timing.difs) {
+            self.count_idle(noticed, timing);
+        }
+        self.carrier.notice(noticed, leaves, timing);
+    }
+
+    /// The medium may have been idle until then.
+    #[inline(never)]
+    fn count_idle(&mut self, noticed: Time, timing: &Timing) {
+        if let Some(backoff) = &mut self.backoff {
             let start = self.carrier.free_at(timing).max(backoff.not_before);
             if noticed - start > backoff.length(timing) {
                 self.backoff = None;
@@ -61,7 +68,6 @@ impl Contention {
                 backoff.slots = backoff.left_after(noticed - start, timing);
             }
         }
-        self.carrier.notice(noticed, leaves, timing);
     }
 
     /// Stops a backoff that has not run out, and gives the slots that are left.

@@ -152,7 +152,7 @@ impl Dcf {
     }
 
     /// Does what is due. An early call does nothing.
-    #[inline]
+    #[inline(always)]
     pub(super) fn on_timer(&mut self, cx: &mut Context<impl Sense, impl Observer>) -> Reaction {
         let (now, timing) = (cx.log.now(), cx.timing);
         if let Some((_, frame)) = self.response.take_if(|owed| owed.0 <= now).map(|owed| *owed) {
@@ -303,7 +303,7 @@ impl Dcf {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn transmit(&mut self, cx: &mut Context<impl Sense, impl Observer>) -> Reaction {
         let (now, timing) = (cx.log.now(), cx.timing);
         self.take_up(timing);
@@ -339,6 +339,7 @@ impl Dcf {
         timing.priority.into_iter().for_each(|priority| self.report(MacChange::InternalCollision { priority }, log));
     }
 
+    #[inline(never)]
     fn fail(&mut self, cx: &mut Context<impl Sense, impl Observer>) -> Reaction {
         let (timing, is_data) = (cx.timing, self.stage == Stage::AwaitingAck);
         self.report(if is_data { MacChange::NoAck } else { MacChange::NoCts }, cx.log);

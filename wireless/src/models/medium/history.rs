@@ -29,30 +29,35 @@ const TIDY_EVERY: usize = 8;
 struct Lane(Vec<Record>);
 
 impl Lane {
+    /// Those that may have been on the air with a record or after it.
+    #[inline(always)]
+    fn beside(&mut self, record: &Record) -> impl Iterator<Item = &mut Record> {
+        self.0.iter_mut().rev().take_while(|other| other.gone_by > record.start)
+    }
+
     /// Those that began before `horizon` may be forgotten.
-    #[inline]
-    fn push(&mut self, mut record: Record, horizon: Time, rivalry: Rivalry) {
+    #[inline(always)]
+    fn push(&mut self, record: &Record, horizon: Time, rivalry: Rivalry) {
         if self.0.len() == self.0.capacity() {
             self.make_room(horizon);
         }
-        // Most frames have no rival. Knowing that spares each listener a search.
-        let start = record.start;
-        for other in self.0.iter_mut().rev().take_while(|other| other.gone_by > start) {
-            let are_rivals = rivalry.holds(&record, other);
-            (record.has_rival, other.has_rival) = (record.has_rival | are_rivals, other.has_rival | are_rivals);
+        if record.has_rival {
+            self.beside(record).for_each(|other| other.has_rival |= rivalry.holds(record, other));
         }
-        match self.0.last() {
-            Some(last) if last.order() > record.order() => return self.insert(record),
-            Some(last) => record.cover(last),
-            None => {}
+        self.0.push(*record);
+        match &mut self.0[..] {
+            [.., last, _] if last.start >= record.start => self.sort_in(),
+            [.., last, new] => new.cover(last),
+            _ => {}
         }
-        self.0.push(record);
     }
 
+    /// Moves the last to its place.
     #[cold]
-    fn insert(&mut self, record: Record) {
-        let place = since(&self.0, |old| old.order() > record.order());
-        self.0.insert(place, record);
+    fn sort_in(&mut self) {
+        let (record, others) = self.0.split_last().expect("one has just come");
+        let place = since(others, |old| old.order() > record.order());
+        self.0[place..].rotate_right(1);
         for later in place.max(1)..self.0.len() {
             let earlier = self.0[later - 1];
             self.0[later].cover(&earlier);
@@ -116,7 +121,13 @@ impl Grid {
         row * self.columns + column
     }
 
-    fn push(&mut self, record: Record, horizon: Time, rivalry: Rivalry) {
+    #[inline]
+    fn lane(&mut self, place: Point) -> &mut Lane {
+        let index = self.index(place);
+        &mut self.cells[index]
+    }
+
+    fn push(&mut self, record: &Record, horizon: Time, rivalry: Rivalry) {
         let Point { x, y } = record.origin;
         let (low, high) = (self.cell(x - self.radius, y - self.radius), self.cell(x + self.radius, y + self.radius));
         let rows = (low.1..high.1 + 1).map(|row| row * self.columns + low.0..row * self.columns + high.0 + 1);
@@ -165,12 +176,19 @@ impl History {
     pub(super) fn push(&mut self, transmission: &Transmission, world: &World) {
         let Transmission { frame, start, end, .. } = transmission;
         self.longest = self.longest.max(*end - *start).max(frame.reservation);
-        let (record, horizon) = (Record::new(transmission, world), *start - retention(self.longest));
+        let (mut record, horizon) = (Record::new(transmission, world), *start - retention(self.longest));
+        // Most frames have no rival. Knowing that spares each listener a search.
+        let lane = match &mut self.grid {
+            Some(grid) => grid.lane(record.origin),
+            None => &mut self.everywhere,
+        };
+        let has_rival = lane.beside(&record).any(|other| self.rivalry.holds(&record, other));
+        record.has_rival = has_rival;
         if let Some(grid) = &mut self.grid {
-            grid.push(record, horizon, self.rivalry);
+            grid.push(&record, horizon, self.rivalry);
         }
         if self.grid.is_none() || *start < self.grid_valid_from {
-            self.everywhere.push(record, horizon, self.rivalry);
+            self.everywhere.push(&record, horizon, self.rivalry);
         }
     }
 
@@ -191,7 +209,7 @@ impl History {
         if self.grid.is_some() && now >= self.grid_valid_from {
             self.everywhere = Lane::default();
             for transmission in self.recent(now) {
-                self.everywhere.push(Record::new(&transmission, world), Time::ZERO, self.rivalry);
+                self.everywhere.push(&Record::new(&transmission, world), Time::ZERO, self.rivalry);
             }
         }
         self.grid_valid_from = now + retention(self.longest);

@@ -84,7 +84,7 @@ impl Lazy {
         (self.wake_ups.get(), self.neighbours.hits, self.neighbours.rebuilds)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(
         &mut self,
         transmission: &Transmission,

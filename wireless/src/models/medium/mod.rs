@@ -78,7 +78,7 @@ impl Medium {
     }
 
     /// Puts a frame on the air, and lists its addressees in order. If a unicast `is_overheard`, all others in range follow.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start(
         &mut self,
         transmission: &Transmission,

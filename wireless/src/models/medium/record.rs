@@ -20,11 +20,11 @@ pub(super) struct Record {
     lingers: u32,
     reservation: u32,
     pub(super) sender: NodeId,
-    pub(super) receiver: NodeId,
+    receiver: NodeId,
     bytes: u16,
     pub(super) coding: Coding,
-    channel: u8,
-    pub(super) kind: FrameKind,
+    pub(super) channel: u8,
+    kind: FrameKind,
     /// Whether another may have overlapped it at any radio that can decode it.
     pub(super) has_rival: bool,
 }

@@ -1,6 +1,7 @@
 //! Tells a node what it has missed on the air. A busy network spends more time here than anywhere else.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use sim_core::Time;
 
@@ -8,8 +9,11 @@ use super::World;
 use super::record::{Record, since};
 use super::rings::Rings;
 use crate::models::mac::{Contention, Frame, Heard, Timing};
-use crate::models::radio::Signal;
+use crate::models::radio::{Physics, Signal};
 use crate::values::{Ear, NodeId, Point};
+
+/// A bit for each in one word.
+const LATEST: usize = 64;
 
 /// A radio, and all that can have reached it.
 pub(super) struct Listener<'a> {
@@ -23,86 +27,117 @@ pub(super) struct Listener<'a> {
     pub(super) others: &'a RefCell<Vec<Signal>>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Strength {
-    Unsensed,
-    Own,
-    /// Sensed, but not to be decoded.
-    Weak,
-    Strong,
+/// How far a replay has got.
+struct Progress<'a> {
+    state: &'a mut Contention,
+    timing: &'a Timing,
+    now: Time,
+    /// Until then, the node's own transmission or its being off may have kept it from listening.
+    deaf_until: Time,
+    /// When the last signal leaves of those so far, if that is still to come.
+    last_leaves: Time,
 }
 
 impl Listener<'_> {
     /// Replays the signals that it has not yet been told of, from the first that still bears on it.
     #[inline(always)]
     pub(super) fn replay(&self, state: &mut Contention, timing: &Timing, now: Time) {
-        let Self { ear: Ear { node, .. }, here, records, rings, world, .. } = *self;
         let known_until = std::mem::replace(&mut state.known_until, now);
         let matters_from = state.counting_since().map_or(now, |since| since.min(now));
-        let first = match matters_from <= known_until {
-            true => since(records, |record| record.gone_by > known_until),
-            false => since(records, |record| record.gone_by > known_until && record.forgotten_by() > matters_from),
-        };
         state.held_until = Time::ZERO;
-        // Until then, the node's own transmission or its being off may have kept it from listening.
-        let deaf_until = state.sent_until.max(world.on_since.get(node));
-        let (delay, cca_time, mut last_leaves) = (world.physics.propagation_delay, world.physics.cca_time, now);
-        let strength_suffices = rings.is_settled && !world.physics.has_errors();
+        let deaf_until = state.sent_until.max(self.world.on_since.get(self.ear.node));
+        let progress = &mut Progress { state, timing, now, deaf_until, last_leaves: now };
 
-        for record in &records[first..] {
-            let (squared, leaves) = (here.distance_squared(record.origin), record.end.plus(delay));
-            if (squared > rings.unsensed) | (leaves <= known_until) {
-                continue;
-            }
-            let is_near = squared < rings.strong(record.coding);
-            let mut is_strong = is_near;
-            if record.sender == node || !(is_near | ((squared > rings.weak) & (squared < rings.sensed))) {
-                match self.strength(record) {
-                    Strength::Unsensed => continue,
-                    Strength::Own => {
-                        state.notice(record.start, record.end, timing);
-                        continue;
-                    }
-                    strength => is_strong = strength == Strength::Strong,
-                }
-            }
-            let arrives = record.start.plus(delay);
-            let (noticed, is_listening) = (arrives.plus(cca_time), arrives >= deaf_until);
-            if noticed > now {
-                continue;
-            }
-            state.notice(noticed, leaves, timing);
-            let is_flawless = is_near | (is_strong & strength_suffices);
-            if leaves > now {
-                let is_settled = is_listening && noticed.plus(cca_time) <= now;
-                let wait =
-                    if is_settled { least_wait(&record.frame(), is_strong, node, timing, world) } else { Time::ZERO };
-                if leaves > last_leaves || (leaves == last_leaves && leaves.plus(wait) < state.held_until) {
-                    (last_leaves, state.held_until) = (leaves, leaves.plus(wait));
-                }
-            } else if is_listening && !is_strong && !timing.eifs_needs_preamble {
-                state.finish(node, &record.frame(), leaves, Heard::Garbled);
-            } else if is_listening && is_flawless && !record.has_rival {
-                state.finish(node, &record.frame(), leaves, Heard::Decoded);
-            } else if timing.eifs_needs_preamble && !is_strong && squared > rings.unlocked {
-                // It was missed, which leaves no trace.
-            } else if record.forgotten_by() > now || state.counting_since().is_some() {
-                let place = records.element_offset(record).expect("it is one of them");
-                state.finish(node, &record.frame(), leaves, self.hear(place, is_strong && is_listening, is_flawless));
-            }
+        let is_news = |record: &Record| record.gone_by > known_until;
+        let matters = |record: &Record| is_news(record) && record.forgotten_by() > matters_from;
+        let (first, mut near) = if matters_from <= known_until { self.latest(is_news) } else { self.latest(matters) };
+        if self.records.len() - first == LATEST {
+            self.replay_older(since(&self.records[..first], matters)..first, known_until, progress);
+        }
+        while near != 0 {
+            self.take(first + near.trailing_zeros() as usize, known_until, progress);
+            near &= near - 1;
         }
     }
 
-    /// From its power, where the rings leave it open.
-    #[inline(never)]
-    fn strength(&self, record: &Record) -> Strength {
-        let levels = &self.world.physics.levels;
-        match self.world.nearby_signal(&record.transmission(), self.ear) {
-            Some(signal) if signal.is_own() => Strength::Own,
-            Some(signal) if signal.watts >= levels.demand(signal.coding).decodable => Strength::Strong,
-            Some(signal) if signal.watts >= levels.sense => Strength::Weak,
-            _ => Strength::Unsensed,
+    /// Where the [`LATEST`] records begin that `matter`, and from there a bit for each that is near enough to sense. Most
+    /// are not, and a branch for each would often be guessed wrongly.
+    #[inline(always)]
+    fn latest(&self, matter: impl Fn(&Record) -> bool) -> (usize, u64) {
+        let latest = self.records[self.records.len().saturating_sub(LATEST)..].iter().rev().take_while(|it| matter(it));
+        latest.fold((self.records.len(), 0), |(first, near), record| {
+            (first - 1, 2 * near + u64::from(self.here.distance_squared(record.origin) <= self.rings.unsensed))
+        })
+    }
+
+    #[cold]
+    fn replay_older(&self, places: Range<usize>, known_until: Time, progress: &mut Progress) {
+        let is_near = |place: &usize| self.here.distance_squared(self.records[*place].origin) <= self.rings.unsensed;
+        places.filter(is_near).for_each(|place| self.take(place, known_until, progress));
+    }
+
+    /// Most frames came and went while the radio listened, and were either too weak or had the air to themselves.
+    #[inline(always)]
+    fn take(&self, place: usize, known_until: Time, progress: &mut Progress) {
+        let (record, physics, rings) = (&self.records[place], &*self.world.physics, self.rings);
+        let (arrives, leaves) =
+            (record.start.plus(physics.propagation_delay), record.end.plus(physics.propagation_delay));
+        let squared = self.here.distance_squared(record.origin);
+        let is_weak = (squared > rings.weak) & (squared < rings.sensed);
+        if leaves <= known_until {
+            return;
+        } else if leaves <= progress.now && arrives >= progress.deaf_until {
+            if is_weak && !progress.timing.eifs_needs_preamble {
+                return progress.pass(self.ear.node, record, physics, Heard::Garbled);
+            } else if squared < rings.strong(record.coding) && !record.has_rival {
+                return progress.pass(self.ear.node, record, physics, Heard::Decoded);
+            }
         }
+        self.weigh(place, squared, is_weak, progress);
+    }
+
+    /// Any frame at all.
+    #[inline(never)]
+    fn weigh(&self, place: usize, squared: f64, is_weak: bool, progress: &mut Progress) {
+        let Self { ear: Ear { node, channel }, rings, world, .. } = *self;
+        let Progress { ref mut state, timing, now, deaf_until, ref mut last_leaves } = *progress;
+        let (record, physics) = (&self.records[place], &*world.physics);
+        if (record.sender, record.channel) == (node, channel) {
+            return state.notice(record.start, record.end, timing);
+        }
+        let is_near = squared < rings.strong(record.coding);
+        let Some(is_strong) = (if is_near | is_weak { Some(is_near) } else { self.is_strong(record) }) else { return };
+        let (arrives, leaves) =
+            (record.start.plus(physics.propagation_delay), record.end.plus(physics.propagation_delay));
+        let (noticed, is_listening) = (arrives.plus(physics.cca_time), arrives >= deaf_until);
+        if noticed > now {
+            return;
+        }
+        state.notice(noticed, leaves, timing);
+        if leaves > now {
+            let is_settled = is_listening && noticed.plus(physics.cca_time) <= now;
+            let wait =
+                if is_settled { least_wait(&record.frame(), is_strong, node, timing, world) } else { Time::ZERO };
+            if leaves > *last_leaves || (leaves == *last_leaves && leaves.plus(wait) < state.held_until) {
+                (*last_leaves, state.held_until) = (leaves, leaves.plus(wait));
+            }
+        } else if !is_strong && is_listening && !timing.eifs_needs_preamble {
+            state.finish(node, &record.frame(), leaves, Heard::Garbled);
+        } else if !is_strong && timing.eifs_needs_preamble && squared > rings.unlocked {
+            // It was missed, which leaves no trace.
+        } else if record.forgotten_by() > now || state.counting_since().is_some() {
+            let is_flawless = is_near || (rings.is_settled && !physics.has_errors());
+            state.finish(node, &record.frame(), leaves, self.hear(place, is_strong && is_listening, is_flawless));
+        }
+    }
+
+    /// Whether it is strong enough to decode, if it is sensed. This goes by its power, where the rings leave it open.
+    #[inline(never)]
+    fn is_strong(&self, record: &Record) -> Option<bool> {
+        let (levels, signal) =
+            (&self.world.physics.levels, self.world.nearby_signal(&record.transmission(), self.ear)?);
+        let is_strong = signal.watts >= levels.demand(signal.coding).decodable;
+        (is_strong || signal.watts >= levels.sense).then_some(is_strong)
     }
 
     /// What it made of `records[place]`. That `is_clear` if it was strong, and the radio was listening throughout.
@@ -137,6 +172,17 @@ impl Listener<'_> {
         let around = records[first..place].iter().chain(&records[place + 1..end]);
         world.collect_disturbing(around.map(Record::transmission), &wanted, ear, others);
         world.heard(ear, &wanted, others)
+    }
+}
+
+impl Progress<'_> {
+    /// Another's frame came and went.
+    #[inline(always)]
+    fn pass(&mut self, node: NodeId, record: &Record, physics: &Physics, heard: Heard) {
+        let (arrives, leaves) =
+            (record.start.plus(physics.propagation_delay), record.end.plus(physics.propagation_delay));
+        self.state.notice(arrives.plus(physics.cca_time), leaves, self.timing);
+        self.state.finish(node, &record.frame(), leaves, heard);
     }
 }
 

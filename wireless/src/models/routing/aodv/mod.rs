@@ -171,7 +171,7 @@ impl Agent for Router {
         self.route(datagram, None, cx);
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_receive(&mut self, Hop { node: from, .. }: Hop, load: Load<&AodvMessage>, cx: &mut Context) {
         if let Some(duties) = &mut self.duties {
             duties.links.note_heard(from, cx.now + self.parameters.hello_lifetime);

@@ -23,6 +23,7 @@ impl Router {
         }
     }
 
+    #[inline(never)]
     fn on_new_request(&mut self, from: NodeId, mut request: RouteRequest, cx: &mut Context) {
         let RouteRequest { originator, destination, .. } = request;
         request.hops = request.hops.saturating_add(1);
@@ -89,6 +90,7 @@ impl Router {
         }
     }
 
+    #[inline(never)]
     pub(super) fn on_reply(&mut self, from: NodeId, reply: &RouteReply, cx: &mut Context) {
         let RouteReply { originator, destination, destination_sequence: sequence, .. } = *reply;
         self.table.add_neighbour(from, cx.now + self.parameters.active_route_timeout, cx);
