@@ -14,7 +14,7 @@ use crate::values::{LookupMap, NodeId, Point, Seat, Share};
 /// The borders are placed by the positions of about this many nodes.
 const SAMPLE: usize = 4_000;
 /// With more, there is more to even the load with, and more lies at borders.
-const TILES_PER_THREAD: usize = 4;
+const TILES_PER_THREAD: usize = 3;
 /// In margins. A narrower tile would be mostly border.
 const NARROWEST: f64 = if cfg!(test) { 1.0 } else { 4.0 };
 

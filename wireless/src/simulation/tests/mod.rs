@@ -1,8 +1,10 @@
 //! One scenario and seed give one history, however it is computed.
 
 mod erratic;
+mod fast_paths;
 mod inspection;
 mod random_scenario;
+mod threads;
 
 use std::sync::atomic::Ordering;
 

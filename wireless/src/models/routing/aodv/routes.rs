@@ -94,3 +94,29 @@ impl Routes {
         prefetch(if self.is_large { &self.places[home..self.places.len().min(home + 4)] } else { &self.places });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+    use sim_core::Time;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn it_keeps_what_a_map_keeps(steps in prop::collection::vec((0..300_u32, 1..500_u64), 0..900), spread in 1..30_000_u32) {
+            let (mut routes, mut map) = (Routes::default(), BTreeMap::new());
+            for (now, (node, lasts)) in (1..).map(Time::from_nanos).zip(steps) {
+                let node = NodeId(node * spread);
+                map.retain(|_, until| now < *until);
+                let route = routes.entry(node, |route| now < route.lifetime());
+                prop_assert_eq!(route.lifetime(), map.get(&node).copied().unwrap_or(Time::ZERO));
+                route.expire_at(now + Time::from_nanos(lasts));
+                map.insert(node, route.lifetime());
+                prop_assert_eq!(routes.iter().filter(|route| now < route.lifetime()).count(), map.len());
+            }
+        }
+    }
+}

@@ -75,3 +75,29 @@ impl Initials {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn it_finds_what_reading_each_path_finds(steps in prop::collection::vec((prop::collection::vec(0..5_u32, 1..6), 0..600_usize), 0..300)) {
+            let (mut initials, mut paths) = (Initials::default(), Vec::<Vec<NodeId>>::new());
+            for (hops, gone) in steps {
+                let hops: Vec<NodeId> = hops.into_iter().map(|hop| NodeId(hop * 8)).collect();
+                let (is_longer, is_shorter) = (|place: usize| paths[place].starts_with(&hops), |place: usize| hops.starts_with(&paths[place]));
+                prop_assert_eq!(initials.longer(hops.iter().copied(), is_longer), (0..paths.len()).find(|place| is_longer(*place)));
+                prop_assert_eq!(initials.shorter(&hops, is_shorter), (0..paths.len()).rfind(|place| is_shorter(*place)));
+                initials.toggle(paths.len(), &hops);
+                paths.push(hops);
+                if gone < paths.len() {
+                    paths.remove(gone);
+                    initials.close_gap(gone);
+                }
+            }
+        }
+    }
+}
