@@ -6,7 +6,7 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 use wireless::Scenario;
-use wireless::scenario::{Action, Preset, Traffic};
+use wireless::scenario::{Action, Mobility, Preset, Traffic};
 
 use super::axis::Axis;
 use super::filed::{Filer, hex, key_of};
@@ -48,13 +48,15 @@ impl Point {
             _ => None,
         });
         let flows = scenario.traffic.iter().chain(started);
+        let jumps = |mobility: &Mobility| matches!(mobility, Mobility::Waypoints(points) if points.windows(2).any(|pair| pair[0].0 == pair[1].0));
         Self {
             duration: scenario.duration,
             has_unicast: flows.clone().any(|traffic| !matches!(traffic, Traffic::Broadcast(_))),
             is_outdated: scenario.warmup > 0.0
                 || scenario.radio.preset == Preset::Dot11g
                 || scenario.battery.is_some()
-                || scenario.nodes.iter().any(|group| group.battery.is_some())
+                || scenario.nodes.iter().any(|group| group.battery.is_some() || jumps(&group.mobility))
+                || scenario.commands.iter().any(|command| matches!(command.action, Action::Move { .. }))
                 || flows.clone().any(|traffic| matches!(traffic, Traffic::Tcp(_) | Traffic::Broadcast(_))),
             key: key_of(&filer.file(scenario).0),
         }

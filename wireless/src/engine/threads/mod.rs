@@ -26,6 +26,9 @@ const SHORTEST_SPAN: Time = Time::from_millis(if cfg!(test) { 1 } else { 20 });
 /// While the network is quiet it runs on one thread, and is judged again after this long.
 const TRIAL: Time = Time::from_millis(100);
 
+/// Where nearly all happens in one place, threads only wait for each other. They are tried again after this long.
+const REST: Time = Time::from_secs(10);
+
 /// Runs a region, alone or divided.
 #[derive(Clone, Debug)]
 pub(crate) struct Threads {
@@ -34,6 +37,8 @@ pub(crate) struct Threads {
     pub(crate) spared_events: u64,
     /// Of late, and only with several threads.
     events_per_second: f64,
+    /// The latest span could hardly be shared, so the next is not tried before this.
+    rests_until: Time,
 }
 
 fn run_alone(whole: &mut Region, limit: Time, stop: &AtomicBool) {
@@ -41,7 +46,7 @@ fn run_alone(whole: &mut Region, limit: Time, stop: &AtomicBool) {
 }
 
 impl Threads {
-    pub(crate) const ONE: Self = Self { count: 1, spared_events: 0, events_per_second: 0.0 };
+    pub(crate) const ONE: Self = Self { count: 1, spared_events: 0, events_per_second: 0.0, rests_until: Time::ZERO };
 
     pub(crate) fn allow(&mut self, most: usize, whole: &Region) {
         let tiles = Tiles::most(LONGEST_SPAN, whole.air()).into_iter().product();
@@ -78,7 +83,8 @@ impl Threads {
     fn is_busy(&self, span: Time, whole: &Region) -> bool {
         let world = &whole.air().world;
         let (steps, nodes) = (span.as_nanos() / world.timing.shortest_airtime.as_nanos(), world.tracks.nodes().len());
-        cfg!(test) || self.events_per_second * span.as_secs_f64() > nodes as f64 / 8.0 + 4.0 * steps as f64
+        let cost = nodes as f64 / 8.0 + steps as f64 * self.count.max(4) as f64;
+        cfg!(test) || (whole.now() >= self.rests_until && self.events_per_second * span.as_secs_f64() > cost)
     }
 
     fn run_span(&mut self, whole: &mut Region, span: Range<Time>, stop: &AtomicBool) {
@@ -103,6 +109,8 @@ impl Threads {
 
         let serial = executor.serial_events(self.count);
         whole.reunite(executor.finish().map(|(worker, events)| (worker.region, events)), end);
-        self.spared_events += (whole.events() - before).saturating_sub(serial);
+        let spared = (whole.events() - before).saturating_sub(serial);
+        self.spared_events += spared;
+        self.rests_until = if 4 * spared < serial { end + REST } else { end };
     }
 }

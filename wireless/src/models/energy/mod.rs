@@ -95,18 +95,18 @@ impl Meter {
     /// Makes a change at `now`. If the alarm must then be sooner, tells for when to set it.
     ///
     /// Most frames bring the end a little nearer. An alarm halfway there spares each of them an event.
-    fn change(&mut self, now: Time, change: impl FnOnce(&mut Radios)) -> Option<Time> {
+    fn change(&mut self, now: Time, soonest: Time, change: impl FnOnce(&mut Radios)) -> Option<Time> {
         self.count(now);
         change(&mut self.radios);
         let end = self.end();
         (end < self.alarm).then(|| {
-            self.alarm = now + Time::from_nanos((end - now).as_nanos() / 2);
+            self.alarm = soonest.max(now + Time::from_nanos((end - now).as_nanos() / 2));
             self.alarm
         })
     }
 
     pub(crate) fn switch(&mut self, now: Time, on: bool) -> Option<Time> {
-        self.change(now, |radios| radios.switch(on))
+        self.change(now, now, |radios| radios.switch(on))
     }
 
     /// Sets the next alarm, and tells whether the battery has just run out.
@@ -171,10 +171,12 @@ impl Batteries {
 
     /// Charges a frame that begins now to its sender, and to all who sense it.
     pub(crate) fn on_frame(&mut self, sent: &Transmission, world: &World, mut set_alarm: impl FnMut(NodeId, Time)) {
+        // Batteries run out before any frame of the same moment begins, so that all frames find the same nodes on.
+        let soonest = sent.start + Time::from_nanos(1);
         self.visit(sent.frame.sender, sent.start, world, |node, meter| {
             let Some(meter) = meter.as_mut().filter(|meter| !meter.is_dead()) else { return };
             if let which @ 1.. = Radios::noticing(node, sent, world)
-                && let Some(alarm) = meter.change(sent.start, |radios| radios.notice(node, which, sent, world))
+                && let Some(alarm) = meter.change(sent.start, soonest, |radios| radios.notice(node, which, sent, world))
             {
                 set_alarm(node, alarm);
             }

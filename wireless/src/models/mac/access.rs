@@ -14,7 +14,6 @@ use crate::models::routing::Packet;
 use crate::values::{Ear, NodeId};
 
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a box would cost DCF a cache miss")]
 pub(crate) enum Access {
     Dcf(Dcf),
     Edca(Box<Edca>),

@@ -21,7 +21,9 @@ const _: () = assert!(LONGEST_RETENTION.as_nanos() < crate::models::mobility::ME
 const FEWEST_CELLS: usize = 5;
 /// The lanes of no more cells stay in the processor's cache.
 const CACHED_CELLS: usize = 50;
-/// After this many transmissions one cell is looked over, so that a place that has fallen silent gives back its memory.
+/// The fewest records that a lane makes room for.
+const LEAST_ROOM: usize = 16;
+/// After this many transmissions one cell is looked over, so that a place that has fallen quiet gives back its memory.
 const TIDY_EVERY: usize = 8;
 
 /// Transmissions in their [order](Transmission::order).
@@ -68,7 +70,7 @@ impl Lane {
     fn make_room(&mut self, horizon: Time) {
         let stale = self.0.partition_point(|record| record.start < horizon);
         self.0.drain(..stale);
-        let room = (self.0.len() + self.0.len().max(16)).next_power_of_two();
+        let room = (self.0.len() + self.0.len().max(LEAST_ROOM)).next_power_of_two();
         self.0.shrink_to(2 * room);
         self.0.reserve_exact(room - self.0.len());
     }
@@ -131,15 +133,18 @@ impl Grid {
         let Point { x, y } = record.origin;
         let (low, high) = (self.cell(x - self.radius, y - self.radius), self.cell(x + self.radius, y + self.radius));
         let rows = (low.1..high.1 + 1).map(|row| row * self.columns + low.0..row * self.columns + high.0 + 1);
-        if self.cells.len() > CACHED_CELLS {
+        let is_large = self.cells.len() > CACHED_CELLS;
+        if is_large {
             rows.clone().flat_map(|row| &self.cells[row]).for_each(|lane| prefetch_end(&lane.0));
         }
         rows.for_each(|row| self.cells[row].iter_mut().for_each(|lane| lane.push(record, horizon, rivalry)));
         self.pushes += 1;
         if self.pushes.is_multiple_of(TIDY_EVERY) {
             let turn = self.pushes / TIDY_EVERY % self.cells.len();
-            if self.cells[turn].0.last().is_some_and(|last| last.start < horizon) {
-                self.cells[turn] = Lane::default();
+            match &mut self.cells[turn] {
+                lane if lane.0.last().is_none_or(|last| last.start < horizon) => *lane = Lane::default(),
+                lane if is_large && lane.0.capacity() > 2 * LEAST_ROOM => lane.make_room(horizon),
+                _ => {}
             }
         }
     }
@@ -152,6 +157,7 @@ pub(super) struct History {
     grid: Option<Grid>,
     /// Shortly after a jump, where a node is says nothing of what it has heard.
     grid_valid_from: Time,
+    jumped: Time,
     /// It is kept up only while the grid does not serve.
     everywhere: Lane,
     /// The longest frame, reservation or AIFS so far.
@@ -167,6 +173,7 @@ impl History {
             rivalry: Rivalry { squared: radius * radius, delay: world.physics.propagation_delay },
             grid: Grid::new(radius, area, world),
             grid_valid_from: Time::ZERO,
+            jumped: Time::ZERO,
             everywhere: Lane::default(),
             longest: world.timing.longest_extra,
         }
@@ -176,6 +183,10 @@ impl History {
     pub(super) fn push(&mut self, transmission: &Transmission, world: &World) {
         let Transmission { frame, start, end, .. } = transmission;
         self.longest = self.longest.max(*end - *start).max(frame.reservation);
+        if *start < self.grid_valid_from {
+            // It may be the longest yet, and overlap what was heard before the jump.
+            self.grid_valid_from = self.jumped + retention(self.longest);
+        }
         let (mut record, horizon) = (Record::new(transmission, world), *start - retention(self.longest));
         // Most frames have no rival. Knowing that spares each listener a search.
         let lane = match &mut self.grid {
@@ -212,7 +223,7 @@ impl History {
                 self.everywhere.push(&Record::new(&transmission, world), Time::ZERO, self.rivalry);
             }
         }
-        self.grid_valid_from = now + retention(self.longest);
+        (self.jumped, self.grid_valid_from) = (now, now + retention(self.longest));
     }
 
     /// From then on, what a node has heard lately was sent near where it is.

@@ -69,9 +69,8 @@ impl Leg {
     }
 }
 
-/// A leg that can be replaced through a shared reference, in one cache line. It must not be while another thread reads it.
+/// A leg that can be replaced through a shared reference. It must not be while another thread reads it.
 #[derive(Debug, Default)]
-#[repr(align(64))]
 pub(super) struct LegCell([AtomicU64; 6]);
 
 impl LegCell {

@@ -58,6 +58,14 @@ struct Track {
     past: VecDeque<Leg>,
 }
 
+/// One node's, in one cache line.
+#[derive(Debug, Default)]
+#[repr(align(64))]
+struct Path {
+    current: LegCell,
+    track: Mutex<Option<Box<Track>>>,
+}
+
 /// A node that roams gets its [`Track`] when its first leg ends. This is what it is then made from.
 #[derive(Debug)]
 struct Roaming {
@@ -70,8 +78,7 @@ struct Roaming {
 /// The paths of all nodes. What changes in them is a cache: no question changes the answer to another.
 #[derive(Debug)]
 pub(crate) struct Tracks {
-    current: Arc<[LegCell]>,
-    tracks: Arc<[Mutex<Option<Box<Track>>>]>,
+    paths: Arc<[Path]>,
     roaming: Arc<Roaming>,
     /// The jumps among given waypoints, in order.
     pub(crate) jumps: Arc<[(Time, NodeId)]>,
@@ -84,8 +91,11 @@ pub(crate) struct Tracks {
 impl Clone for Tracks {
     /// The copy can go on to other times by itself.
     fn clone(&self) -> Self {
-        let current = self.current.iter().map(|leg| LegCell::new(leg.get())).collect();
-        Self { current, tracks: self.nodes().map(|node| Mutex::new(self.lock(node).clone())).collect(), ..self.share() }
+        let path = |node: NodeId| Path {
+            current: LegCell::new(self.paths[node.index()].current.get()),
+            track: Mutex::new(self.lock(node).clone()),
+        };
+        Self { paths: self.nodes().map(path).collect(), ..self.share() }
     }
 }
 
@@ -93,8 +103,7 @@ impl Tracks {
     /// The same paths, for another thread. While both use them, no question may be later than one already asked of that node.
     pub(crate) fn share(&self) -> Self {
         Self {
-            current: Arc::clone(&self.current),
-            tracks: Arc::clone(&self.tracks),
+            paths: Arc::clone(&self.paths),
             roaming: Arc::clone(&self.roaming),
             jumps: Arc::clone(&self.jumps),
             ..*self
@@ -106,7 +115,7 @@ impl Tracks {
         let (mut corners, mut time) = (Vec::new(), Time::ZERO);
         while time < end {
             corners.push((time, self.position(node, time)));
-            let leg = self.current[node.index()].get();
+            let leg = self.paths[node.index()].current.get();
             time = leg.until.min(end);
             corners.push((time, leg.position(time)));
         }
@@ -126,17 +135,18 @@ impl Tracks {
         area: (f64, f64),
         groups: impl Iterator<Item = Party<&'a Mobility>> + Clone,
     ) -> Self {
-        let count = groups.clone().map(|group| group.count as usize).sum();
-        let current: Arc<[LegCell]> = (0..count).map(|_| LegCell::default()).collect();
+        let count: u32 = groups.clone().map(|group| group.count).sum();
+        let paths: Arc<[Path]> = (0..count).map(|_| Path::default()).collect();
         let mut roaming = Roaming { seed, area, groups: Vec::new() };
-        let (mut tracks, mut jumps, mut top_speed) = (Vec::with_capacity(count), Vec::new(), 0.0_f64);
+        let (mut next_node, mut jumps, mut top_speed) = (0, Vec::new(), 0.0_f64);
         let (mut low, mut high) = (Point::from((f64::MAX, f64::MAX)), Point::from((f64::MIN, f64::MIN)));
         let mut include = |point: Point| {
             low = Point { x: low.x.min(point.x), y: low.y.min(point.y) };
             high = Point { x: high.x.max(point.x), y: high.y.max(point.y) };
         };
         for group in groups {
-            let first_node = tracks.len() as u32;
+            let first_node = next_node;
+            next_node += group.count;
             let limits = group.mobility.limits(area);
             let (dx, dy) = limits.map_or((0.0, 0.0), |(_, beyond)| beyond);
             if let Some((speed, _)) = limits {
@@ -156,48 +166,45 @@ impl Tracks {
                         .into_iter()
                         .for_each(|times| include(Point { x: start.x + times * dx, y: start.y + times * dy }));
                 }
-                current[node.index()].set(first);
-                let Model::Waypoints(itinerary) = &model else {
-                    tracks.push(Mutex::new(None));
-                    continue;
-                };
+                let Path { current, track } = &paths[node.index()];
+                current.set(first);
+                let Model::Waypoints(itinerary) = &model else { continue };
                 jumps.extend(itinerary.jumps().map(|time| (time, node)));
                 itinerary.points().for_each(&mut include);
                 top_speed = top_speed.max(itinerary.top_speed());
-                tracks.push(Mutex::new(Some(Box::new(Track { model, past: VecDeque::new() }))));
+                *lock(track) = Some(Box::new(Track { model, past: VecDeque::new() }));
             }
         }
         jumps.sort_unstable();
-        let (tracks, roaming, jumps) = (tracks.into(), Arc::new(roaming), jumps.into());
-        Self { current, tracks, roaming, jumps, top_speed, bounds: (low, high) }
+        Self { paths, roaming: Arc::new(roaming), jumps: jumps.into(), top_speed, bounds: (low, high) }
     }
 
     pub(crate) fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
-        (0..self.current.len() as u32).map(NodeId)
+        (0..self.paths.len() as u32).map(NodeId)
     }
 
     #[inline(always)]
     pub(crate) fn position(&self, node: NodeId, time: Time) -> Point {
-        let leg = self.current[node.index()].get();
+        let leg = self.paths[node.index()].current.get();
         if leg.covers(time) { leg.position(time) } else { self.other_leg(node, time).position(time) }
     }
 
     /// As if its leg never ended.
     #[inline]
     pub(crate) fn roughly(&self, node: NodeId, time: Time) -> Point {
-        self.current[node.index()].get().position(time)
+        self.paths[node.index()].current.get().position(time)
     }
 
     #[inline]
     pub(crate) fn prefetch(&self, node: NodeId) {
-        prefetch(&self.current[node.index()]);
+        prefetch(&self.paths[node.index()].current);
     }
 
     /// From `now` on, the node stands at `point`.
     pub(crate) fn put(&mut self, node: NodeId, now: Time, point: Point) {
         let mut cut = self.other_leg(node, now);
         cut.until = now;
-        self.current[node.index()].set(Leg::stay(now, Time::NEVER, point));
+        self.paths[node.index()].current.set(Leg::stay(now, Time::NEVER, point));
         let mut track = self.lock(node);
         let track = track.get_or_insert_with(|| self.roaming.track(node));
         track.model = Model::Still;
@@ -206,14 +213,14 @@ impl Tracks {
     }
 
     fn lock(&self, node: NodeId) -> MutexGuard<'_, Option<Box<Track>>> {
-        self.tracks[node.index()].lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.paths[node.index()].track)
     }
 
     #[cold]
     fn other_leg(&self, node: NodeId, time: Time) -> Leg {
         let mut track = self.lock(node);
         let track = &mut **track.get_or_insert_with(|| self.roaming.track(node));
-        let mut leg = self.current[node.index()].get();
+        let mut leg = self.paths[node.index()].current.get();
         if time < leg.from {
             let found = track.past.get(track.past.partition_point(|leg| leg.until <= time));
             return *found.filter(|leg| leg.covers(time)).expect("no question is older than MEMORY");
@@ -230,9 +237,13 @@ impl Tracks {
                 Model::ReferencePoint(follower) => follower.next_leg(leg.until),
             };
         }
-        self.current[node.index()].set(leg);
+        self.paths[node.index()].current.set(leg);
         leg
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Roaming {

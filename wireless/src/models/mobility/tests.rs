@@ -17,7 +17,8 @@ fn rounded(point: Point) -> (f64, f64) {
 
 /// Every node's leg at a time.
 fn legs(tracks: &Tracks, seconds: u64) -> Vec<Leg> {
-    let leg = |node: NodeId| (tracks.position(node, Time::from_secs(seconds)), tracks.current[node.index()].get()).1;
+    let leg =
+        |node: NodeId| (tracks.position(node, Time::from_secs(seconds)), tracks.paths[node.index()].current.get()).1;
     tracks.nodes().map(leg).collect()
 }
 

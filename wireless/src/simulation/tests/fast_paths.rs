@@ -87,3 +87,13 @@ fn a_large_network_finds_its_neighbours_without_lists() {
     )));
     assert!(lazy.effort().cache_hits == 0 && lazy.effort().cache_rebuilds > 500);
 }
+
+#[test]
+fn the_longest_frame_yet_may_overlap_what_was_heard_before_a_jump() {
+    let (lazy, _) = agreed(&scenario(
+        "(duration: 2, routing: None, mac: (rts: Never, cw_min: 0), nodes: [(at: (0, 0)), (at: (100, 0)), (at: (5000, 0))],
+          traffic: [Broadcast(from: 0, size: 20, start: 1, packets: 1), Broadcast(from: 2, size: 2200, start: 1.0004, packets: 1)],
+          commands: [(at: 1.0003, action: Move(node: 1, to: (5240, 0)))])",
+    ));
+    assert_eq!(lazy.report().totals.packets.delivered, 1);
+}

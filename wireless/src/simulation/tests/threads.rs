@@ -71,3 +71,15 @@ fn jammers_and_wormholes() {
     let report = shares("Aodv()", more, "Cbr(pairs: 100, within: 240, interval: 0.02)", "");
     assert!(report.totals.packets.dropped[&crate::DropReason::Misbehaviour] > 10);
 }
+
+#[test]
+fn a_battery_that_a_frame_empties_at_once() {
+    let more = "(at: (0, 0)), (at: (100, 0), battery: (joules: 1e-4, transmit_w: 1e6, receive_w: 0, idle_w: 0))";
+    let report = shares(
+        "None",
+        more,
+        "Broadcast(from: 1200, start: 0.5, packets: 1), Broadcast(from: 1201, start: 0.5, packets: 1)",
+        "",
+    );
+    assert_eq!(report.batteries[0].died_s, Some(0.500_000_001));
+}
