@@ -155,7 +155,7 @@ def growth() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     "ns2": partial(peers, [("manet-aodv-20-0", "ns2"), ("manet-dsr-10-0", "ns2"), ("manet-dsdv-10-0", "ns2"),
-                           ("tcp-5", "ns2"), ("field-1000", "ns2")], 3),
+                           ("tcp-5", "ns2"), ("field-1000", "ns2")], 5),
     "ns3": partial(peers, [("manet-olsr-10-0", "ns3"), ("errors-10", "ns3"), ("highway-300", "ns3")], 1),
     "scale": scale,
     "threads": threads,

@@ -42,8 +42,8 @@ pub trait Region: Send {
     /// Is told of events that are about to run.
     fn prepare(&self, _events: &[EventKey]) {}
 
-    /// Runs an event. Those that it causes must come after it in order.
-    fn run(&mut self, event: EventKey, desk: &mut Desk<Self::Letter>);
+    /// Runs an event. Those that it causes must come after it in order, unless it runs them too. Tells how many it has run.
+    fn run(&mut self, event: EventKey, desk: &mut Desk<Self::Letter>) -> u16;
 
     /// Reads a letter, in the place among its own events of the one that `sent` it.
     fn read(&mut self, letter: Self::Letter, sent: EventKey, desk: &mut Desk<Self::Letter>);

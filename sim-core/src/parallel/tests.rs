@@ -14,7 +14,7 @@ struct Relay {
 impl Region for Relay {
     type Letter = u32;
 
-    fn run(&mut self, event: EventKey, desk: &mut Desk<u32>) {
+    fn run(&mut self, event: EventKey, desk: &mut Desk<u32>) -> u16 {
         assert_ne!(event.tag(), 99, "the model fails");
         let next = |wait: Time, kind: u8| EventKey::new(event.time() + wait, kind, event.subject(), 0);
         match event.kind() {
@@ -23,6 +23,7 @@ impl Region for Relay {
             _ => desk.add(next(Time::from_nanos(event.subject().into()), 0), 0),
         }
         self.seen.extend((event.kind() > 0).then_some(event));
+        1
     }
 
     fn read(&mut self, token: u32, sent: EventKey, desk: &mut Desk<u32>) {

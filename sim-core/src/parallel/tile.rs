@@ -82,9 +82,9 @@ impl<R: Region> Tile<R> {
     }
 
     #[inline]
-    fn count(&mut self, event: EventKey, sides: u8) {
+    fn count(&mut self, event: EventKey, sides: u8, count: u16) {
         let load = &mut self.load[((event.time() - self.steps.0).as_nanos() / self.steps.1.as_nanos()) as usize].0;
-        each(sides).chain([SIDES]).for_each(|side| load[side] = load[side].saturating_add(1));
+        each(sides).chain([SIDES]).for_each(|side| load[side] = load[side].saturating_add(count));
         self.reached = self.reached.max(event.time() + Time::from_nanos(1));
     }
 }
@@ -158,7 +158,7 @@ impl<L: Send> Visit<'_, L> {
                 return false;
             }
             let (sent, letter) = tile.unread.pop_front().expect("it is the first");
-            tile.count(sent, 0);
+            tile.count(sent, 0, 1);
             tile.region.read(letter, sent, &mut tile.desk);
             debug_assert!(tile.desk.letters.is_empty(), "a letter is answered only after the lookahead");
         }
@@ -167,8 +167,8 @@ impl<L: Send> Visit<'_, L> {
 
     #[inline]
     fn run<R: Region<Letter = L>>(&self, tile: &mut Tile<R>, event: EventKey, sides: u8) {
-        tile.count(event, sides);
-        tile.region.run(event, &mut tile.desk);
+        let count = tile.region.run(event, &mut tile.desk);
+        tile.count(event, sides, count);
         if !tile.desk.letters.is_empty() {
             for (region, letter) in tile.desk.letters.drain(..) {
                 let link = || tile.terms.links.iter().find(|link| link.region == region).expect("it is a neighbour");

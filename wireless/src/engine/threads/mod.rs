@@ -83,7 +83,7 @@ impl Threads {
     fn is_busy(&self, span: Time, whole: &Region) -> bool {
         let world = &whole.air().world;
         let (steps, nodes) = (span.as_nanos() / world.timing.shortest_airtime.as_nanos(), world.tracks.nodes().len());
-        let cost = nodes as f64 / 8.0 + steps as f64 * self.count.max(4) as f64;
+        let cost = nodes as f64 / 8.0 + 4.0 * steps as f64;
         cfg!(test) || (whole.now() >= self.rests_until && self.events_per_second * span.as_secs_f64() > cost)
     }
 

@@ -13,8 +13,6 @@ use crate::values::{LookupMap, NodeId, Point, Seat, Share};
 
 /// The borders are placed by the positions of about this many nodes.
 const SAMPLE: usize = 4_000;
-/// With more, there is more to even the load with, and more lies at borders.
-const TILES_PER_THREAD: usize = 3;
 /// In margins. A narrower tile would be mostly border.
 const NARROWEST: f64 = if cfg!(test) { 1.0 } else { 4.0 };
 
@@ -75,7 +73,9 @@ impl Tiles {
         }
         let position = |node: NodeId| world.tracks.position(node, last_moment);
         let sample: Vec<Point> = nodes.clone().step_by(nodes.len().div_ceil(SAMPLE)).map(position).collect();
-        let counts = shape(threads * TILES_PER_THREAD, extent(air), Self::most(span.end - span.start, air));
+        // With more tiles, more lies at borders. But the load evens out better, which many threads need most.
+        let wanted = threads * (2 + threads.ilog2() as usize);
+        let counts = shape(wanted, extent(air), Self::most(span.end - span.start, air));
         let borders =
             [0, 1].map(|axis| cut(sample.iter().map(|it| [it.x, it.y][axis]).collect(), counts[axis], margins.side));
         let mut tiles = Self { borders, margins, nimble: LookupMap::default(), shares: Vec::new(), links: Vec::new() };

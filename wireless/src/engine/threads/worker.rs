@@ -20,7 +20,8 @@ impl parallel::Region for Worker<'_> {
     }
 
     #[inline]
-    fn run(&mut self, event: EventKey, desk: &mut Desk<News>) {
+    fn run(&mut self, event: EventKey, desk: &mut Desk<News>) -> u16 {
+        let before = self.region.events();
         self.region.run(event, |region, next| {
             let sides = region.sides(next);
             desk.add(next, sides);
@@ -28,6 +29,8 @@ impl parallel::Region for Worker<'_> {
                 spread(region, next, self.tiles, desk);
             }
         });
+        // The end of another region's frame is work, though not an event of its own.
+        (self.region.events() - before).clamp(1, u16::MAX.into()) as u16
     }
 
     fn read(&mut self, news: News, sent: EventKey, desk: &mut Desk<News>) {
