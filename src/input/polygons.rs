@@ -127,8 +127,16 @@ impl File {
     }
 }
 
-/// From `x,y x,y …`. A third number is the terrain's.
 fn corners(shape: &str) -> Result<Vec<(f64, f64)>, String> {
+    let mut corners = points(shape)?;
+    if corners.len() > 1 && corners.first() == corners.last() {
+        corners.pop();
+    }
+    Ok(corners)
+}
+
+/// From `x,y x,y …`. A third number is the terrain's.
+pub(super) fn points(shape: &str) -> Result<Vec<(f64, f64)>, String> {
     let corner = |text: &str| {
         let numbers: Option<Vec<f64>> =
             text.split(',').map(|it| it.parse().ok().filter(|it: &f64| it.abs() <= LIMIT)).collect();
@@ -139,8 +147,5 @@ fn corners(shape: &str) -> Result<Vec<(f64, f64)>, String> {
     };
     let mut corners = shape.split_whitespace().map(corner).collect::<Result<Vec<_>, _>>()?;
     corners.dedup();
-    if corners.len() > 1 && corners.first() == corners.last() {
-        corners.pop();
-    }
     Ok(corners)
 }

@@ -41,11 +41,14 @@ pub(super) struct Text {
     newlines: usize,
 }
 
-struct Counted(File, Rc<Cell<u64>>);
+/// A file, how much of it has been read, and its size.
+struct Counted(File, Rc<Cell<u64>>, u64);
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|count| self.1.set(self.1.get() + *count as u64))
+        let count = self.0.read(buffer)?;
+        self.1.set(self.1.get() + count as u64);
+        super::progress::note(self.1.get(), self.2).map(|()| count)
     }
 }
 
@@ -60,7 +63,7 @@ impl Text {
         let unreadable = |error: io::Error| refuse(&format!("cannot read the file: {error}"));
         let file = File::open(path).map_err(unreadable)?;
         let (size_on_disk, read_from_disk) = (file.metadata().map_or(0, |facts| facts.len()), Rc::default());
-        let (mut file, mut magic) = (Counted(file, Rc::clone(&read_from_disk)), Vec::new());
+        let (mut file, mut magic) = (Counted(file, Rc::clone(&read_from_disk), size_on_disk), Vec::new());
         file.by_ref().take(4).read_to_end(&mut magic).map_err(unreadable)?;
         if magic == ZIP_MAGIC {
             return Err(refuse(&"this is a zip archive or a workbook; give a workbook with --movement or --traffic"));

@@ -13,41 +13,41 @@ use super::plan::Plan;
 use super::study::Precision;
 use crate::output::traces::named;
 
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 1;
 /// It goes up when a corrected model or figure changes any result. Each revision that runs in a folder has a journal of
 /// its own there, and `Point::is_outdated` says which of the earlier runs no longer count.
 const MODELS: u32 = 2;
-const MANIFEST: &str = "study.json";
+pub(super) const MANIFEST: &str = "study.json";
 const JOURNAL: &str = "journal.jsonl";
 const PARTIAL: &str = "partial";
 
 /// The resolved study.
 #[derive(Serialize, Deserialize)]
-struct Manifest {
+pub(super) struct Manifest {
     format: u32,
     version: String,
     models: u32,
     /// The revision that began the folder, if that was another.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     first_models: Option<u32>,
-    title: String,
+    pub(super) title: String,
     /// The hash of the scenario that the axes change.
     base: String,
-    axes: Vec<AxisRecord>,
+    pub(super) axes: Vec<AxisRecord>,
     first_seed: u64,
     seeds: u64,
     until: Option<Precision>,
     /// The SHA-256 of each input file.
     inputs: BTreeMap<String, String>,
     /// Each point's scenario file.
-    points: Vec<String>,
+    pub(super) points: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct AxisRecord {
-    path: String,
-    label: String,
-    values: Vec<String>,
+pub(super) struct AxisRecord {
+    pub(super) path: String,
+    pub(super) label: String,
+    pub(super) values: Vec<String>,
     /// The values of each path that moves with it.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     with: BTreeMap<String, Vec<String>>,

@@ -5,6 +5,7 @@ use wireless::description::{Described, Field};
 use wireless::scenario::Routing;
 
 use super::axis::Axis;
+use crate::input::unquoted;
 
 /// Where a plot needs other words than a form, which has the rest of the scenario around it. The first end of a path that
 /// fits counts, and a list's places are left out of the path.
@@ -44,6 +45,21 @@ fn decibels(value: &str) -> Option<&str> {
     value[4..].strip_suffix(')').map(str::trim)
 }
 
+/// The `values` of an axis as a paper would print them.
+pub(super) fn spelt(path: &str, label: &str, values: &[String]) -> Vec<String> {
+    let is_in_dbm = label.ends_with("(dBm)") && values.iter().all(|value| decibels(value).is_some());
+    let spell = |value: String| match decibels(&value) {
+        Some(number) if is_in_dbm => number.to_owned(),
+        _ if path == "routing"
+            && let Some(routing) = Routing::named(&value).filter(|it| it.name().contains(char::is_uppercase)) =>
+        {
+            routing.name().to_owned()
+        }
+        _ => value,
+    };
+    values.iter().map(|value| spell(unquoted(value).unwrap_or_else(|| value.clone()))).collect()
+}
+
 impl Axis {
     fn is_in_dbm(&self) -> bool {
         self.values.iter().all(|value| decibels(value).is_some())
@@ -51,17 +67,7 @@ impl Axis {
 
     /// Its values as a paper would print them.
     pub(super) fn spelt(&self) -> Vec<String> {
-        let is_in_dbm = self.label.unit() == Some("dBm") && self.is_in_dbm();
-        let spell = |value: String| match decibels(&value) {
-            Some(number) if is_in_dbm => number.to_owned(),
-            _ if self.path == "routing"
-                && let Some(routing) = Routing::named(&value).filter(|it| it.name().contains(char::is_uppercase)) =>
-            {
-                routing.name().to_owned()
-            }
-            _ => value,
-        };
-        (0..self.values.len()).map(|index| spell(self.shown(index))).collect()
+        spelt(&self.path, &self.label.to_string(), &self.values)
     }
 }
 

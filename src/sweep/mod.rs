@@ -9,6 +9,7 @@ pub(crate) mod doubts;
 pub(crate) mod estimate;
 pub(crate) mod figures;
 mod filed;
+pub mod findings;
 pub(crate) mod folder;
 mod journal;
 mod labels;

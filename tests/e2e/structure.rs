@@ -22,7 +22,8 @@ fn imports_go_down() {
         ("src", "interrupt builtin input lesson output sweep cli"),
         (
             "viz-app/src",
-            "words files session theme scene map timeline controls inspector pictures panels dialogs editor workbench shell",
+            "words files chore session theme drawing backdrop scene opening map timeline controls inspector pictures panels \
+             dialogs editor workbench options shell",
         ),
     ] {
         let (floors, within) =

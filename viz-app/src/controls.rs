@@ -4,7 +4,7 @@ use egui::{Context, Key, KeyboardShortcut, Modifiers, Response, Ui, Vec2};
 use wireless::Time;
 
 use crate::map::LAYERS;
-use crate::scene::{Scene, Selection, Tab};
+use crate::scene::{Scene, Selection, Tab, Viewpoint, extent};
 use crate::session::Goal;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +24,12 @@ pub(crate) enum Control {
     ZoomIn,
     ZoomOut,
     Pan(i8, i8),
+    Turn(i8, i8),
+    Dimensions,
+    Follow,
+    Sidebar,
+    MapAlone,
+    Study,
     Timeline,
     TimelineIn,
     TimelineOut,
@@ -67,7 +73,7 @@ const fn command(key: Key) -> KeyboardShortcut {
 type Entry = (Control, KeyboardShortcut, &'static str);
 
 /// By topic.
-pub(crate) const CONTROLS: [(&str, &[Entry]); 6] = [
+pub(crate) const CONTROLS: [(&str, &[Entry]); 7] = [
     (
         "Time",
         &[
@@ -102,15 +108,28 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 6] = [
         ],
     ),
     (
-        "View",
+        "The map",
         &[
+            (Control::Dimensions, plain(Key::Y), "Two or three dimensions"),
+            (Control::Follow, shift(Key::F), "Follow what is selected, or stop"),
             (Control::Fit, plain(Key::F), "Fit the map"),
             (Control::ZoomIn, plain(Key::Equals), "Zoom the map in"),
             (Control::ZoomOut, plain(Key::Minus), "Zoom the map out"),
-            (Control::Pan(1, 0), shift(Key::ArrowLeft), "Look west"),
-            (Control::Pan(-1, 0), shift(Key::ArrowRight), "Look east"),
-            (Control::Pan(0, 1), shift(Key::ArrowUp), "Look north"),
-            (Control::Pan(0, -1), shift(Key::ArrowDown), "Look south"),
+            (Control::Pan(1, 0), shift(Key::ArrowLeft), "Look left"),
+            (Control::Pan(-1, 0), shift(Key::ArrowRight), "Look right"),
+            (Control::Pan(0, 1), shift(Key::ArrowUp), "Look up"),
+            (Control::Pan(0, -1), shift(Key::ArrowDown), "Look down"),
+            (Control::Turn(1, 0), command(Key::ArrowLeft), "Orbit to the left"),
+            (Control::Turn(-1, 0), command(Key::ArrowRight), "Orbit to the right"),
+            (Control::Turn(0, 1), command(Key::ArrowUp), "Look from higher up"),
+            (Control::Turn(0, -1), command(Key::ArrowDown), "Look from lower down"),
+        ],
+    ),
+    (
+        "Panels",
+        &[
+            (Control::MapAlone, plain(Key::M), "The map alone, to present it"),
+            (Control::Sidebar, plain(Key::A), "Show or hide the side panel"),
             (Control::Timeline, plain(Key::T), "Show or hide the timeline"),
             (Control::TimelineIn, plain(Key::Z), "Zoom the timeline in"),
             (Control::TimelineOut, plain(Key::X), "Zoom the timeline out"),
@@ -134,7 +153,8 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 6] = [
         "Files and looks",
         &[
             (Control::Gallery, plain(Key::B), "The built-in scenarios"),
-            (Control::Open, command(Key::O), "Open a scenario or a trace"),
+            (Control::Study, shift(Key::B), "Back to the open study"),
+            (Control::Open, command(Key::O), "Open a scenario, trace or sweep"),
             (Control::Save, command(Key::S), "Save it, with what you did"),
             (
                 Control::SaveAs,
@@ -218,14 +238,13 @@ impl Control {
             (Self::Latest, _) => session.seek(session.frontier),
             (Self::Back, _) => session.seek(session.now() - leap),
             (Self::Forward, _) => session.seek(session.now() + leap),
-            (Self::Fit, _) => scene.map.fit(session.simulation()),
-            (Self::ZoomIn, _) => scene.map.zoom(1.4, None),
-            (Self::ZoomOut, _) => scene.map.zoom(1.0 / 1.4, None),
-            (Self::Pan(x, y), _) => scene.map.pan(Vec2::new(x.into(), y.into()) * 80.0),
+            (Self::Fit, _) => scene.map.view.fit(extent(session.simulation())),
+            (Self::Follow, _) => scene.follow(),
             (Self::Timeline, _) => scene.timeline.is_open ^= true,
             (Self::TimelineIn, _) => scene.timeline.zoom(2.0),
             (Self::TimelineOut, _) => scene.timeline.zoom(0.5),
             (Self::Show(tab), _) => scene.tab = tab,
+            (Self::Deselect, _) if session.is_hurrying() => scene.halt(),
             (Self::Deselect, _) if scene.new_flow_from.is_some() => scene.new_flow_from = None,
             (Self::Deselect, _) => {
                 scene.sends_by_hand = false;
@@ -243,6 +262,16 @@ impl Control {
             (Self::Switch | Self::NewFlow | Self::Lane, None) => {
                 session.refusal = Some("Select a node first.".to_owned())
             }
+            _ => self.apply_to_view(&mut scene.map.view),
+        }
+    }
+
+    pub(crate) fn apply_to_view(self, view: &mut Viewpoint) {
+        match self {
+            Self::ZoomIn => view.zoom(1.4, None),
+            Self::ZoomOut => view.zoom(1.0 / 1.4, None),
+            Self::Pan(x, y) => view.pan(Vec2::new(x.into(), y.into()) * 80.0),
+            Self::Turn(x, y) => view.turn(Vec2::new(x.into(), y.into()) * 0.15),
             _ => {}
         }
     }

@@ -1,10 +1,13 @@
 //! What stands in front of the window until it is answered.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use egui::{Align2, Context, Id, Modal, RichText, ScrollArea, Ui};
+use egui::{Align2, Context, Id, Modal, ProgressBar, RichText, ScrollArea, Ui};
 use egui_file_dialog::{DialogState, FileDialog};
 
+use crate::chore::Chore;
+use crate::opening::{Fetched, Opened};
 use crate::panels::help;
 use crate::pictures::GifPlan;
 use crate::scene::Scene;
@@ -20,8 +23,7 @@ pub(crate) enum Errand {
 
 /// What would lose the user's unsaved work.
 pub(crate) enum Leaving {
-    /// Another scene, with what it was read from and its warnings.
-    For(Box<(Scene, airhop::Inputs, Vec<String>)>),
+    For(Box<Opened>),
     ForEmptyMap,
     Quit,
 }
@@ -35,6 +37,8 @@ pub(crate) enum Dialog {
     Discard(Leaving),
     /// A file, and what saving over it would lose.
     Overwrite(PathBuf, &'static str),
+    /// A heading, and what is being waited for.
+    Waiting(&'static str, Chore<Fetched>),
 }
 
 pub(crate) enum Answer {
@@ -44,12 +48,13 @@ pub(crate) enum Answer {
     /// The button that keeps what would be lost.
     OtherWay,
     Chose(Errand, PathBuf),
+    Fetched(Fetched),
 }
 
 impl Dialog {
     pub(crate) fn file(errand: Errand, folder: PathBuf) -> Self {
         let (title, name) = match errand {
-            Errand::Open => ("Open a scenario, or a movement or traffic file", ""),
+            Errand::Open => ("Open a scenario, a trace, a background, or a sweep's study.json", ""),
             Errand::Save => ("Save the scenario", "scenario.ron"),
             Errand::Png => ("Save a picture", "airhop.png"),
             Errand::Gif(_) => ("Save the GIF", "airhop.gif"),
@@ -76,6 +81,13 @@ impl Dialog {
                 .map(|path| Answer::Chose(*errand, path))
                 .or(is_dismissed.then_some(Answer::Dismissed));
         }
+        if let Self::Waiting(_, chore) = self
+            && let Some(result) = chore.result(Duration::ZERO)
+        {
+            return Some(Answer::Fetched(
+                result.unwrap_or_else(|cause| Fetched::Failure("That could not be done", cause)),
+            ));
+        }
         let frame = egui::Frame::popup(&context.global_style()).inner_margin(16);
         let modal =
             Modal::new(Id::new(std::mem::discriminant(self))).frame(frame).show(context, |ui| self.contents(ui, scene));
@@ -94,9 +106,24 @@ impl Dialog {
                     .max_height(room.y)
                     .show(ui, |ui| ui.add(egui::Label::new(RichText::new(&*text).monospace()).selectable(true)));
             }
+            (Self::Waiting(heading, chore), _) => {
+                ui.heading(*heading);
+                let bar = chore.reading().map(|(read, size)| {
+                    ProgressBar::new(read as f32 / size as f32).text(format!(
+                        "{} of {} MB read",
+                        read / 1_000_000,
+                        size / 1_000_000
+                    ))
+                });
+                ui.add(
+                    bar.unwrap_or(ProgressBar::new(1.0).animate(true).text("Building the network"))
+                        .desired_width(320.0),
+                );
+                buttons = vec![("Cancel", Answer::Dismissed)];
+            }
             (Self::Help, _) => help::show(ui),
             (Self::Gif(plan), Some(scene)) => {
-                buttons = Vec::from_iter(plan.edit(ui, &scene.session).then_some(("Record", Answer::Confirmed)));
+                buttons = Vec::from_iter(plan.edit(ui, scene).then_some(("Record", Answer::Confirmed)));
                 buttons.push(("Cancel", Answer::Dismissed));
             }
             (Self::Discard(_), _) => {

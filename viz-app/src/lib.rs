@@ -25,12 +25,16 @@
 //! viz_app::main(["airhop-viz", "cell", "--routing", "direct"], &[Custom::new("direct", Direct)]);
 //! ```
 
+mod backdrop;
+mod chore;
 mod controls;
 mod dialogs;
+mod drawing;
 mod editor;
 mod files;
 mod inspector;
 mod map;
+mod opening;
 mod options;
 mod panels;
 mod pictures;
@@ -47,15 +51,20 @@ mod workbench;
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use airhop::Inputs;
 use clap::{CommandFactory, Parser};
-use wireless::Time;
 use wireless::scenario::Custom;
 
-use self::dialogs::Leaving;
+use self::chore::Chore;
+use self::dialogs::{Dialog, Errand, Leaving};
+use self::opening::Fetched;
 use self::options::Options;
 use self::workbench::Workbench;
+
+/// What takes longer to read is read in an open window, with its progress.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// The whole window, for a program that adds `protocols` of its own. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols: &[Custom]) -> ExitCode {
@@ -83,39 +92,24 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
 }
 
 fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String> {
-    let is_free = options.at.is_some() || options.benchmark || options.edit || !options.compare.is_empty();
-    let teaches = options.step.is_some() || (!is_free && options.inputs.is_unchanged());
-    let needs_scenario = names_scenario || options.step.is_some() || (is_free && !options.edit);
-    let mut workbench =
-        match needs_scenario.then(|| workbench::load(&options.inputs, teaches, options.step)).transpose()? {
-            Some((scene, warnings)) => {
-                warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
-                Workbench::new(options.inputs.clone(), Some(scene))
-            }
-            None => Workbench::new(options.inputs.clone(), None),
-        };
-    match &mut workbench.scene {
-        Some(_) if options.edit => workbench.edit(),
-        None if options.edit => workbench.leave(Leaving::ForEmptyMap),
-        Some(scene) if !options.compare.is_empty() => {
-            let other =
-                airhop::with_settings(&scene.session.scenario, &options.compare).map_err(|error| error.to_string())?;
-            scene.compare(other).map_err(|cause| format!("error: --compare: {cause}"))?;
+    let mut workbench = Workbench::new(options.inputs.protocols.clone());
+    (workbench.looks.is_3d, workbench.looks.is_map_alone) = (options.view == options::View::Solid, options.map_only);
+    if names_scenario || options.needs_scenario() {
+        let own = options.clone();
+        let chore = Chore::start(move || own.fetch());
+        match chore.result(if options.is_unattended() { Duration::MAX } else { PATIENCE }).transpose()? {
+            Some(Fetched::Failure(_, error)) => return Err(error),
+            Some(fetched) => workbench.receive(fetched),
+            None => workbench.dialog = Some(Dialog::Waiting("Opening", chore)),
         }
-        _ => {}
-    }
-    if let Some(session) =
-        workbench.scene.as_mut().filter(|scene| scene.guide.is_none()).map(|scene| &mut scene.session)
-    {
-        session.playback.playing = options.at.is_none() && options.screenshot.is_none();
-        let (at, end) = (options.at.unwrap_or(0.0), session.scenario.duration);
-        if !(0.0..=end).contains(&at) {
-            return Err(format!("error: --at must be from 0 to the run's duration, {end} s, not {at}"));
-        }
-        session.seek(Time::from_secs_f64(at));
+    } else if options.edit {
+        workbench.leave(Leaving::ForEmptyMap);
     }
     if let Some(path) = &options.screenshot {
         workbench.pictures.start_png(path.clone());
+    } else if let Some(path) = &options.gif {
+        let scene = workbench.scene.as_ref().ok_or("error: --gif records a scenario, and this is a sweep")?;
+        workbench.run_errand(Errand::Gif(options.gif_plan(&scene.session)?), path.clone());
     }
     Ok(workbench)
 }

@@ -2,13 +2,15 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
 
 use egui::{DragValue, Grid, Ui};
 use image::{ImageEncoder, RgbImage};
 use wireless::Time;
 
+use crate::scene::Scene;
 use crate::session::Session;
 use crate::{files, words};
 
@@ -16,12 +18,16 @@ const PICTURES_A_SECOND: f64 = 12.5;
 const MOST_PICTURES: u32 = 400;
 /// Drawn frames for the layout to settle, and for a dialog to fade.
 const SETTLING: u32 = 4;
+/// Recording waits for the encoder, so that no more raw pictures than this pile up.
+const MOST_WAITING: usize = 3;
 
 /// The span of a GIF, in simulated seconds.
 #[derive(Clone, Copy)]
 pub(crate) struct GifPlan {
-    from: f64,
-    until: f64,
+    pub(crate) from: f64,
+    pub(crate) until: f64,
+    /// How far the 3-D view turns meanwhile.
+    pub(crate) turn_deg: i16,
 }
 
 impl GifPlan {
@@ -30,7 +36,7 @@ impl GifPlan {
         let end = session.simulation().end().as_secs_f64();
         let length = (4.0 * session.playback.wanted()).min(end);
         let from = session.now().as_secs_f64().min(end - length);
-        Self { from, until: from + length }
+        Self { from, until: from + length, turn_deg: 0 }
     }
 
     fn pictures(self, session: &Session) -> u32 {
@@ -39,7 +45,8 @@ impl GifPlan {
     }
 
     /// Tells whether the span can be recorded.
-    pub(crate) fn edit(&mut self, ui: &mut Ui, session: &Session) -> bool {
+    pub(crate) fn edit(&mut self, ui: &mut Ui, scene: &Scene) -> bool {
+        let session = &scene.session;
         ui.heading("Record a GIF");
         let (end, step) = (session.simulation().end().as_secs_f64(), session.playback.wanted().min(10.0) / 20.0);
         Grid::new("span").show(ui, |ui| {
@@ -47,6 +54,10 @@ impl GifPlan {
                 ui.label(name);
                 ui.add(DragValue::new(seconds).range(0.0..=end).speed(step).max_decimals(6).suffix(" s"));
                 ui.end_row();
+            }
+            if scene.map.view.is_3d {
+                ui.label("Turn by");
+                ui.add(DragValue::new(&mut self.turn_deg).range(-720..=720).suffix("°"));
             }
         });
         let pictures = self.pictures(session);
@@ -63,8 +74,11 @@ impl GifPlan {
 
 enum Job {
     Png(PathBuf),
-    Gif { plan: GifPlan, taken: u32, pictures: u32, encoder: SyncSender<RgbImage> },
+    Gif { plan: GifPlan, taken: u32, pictures: u32, encoder: Sender<Shot> },
 }
+
+/// A picture of the window, the share of its height to leave out at the top, and a token that is counted while it waits.
+type Shot = (RgbImage, f32, Arc<()>);
 
 #[derive(Default)]
 pub(crate) struct Pictures {
@@ -75,12 +89,12 @@ pub(crate) struct Pictures {
     encoding: Option<JoinHandle<Result<PathBuf, String>>>,
     /// Where the top bar ends, as a share of the window's height. A GIF leaves the bar out, since it shows progress.
     pub(crate) top_bar: f32,
-    finished: Option<Result<PathBuf, String>>,
+    waiting: Arc<()>,
 }
 
 impl Pictures {
     pub(crate) fn is_busy(&self) -> bool {
-        self.job.is_some() || self.encoding.is_some() || self.finished.is_some()
+        self.job.is_some() || self.encoding.is_some()
     }
 
     /// Whether the session must stand still, other than to reach a goal.
@@ -93,9 +107,13 @@ impl Pictures {
     }
 
     pub(crate) fn start_gif(&mut self, path: PathBuf, plan: GifPlan, session: &mut Session) {
-        // Recording waits for the encoder, so that raw pictures never pile up.
-        let (encoder, pictures) = sync_channel(2);
-        self.encoding = Some(std::thread::spawn(move || write_gif(&path, pictures.into_iter()).map(|()| path)));
+        let (encoder, shots) = channel();
+        let cropped = |(picture, top, _): Shot| {
+            let top = (picture.height() as f32 * top).ceil() as u32;
+            image::imageops::crop_imm(&picture, 0, top, picture.width(), picture.height() - top).to_image()
+        };
+        self.encoding =
+            Some(std::thread::spawn(move || write_gif(&path, shots.into_iter().map(cropped)).map(|()| path)));
         (self.job, self.settled_for) =
             (Some(Job::Gif { plan, taken: 0, pictures: plan.pictures(session), encoder }), 0);
         // So that it is drawn as it is while playing.
@@ -107,18 +125,20 @@ impl Pictures {
     /// Ends a GIF with the pictures that it has.
     pub(crate) fn stop(&mut self, session: &mut Session) {
         if let Some(Job::Gif { taken, .. }) = self.job.take_if(|job| matches!(job, Job::Gif { .. })) {
-            (session.playback.playing, session.playback.goal) = (false, None);
+            session.halt();
             // With no picture there is no file, and nothing to tell.
             self.encoding.take_if(|_| taken == 0);
         }
     }
 
+    pub(crate) fn is_recording(&self) -> bool {
+        matches!(self.job, Some(Job::Gif { .. }))
+    }
+
     pub(crate) fn progress(&self) -> Option<String> {
         match &self.job {
-            Some(Job::Gif { taken, pictures, .. }) => {
-                Some(format!("Recording picture {} of {pictures}. Esc stops.", taken + 1))
-            }
-            _ => self.encoding.as_ref().map(|_| "Writing the GIF…".to_owned()),
+            Some(Job::Gif { taken, pictures, .. }) => Some(format!("Recording picture {} of {pictures}", taken + 1)),
+            _ => self.encoding.as_ref().map(|_| "Writing the picture…".to_owned()),
         }
     }
 
@@ -126,22 +146,25 @@ impl Pictures {
     pub(crate) fn wants_picture(&mut self, is_at_rest: bool) -> bool {
         self.settled_for = if is_at_rest { self.settled_for.saturating_add(1) } else { 0 };
         let needed = if matches!(self.job, Some(Job::Gif { taken: 1.., .. })) { 1 } else { SETTLING };
-        let wants = self.job.is_some() && !self.is_awaited && self.settled_for >= needed;
+        let wants = self.job.is_some()
+            && !self.is_awaited
+            && self.settled_for >= needed
+            && Arc::strong_count(&self.waiting) <= MOST_WAITING;
         self.is_awaited |= wants;
         wants
     }
 
-    pub(crate) fn receive(&mut self, picture: RgbImage, session: Option<&mut Session>) {
+    pub(crate) fn receive(&mut self, picture: RgbImage, scene: Option<&mut Scene>) {
         self.is_awaited = false;
-        match (self.job.take(), session) {
-            (Some(Job::Png(path)), _) => self.finished = Some(write_png(&path, &picture).map(|()| path)),
-            (Some(Job::Gif { plan, taken, pictures, encoder }), Some(session)) => {
-                let top = (picture.height() as f32 * self.top_bar).ceil() as u32;
-                let is_sent = encoder
-                    .send(
-                        image::imageops::crop_imm(&picture, 0, top, picture.width(), picture.height() - top).to_image(),
-                    )
-                    .is_ok();
+        match (self.job.take(), scene) {
+            (Some(Job::Png(path)), _) => {
+                self.encoding = Some(std::thread::spawn(move || write_png(&path, &picture).map(|()| path)))
+            }
+            (Some(Job::Gif { plan, taken, pictures, encoder }), Some(Scene { session, map, .. })) => {
+                let is_sent = encoder.send((picture, self.top_bar, Arc::clone(&self.waiting))).is_ok();
+                if plan.turn_deg != 0 {
+                    map.view.turn(egui::Vec2::X * f32::from(plan.turn_deg).to_radians() / pictures as f32);
+                }
                 let taken = taken + 1;
                 session.playback.playing = is_sent && taken < pictures;
                 if session.playback.playing {
@@ -158,9 +181,7 @@ impl Pictures {
     /// The file that has just been written, or why it could not be.
     pub(crate) fn take_finished(&mut self) -> Option<Result<PathBuf, String>> {
         let encoded = self.encoding.take_if(|thread| thread.is_finished());
-        encoded
-            .map(|thread| thread.join().unwrap_or_else(|_| Err("the GIF could not be encoded".to_owned())))
-            .or_else(|| self.finished.take())
+        encoded.map(|thread| thread.join().unwrap_or_else(|_| Err("the picture could not be encoded".to_owned())))
     }
 }
 
@@ -179,11 +200,19 @@ fn write_gif(path: &Path, pictures: impl Iterator<Item = RgbImage>) -> Result<()
         let (width, height) = pictures.peek().ok_or(io::ErrorKind::Interrupted)?.dimensions();
         let mut encoder = gif::Encoder::new(out, width as u16, height as u16, &[]).map_err(io::Error::other)?;
         encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+        let mut before = RgbImage::new(0, 0);
         for mut picture in pictures {
             if picture.dimensions() != (width, height) {
                 picture = image::imageops::resize(&picture, width, height, image::imageops::FilterType::Triangle);
             }
-            let mut frame = gif::Frame::from_rgb_speed(width as u16, height as u16, &picture, 4);
+            // What has not changed is left clear, which packs to almost nothing.
+            let mut earlier = before.pixels();
+            let change = |pixel @ &image::Rgb([red, green, blue]): &image::Rgb<u8>| {
+                if earlier.next() == Some(pixel) { [0; 4] } else { [red, green, blue, 255] }
+            };
+            let mut changes: Vec<u8> = picture.pixels().flat_map(change).collect();
+            let mut frame = gif::Frame::from_rgba_speed(width as u16, height as u16, &mut changes, 4);
+            (frame.dispose, before) = (gif::DisposalMethod::Keep, picture);
             frame.delay = (100.0 / PICTURES_A_SECOND) as u16;
             encoder.write_frame(&frame).map_err(io::Error::other)?;
         }

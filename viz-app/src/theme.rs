@@ -1,6 +1,9 @@
 //! Colours and text styles, for the dark and the light theme.
 
-use egui::{Color32, Context, FontDefinitions, FontFamily, FontId, TextStyle, Theme, Ui, Visuals, vec2};
+use std::sync::LazyLock;
+
+use egui::{Color32, Context, FontData, FontDefinitions, FontFamily, FontId, TextStyle, Theme, Ui, Visuals, vec2};
+use serde_json::Value;
 use wireless::FlowId;
 use wireless::inspect::RadioState;
 
@@ -9,6 +12,9 @@ use crate::session::recording::Class;
 pub(crate) struct Palette {
     pub(crate) canvas: Color32,
     pub(crate) panel: Color32,
+    /// Of the 3-D view.
+    pub(crate) ground: Color32,
+    pub(crate) road: Color32,
     pub(crate) text: Color32,
     pub(crate) weak: Color32,
     /// For grids and other lines that should hardly be noticed.
@@ -25,55 +31,46 @@ pub(crate) struct Palette {
     pub(crate) ack: Color32,
     pub(crate) routing: Color32,
     flows: [Color32; 6],
+    pub(crate) is_dark: bool,
 }
 
 const fn rgb(code: u32) -> Color32 {
     Color32::from_rgb((code >> 16) as u8, (code >> 8) as u8, code as u8)
 }
 
-const DARK: Palette = Palette {
-    canvas: rgb(0x0f141b),
-    panel: rgb(0x1a212b),
-    text: rgb(0xe8edf3),
-    weak: rgb(0xa0acbb),
-    faint: rgb(0x2f3a48),
-    wall: rgb(0xb9a58b),
-    idle: rgb(0x35d0e0),
-    sensing: rgb(0x4a7dff),
-    receiving: rgb(0x3ed96f),
-    transmitting: rgb(0xffd83d),
-    collision: rgb(0xff4d4d),
-    nav: rgb(0xb48cff),
-    rts: rgb(0xff9d47),
-    cts: rgb(0xb48cff),
-    ack: rgb(0xc9d6e4),
-    routing: rgb(0xff7ec8),
-    flows: [rgb(0x7fb2ff), rgb(0xffb07a), rgb(0x8fe0b0), rgb(0xe59cf0), rgb(0xe0d68a), rgb(0x8adfe6)],
-};
-
-const LIGHT: Palette = Palette {
-    canvas: rgb(0xffffff),
-    panel: rgb(0xeff2f6),
-    text: rgb(0x10161e),
-    weak: rgb(0x4d5a69),
-    faint: rgb(0xd3dae3),
-    wall: rgb(0x6f5b40),
-    idle: rgb(0x00a3b8),
-    sensing: rgb(0x2250e0),
-    receiving: rgb(0x12a043),
-    transmitting: rgb(0xe8b400),
-    collision: rgb(0xdf2020),
-    nav: rgb(0x7b48d8),
-    rts: rgb(0xf08020),
-    cts: rgb(0xa27af0),
-    ack: rgb(0x8796a8),
-    routing: rgb(0xe860b0),
-    flows: [rgb(0x2f6fd0), rgb(0xd06a1c), rgb(0x22935a), rgb(0xa845b8), rgb(0x94851a), rgb(0x128e99)],
-};
+static DARK: LazyLock<Palette> = LazyLock::new(|| Palette::read(airhop_assets::DARK_THEME, true));
+static LIGHT: LazyLock<Palette> = LazyLock::new(|| Palette::read(airhop_assets::LIGHT_THEME, false));
 
 impl Palette {
     /// For text on a frame's own colour.
     pub(crate) const INK: Color32 = rgb(0x0f141b);
+
+    fn read(text: &str, is_dark: bool) -> Self {
+        let theme: Value = serde_json::from_str(text).expect("tests draw both themes");
+        let colour = |hex: &Value| hex.as_str().and_then(|hex| Color32::from_hex(hex).ok()).expect("it is a colour");
+        Self {
+            canvas: colour(&theme["canvas"]),
+            panel: colour(&theme["panel"]),
+            ground: colour(&theme["ground"]),
+            road: colour(&theme["road"]),
+            text: colour(&theme["text"]),
+            weak: colour(&theme["weak"]),
+            faint: colour(&theme["faint"]),
+            wall: colour(&theme["wall"]),
+            idle: colour(&theme["idle"]),
+            sensing: colour(&theme["sensing"]),
+            receiving: colour(&theme["receiving"]),
+            transmitting: colour(&theme["transmitting"]),
+            collision: colour(&theme["collision"]),
+            nav: colour(&theme["nav"]),
+            rts: colour(&theme["rts"]),
+            cts: colour(&theme["cts"]),
+            ack: colour(&theme["ack"]),
+            routing: colour(&theme["routing"]),
+            flows: std::array::from_fn(|index| colour(&theme["flows"][index])),
+            is_dark,
+        }
+    }
 
     pub(crate) fn of(ui: &Ui) -> &'static Self {
         if ui.visuals().dark_mode { &DARK } else { &LIGHT }
@@ -118,7 +115,7 @@ pub(crate) trait Fade {
 
 impl Fade for Color32 {
     fn faded(self, palette: &Palette, strength: f32) -> Color32 {
-        if palette.canvas == DARK.canvas {
+        if palette.is_dark {
             return self.gamma_multiply(strength);
         }
         // Bevy blends in linear light, where egui's own fading turns every colour grey on white.
@@ -138,9 +135,14 @@ pub(crate) fn install(context: &Context) {
     let mut fonts = FontDefinitions::default();
     let monospace = fonts.families[&FontFamily::Monospace][0].clone();
     fonts.families.entry(FontFamily::Proportional).or_default().push(monospace);
+    for (index, bytes) in airhop_assets::FONTS.iter().enumerate() {
+        let name = format!("fallback {index}");
+        fonts.families.values_mut().for_each(|family| family.push(name.clone()));
+        fonts.font_data.insert(name, FontData::from_static(bytes).into());
+    }
     context.set_fonts(fonts);
     for (theme, mut visuals, palette) in
-        [(Theme::Dark, Visuals::dark(), &DARK), (Theme::Light, Visuals::light(), &LIGHT)]
+        [(Theme::Dark, Visuals::dark(), &*DARK), (Theme::Light, Visuals::light(), &*LIGHT)]
     {
         (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
             (palette.panel, palette.panel, palette.canvas);

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use wireless::{NodeId, Simulation, Time};
 
-use self::nodes::Nodes;
+pub use self::nodes::NodeTable;
 use self::packets::Packets;
 use super::csv;
 use super::format::{Filter, Format, Request};
@@ -48,7 +48,7 @@ impl TableOptions {
     pub(crate) fn requests(&self) -> [Request<'_>; 4] {
         [
             (&self.series, Box::new(Series)),
-            (&self.nodes, Box::<Nodes>::default()),
+            (&self.nodes, Box::<NodeTable>::default()),
             (&self.packets, Box::<Packets>::default()),
             (&self.distances, Box::new(Distances)),
         ]

@@ -1,12 +1,12 @@
 //! A scenario that is being edited: its history, its problems, and where its nodes start. Nothing here draws.
 
-use wireless::inspect::Ranges;
-use wireless::scenario::{Action, Group, NodeRef, Problem, Routing};
-use wireless::{Point, Scenario, Simulation};
+use wireless::scenario::{Action, Group, NodeRef, Problem, Routing, Traffic};
+use wireless::{NodeId, Point, Scenario, Simulation};
 
 const MOST_UNDOS: usize = 200;
 /// The map shows no more nodes than this, so that a slip in a count does not stall the window.
 const MOST_SHOWN: u32 = 20_000;
+const MOST_FLOWS: usize = 500;
 
 /// A node, as the map shows it.
 pub(crate) struct Spot {
@@ -15,7 +15,6 @@ pub(crate) struct Spot {
     pub(crate) name: String,
     pub(crate) reference: NodeRef,
     pub(crate) at: Point,
-    pub(crate) ranges: Ranges,
 }
 
 /// A group, and one of its members or else all.
@@ -25,7 +24,12 @@ pub(crate) struct Document {
     pub(crate) scenario: Scenario,
     pub(crate) errors: Vec<Problem>,
     pub(crate) warnings: Vec<Problem>,
+    /// Its start, with a stand-in for each part that is at fault. The map draws this.
+    pub(crate) start: Simulation,
+    /// For each of that one's nodes, unless the scenario has none.
     pub(crate) spots: Vec<Spot>,
+    /// The flows from one node to another, each with its place in the traffic.
+    pub(crate) flows: Vec<(usize, NodeId, NodeId)>,
     undos: Vec<Scenario>,
     redos: Vec<Scenario>,
     /// Edits with this key are one step of the history, as the keystrokes in a field or the moves of a drag are.
@@ -38,7 +42,9 @@ impl Document {
             scenario,
             errors: Vec::new(),
             warnings: Vec::new(),
+            start: lone_node(),
             spots: Vec::new(),
+            flows: Vec::new(),
             undos: Vec::new(),
             redos: Vec::new(),
             gesture: None,
@@ -117,13 +123,14 @@ impl Document {
     }
 
     /// The nodes that a reference means.
-    pub(crate) fn spots_of(&self, reference: &NodeRef) -> impl Iterator<Item = &Spot> {
+    fn nodes_of(&self, reference: &NodeRef) -> impl Iterator<Item = NodeId> {
         let target = resolve(reference, &self.scenario.nodes);
         let name = label(reference);
-        self.spots.iter().filter(move |spot| match target {
+        let meant = (0..).map(NodeId).zip(&self.spots).filter(move |(_, spot)| match target {
             Some((group, member)) => group == spot.group && member.is_none_or(|member| member == spot.member),
             None => self.scenario.nodes[spot.group].member_of.as_ref() == Some(&name),
-        })
+        });
+        meant.map(|(node, _)| node)
     }
 
     fn review(&mut self) {
@@ -151,6 +158,7 @@ impl Document {
             if is_at_fault("radio") || is_at_fault("mac") {
                 shown.mac = Default::default();
             }
+            shown.behaviour = None;
             (shown.name, shown.count) = (None, group.count.min(room).max(1));
             shown.at = group.at.filter(|(x, y)| x.abs().max(y.abs()) <= 1e9);
             room = room.saturating_sub(shown.count);
@@ -163,21 +171,48 @@ impl Document {
             .flat_map(|(group, shown)| (0..shown.count).map(move |member| (group, member)));
         let members: Vec<(usize, u32)> = members.collect();
         let firsts: Vec<u32> = first_numbers(&self.scenario.nodes).collect();
-        self.spots = Simulation::new(stand_in).map_or(Vec::new(), |simulation| {
-            let spot = |(node, (group, member)): (_, (usize, u32))| {
-                let reference = refer(&self.scenario.nodes[group], firsts[group], Some(member));
-                Spot {
-                    group,
-                    member,
-                    name: label(&reference),
-                    reference,
-                    at: simulation.position(node),
-                    ranges: simulation.ranges(node),
-                }
-            };
-            simulation.nodes().zip(members).map(spot).collect()
-        });
+        // Only the scenario itself knows the ends that are drawn at random.
+        let is_whole = self.errors.is_empty() && room > 0 && self.scenario.nodes.iter().all(|group| group.count > 0);
+        let whole = is_whole.then(|| Simulation::new(self.scenario.clone()).ok()).flatten();
+        let (is_whole, start) = (whole.is_some(), whole.or_else(|| Simulation::new(stand_in).ok()));
+        let spot = |start: &Simulation, (node, (group, member)): (NodeId, (usize, u32))| {
+            let reference = refer(&self.scenario.nodes[group], firsts[group], Some(member));
+            Spot { group, member, name: label(&reference), reference, at: start.position(node) }
+        };
+        self.spots =
+            start.as_ref().map_or(Vec::new(), |start| start.nodes().zip(members).map(|it| spot(start, it)).collect());
+        self.start = start.unwrap_or_else(lone_node);
+        self.flows = if is_whole { self.drawn_flows() } else { self.named_flows() };
     }
+
+    fn drawn_flows(&self) -> Vec<(usize, NodeId, NodeId)> {
+        let (traffic, mut entry) = (&self.scenario.traffic, 0);
+        // Flows come in the order of their entries, and those of one entry share it.
+        let mut shared: Option<&Traffic> = None;
+        let flows = self.start.flows().map_while(|(flow, from, to)| {
+            let own = self.start.flow_plan(flow).traffic;
+            entry += usize::from(shared.replace(own).is_some_and(|last| !std::ptr::eq(last, own)));
+            entry += traffic.get(entry..)?.iter().position(|written| written == own)?;
+            Some((entry, from, to))
+        });
+        flows.filter(|(.., to)| *to != NodeId::BROADCAST).take(MOST_FLOWS).collect()
+    }
+
+    /// Those whose ends are both named, and are not drawn from among those.
+    fn named_flows(&self) -> Vec<(usize, NodeId, NodeId)> {
+        let entries = self.scenario.traffic.iter().map(Traffic::flow).enumerate().take(MOST_FLOWS);
+        let named = entries.filter(|(_, flow)| flow.pairs.is_none()).filter_map(|(entry, flow)| {
+            let to = self.nodes_of(flow.to.as_ref()?).next()?;
+            Some(self.nodes_of(flow.from.as_ref()?).map(move |from| (entry, from, to)))
+        });
+        named.flatten().take(MOST_FLOWS).collect()
+    }
+}
+
+fn lone_node() -> Simulation {
+    let mut scenario = Scenario::default();
+    scenario.nodes.push(Group::at(0.0, 0.0));
+    Simulation::new(scenario).expect("nothing is wrong with it")
 }
 
 pub(crate) fn label(reference: &NodeRef) -> String {

@@ -12,8 +12,9 @@ use wireless::{Point, Scenario};
 use self::document::Document;
 use self::form::Typing;
 use self::tools::{TOOLS, Tool};
+use crate::backdrop::Backdrop;
 use crate::controls::Control;
-use crate::scene::Camera;
+use crate::scene::Viewpoint;
 use crate::theme::Palette;
 
 /// Something on the map, by its place in the scenario's lists.
@@ -40,8 +41,7 @@ pub(crate) struct Editor {
     pub(crate) document: Document,
     /// As it was last opened or saved, if a file holds it.
     pub(crate) saved: Option<Scenario>,
-    /// As last drawn.
-    pub(crate) camera: Option<Camera>,
+    pub(crate) view: Viewpoint,
     selected: Option<Item>,
     page: Page,
     tool: Tool,
@@ -55,11 +55,12 @@ pub(crate) struct Editor {
 
 impl Editor {
     pub(crate) fn new(scenario: Scenario, is_saved: bool) -> Self {
+        let document = Document::new(scenario);
         Self {
-            saved: is_saved.then(|| scenario.clone()),
-            tool: if scenario.nodes.is_empty() { Tool::Node } else { Tool::Select },
-            document: Document::new(scenario),
-            camera: None,
+            saved: is_saved.then(|| document.scenario.clone()),
+            tool: if document.scenario.nodes.is_empty() { Tool::Node } else { Tool::Select },
+            view: Viewpoint::new(board::extent(&document)),
+            document,
             selected: None,
             page: Page::Network,
             first_click: None,
@@ -74,18 +75,16 @@ impl Editor {
     }
 
     pub(crate) fn apply(&mut self, control: Control) {
-        match (control, &mut self.camera) {
-            (Control::Undo | Control::Redo, _) => {
+        match control {
+            Control::Undo | Control::Redo => {
                 self.document.travel(control == Control::Undo);
                 (self.typing, self.first_click, self.grip) = (None, None, None);
             }
-            (Control::Delete, _) => self.delete(),
-            (Control::Deselect, _) if self.tool != Tool::Select => (self.tool, self.first_click) = (Tool::Select, None),
-            (Control::Deselect, _) => self.selected = None,
-            (Control::Fit, camera) => *camera = None,
-            (Control::ZoomIn, Some(camera)) => camera.zoom(1.4, camera.screen.center()),
-            (Control::ZoomOut, Some(camera)) => camera.zoom(1.0 / 1.4, camera.screen.center()),
-            _ => {}
+            Control::Delete => self.delete(),
+            Control::Deselect if self.tool != Tool::Select => (self.tool, self.first_click) = (Tool::Select, None),
+            Control::Deselect => self.selected = None,
+            Control::Fit => self.view.fit(board::extent(&self.document)),
+            _ => control.apply_to_view(&mut self.view),
         }
         self.forget_what_is_gone();
     }
@@ -107,15 +106,17 @@ impl Editor {
         (self.selected, self.page) = (item, Page::Network);
     }
 
-    pub(crate) fn show(&mut self, ui: &mut Ui) {
+    pub(crate) fn show(&mut self, ui: &mut Ui, backdrop: &Backdrop, has_forms: bool) {
         self.forget_what_is_gone();
         let width = ui.available_width();
         let forms = Panel::right("forms").resizable(true).default_size(390.0_f32.min(width * 0.45));
-        forms.size_range(240.0..=(width / 2.0).max(240.0)).show(ui, |ui| pages::show(ui, self));
+        if has_forms {
+            forms.size_range(240.0..=(width / 2.0).max(240.0)).show(ui, |ui| pages::show(ui, self));
+        }
         Panel::top("tools").show(ui, |ui| self.tool_bar(ui));
         Panel::bottom("problems").show(ui, |ui| self.problems(ui));
         self.forget_what_is_gone();
-        CentralPanel::no_frame().show(ui, |ui| board::show(ui, self));
+        CentralPanel::no_frame().show(ui, |ui| board::show(ui, self, backdrop));
     }
 
     fn tool_bar(&mut self, ui: &mut Ui) {

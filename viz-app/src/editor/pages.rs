@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use wireless::Scenario;
 use wireless::description::{Described, Field, Kind, Shape};
-use wireless::scenario::{Battery, Flow, Grid, Group, OwnMac, Placement, Routing, Traffic};
+use wireless::scenario::{Background, Battery, Flow, Grid, Group, OwnMac, Placement, Routing, Traffic};
 
 use super::document::label;
 use super::form::Form;
@@ -150,7 +150,7 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
                     "",
                     &fields,
                     json!(bare),
-                    json!({"battery": Battery::default()}),
+                    json!({"battery": Battery::default(), "background": Background::default()}),
                     |scenario, head: Scenario| {
                         let old = std::mem::replace(scenario, head);
                         (scenario.walls, scenario.nodes, scenario.traffic) = (old.walls, old.nodes, old.traffic);

@@ -6,6 +6,7 @@ use wireless::inspect::Reception;
 use wireless::{FrameKind, NodeId, Outcome, Packet, Simulation, Transmission, Transport};
 
 use super::{Page, facts, fate, section};
+use crate::controls::Control;
 use crate::scene::Scene;
 use crate::session::Session;
 use crate::session::recording::{Sent, packet_label};
@@ -18,7 +19,8 @@ const MOST_RADIOS: usize = 40;
 pub(super) fn actions(ui: &mut Ui, scene: &mut Scene, air: &Transmission) {
     let session = &mut scene.session;
     let label = session.recording.find(air).map_or("Frame", Sent::label);
-    ui.horizontal_wrapped(|ui| {
+    let is_large = session.simulation().nodes().len() > 100;
+    let row = ui.horizontal_wrapped(|ui| {
         ui.heading(format!("{label} {}", words::ends(session.simulation(), air.frame.sender, air.frame.receiver())));
         if !(air.start..air.end).contains(&session.now())
             && ui.button("Go to it").on_hover_text("Go to the moment when it began").clicked()
@@ -26,7 +28,12 @@ pub(super) fn actions(ui: &mut Ui, scene: &mut Scene, air: &Transmission) {
             session.playback.playing = false;
             session.seek(session.noticed(air));
         }
+        is_large && Control::Follow.button(ui, "Look there").clicked()
     });
+    if row.inner {
+        scene.map.view.followed = None;
+        scene.follow();
+    }
 }
 
 pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
@@ -56,8 +63,9 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, air: &Transmission) {
                 .reception(air, *node, [])
                 .is_some_and(|heard| heard.link.sensed && heard.outcome != Outcome::OtherChannel)
     };
-    let mut radios: Vec<(NodeId, Reception)> = simulation
-        .nodes()
+    let mut radios: Vec<(NodeId, Reception)> = page
+        .nodes_near(air.origin, air.frame.sender)
+        .into_iter()
         .filter(in_reach)
         .filter_map(|node| Some((node, simulation.reception(air, node, &around)?)))
         .collect();

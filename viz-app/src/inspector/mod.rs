@@ -1,19 +1,24 @@
-//! The inspector: all about the selected node, frame or packet, or else about the run.
+//! The inspector: all about the selected node, frame, packet or flow, or else about the run.
 
 mod fate;
+mod figures;
 mod frame;
 mod node;
 mod overview;
 mod packet;
 
 use egui::{Grid, RichText, Ui};
-use wireless::{Datagram, NodeId, Role, Transport};
+use wireless::{Datagram, FlowId, NodeId, Point, Role, Transport};
 
+use crate::scene::camera::widened;
 use crate::scene::{Scene, Selection};
 use crate::session::Session;
 use crate::session::recording::{Sent, transport_label};
 use crate::theme::Palette;
 use crate::words;
+
+/// Longer lists are cut here. Any other is listed at its ends.
+const MOST_FLOWS: usize = 60;
 
 /// A page that is being written, and what was clicked on it.
 struct Page<'a> {
@@ -39,7 +44,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         }
         Selection::Node(node) => node::actions(ui, scene, node),
         Selection::Frame(air) => frame::actions(ui, scene, &air),
-        Selection::Nothing | Selection::Packet(_) => {}
+        Selection::Nothing | Selection::Packet(_) | Selection::Flow(_) => {}
     }
     let mut page = Page { session: &scene.session, is_guided: scene.guide.is_some(), chosen: None };
     match scene.selection {
@@ -47,6 +52,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         Selection::Node(node) => node::show(ui, &mut page, node),
         Selection::Frame(air) => frame::show(ui, &mut page, &air),
         Selection::Packet(datagram) => packet::show(ui, &mut page, &datagram),
+        Selection::Flow(flow) => figures::of_flow(ui, &mut page, flow),
     }
     if let Some(chosen) = page.chosen {
         scene.select(chosen);
@@ -70,6 +76,21 @@ impl Page<'_> {
 
     fn packet_link(&mut self, ui: &mut Ui, datagram: &Datagram) {
         self.link(ui, packet_name(datagram), Selection::Packet(*datagram));
+    }
+
+    /// A flow on each line.
+    fn flow_list(&mut self, ui: &mut Ui, flows: impl Iterator<Item = (FlowId, NodeId, NodeId)>) {
+        for (flow, from, to) in flows.take(MOST_FLOWS) {
+            let ends = words::ends(self.session.simulation(), from, Some(to));
+            self.link(ui, format!("Flow {}: {ends}", flow.0), Selection::Flow(flow));
+        }
+    }
+
+    /// The nodes that could sense a frame sent from there, and maybe some more.
+    fn nodes_near(&self, place: Point, sender: NodeId) -> Vec<NodeId> {
+        // Shadowing and fading can carry a frame well beyond its mean range.
+        let reach = 10.0 * self.session.simulation().ranges(sender).sense;
+        self.session.nodes_on(widened((place, place), reach), usize::MAX).unwrap_or_default()
     }
 
     /// A frame on each line, with how long ago it began.

@@ -5,12 +5,12 @@ use wireless::inspect::{Cell, MacState, RadioState, Status, Table, TcpPhase, Tcp
 use wireless::scenario::Routing;
 use wireless::{NodeId, Time};
 
-use super::{Page, facts, section};
+use super::{Page, facts, figures, section};
 use crate::controls::Control;
 use crate::map::glyph::state_name;
 use crate::scene::Scene;
 use crate::session::recording::packet_label;
-use crate::words::{self, count};
+use crate::words;
 
 /// Longer lists are cut here.
 const MOST_ROWS: usize = 60;
@@ -26,6 +26,7 @@ pub(super) fn actions(ui: &mut Ui, scene: &mut Scene, node: NodeId) {
             (Control::SendOne, "Send a packet"),
             (Control::NewFlow, "Start a flow"),
             (Control::Lane, lane),
+            (Control::Follow, if scene.map.view.followed == Some(node) { "Stop following" } else { "Follow" }),
         ] {
             if control.button(ui, text).clicked() {
                 control.apply_to_scene(scene);
@@ -88,20 +89,11 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
             session.recording.frames.newest_first().map(|(_, sent)| sent).filter(|sent| sent.involves(node)).take(12),
         );
     });
-    section(ui, "Counters", true, |ui| {
-        let counters = session.tally().nodes[node.index()];
-        let rows = [
-            ("Frames sent", counters.frames_sent),
-            ("Frames received", counters.frames_received),
-            ("Lost here to collisions", counters.collisions),
-            ("No CTS or ACK came", counters.timeouts),
-            ("Packets made", counters.made),
-            ("Packets forwarded", counters.forwarded),
-            ("Packets delivered here", counters.delivered),
-            ("Packets dropped", counters.dropped),
-        ];
-        facts(ui, "counters", rows.map(|(name, number)| (name, count(number))));
-    });
+    let own = || simulation.flows().filter(|(_, from, to)| [*from, *to].contains(&node));
+    if own().next().is_some() {
+        section(ui, "Flows", true, |ui| page.flow_list(ui, own()));
+    }
+    section(ui, "Figures", true, |ui| figures::of_node(ui, page, node));
 }
 
 fn radio(status: Status) -> [(&'static str, String); 6] {
@@ -180,7 +172,11 @@ fn held(ui: &mut Ui, page: &mut Page, node: NodeId) {
 
 fn neighbours(ui: &mut Ui, page: &mut Page, node: NodeId) {
     let simulation = page.session.simulation();
-    let heard = simulation.nodes().filter(|other| *other != node).map(|other| (other, simulation.link(other, node)));
+    let heard = page
+        .nodes_near(simulation.position(node), node)
+        .into_iter()
+        .filter(|other| *other != node)
+        .map(|other| (other, simulation.link(other, node)));
     let mut heard: Vec<_> =
         heard.filter(|(other, link)| link.sensed && simulation.status(*other).radio != RadioState::Off).collect();
     heard.sort_by(|(_, a), (_, b)| b.power_dbm.total_cmp(&a.power_dbm));

@@ -55,6 +55,9 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page) {
     }
     ui.add_space(2.0);
     ui.weak("Click a node, a frame or a packet to ask about it. Drag a node to move it.");
+    if simulation.flows().len() > 0 {
+        section(ui, "Flows", false, |ui| page.flow_list(ui, simulation.flows()));
+    }
     if session.playback.is_blurred() {
         ui.weak("Pause or slow down to see the latest frames and packets here.");
         return;

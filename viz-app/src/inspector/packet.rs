@@ -30,6 +30,7 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, packet: &Datagram) {
     ui.heading(packet_name(packet));
     let ends = words::ends(session.simulation(), packet.source, Some(packet.destination));
     ui.weak(format!("{ends}, {} bytes, made at {}", packet.payload_bytes, words::clock(packet.created)));
+    page.link(ui, "Its flow's figures", Selection::Flow(packet.id.flow));
     if packet.created >= session.now() {
         ui.label("It has not been made yet.");
         return;

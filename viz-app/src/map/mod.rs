@@ -1,33 +1,39 @@
-//! The map: the order in which its parts are drawn, and what the pointer does on it.
+//! The map, and the order in which its parts are drawn. The editor and the gallery draw with the same parts.
 
+mod activity;
 mod air;
-mod canvas;
+pub(crate) mod canvas;
 pub(crate) mod glyph;
-mod layers;
+pub(crate) mod ground;
+pub(crate) mod layers;
 pub(crate) mod legend;
-mod nodes;
+pub(crate) mod nodes;
+pub(crate) mod obstacles;
 pub(crate) mod pairs;
-mod protocol;
+pub(crate) mod pointer;
+pub(crate) mod protocol;
 
-use egui::{CursorIcon, Painter, PointerButton, Rect, Response, Sense, Stroke, Ui, Vec2};
-use wireless::scenario::Action;
-use wireless::{NodeId, Point};
+use egui::{Color32, Painter, Pos2, Rect, Sense, Stroke, Ui, Vec2};
+use wireless::inspect::RadioState;
 
-use self::canvas::Canvas;
+use self::canvas::{Canvas, Sight};
 pub(crate) use self::layers::{LAYERS, Layer};
+use crate::backdrop::Backdrop;
+use crate::drawing::Form;
 use crate::scene::guide::Guide;
-use crate::scene::{Camera, MapView, Scene, Selection};
+use crate::scene::{Camera, LinkCache, Scene, Selection};
+use crate::session::Session;
 use crate::theme::{Fade, Palette};
 use crate::words;
 
-/// Real seconds between the commands of one drag.
-const DRAG_PERIOD: f64 = 0.04;
+/// With more nodes in view, a large field is a picture of its activity.
+const MOST_IN_SIGHT: usize = 14_000;
 
 /// One map, or one for each side. They share their view.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, backdrop: &Backdrop) {
     let (room, count, palette) = (ui.available_rect_before_wrap(), scene.sides().count(), Palette::of(ui));
     let cells = [Vec2::X, Vec2::Y].map(|along| (along, room.size() - room.size() * along * (1.0 - 1.0 / count as f32)));
-    let scale = |size: Vec2| Camera::fitting(scene.map.fitted_to, Rect::from_min_size(room.min, size), 30.0).scale;
+    let scale = |size: Vec2| scene.map.view.fitting(Rect::from_min_size(room.min, size), 30.0).scale;
     let (along, size) = cells[usize::from(scale(cells[1].1) > scale(cells[0].1))];
     let outline = |side: usize| Rect::from_min_size(room.min + size * along * side as f32, size);
     if let Some(side) = (0..count)
@@ -38,7 +44,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let active = scene.active;
     for side in (0..count).filter(|side| *side != active).chain([active]) {
         scene.swap_in(side);
-        let painter = show_side(ui, scene, outline(side), side == active);
+        show_side(ui, scene, backdrop, outline(side), side == active);
+        let painter = ui.painter_at(outline(side));
         if count > 1 {
             let stroke =
                 if side == active { Stroke::new(1.5, palette.side(side)) } else { Stroke::new(1.0, palette.faint) };
@@ -58,196 +65,156 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     }
 }
 
-fn show_side(ui: &mut Ui, scene: &mut Scene, outline: Rect, is_active: bool) -> Painter {
-    let (response, painter) =
-        (ui.interact(outline, ui.id().with(("map", scene.active)), Sense::click_and_drag()), ui.painter_at(outline));
+fn show_side(ui: &mut Ui, scene: &mut Scene, backdrop: &Backdrop, outline: Rect, is_active: bool) {
+    let response = ui.interact(outline, ui.id().with(("map", scene.active)), Sense::click_and_drag());
     response.widget_info(|| {
         egui::WidgetInfo::labeled(egui::WidgetType::Other, true, format!("Map {}", scene.session.label))
     });
     let has_captions = scene.session.simulation().nodes().len() <= 20;
-    let (view, margin) = (&mut scene.map, if has_captions { (response.rect.height() * 0.14).min(60.0) } else { 22.0 });
-    let mut camera = view
-        .camera
-        .filter(|_| !view.is_fitted)
-        .unwrap_or_else(|| Camera::fitting(view.fitted_to, response.rect, margin));
-    camera.screen = response.rect;
-    view.camera = Some(camera);
-    let canvas = Canvas::new(painter, camera, Palette::of(ui), &scene.session);
-    canvas.painter.rect_filled(response.rect, 0, canvas.palette.canvas);
-    let targets = draw(&canvas, scene, is_active);
+    let margin = if has_captions { (outline.height() * 0.14).min(60.0) } else { 22.0 };
+    let camera = scene.map.view.aim(outline, margin, Some(scene.session.simulation()));
+    let (sight, states) = look(&camera, &mut scene.session);
+    scene.map.is_from_afar = sight.is_from_afar();
+    scene.session.playback.within =
+        (scene.session.terrain.is_some() && !scene.map.is_from_afar).then(|| camera.bounds());
+
+    let mut links = std::mem::take(&mut scene.map.links[scene.active]);
+    let canvas = Canvas::new(ui, camera, scene.session.simulation(), &sight);
+    let targets = draw(&canvas, scene, backdrop, (&states, &mut links), is_active);
+    legend::scale(&canvas);
+    advise(&canvas, scene, response.hover_pos().or(response.interact_pointer_pos()));
+    canvas.finish();
+    scene.map.links[scene.active] = links;
     if is_active || scene.map.dragged.is_none() {
-        point(ui, &response, &canvas, &targets, scene);
+        pointer::point(ui, &response, (&camera, &sight, &targets), scene);
     }
-    canvas.painter
 }
 
-fn draw(canvas: &Canvas, scene: &mut Scene, is_active: bool) -> air::Targets {
-    let statuses = nodes::survey(canvas, &mut scene.session);
-    let (session, simulation) = (&scene.session, scene.session.simulation());
-    let MapView { layers: shown, links, .. } = &mut scene.map;
-    layers::field(canvas, simulation);
-    for layer in [
-        Layer::Heat,
-        Layer::Walls,
-        Layer::Trails,
-        Layer::Links,
-        Layer::Ties,
-        Layer::Routes,
-        Layer::Requests,
-        Layer::Ranges,
-        Layer::HiddenPairs,
-    ] {
-        match (layer, scene.focus) {
-            _ if !shown.contains(&layer) => {}
-            (Layer::Heat, _) => layers::heat(canvas, session),
-            (Layer::Walls, _) => layers::walls(canvas, session),
-            (Layer::Trails, _) => layers::trails(canvas, simulation),
-            (Layer::Links, _) => layers::links(canvas, session, &mut links[scene.active]),
-            (Layer::HiddenPairs, focus) => pairs::draw(canvas, simulation, focus),
-            (Layer::Ties, Some(node)) => protocol::ties(canvas, session, &[node]),
-            (Layer::Ties, None) => {
-                protocol::ties(
-                    canvas,
-                    session,
-                    scene.guide.as_ref().and_then(Guide::pointing).map_or(&[], |stop| &stop.nodes),
-                );
-            }
-            (Layer::Routes, _) => layers::routes(canvas, simulation),
-            (Layer::Requests, _) => layers::requests(canvas, session),
-            (_, Some(node)) => layers::ranges(canvas, simulation, [node].into_iter(), true),
-            (_, None)
-                if let Some(stop) = scene.guide.as_ref().map(Guide::stop).filter(|stop| !stop.nodes.is_empty()) =>
-            {
-                layers::ranges(
-                    canvas,
-                    simulation,
-                    stop.nodes.iter().copied().filter(|node| node.index() < simulation.nodes().len()),
-                    true,
-                );
-            }
-            (_, None) => layers::ranges(
-                canvas,
-                simulation,
-                canvas.visible.iter().copied().filter(|_| canvas.visible.len() <= 60),
-                false,
-            ),
-        }
-    }
+/// The picture on a card, which the pointer does nothing to.
+pub(crate) fn miniature(ui: &Ui, scene: &mut Scene, outline: Rect) {
+    let camera = scene.map.view.aim(outline, 12.0, None);
+    let (sight, states) = look(&camera, &mut scene.session);
+    let mut links = std::mem::take(&mut scene.map.links[0]);
+    let canvas = Canvas { is_miniature: true, ..Canvas::new(ui, camera, scene.session.simulation(), &sight) };
+    draw(&canvas, scene, &Backdrop::default(), (&states, &mut links), true);
+    canvas.finish();
+    scene.map.links[0] = links;
+}
 
-    let selected = if let Selection::Frame(air) = scene.selection
-        && is_active
-    {
-        Some(air)
-    } else {
-        None
+/// The nodes in view, and the state to show of each.
+fn look(camera: &Camera, session: &mut Session) -> (Sight, Vec<(RadioState, f32)>) {
+    let nodes = session.nodes_on(camera.bounds(), MOST_IN_SIGHT * if camera.is_3d() { 2 } else { 1 });
+    let sight = nodes.map(|nodes| Sight::new(camera, session.simulation(), nodes)).unwrap_or_default();
+    let states = nodes::survey(&sight, session);
+    (sight, states)
+}
+
+fn draw(
+    canvas: &Canvas,
+    scene: &Scene,
+    backdrop: &Backdrop,
+    (states, links): (&[(RadioState, f32)], &mut LinkCache),
+    is_active: bool,
+) -> air::Targets {
+    let (session, simulation, palette) = (&scene.session, canvas.simulation, canvas.palette);
+    let afar = session.terrain.as_ref().filter(|_| canvas.sight.is_from_afar());
+    ground::floor(canvas, &session.scenario, backdrop, scene.map.view.fitted_to.0, false);
+    afar.into_iter().for_each(|terrain| activity::draw(canvas, session, terrain));
+    if simulation.nodes().len() > 20 && !canvas.camera.is_3d() && !canvas.is_miniature {
+        ground::outline(canvas, simulation.bounds(), Stroke::new(1.0, palette.faint));
+    }
+    lay(canvas, scene, links);
+
+    let selected = match scene.selection {
+        Selection::Frame(air) if is_active => Some(air),
+        _ => None,
     };
-    let frames = if session.playback.is_blurred() { Vec::new() } else { air::in_view(session, selected) };
+    let mut frames = if session.playback.is_blurred() { Vec::new() } else { air::in_view(canvas, session, selected) };
+    frames.retain(|sent| afar.is_none() || selected == Some(sent.air));
     if session.playback.is_blurred() {
         air::afterglow(canvas, session);
     }
     air::reach(canvas, session, &frames);
     air::arrows(canvas, session, &frames);
-    for node in scene.guide.iter().filter_map(Guide::pointing).flat_map(|stop| &stop.nodes) {
-        let stroke = Stroke::new(1.0, canvas.palette.text.faded(canvas.palette, 0.5));
-        canvas.painter.circle(
-            canvas.place(*node),
-            canvas.radius * 2.7,
-            canvas.palette.text.faded(canvas.palette, 0.1),
-            stroke,
-        );
+    for node in
+        scene.guide.iter().filter_map(Guide::pointing).flat_map(|stop| &stop.nodes).filter(|_| !canvas.is_miniature)
+    {
+        let (fill, stroke) = (palette.text.faded(palette, 0.1), Stroke::new(1.0, palette.text.faded(palette, 0.5)));
+        canvas.pen.shape(Form::Circle, canvas.place(*node), canvas.sight.radius * 2.7, fill, stroke);
     }
-    protocol::rogues(canvas, session);
-    nodes::draw(canvas, session, &statuses, shown);
+    protocol::rogues(canvas, |node| simulation.behaviour(node));
+    nodes::draw(canvas, session, states, &scene.map.layers);
     let mut targets = air::Targets::new();
     air::marks(canvas, session, &mut targets);
-    air::tags(canvas, session.simulation(), &frames, selected, &mut targets);
+    air::tags(canvas, &frames, selected, &mut targets);
+    if let Some(air) = selected.filter(|_| canvas.sight.is_packed()) {
+        let ring = Stroke::new(1.5, palette.text);
+        canvas.pen.shape(Form::Circle, canvas.place(air.frame.sender), 6.0, Color32::TRANSPARENT, ring);
+    }
     if let Some(node) = scene.focus {
-        nodes::highlight(canvas, session, node);
-        if shown.contains(&Layer::Lazy) {
-            layers::cache(canvas, simulation, node);
+        nodes::highlight(canvas, node, &simulation.name(node));
+        if scene.map.layers.contains(&Layer::Lazy) {
+            layers::cache(canvas, node);
         }
     }
-    legend::scale_bar(&canvas.painter, canvas.camera, canvas.palette);
     targets
 }
 
-fn point(ui: &Ui, response: &Response, canvas: &Canvas, targets: &air::Targets, scene: &mut Scene) {
-    let pointer = response.hover_pos().or(response.interact_pointer_pos());
-    let node = pointer.and_then(|pointer| canvas.node_at(pointer));
-    let target = pointer
-        .and_then(|pointer| targets.iter().rfind(|(outline, _)| outline.contains(pointer)))
-        .map(|(_, target)| *target);
+/// The layers that are shown, from the bottom.
+fn lay(canvas: &Canvas, scene: &Scene, links: &mut LinkCache) {
+    use Layer::{Heat, HiddenPairs, Links, Ranges, Requests, Routes, Ties, Trails, Walls};
+    let (session, in_sight) = (&scene.session, &canvas.sight.nodes);
+    let flow = if let Selection::Flow(flow) = scene.selection { Some(flow) } else { None };
+    let pointed = scene.guide.as_ref().map_or(&[][..], |guide| &guide.stop().nodes);
+    for layer in [Heat, Walls, Trails, Links, Ties, Routes, Requests, Ranges, HiddenPairs] {
+        match (layer, scene.focus) {
+            _ if !scene.map.layers.contains(&layer) && (layer != Routes || flow.is_none()) => {}
+            (Heat, _) => layers::heat(canvas, session),
+            (Walls, _) => {
+                ground::streets(canvas, &session.scenario);
+                obstacles::draw(canvas, &session.scenario, obstacles::Picked::default());
+            }
+            (Trails, _) => layers::trails(canvas),
+            (Links, _) => layers::links(canvas, session, links),
+            (HiddenPairs, focus) => pairs::draw(canvas, focus),
+            (Ties, Some(node)) => protocol::ties(canvas, session, &[node]),
+            (Ties, None) => protocol::ties(
+                canvas,
+                session,
+                scene.guide.as_ref().and_then(Guide::pointing).map_or(&[], |stop| &stop.nodes),
+            ),
+            (Routes, _) => layers::routes(canvas, flow),
+            (Requests, _) => layers::requests(canvas, session),
+            (_, Some(node)) => layers::ranges(canvas, [node].into_iter(), true),
+            (_, None) if !pointed.is_empty() => {
+                let count = canvas.simulation.nodes().len();
+                layers::ranges(canvas, pointed.iter().copied().filter(|node| node.index() < count), true);
+            }
+            (_, None) => layers::ranges(canvas, in_sight.iter().copied().filter(|_| in_sight.len() <= 60), false),
+        }
+    }
+}
+
+/// Shows what the pointer is on, and what a click would do.
+fn advise(canvas: &Canvas, scene: &Scene, pointer: Option<Pos2>) {
+    let (simulation, palette) = (canvas.simulation, canvas.palette);
+    let hovered = pointer.and_then(|pointer| canvas.sight.node_at(pointer));
+    if let Some(node) = hovered.filter(|node| scene.focus != Some(*node) && scene.map.dragged.is_none()) {
+        nodes::highlight(canvas, node, &simulation.name(node));
+    }
     if let Some(from) = scene.new_flow_from {
-        let (what, from_name) =
-            (if scene.sends_by_hand { "packet" } else { "flow" }, words::node(scene.session.simulation(), from));
-        prompt(
-            &canvas.painter,
-            &format!("Click the destination of a {what} from {from_name}. Esc cancels."),
-            canvas.palette,
-        );
-        glyph::arrow(
-            &canvas.painter,
-            canvas.place(from),
-            pointer.unwrap_or(canvas.place(from)),
-            4.0,
-            Stroke::new(1.5, canvas.palette.text),
-        );
+        let (what, name) = (if scene.sends_by_hand { "packet" } else { "flow" }, words::node(simulation, from));
+        prompt(&canvas.painter, &format!("Click the destination of a {what} from {name}. Esc cancels."), palette);
+        pointer
+            .into_iter()
+            .for_each(|to| canvas.pen.arrow(canvas.place(from), to.into(), 4.0, Stroke::new(1.5, palette.text)));
     } else if scene.sends_by_hand && scene.guide.is_none() {
         let text = "Click a node and then its destination to send a packet. Pause first to send two at once.";
-        glyph::tag(
-            &canvas.painter,
-            canvas.camera.screen.center_top() + Vec2::Y * 16.0,
-            text,
-            canvas.palette.text,
-            canvas.palette.faint,
-        );
-    }
-    if response.drag_started_by(PointerButton::Primary) {
-        let pressed = ui.input(|input| input.pointer.press_origin());
-        scene.map.dragged = pressed.and_then(|pressed| canvas.node_at(pressed)).map(|node| (node, f64::NEG_INFINITY));
-    }
-    if let Some((node, moved_at)) = scene.map.dragged {
-        drag(ui, response, canvas, scene, node, moved_at);
-    } else if response.dragged() {
-        scene.map.pan(response.drag_delta());
-    } else if response.clicked() {
-        match (target, node) {
-            (_, Some(node)) if ui.input(|input| input.modifiers.shift) => scene.timeline.toggle_lane(node),
-            (Some(target), _) if scene.new_flow_from.is_none() => scene.select(target),
-            (_, Some(node)) => scene.click_node(node),
-            _ => scene.select(Selection::Nothing),
-        }
-    } else if target.is_some() || node.is_some() {
-        ui.ctx().set_cursor_icon(CursorIcon::PointingHand);
-        if let Some(node) = node.filter(|node| scene.focus != Some(*node)) {
-            nodes::highlight(canvas, &scene.session, node);
-        }
-    }
-    let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
-    if response.hovered() && factor != 1.0 {
-        scene.map.zoom(factor, pointer);
+        canvas.tag((canvas.camera.screen.center_top() + Vec2::Y * 16.0).into(), text, palette.text, palette.faint);
     }
 }
 
 /// Says what the next click will do.
 pub(crate) fn prompt(painter: &Painter, text: &str, palette: &Palette) {
     glyph::tag(painter, painter.clip_rect().center_top() + Vec2::Y * 16.0, text, Palette::INK, palette.transmitting);
-}
-
-fn drag(ui: &Ui, response: &Response, canvas: &Canvas, scene: &mut Scene, node: NodeId, moved_at: f64) {
-    ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
-    let (time, is_over) = (ui.input(|input| input.time), !response.dragged());
-    if let Some(pointer) = ui.input(|input| input.pointer.latest_pos())
-        && (is_over || time >= moved_at + DRAG_PERIOD)
-        && pointer.distance(canvas.place(node)) > 1.0
-    {
-        let Point { x, y } = canvas.camera.to_world(canvas.camera.screen.clamp(pointer));
-        // To the centimetre, so that the saved file is readable.
-        let to = ((x * 100.0).round() / 100.0, (y * 100.0).round() / 100.0);
-        scene.act(Action::Move { node: scene.session.simulation().reference(node), to });
-        scene.map.dragged = Some((node, time));
-    }
-    if is_over {
-        scene.map.dragged = None;
-    }
 }

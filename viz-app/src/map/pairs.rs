@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use egui::{Pos2, Rect, Shape, Stroke, Vec2};
+use egui::{Color32, Rect, Stroke, Vec2};
 use wireless::inspect::Conflict;
 use wireless::{NodeId, Simulation};
 
 use super::canvas::Canvas;
-use super::glyph;
+use crate::drawing::Form;
 use crate::theme::Fade;
 
 /// Every two links are looked at, for every drawn frame.
@@ -45,33 +45,46 @@ pub(crate) fn find(simulation: &Simulation, visible: &[NodeId], focus: Option<No
     pairs
 }
 
-pub(super) fn draw(canvas: &Canvas, simulation: &Simulation, focus: Option<NodeId>) {
-    let (pairs, palette, mut tags) = (find(simulation, &canvas.visible, focus), canvas.palette, Vec::<Rect>::new());
+pub(super) fn draw(canvas: &Canvas, focus: Option<NodeId>) {
+    let simulation = canvas.simulation;
+    let (pairs, palette, mut tags) = (find(simulation, &canvas.sight.nodes, focus), canvas.palette, Vec::<Rect>::new());
     let is_few = pairs.len() <= MOST_TAGS;
     for ((one, other), receivers) in &pairs {
         // An arc, since the receiver often stands on the straight line.
-        let (from, to) = (canvas.place(*one), canvas.place(*other));
-        let across = (to - from).normalized().rot90();
+        let Some([from, to]) = canvas.place(*one).line_in(canvas.place(*other), canvas.camera.screen.expand(2e3))
+        else {
+            continue;
+        };
+        let (across, length) = ((to.pos() - from.pos()).normalized().rot90(), from.pos().distance(to.pos()));
         let side = if (across.y > 0.0) == receivers.is_empty() { across } else { -across };
-        let bulge = side * (from.distance(to) * 0.2).clamp(14.0, 70.0);
-        let along = |share: f32| from.lerp(to, share) + bulge * 4.0 * share * (1.0 - share);
-        let points: Vec<Pos2> = (0..=24_u8).map(|step| along(f32::from(step) / 24.0)).collect();
+        let bulge = side * (length * 0.2).clamp(14.0, 70.0);
+        let along = |share: f32| from.towards(to, share.into()) + bulge * 4.0 * share * (1.0 - share);
         let colour = if receivers.is_empty() { palette.rts } else { palette.collision };
         let stroke =
             Stroke::new(if is_few { 1.8 } else { 1.0 }, colour.faded(palette, if is_few { 0.9 } else { 0.45 }));
-        canvas.painter.extend(Shape::dashed_line(&points, stroke, if receivers.is_empty() { 2.5 } else { 8.0 }, 4.0));
+        let dash = if receivers.is_empty() { 2.5 } else { 8.0 };
+        for start in (0..(length / (dash + 4.0)) as u32 + 1).map(|index| index as f32 * (dash + 4.0) / length.max(1.0))
+        {
+            canvas.pen.line(along(start), along((start + dash / length.max(1.0)).min(1.0)), stroke);
+        }
         for receiver in receivers {
-            canvas.painter.circle_stroke(canvas.place(*receiver), canvas.radius * 1.25 + 1.0, stroke);
+            canvas.pen.shape(
+                Form::Circle,
+                canvas.place(*receiver),
+                canvas.sight.radius * 1.25 + 1.0,
+                Color32::TRANSPARENT,
+                stroke,
+            );
         }
         let (names, top) =
             (receivers.iter().take(3).map(|node| simulation.name(*node)).collect::<Vec<_>>(), along(0.5));
-        if is_few && tags.iter().all(|tag| !tag.expand2(Vec2::new(40.0, 8.0)).contains(top)) {
+        if is_few && tags.iter().all(|tag| !tag.expand2(Vec2::new(40.0, 8.0)).contains(top.pos())) {
             let text = if names.is_empty() {
                 "exposed".to_owned()
             } else {
                 format!("hidden: collide at {}", names.join(", "))
             };
-            tags.push(glyph::tag(&canvas.painter, top, &text, colour, palette.canvas));
+            tags.push(canvas.tag(top, &text, colour, palette.canvas));
         }
     }
 }

@@ -1,74 +1,101 @@
-//! The built-in scenarios, each with a sketch and a line about it.
+//! The built-in scenarios, each with a moment of its run and a line about it.
 
-use airhop::builtins;
-use egui::{Painter, Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2};
-use wireless::{Point, Scenario, Simulation};
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{Receiver, channel};
 
-use crate::scene::Camera;
-use crate::theme::{Fade, Palette};
+use airhop::lesson::Stop;
+use airhop::{Builtin, Inputs, builtins};
+use egui::{Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2};
+use wireless::{Scenario, Time};
 
-const CARD: egui::Vec2 = vec2(232.0, 184.0);
+use crate::scene::Scene;
+use crate::session::Goal;
+use crate::theme::Palette;
+use crate::{map, opening, timeline};
+
+const CARD: egui::Vec2 = vec2(238.0, 232.0);
+const PICTURE_HEIGHT: f32 = 132.0;
 
 struct Card {
     name: &'static str,
     is_lesson: bool,
     scenario: Scenario,
-    bounds: (Point, Point),
-    nodes: Vec<Point>,
-    links: Vec<[Point; 2]>,
+    moment: Option<Scene>,
 }
 
 /// The built-in scenarios, without the fields that are too large to be worth watching.
-pub(crate) fn watchable() -> impl Iterator<Item = &'static airhop::Builtin> {
+pub(crate) fn watchable() -> impl Iterator<Item = &'static Builtin> {
     builtins().iter().filter(|builtin| builtin.scenario().nodes.iter().all(|group| group.count <= 10_000))
 }
 
-pub(crate) struct Gallery(Vec<Card>);
+/// A lesson at the first step that waits for a frame, or else at its last. Any other scenario once it is busy.
+fn moment(builtin: &Builtin) -> Scene {
+    let mut scene =
+        opening::open(&Inputs::of(builtin.name), true, None).expect("a test opens every built-in scenario").scene;
+    let finish = |scene: &mut Scene| scene.pass_time(None, &AtomicBool::new(false));
+    if let Some(stops) = scene.guide.as_ref().map(|guide| &guide.stops) {
+        let has_frame = |stop: &Stop| stop.frame.is_some();
+        scene.run_step(stops.iter().position(has_frame).unwrap_or(stops.len() - 1), false);
+    } else {
+        let starts = scene.session.scenario.traffic.iter().map(|traffic| traffic.flow().start.high);
+        let busy = starts.fold(0.0, f64::max).min(20.0) + 1.0;
+        scene.map.view.is_3d = !scene.session.simulation().is_flat();
+        scene.timeline.is_open = false;
+        scene.session.seek(Time::from_secs_f64(busy.min(scene.session.scenario.duration / 2.0)));
+        finish(&mut scene);
+        scene.session.search(Goal::Frame(None));
+    }
+    finish(&mut scene);
+    scene
+}
+
+pub(crate) struct Gallery {
+    cards: Vec<Card>,
+    /// In the order of the cards.
+    moments: Receiver<Scene>,
+}
 
 impl Gallery {
+    /// The moments are run on a thread, which ends early if the gallery does.
     pub(crate) fn new() -> Self {
-        let card = |builtin: &airhop::Builtin| {
-            let scenario = builtin.scenario();
-            let simulation = Simulation::new(scenario.clone()).expect("a test runs every built-in scenario");
-            let nodes: Vec<Point> = simulation.nodes().map(|node| simulation.position(node)).collect();
-            let links = simulation
-                .links()
-                .into_iter()
-                .filter(|(from, to)| from < to)
-                .map(|(from, to)| [nodes[from.index()], nodes[to.index()]]);
-            Card {
-                name: builtin.name,
-                is_lesson: builtin.is_lesson(),
-                scenario,
-                bounds: simulation.bounds(),
-                links: links.collect(),
-                nodes,
-            }
+        let card = |builtin: &Builtin| Card {
+            name: builtin.name,
+            is_lesson: builtin.is_lesson(),
+            scenario: builtin.scenario(),
+            moment: None,
         };
-        Self(watchable().map(card).collect())
+        let (sender, moments) = channel();
+        std::thread::spawn(move || watchable().try_for_each(|builtin| sender.send(moment(builtin)).ok()));
+        Self { cards: watchable().map(card).collect(), moments }
     }
 
-    /// Gives the name of the one that was chosen.
-    pub(crate) fn show(&self, ui: &mut Ui) -> Option<&'static str> {
+    pub(crate) fn is_complete(&self) -> bool {
+        self.cards.iter().all(|card| card.moment.is_some())
+    }
+
+    /// Its panel must have no fill. Gives the name of the one that was chosen.
+    pub(crate) fn show(&mut self, ui: &mut Ui) -> Option<&'static str> {
+        let blank = self.cards.iter_mut().filter(|card| card.moment.is_none());
+        blank.zip(self.moments.try_iter()).for_each(|(card, moment)| card.moment = Some(moment));
         let mut chosen = None;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing = vec2(14.0, 14.0);
-            let columns = (((ui.available_width() + 14.0) / (CARD.x + 14.0)) as usize).clamp(1, 5);
+            let columns = (((ui.available_width() + 14.0) / (CARD.x + 14.0)) as usize).clamp(1, 7);
             let indent = ((ui.available_width() - columns as f32 * (CARD.x + 14.0) + 14.0) / 2.0).max(0.0);
             ui.add_space(6.0);
             ui.vertical_centered(|ui| {
                 ui.label(RichText::new("airhop").size(34.0).strong());
                 ui.label("Watch a wireless network frame by frame. Take a lesson, choose a scenario, build your own with New, or drop a file on this window.");
             });
-            for cards in self.0.chunk_by(|a, b| a.is_lesson == b.is_lesson) {
+            for cards in self.cards.chunk_by_mut(|a, b| a.is_lesson == b.is_lesson) {
                 ui.horizontal(|ui| {
                     ui.add_space(indent);
                     ui.heading(if cards[0].is_lesson { "Lessons" } else { "Scenarios" });
                 });
-                for row in cards.chunks(columns) {
+                for row in cards.chunks_mut(columns) {
                     ui.horizontal(|ui| {
                         ui.add_space(indent);
-                        chosen = row.iter().filter(|card| card.show(ui)).last().map(|card| card.name).or(chosen);
+                        chosen = row.iter_mut().filter_map(|card| card.show(ui).then_some(card.name)).last().or(chosen);
                     });
                 }
             }
@@ -78,7 +105,7 @@ impl Gallery {
 }
 
 impl Card {
-    fn show(&self, ui: &mut Ui) -> bool {
+    fn show(&mut self, ui: &mut Ui) -> bool {
         let (outline, response) = ui.allocate_exact_size(CARD, Sense::click());
         response
             .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Open {}", self.name)));
@@ -88,11 +115,13 @@ impl Card {
         } else {
             Stroke::new(1.0, palette.faint)
         };
-        ui.painter().rect(outline, 8, palette.canvas, edge, StrokeKind::Inside);
-        let (picture, words) = outline.shrink(12.0).split_top_bottom_at_y(outline.top() + 88.0);
-        self.sketch(ui.painter(), picture, palette);
+        let (picture, words) = outline.split_top_bottom_at_y(outline.top() + PICTURE_HEIGHT);
+        if ui.is_rect_visible(picture) {
+            self.picture(ui, picture.shrink(1.0));
+        }
+        ui.painter().rect_stroke(outline, 2, edge, StrokeKind::Inside);
         let mut words = ui.new_child(
-            UiBuilder::new().max_rect(words.translate(vec2(0.0, 8.0))).layout(egui::Layout::top_down(egui::Align::Min)),
+            UiBuilder::new().max_rect(words.shrink2(vec2(10.0, 7.0))).layout(egui::Layout::top_down(egui::Align::Min)),
         );
         words.spacing_mut().item_spacing.y = 4.0;
         words.label(RichText::new(&self.scenario.title).size(15.5).strong());
@@ -100,25 +129,15 @@ impl Card {
         response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked()
     }
 
-    fn sketch(&self, painter: &Painter, room: Rect, palette: &Palette) {
-        let camera = Camera::fitting(self.bounds, room, 8.0);
-        let is_crowd = self.nodes.len() > 100;
-        for link in &self.links {
-            painter.line_segment(
-                link.map(|end| camera.to_screen(end)),
-                Stroke::new(1.0, palette.weak.faded(palette, if is_crowd { 0.07 } else { 0.25 })),
-            );
+    fn picture(&mut self, ui: &Ui, outline: Rect) {
+        match &mut self.moment {
+            Some(scene) if scene.timeline.is_open => {
+                let (above, below) = outline.split_top_bottom_at_fraction(0.54);
+                map::miniature(ui, scene, above);
+                timeline::miniature(ui, scene, below);
+            }
+            Some(scene) => map::miniature(ui, scene, outline),
+            None => _ = ui.painter().rect_filled(outline, 0, Palette::of(ui).canvas),
         }
-        for building in &self.scenario.buildings {
-            crate::map::glyph::building(painter, building, camera, palette.wall);
-        }
-        for wall in &self.scenario.walls {
-            painter.line_segment(
-                [wall.from, wall.to].map(|end| camera.to_screen(end.into())),
-                Stroke::new(1.0, palette.wall),
-            );
-        }
-        let radius = (16.0 / (self.nodes.len() as f32).sqrt()).clamp(1.1, 6.0);
-        self.nodes.iter().for_each(|node| _ = painter.circle_filled(camera.to_screen(*node), radius, palette.idle));
     }
 }

@@ -8,7 +8,7 @@ pub(crate) fn show(ui: &mut Ui) {
     ui.heading("Keys");
     egui::ScrollArea::both().max_height(ui.ctx().content_rect().height() - 150.0).show(ui, |ui| {
         ui.horizontal_top(|ui| {
-            for topics in [&CONTROLS[..3], &CONTROLS[3..4], &CONTROLS[4..]] {
+            for topics in [&CONTROLS[..3], &CONTROLS[3..5], &CONTROLS[5..]] {
                 ui.vertical(|ui| {
                     for (topic, entries) in topics {
                         ui.strong(*topic);
@@ -25,6 +25,6 @@ pub(crate) fn show(ui: &mut Ui) {
                 ui.add_space(10.0);
             }
         });
-        ui.weak("On the map and the timeline, the wheel zooms and a drag pans. Shift-click a node to keep its lane.");
+        ui.weak("The wheel zooms and a drag pans. In three dimensions a drag orbits, and pans with Shift or the right button. Shift-click a node to keep its lane.");
     });
 }

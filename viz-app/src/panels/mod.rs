@@ -7,5 +7,6 @@ pub(crate) mod plots;
 mod scores;
 pub(crate) mod settings;
 pub(crate) mod sidebar;
+pub(crate) mod study;
 pub(crate) mod toolbar;
 pub(crate) mod transport;

@@ -1,8 +1,8 @@
 //! The main settings, to change and restart with.
 
 use egui::{Button, Checkbox, ComboBox, DragValue, Grid, RichText, Ui};
+use wireless::Scenario;
 use wireless::scenario::{Custom, FreeSpace, Propagation, Routing, Rts, Shadowing, Threshold};
-use wireless::{Scenario, Simulation};
 
 use crate::scene::Scene;
 use crate::theme::Palette;
@@ -89,11 +89,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom], is_in_f
         ui.add_enabled(is_sound && differs && settings.seed == original.seed, Button::new("Compare side by side"));
     ui.weak("To compare, change a setting and keep the seed. Edit, at the top, has every setting.");
     if restart.clicked() || is_keyed || compare.clicked() {
-        let done = settings.applied_to(original.clone()).and_then(|scenario| match compare.clicked() {
-            true => scene.compare(scenario),
-            false => scene.restart(Simulation::new(scenario).map_err(|invalid| invalid.to_string())?),
-        });
-        scene.settings.problem = done.err();
+        match settings.applied_to(original.clone()) {
+            Ok(scenario) => scene.restart = Some(scene.plan_restart(scenario, compare.clicked())),
+            Err(problem) => scene.settings.problem = Some(problem),
+        }
     } else if scene.is_comparing() && ui.button("Keep only this side").clicked() {
         scene.stop_comparing();
     }

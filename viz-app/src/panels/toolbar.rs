@@ -1,50 +1,75 @@
 //! The bar at the top.
 
-use egui::{Align, Label, Layout, RichText, Ui};
+use egui::{Align, Button, Label, Layout, RichText, Ui};
 
 use crate::controls::Control;
 use crate::theme::Palette;
 
-/// `status` is a line of news, and whether it is bad. Gives the control that was clicked.
-pub(crate) fn show(
-    ui: &mut Ui,
-    title: Option<&str>,
-    is_editing: bool,
-    status: Option<(&str, bool)>,
-) -> Option<Control> {
+/// What the bar tells of the window.
+pub(crate) struct Bar<'a> {
+    pub(crate) title: String,
+    /// Whether a scenario's map is shown, and whether that is the editor's.
+    pub(crate) has_map: bool,
+    pub(crate) is_editing: bool,
+    pub(crate) is_recording: bool,
+    /// Whether there is a study to go back to.
+    pub(crate) has_study: bool,
+    /// The controls that switch something, with their names and whether it is on.
+    pub(crate) switches: Vec<(Control, &'static str, bool)>,
+    /// A line of news, and whether it is bad.
+    pub(crate) news: Option<(&'a str, bool)>,
+}
+
+/// Gives the control that was clicked.
+pub(crate) fn show(ui: &mut Ui, bar: &Bar) -> Option<Control> {
     let mut clicked = None;
-    let mut button = |ui: &mut Ui, control: Control, text: &str| {
-        if control.button(ui, text).clicked() {
+    let mut button = |ui: &mut Ui, control: Control, button: Button| {
+        if control.explain(ui.add(button)).clicked() {
             clicked = Some(control);
         }
     };
     ui.horizontal(|ui| {
-        button(ui, Control::Gallery, "Gallery");
-        button(ui, Control::Open, "Open");
-        button(ui, Control::New, "New");
-        ui.add_enabled_ui(title.is_some(), |ui| {
-            button(ui, Control::Edit, if is_editing { "Run" } else { "Edit" });
-            button(ui, Control::Save, "Save");
-            button(
-                ui,
-                if is_editing { Control::SaveAs } else { Control::Gif },
-                if is_editing { "Save as" } else { "GIF" },
-            );
-            button(ui, Control::Picture, "PNG");
+        let files = [(Control::Gallery, "Gallery"), (Control::Open, "Open"), (Control::New, "New")];
+        for (control, name) in files.into_iter().chain(bar.has_study.then_some((Control::Study, "Study"))) {
+            button(ui, control, Button::new(name));
+        }
+        ui.add_enabled_ui(bar.has_map, |ui| {
+            let (other, last) =
+                if bar.is_editing { ("Run", (Control::SaveAs, "Save as")) } else { ("Edit", (Control::Gif, "GIF")) };
+            for (control, name) in [(Control::Edit, other), (Control::Save, "Save"), last] {
+                button(ui, control, Button::new(name));
+            }
         });
+        button(ui, Control::Picture, Button::new("PNG"));
         ui.separator();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            button(ui, Control::Help, "Keys");
-            button(ui, Control::Theme, if ui.visuals().dark_mode { "Light" } else { "Dark" });
-            button(ui, Control::LargerText, "A+");
-            button(ui, Control::SmallerText, "A−");
+            let theme = if ui.visuals().dark_mode { "Light" } else { "Dark" };
+            for (control, name) in [
+                (Control::Help, "Keys"),
+                (Control::Theme, theme),
+                (Control::LargerText, "A+"),
+                (Control::SmallerText, "A−"),
+            ] {
+                button(ui, control, Button::new(name));
+            }
+            // A narrow window has only their keys.
+            if !bar.switches.is_empty() && ui.available_width() > 330.0 {
+                ui.separator();
+                bar.switches
+                    .iter()
+                    .rev()
+                    .for_each(|&(control, name, is_on)| button(ui, control, Button::new(name).selected(is_on)));
+            }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                if bar.is_recording {
+                    button(ui, Control::Deselect, Button::new("Stop"));
+                }
                 let palette = Palette::of(ui);
-                let text = match status {
+                let text = match bar.news {
                     Some((news, is_bad)) => {
                         RichText::new(news).color(if is_bad { palette.collision } else { palette.receiving })
                     }
-                    None => RichText::new(title.unwrap_or_default()).size(16.0).strong(),
+                    None => RichText::new(&bar.title).size(16.0).strong(),
                 };
                 ui.add(Label::new(text).truncate());
             });

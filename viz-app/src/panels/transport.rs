@@ -1,6 +1,6 @@
 //! The controls of time, and the bar to scrub along.
 
-use egui::{Button, RichText, Sense, Slider, Stroke, Ui, pos2, vec2};
+use egui::{Button, ProgressBar, RichText, Sense, Slider, Stroke, Ui, pos2, vec2};
 use wireless::Time;
 
 use crate::controls::Control;
@@ -52,19 +52,28 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     ui.add_space(2.0);
 }
 
-fn progress(ui: &mut Ui, scene: &Scene) {
+fn progress(ui: &mut Ui, scene: &mut Scene) {
+    let slowest = scene.sides().filter(|side| side.is_hurrying()).min_by_key(|side| side.now());
+    if let Some(session) = slowest {
+        let (from, end) = (session.playback.search_began, session.simulation().end());
+        let (text, until) =
+            if let Some(Goal::Time(time)) = session.playback.goal { ("Catching up", time) } else { ("Looking", end) };
+        let share = (session.now() - from).as_secs_f64() / (until - from).as_secs_f64().max(1e-9);
+        ui.add(ProgressBar::new(share as f32).text(format!("{text}, {:.0}%", 100.0 * share)).desired_width(150.0));
+        if Control::Deselect.button(ui, "Cancel").clicked() {
+            scene.halt();
+        }
+        return;
+    }
     let (playback, simulation) = (&scene.session.playback, scene.session.simulation());
-    let text = match playback.goal {
+    let text = match scene.focus {
         _ if simulation.is_finished() => "The run is over".to_owned(),
-        Some(Goal::Time(_)) => "Catching up…".to_owned(),
-        Some(_) if !playback.playing => "Looking…".to_owned(),
         _ if playback.playing && playback.reached < playback.wanted() * 0.9 => {
             format!("Reaching {}", words::speed(playback.reached))
         }
-        _ => match scene.focus {
-            Some(node) if !playback.playing => format!("Steps keep to {}", words::node(simulation, node)),
-            _ => return,
-        },
+        Some(node) if !playback.playing => format!("Steps keep to {}", words::node(simulation, node)),
+        None if !playback.playing && playback.within.is_some() => "Steps keep to what is in view".to_owned(),
+        _ => return,
     };
     ui.label(RichText::new(text).color(Palette::of(ui).rts));
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use airhop::lesson::{Layer, Panel, Stop};
 use wireless::{Scenario, Simulation, Time};
 
-use super::{Scene, Selection, Settings, Tab};
+use super::{Scene, Selection, Settings, Tab, extent};
 use crate::session::blame::culprit;
 use crate::session::{Playback, SPEEDS, Session};
 
@@ -128,8 +128,8 @@ impl Scene {
         (self.others, self.active, self.is_unsaved, self.new_flow_from) = (sessions.collect(), 0, false, None);
         self.settings = Settings::new(&self.session.scenario);
         self.map.forget_links();
-        self.map.fit(self.session.simulation());
-        self.others.iter().for_each(|other| self.map.fit_also(other.simulation()));
+        self.map.view.fit(extent(self.session.simulation()));
+        self.others.iter().for_each(|other| self.map.view.fit_also(extent(other.simulation())));
     }
 
     /// Ends a step that has got to its stop.

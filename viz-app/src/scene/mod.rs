@@ -1,11 +1,12 @@
 //! An open scenario, and how it is being looked at.
 
-mod camera;
+pub(crate) mod camera;
 pub(crate) mod guide;
 mod map_view;
 mod settings;
 mod sides;
 mod timeline;
+mod viewpoint;
 
 use wireless::inspect::RadioState;
 use wireless::scenario::{Action, Flow, Traffic};
@@ -15,7 +16,9 @@ pub(crate) use self::camera::Camera;
 use self::guide::Guide;
 pub(crate) use self::map_view::{LinkCache, MapView};
 use self::settings::Settings;
+pub(crate) use self::sides::Restart;
 pub(crate) use self::timeline::{Timeline, ZOOM};
+pub(crate) use self::viewpoint::{Viewpoint, extent};
 use crate::session::Session;
 
 /// What the inspector shows.
@@ -26,6 +29,7 @@ pub(crate) enum Selection {
     Node(NodeId),
     Frame(Transmission),
     Packet(Datagram),
+    Flow(FlowId),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -56,6 +60,8 @@ pub(crate) struct Scene {
     /// The one flow that the plots keep to.
     pub(crate) plotted: Option<FlowId>,
     pub(crate) settings: Settings,
+    /// What the user has asked for, until the workbench sees to it.
+    pub(crate) restart: Option<Restart>,
     /// Whether the user has done something to the network that no file holds.
     pub(crate) is_unsaved: bool,
     /// Whether it was restarted with other settings. That is too little to ask about, until it goes to the editor.
@@ -79,6 +85,7 @@ impl Scene {
             timeline: Timeline::new(session.simulation()),
             plotted: None,
             settings: Settings::new(&session.scenario),
+            restart: None,
             is_unsaved: false,
             is_changed: false,
             session,
@@ -91,6 +98,7 @@ impl Scene {
         match selection {
             Selection::Nothing => self.focus = None,
             Selection::Node(node) => self.focus = Some(node),
+            Selection::Flow(_) => {}
             Selection::Frame(_) | Selection::Packet(_) => self.session.playback.playing = false,
         }
     }
@@ -113,15 +121,19 @@ impl Scene {
         }
     }
 
-    /// Runs the same nodes afresh, and keeps the view.
-    pub(crate) fn restart(&mut self, simulation: Simulation) -> Result<(), String> {
-        self.session = self.session.restarted(simulation, self.settings.keeps_commands)?;
-        (self.others, self.active, self.guide, self.is_changed) = (Vec::new(), 0, None, true);
-        self.settings = Settings::new(&self.session.scenario);
-        self.is_unsaved &= self.session.command_count() > 0;
-        self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);
-        self.map.forget_links();
-        Ok(())
+    /// Keeps what is selected in the middle of the map, or stops doing so.
+    pub(crate) fn follow(&mut self) {
+        let simulation = self.session.simulation();
+        let node = match self.selection {
+            Selection::Frame(air) => Some(air.frame.receiver().unwrap_or(air.frame.sender)),
+            Selection::Flow(flow) => simulation.flows().nth(flow.index()).map(|(_, from, _)| from),
+            _ => self.focus,
+        };
+        match node.filter(|node| self.map.view.followed != Some(*node)) {
+            Some(node) => self.map.view.follow(node, 1.2 * simulation.ranges(node).sense),
+            None if self.map.view.followed.take().is_some() => {}
+            None => self.session.refusal = Some("Select a node or a frame first.".to_owned()),
+        }
     }
 
     pub(crate) fn toggle_radio(&mut self, node: NodeId) {

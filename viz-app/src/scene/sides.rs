@@ -1,11 +1,39 @@
 //! Runs side by side, on one clock. The scene's own session leads, and is the one that is inspected.
 
+use std::sync::atomic::AtomicBool;
+
 use serde_json::Value;
-use wireless::scenario::Action;
-use wireless::{Scenario, Simulation, Transmission};
+use wireless::scenario::{Action, Command};
+use wireless::{Scenario, Simulation, Time};
 
 use super::{Scene, Selection};
-use crate::session::Session;
+use crate::session::{Leash, Session};
+
+/// Runs to start afresh. A large one takes seconds to build, so that needs no scene.
+pub(crate) struct Restart {
+    /// One, or two to compare.
+    scenarios: Vec<Scenario>,
+    commands: Vec<(Time, Command)>,
+}
+
+impl Restart {
+    pub(crate) fn build(self) -> Result<Vec<Session>, String> {
+        let labels = if let [one, other] = &self.scenarios[..] { differences(one, other) } else { Default::default() };
+        let start = |(scenario, label): (Scenario, String)| {
+            let simulation = Simulation::new(scenario).map_err(|invalid| invalid.to_string())?;
+            let mut session = Session::replaying(simulation, &self.commands)?;
+            session.label = label;
+            Ok(session)
+        };
+        let sessions: Vec<Session> =
+            self.scenarios.into_iter().zip(labels).map(start).collect::<Result<_, String>>()?;
+        let size = |session: &Session| (session.simulation().nodes().len(), session.simulation().end());
+        if sessions.iter().any(|session| size(session) != size(&sessions[0])) {
+            return Err("Runs side by side need the same number of nodes, and the same duration.".to_owned());
+        }
+        Ok(sessions)
+    }
+}
 
 impl Scene {
     /// From left to right.
@@ -42,18 +70,34 @@ impl Scene {
         }
     }
 
-    /// Lets real time pass, or with `None` only hurries on to a goal. Gives the frame that a search has found.
-    pub(crate) fn pass_time(&mut self, seconds: Option<f64>) -> Option<Transmission> {
+    /// Lets real time pass, or with `None` only hurries on to a goal. It stops soon after it `is_recalled`.
+    pub(crate) fn pass_time(&mut self, seconds: Option<f64>, is_recalled: &AtomicBool) {
         // Silence on one side says nothing of the others.
         self.session.playback.skips_idle &= !self.is_comparing();
         let found = match seconds {
             _ if self.others.iter().any(|other| other.playback.goal.is_some()) => None,
-            Some(seconds) => self.session.update(seconds),
-            None => self.session.hurry(),
+            Some(seconds) => self.session.update(seconds, Leash::new(is_recalled)),
+            None => self.session.pursue(Leash::new(is_recalled)),
         };
-        self.others.iter_mut().for_each(|other| other.follow(&self.session));
+        self.others.iter_mut().for_each(|other| other.follow(&self.session, Leash::new(is_recalled)));
         self.guide_on();
-        found
+        self.selection = found.map_or(self.selection, Selection::Frame);
+    }
+
+    /// Stops hurrying, at the time that the slowest side has got to.
+    pub(crate) fn halt(&mut self) {
+        let slowest = self.sides().map(Session::now).min().unwrap_or_default();
+        self.others.iter_mut().chain([&mut self.session]).for_each(Session::halt);
+        self.session.seek(slowest);
+    }
+
+    /// Changes the background, on every side.
+    pub(crate) fn redecorate(&mut self, change: impl FnOnce(&mut Scenario)) {
+        change(&mut self.session.scenario);
+        self.others
+            .iter_mut()
+            .for_each(|other| other.scenario.background.clone_from(&self.session.scenario.background));
+        self.is_unsaved = true;
     }
 
     pub(super) fn act_on_all(&mut self, action: &Action) -> Result<(), String> {
@@ -64,20 +108,31 @@ impl Scene {
         self.others.iter_mut().try_for_each(|other| other.act(action.clone()))
     }
 
-    /// Starts this run afresh, with another beside it.
-    pub(crate) fn compare(&mut self, other: Scenario) -> Result<(), String> {
-        let labels = differences(&self.session.scenario, &other);
-        let [own, other] = [self.session.scenario.clone(), other]
-            .map(|scenario| Simulation::new(scenario).map_err(|invalid| invalid.to_string()));
-        let (own, other) = (own?, other?);
-        if (own.nodes().len(), own.end()) != (other.nodes().len(), other.end()) {
-            return Err("Runs side by side need the same number of nodes, and the same duration.".to_owned());
+    /// For running a scenario afresh, in place of this one or `beside` it.
+    pub(crate) fn plan_restart(&self, scenario: Scenario, beside: bool) -> Restart {
+        let scenarios = beside.then(|| self.session.scenario.clone()).into_iter().chain([scenario]).collect();
+        let commands = if self.settings.keeps_commands { self.session.commands().to_vec() } else { Vec::new() };
+        Restart { scenarios, commands }
+    }
+
+    /// Takes the runs that a restart has built, and keeps the view.
+    pub(crate) fn adopt(&mut self, mut sessions: Vec<Session>) {
+        let old = std::mem::replace(&mut self.session, sessions.remove(0));
+        let playback = &mut self.session.playback;
+        playback.change_speed(old.playback.speed as isize - playback.speed as isize);
+        playback.skips_idle = old.playback.skips_idle;
+        crate::chore::discard((old, std::mem::replace(&mut self.others, sessions)));
+        (self.active, self.guide, self.is_changed, self.new_flow_from) = (0, None, true, None);
+        self.settings = super::Settings::new(&self.session.scenario);
+        self.is_unsaved &= self.session.command_count() > 0;
+        let count = self.session.simulation().nodes().len();
+        self.focus.take_if(|node| node.index() >= count);
+        self.timeline.lanes.retain(|node| node.index() < count);
+        self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);
+        self.map.forget_links();
+        if self.is_comparing() {
+            self.tab = super::Tab::Plots;
         }
-        self.restart(own)?;
-        self.others = vec![self.session.restarted(other, true)?];
-        [self.session.label, self.others[0].label] = labels;
-        self.tab = super::Tab::Plots;
-        Ok(())
     }
 
     pub(crate) fn stop_comparing(&mut self) {

@@ -28,7 +28,8 @@ const GLOWS: [(RadioState, f32, f32); 7] = [
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Glow {
-    last: [Option<Time>; GLOWS.len()],
+    /// Zero stands for never, since a million of these must be small.
+    last: [Time; GLOWS.len()],
     /// Its latest data frame: when, to whom, and whether it carried an application's packet.
     pub(crate) last_packet: Option<(Time, Option<NodeId>, bool)>,
 }
@@ -37,8 +38,8 @@ impl Glow {
     /// The state to show, and how strongly, where activity fades out over `fade`.
     pub(crate) fn shown(&self, now: Time, fade: Time) -> (RadioState, f32) {
         let lit = GLOWS.iter().zip(self.last).filter_map(|((state, weight, share), last)| {
-            let left = 1.0 - (1.0 - freshness(last?, now, fade)) / share;
-            (left > 0.0).then_some((*state, weight * left))
+            let left = 1.0 - (1.0 - freshness(last, now, fade)) / share;
+            (left > 0.0 && last > Time::ZERO).then_some((*state, weight * left))
         });
         lit.max_by(|a, b| a.1.total_cmp(&b.1))
             .map_or((RadioState::Idle, 0.6), |(state, brightness)| (state, (brightness * 1.5).min(1.0)))
@@ -54,7 +55,7 @@ impl Glow {
     }
 
     fn light(&mut self, cause: Cause, now: Time) {
-        self.last[cause as usize] = Some(now);
+        self.last[cause as usize] = now;
     }
 }
 

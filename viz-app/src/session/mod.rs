@@ -2,30 +2,34 @@
 
 pub(crate) mod afterglow;
 pub(crate) mod blame;
+mod leash;
 mod playback;
 pub(crate) mod recording;
 mod snapshots;
 pub(crate) mod tally;
+pub(crate) mod terrain;
 #[cfg(test)]
 mod tests;
 
-use std::time::Instant;
-
 use wireless::scenario::{Action, Command};
-use wireless::{Observation, Scenario, Simulation, Time};
+use wireless::{NodeId, Observation, Point, Scenario, Simulation, Time};
 
 use self::afterglow::Glow;
+pub(crate) use self::leash::Leash;
 pub(crate) use self::playback::{Goal, Playback, SPEEDS};
 use self::recording::Recording;
 pub(crate) use self::snapshots::BUDGET_BYTES;
 use self::snapshots::Snapshots;
 use self::tally::Tally;
+use self::terrain::Terrain;
 
 const TICK: Time = Time::from_nanos(1);
 /// After a long jump, this much before it is run again, so that there is a past to show.
 const RUN_UP: Time = Time::from_secs(1);
 /// Events between looks at the wall clock.
 const BATCH: u64 = 250;
+/// With more nodes, the time for which each is busy is not counted, since that asks every bystander about every frame.
+const MOST_CLOCKED: usize = 2_000;
 
 /// All that a snapshot holds. It is only ever copied between two instants, with no event at its own time yet run.
 #[derive(Clone)]
@@ -49,6 +53,8 @@ pub(crate) struct Session {
     pub(crate) scenario: Scenario,
     pub(crate) recording: Recording,
     pub(crate) glows: Vec<Glow>,
+    /// Of a large field.
+    pub(crate) terrain: Option<Terrain>,
     pub(crate) playback: Playback,
     /// Why the last thing that the user tried came to nothing.
     pub(crate) refusal: Option<String>,
@@ -64,12 +70,16 @@ pub(crate) struct Session {
 impl Session {
     pub(crate) fn new(mut simulation: Simulation) -> Self {
         simulation.observe(true);
+        if simulation.nodes().len() <= MOST_CLOCKED {
+            simulation.keep_airtime();
+        }
         let scenario = simulation.scenario();
         let run = Run { tally: Tally::new(&simulation), simulation, commands_given: 0 };
         Self {
             label: String::new(),
             recording: Recording::default(),
             glows: vec![Glow::default(); run.simulation.nodes().len()],
+            terrain: Terrain::of(&run.simulation),
             playback: Playback::new(&scenario),
             refusal: None,
             frontier: Time::ZERO,
@@ -81,20 +91,19 @@ impl Session {
         }
     }
 
-    /// A fresh run, in which what the user did in this one is done again if `replays`.
-    pub(crate) fn restarted(&self, simulation: Simulation, replays: bool) -> Result<Self, String> {
+    /// A fresh run, in which what the user did in another is done again.
+    pub(crate) fn replaying(simulation: Simulation, commands: &[(Time, Command)]) -> Result<Self, String> {
         let mut session = Self::new(simulation);
-        session.playback.change_speed(self.playback.speed as isize - session.playback.speed as isize);
-        session.playback.skips_idle = self.playback.skips_idle;
-        if replays {
-            if !self.commands.is_empty() {
-                let mut whole = session.scenario.clone();
-                whole.commands.extend(self.commands.iter().map(|(_, command)| command.clone()));
-                Simulation::new(whole).map_err(|invalid| format!("What you did cannot be replayed: {invalid}"))?;
-            }
-            session.commands.clone_from(&self.commands);
+        session.commands = commands.to_vec();
+        if !commands.is_empty() {
+            Simulation::new(session.edited_scenario())
+                .map_err(|invalid| format!("What you did cannot be replayed: {invalid}"))?;
         }
         Ok(session)
+    }
+
+    pub(crate) fn commands(&self) -> &[(Time, Command)] {
+        &self.commands
     }
 
     pub(crate) fn simulation(&self) -> &Simulation {
@@ -107,6 +116,14 @@ impl Session {
 
     pub(crate) fn now(&self) -> Time {
         self.run.simulation.now()
+    }
+
+    /// All nodes on that ground and maybe some more, in order. A large field gives none if they are more than `most`.
+    pub(crate) fn nodes_on(&self, ground: (Point, Point), most: usize) -> Option<Vec<NodeId>> {
+        match &self.terrain {
+            Some(terrain) => terrain.nodes_on(ground, most, self.simulation()),
+            None => Some(self.simulation().nodes().collect()),
+        }
     }
 
     pub(crate) fn snapshot_bytes(&self) -> u64 {
@@ -150,28 +167,28 @@ impl Session {
         let (now, whole_from) = (self.now(), self.recording.whole_from);
         let nearest = self.snapshots.before(time);
         let start = nearest.simulation.now();
-        if time < now && whole_from <= start.min(time - RUN_UP) {
+        let restored = if time < now && whole_from <= start.min(time - RUN_UP) {
             self.recording.cut(start);
-            self.run = nearest.clone();
+            nearest
         } else {
             let earlier = self.snapshots.before(time - RUN_UP);
             if time >= now && earlier.simulation.now() <= now {
                 return;
             }
             self.recording = Recording::starting(earlier.simulation.now());
-            self.run = earlier.clone();
+            earlier
+        };
+        let past = std::mem::replace(&mut self.run, restored.clone());
+        if let Some(terrain) = &mut self.terrain {
+            terrain.forget();
+            crate::chore::discard(past);
         }
         self.glows.fill(Glow::default());
     }
 
-    /// Runs to `target`, or to the instant of an observation that `is_sought`, or until the wall clock's `deadline`.
-    /// Tells whether it stopped for the clock.
-    fn advance(
-        &mut self,
-        target: Time,
-        deadline: Option<Instant>,
-        mut is_sought: impl FnMut(&Observation) -> bool,
-    ) -> bool {
+    /// Runs to `target`, or to the instant of an observation that `is_sought`, or until the `leash` is pulled.
+    /// Tells whether it stopped for that.
+    fn advance(&mut self, target: Time, leash: Option<Leash>, mut is_sought: impl FnMut(&Observation) -> bool) -> bool {
         let target = target.min(self.run.simulation.end());
         let batch = if self.playback.is_searching() { 1 } else { BATCH };
         let (mut is_found, mut is_late) = (false, false);
@@ -185,7 +202,7 @@ impl Session {
             let limit = next_command.map_or(target, |(given, _)| target.min(*given));
             let has_more = self.run.simulation.advance(limit, batch);
             is_found = self.take_observations(&mut is_sought);
-            is_late = deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            is_late = leash.is_some_and(Leash::is_pulled);
             let wants_snapshot = self.snapshots.is_due(&self.run);
             if has_more && (is_found || is_late || wants_snapshot) {
                 self.run.simulation.run_until(self.now() + TICK);
@@ -196,6 +213,7 @@ impl Session {
             }
         }
         self.run.tally.cover(self.run.simulation.now());
+        self.terrain.iter_mut().for_each(|terrain| terrain.keep_up(&self.run.simulation));
         self.frontier = self.frontier.max(self.now());
         is_late && !is_found && self.now() < target
     }
@@ -207,6 +225,7 @@ impl Session {
             self.run.tally.add(&seen, &self.run.simulation);
             self.recording.add(&seen);
             afterglow::add(&mut self.glows, &seen);
+            self.terrain.iter_mut().for_each(|terrain| terrain.add(&seen, &self.run.simulation));
             is_found |= is_sought(&seen);
         }
         is_found

@@ -1,19 +1,15 @@
 //! How simulated time follows the wall clock: playing, stepping and seeking.
 
-use std::time::{Duration, Instant};
-
 use wireless::scenario::Routing;
-use wireless::{Event, NodeId, Observation, Scenario, Time, Transmission};
+use wireless::{Event, NodeId, Observation, Point, Scenario, Time, Transmission};
 
 use super::recording::Sent;
-use super::{Session, TICK};
+use super::{Leash, Session, TICK};
 
 /// Simulated seconds for each real one.
 pub(crate) const SPEEDS: [f64; 14] =
     [1e-4, 1.0 / 3e3, 1e-3, 1.0 / 300.0, 1e-2, 1.0 / 30.0, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, f64::INFINITY];
 
-/// The most that the core may take of one drawn frame, so that the window stays responsive.
-const WORK_LIMIT: Duration = Duration::from_millis(25);
 /// Real seconds for which activity stays in view.
 const FADE_SECONDS: f64 = 0.8;
 
@@ -38,10 +34,14 @@ pub(crate) struct Playback {
     pub(crate) goal: Option<Goal>,
     /// Playing goes no further than this.
     pub(crate) pause_at: Time,
-    /// Where the latest search set out.
-    search_began: Time,
+    /// Steps keep to frames that are sent on this ground.
+    pub(crate) within: Option<(Point, Point)>,
+    /// Where the run set out for its goal.
+    pub(crate) search_began: Time,
     /// A search has found that no frame begins after this, so there is nothing to skip to.
     pub(super) silent_from: Time,
+    /// The shifts in a row that have not got it there.
+    late_shifts: u32,
     /// Simulated and real seconds since `reached` was last set.
     measured: (f64, f64),
 }
@@ -60,8 +60,10 @@ impl Playback {
             reached: wanted,
             goal: None,
             pause_at: Time::NEVER,
+            within: None,
             search_began: Time::ZERO,
             silent_from: Time::NEVER,
+            late_shifts: 0,
             measured: (0.0, 0.0),
         }
     }
@@ -96,6 +98,11 @@ impl Session {
         self.playback.playing || self.playback.goal.is_some()
     }
 
+    /// Whether it has been on its way to a goal for long enough to be noticed.
+    pub(crate) fn is_hurrying(&self) -> bool {
+        self.playback.goal.is_some() && self.playback.late_shifts > 8
+    }
+
     pub(crate) fn toggle_play(&mut self) {
         self.playback.playing = !self.playback.playing && !self.playback.is_searching();
         if self.playback.is_searching() {
@@ -106,11 +113,13 @@ impl Session {
     }
 
     pub(crate) fn seek(&mut self, time: Time) {
-        let time = time.min(self.simulation().end());
-        if time != self.now() {
-            self.prepare_for(time);
-        }
-        self.playback.goal = Some(Goal::Time(time));
+        (self.playback.goal, self.playback.search_began) =
+            (Some(Goal::Time(time.min(self.simulation().end()))), self.now());
+    }
+
+    /// Gives up its goal, and pauses where it has got to.
+    pub(crate) fn halt(&mut self) {
+        (self.playback.playing, self.playback.goal) = (false, None);
     }
 
     /// Pauses, and looks for something ahead.
@@ -121,7 +130,10 @@ impl Session {
     /// Pauses at the last frame that began before the one in view, anywhere or from or to one node.
     pub(crate) fn step_back(&mut self, node: Option<NodeId>) -> Option<Transmission> {
         let now = if let Some(Goal::Time(time)) = self.playback.goal { time } else { self.now() };
-        let is_wanted = |sent: &&Sent| self.noticed(&sent.air) < now && node.is_none_or(|node| sent.involves(node));
+        let is_wanted = |sent: &&Sent| {
+            self.noticed(&sent.air) < now
+                && node.map_or(is_within(&sent.air, self.playback.within), |node| sent.involves(node))
+        };
         let found = self.recording.frames.newest_first().map(|(_, sent)| sent).find(is_wanted).map(|sent| sent.air);
         self.playback.playing = false;
         self.seek(found.map_or(self.recording.whole_from, |air| self.noticed(&air)));
@@ -134,39 +146,33 @@ impl Session {
     }
 
     /// Lets `seconds` of real time pass. Gives the frame that a search has found, if one has.
-    pub(crate) fn update(&mut self, seconds: f64) -> Option<Transmission> {
-        let deadline = Some(Instant::now() + WORK_LIMIT);
+    pub(crate) fn update(&mut self, seconds: f64, leash: Leash) -> Option<Transmission> {
         if self.playback.goal.is_none() && self.playback.playing {
-            self.play(seconds, deadline);
+            self.play(seconds, leash);
         }
-        let found = self.pursue(deadline);
-        if self.simulation().is_finished() {
-            (self.playback.playing, self.playback.goal) = (false, None);
+        let found = self.pursue(leash);
+        if self.simulation().is_finished() && self.playback.goal.is_none() {
+            self.halt();
         }
         found.filter(|_| !self.playback.playing)
     }
 
     /// Keeps to another session's clock.
-    pub(crate) fn follow(&mut self, leader: &Self) {
+    pub(crate) fn follow(&mut self, leader: &Self, leash: Leash) {
         let target = if let Some(Goal::Time(time)) = leader.playback.goal { time } else { leader.now() };
         let is_on_its_way = self.playback.goal == Some(Goal::Time(target));
         self.playback = Playback { goal: self.playback.goal, ..leader.playback.clone() };
         if !is_on_its_way {
             self.seek(target);
         }
-        self.pursue(Some(Instant::now() + WORK_LIMIT));
+        self.pursue(leash);
     }
 
-    /// Goes on towards a goal, and otherwise stands still.
-    pub(crate) fn hurry(&mut self) -> Option<Transmission> {
-        self.pursue(Some(Instant::now() + WORK_LIMIT * 8))
-    }
-
-    fn play(&mut self, seconds: f64, deadline: Option<Instant>) {
+    fn play(&mut self, seconds: f64, leash: Leash) {
         let (before, speed) = (self.now(), self.playback.wanted());
         // A stall is not made up for with a leap.
         let target = before + Time::from_secs_f64(speed * seconds.clamp(1e-4, 0.25));
-        self.advance(target.min(self.playback.pause_at), deadline, |_| false);
+        self.advance(target.min(self.playback.pause_at), Some(leash), |_| false);
         let (simulated, real) = &mut self.playback.measured;
         (*simulated, *real) = (*simulated + (self.run.simulation.now() - before).as_secs_f64(), *real + seconds);
         if *real >= 0.5 {
@@ -184,7 +190,7 @@ impl Session {
     /// A search that reached the end goes back to where it set out, so that the user can still change the network.
     fn give_up(&mut self, goal: Goal) {
         let began = self.playback.search_began;
-        if goal == Goal::Frame(None) {
+        if goal == Goal::Frame(None) && self.playback.within.is_none() {
             self.playback.silent_from = began;
         }
         if !self.playback.playing {
@@ -194,14 +200,20 @@ impl Session {
         self.seek(began);
     }
 
-    fn pursue(&mut self, deadline: Option<Instant>) -> Option<Transmission> {
+    /// Goes on towards a goal, and otherwise stands still.
+    pub(crate) fn pursue(&mut self, leash: Leash) -> Option<Transmission> {
         let goal = self.playback.goal?;
-        let mut found = None;
+        let (mut found, within) = (None, self.playback.within.filter(|_| !self.playback.playing));
         let target = if let Goal::Time(time) = goal { time } else { Time::NEVER };
-        let is_late = self.advance(target, deadline, |seen| {
-            found = found.or_else(|| sought(goal, seen));
+        if target != Time::NEVER && target != self.now() {
+            self.prepare_for(target);
+            self.playback.search_began = self.playback.search_began.min(self.now());
+        }
+        let is_late = self.advance(target, Some(leash), |seen| {
+            found = found.or_else(|| sought(goal, seen).filter(|air| is_within(air, within)));
             found.is_some()
         });
+        self.playback.late_shifts = if is_late { self.playback.late_shifts.saturating_add(1) } else { 0 };
         if !is_late {
             self.playback.goal = None;
         }
@@ -212,6 +224,11 @@ impl Session {
         }
         found
     }
+}
+
+fn is_within(air: &Transmission, ground: Option<(Point, Point)>) -> bool {
+    ground
+        .is_none_or(|(low, high)| (low.x..=high.x).contains(&air.origin.x) && (low.y..=high.y).contains(&air.origin.y))
 }
 
 fn sought(goal: Goal, seen: &Observation) -> Option<Transmission> {

@@ -110,6 +110,11 @@ impl<T> Track<T> {
     pub(crate) fn newest_first(&self) -> impl Iterator<Item = (Time, &T)> + Clone {
         self.since(Time::ZERO).rev()
     }
+
+    /// The time of the entry that has so many after it.
+    pub(crate) fn time_before(&self, later: usize) -> Option<Time> {
+        Some(self.0[self.0.len().checked_sub(later + 1)?].0)
+    }
 }
 
 /// One step of a route request's spread.

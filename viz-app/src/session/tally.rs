@@ -3,27 +3,18 @@
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
+use airhop::NodeTable;
 use wireless::{
-    Cause, Event, FlowId, FrameKind, MacChange, NodeId, Observation, Outcome, PacketId, PacketStep, Role, Simulation,
-    Time, Transport,
+    Cause, Event, FlowId, FrameKind, NodeId, Observation, Outcome, PacketId, PacketStep, Role, Simulation, Time,
+    Transport,
 };
 
 /// When a series has more bins than this, its bins are joined in pairs.
 const MOST_BINS: u64 = 120;
+/// Along the field's diagonal.
+const MOST_HEAT_SQUARES: f64 = 200.0;
 const MOST_WINDOWS: usize = 1_500;
 const FIRST_BIN: Time = Time::from_millis(20);
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Counters {
-    pub(crate) frames_sent: u64,
-    pub(crate) frames_received: u64,
-    pub(crate) collisions: u64,
-    pub(crate) timeouts: u64,
-    pub(crate) made: u64,
-    pub(crate) forwarded: u64,
-    pub(crate) delivered: u64,
-    pub(crate) dropped: u64,
-}
 
 /// What happened during one stretch of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -76,7 +67,7 @@ pub(crate) fn sum(bins: &[Bin]) -> Bin {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tally {
-    pub(crate) nodes: Vec<Counters>,
+    pub(crate) nodes: NodeTable,
     pub(crate) frames: u64,
     pub(crate) deaths: u64,
     /// When each TCP segment that has yet to arrive was first made. Its delay runs from then.
@@ -99,8 +90,9 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(super) fn new(simulation: &Simulation) -> Self {
+        let (low, high) = simulation.bounds();
         Self {
-            nodes: vec![Counters::default(); simulation.nodes().len()],
+            nodes: NodeTable::new(simulation),
             frames: 0,
             deaths: 0,
             segments: BTreeMap::new(),
@@ -113,28 +105,26 @@ impl Tally {
             flows: Vec::new(),
             windows: BTreeMap::new(),
             heat: BTreeMap::new(),
-            heat_square: simulation.ranges(NodeId(0)).receive / 4.0,
+            heat_square: (simulation.ranges(NodeId(0)).receive / 4.0).max(low.distance(high) / MOST_HEAT_SQUARES),
         }
     }
 
     pub(super) fn add(&mut self, seen: &Observation, simulation: &Simulation) {
         let (time, nothing) = (seen.time, Bin::default());
+        self.nodes.add(seen, simulation);
         match seen.event {
             Event::FrameStarted { transmission, .. } if transmission.frame.kind != FrameKind::Noise => {
                 self.frames += 1;
                 if transmission.frame.is_at_data_rate() {
                     self.rates = (self.rates.0 + 1, self.rates.1 + transmission.frame.rate_mbps());
                 }
-                self.nodes[transmission.frame.sender.index()].frames_sent += 1;
             }
             Event::FrameEnded { transmission, ref outcomes, collision, .. } => {
                 self.bit_errors += u64::from(outcomes.iter().any(|(_, outcome)| *outcome == Outcome::BitErrors));
                 self.hidden += u64::from(collision == Some(Cause::Hidden));
                 self.same_slot += u64::from(collision == Some(Cause::SameSlot));
                 for &(node, outcome) in outcomes {
-                    self.nodes[node.index()].frames_received += u64::from(outcome == Outcome::Decoded);
                     if outcome.is_collision() {
-                        self.nodes[node.index()].collisions += 1;
                         let place = simulation.past_position(node, time).unwrap_or_else(|| simulation.position(node));
                         let square = |metres: f64| (metres / self.heat_square).round() as i32;
                         *self.heat.entry((square(place.x), square(place.y))).or_default() += 1;
@@ -144,9 +134,6 @@ impl Tally {
                     self.count(time, transmission.frame.flow, Bin { collisions: 1, ..nothing });
                 }
             }
-            Event::Mac { node, change: MacChange::NoCts | MacChange::NoAck, .. } => {
-                self.nodes[node.index()].timeouts += 1
-            }
             Event::Window { flow, congestion_window, threshold, .. } => {
                 let changes = self.windows.entry(flow).or_default();
                 changes.push((time, congestion_window, threshold));
@@ -154,26 +141,20 @@ impl Tally {
                     thin(changes);
                 }
             }
-            Event::Packet { node, datagram, step, .. } if datagram.id.role != Role::Control => {
-                let (counters, flow) = (&mut self.nodes[node.index()], Some(datagram.id.flow));
+            Event::Packet { datagram, step, .. } if datagram.id.role != Role::Control => {
+                let flow = Some(datagram.id.flow);
                 match step {
                     PacketStep::Created => {
-                        counters.made += 1;
                         if let Transport::Segment(_) = datagram.transport {
                             self.segments.insert(datagram.id, time);
                         }
                         self.count(time, flow, Bin { made: 1, ..nothing });
                     }
                     PacketStep::Delivered => {
-                        counters.delivered += 1;
                         let made = self.segments.remove(&datagram.id).unwrap_or(datagram.created);
                         let (bits, delay) = (8 * u64::from(datagram.payload_bytes), time - made);
                         self.count(time, flow, Bin { delivered: 1, bits, delay, ..nothing });
                     }
-                    PacketStep::Queued(_) | PacketStep::Tunnelled(_) => {
-                        counters.forwarded += u64::from(node != datagram.source)
-                    }
-                    PacketStep::Dropped(_) => counters.dropped += 1,
                     _ => {}
                 }
             }

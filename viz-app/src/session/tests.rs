@@ -1,3 +1,5 @@
+use std::sync::atomic::AtomicBool;
+
 use airhop::Inputs;
 use wireless::scenario::{Flow, Traffic};
 use wireless::{Engine, FrameKind};
@@ -10,10 +12,15 @@ fn open(name: &str, seconds: f64) -> Session {
     Session::new(inputs.load().unwrap().into_simulation(Engine::Lazy).unwrap())
 }
 
+fn short() -> Leash<'static> {
+    static IS_RECALLED: AtomicBool = AtomicBool::new(true);
+    Leash::new(&IS_RECALLED)
+}
+
 fn settle(session: &mut Session) -> Option<wireless::Transmission> {
     let mut found = None;
     while session.playback.goal.is_some() {
-        found = session.update(0.0);
+        found = session.update(0.0, short());
     }
     found
 }
@@ -38,7 +45,7 @@ fn a_run_that_is_played_stepped_and_rewound_ends_with_the_headless_digest() {
     for round in 0..12 {
         session.playback.speed = round + 1;
         session.playback.playing = true;
-        (0..5).for_each(|_| _ = session.update(0.016));
+        (0..5).for_each(|_| _ = session.update(0.016, short()));
         session.search(if round % 2 == 0 { Goal::Frame(None) } else { Goal::Collision(None) });
         settle(&mut session);
         session.step_back(None);
@@ -101,7 +108,7 @@ fn slow_motion_skips_idle_air_only_when_asked() {
         let mut session = open("chain", 60.0);
         go(&mut session, 5_040);
         (session.playback.playing, session.playback.speed, session.playback.skips_idle) = (true, 0, skips_idle);
-        (0..3).for_each(|_| _ = session.update(0.016));
+        (0..3).for_each(|_| _ = session.update(0.016, short()));
         session.now() >= Time::from_millis(5_050)
     });
     assert_eq!(reached, [true, false]);
@@ -116,7 +123,7 @@ fn a_search_that_finds_nothing_goes_back_to_where_it_set_out() {
     session.search(Goal::Collision(None));
     assert_eq!((settle(&mut session), session.now(), session.refusal.is_some()), (None, began, true));
     (session.playback.playing, session.playback.speed) = (true, 0);
-    (0..50).for_each(|_| _ = session.update(0.016));
+    (0..50).for_each(|_| _ = session.update(0.016, short()));
     assert!(session.playback.playing && session.now() < began + Time::from_millis(1));
 }
 
@@ -127,7 +134,7 @@ fn nothing_can_be_done_while_catching_up_and_a_restart_keeps_commands_replaceabl
     session.act(Action::SwitchOff(2.into())).unwrap();
     session.seek(Time::from_secs(2));
     assert!(session.act(Action::SwitchOff(3.into())).is_err());
-    let mut again = session.restarted(Simulation::new(session.scenario.clone()).unwrap(), true).unwrap();
+    let mut again = Session::replaying(Simulation::new(session.scenario.clone()).unwrap(), session.commands()).unwrap();
     go(&mut again, 9_000);
     assert!(again.tally().total.sum().lost > 0);
     go(&mut again, 2_000);

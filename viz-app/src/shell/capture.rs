@@ -5,6 +5,7 @@ use bevy::render::render_resource::PipelineCache;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::render::{ExtractSchedule, MainWorld, RenderApp};
 
+use super::window::Shift;
 use crate::workbench::Workbench;
 
 pub(super) struct CapturePlugin {
@@ -21,7 +22,8 @@ struct Capture {
 
 impl Plugin for CapturePlugin {
     fn build(&self, app: &mut App) {
-        app.insert_resource(Capture { exits: self.exits, can_draw: false }).add_systems(Last, (ask, report));
+        app.insert_resource(Capture { exits: self.exits, can_draw: false })
+            .add_systems(Last, (ask, report).before(Shift::SendOff));
         app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, watch_pipelines);
     }
 }
@@ -40,10 +42,7 @@ fn ask(mut commands: Commands, mut workbench: NonSendMut<Workbench>, capture: Re
 
 fn receive(captured: On<ScreenshotCaptured>, mut workbench: NonSendMut<Workbench>) -> Result {
     let Workbench { pictures, scene, .. } = &mut *workbench;
-    pictures.receive(
-        captured.image.clone().try_into_dynamic()?.into_rgb8(),
-        scene.as_mut().map(|scene| &mut scene.session),
-    );
+    pictures.receive(captured.image.clone().try_into_dynamic()?.into_rgb8(), scene.as_mut());
     Ok(())
 }
 

@@ -1,8 +1,10 @@
-//! Bevy's part: the window, the graphics device and the frame loop. Each job is a plugin around the [`Workbench`].
+//! Bevy's part: the window, the frame loop, and the maps on the GPU. Each job is a plugin around the [`Workbench`].
 
 mod benchmark;
 mod capture;
 mod dropped_files;
+mod pipelines;
+mod renderer;
 mod startup;
 mod window;
 
@@ -17,7 +19,12 @@ use crate::workbench::Workbench;
 pub(crate) fn run(workbench: Workbench, options: &Options) -> AppExit {
     startup::explain_failures();
     let (width, height) = options.size;
-    let window = Window { title: "airhop".into(), resolution: WindowResolution::new(width, height), ..default() };
+    let window = Window {
+        title: "airhop".into(),
+        name: Some("airhop-viz".into()),
+        resolution: WindowResolution::new(width, height),
+        ..default()
+    };
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
         .set(LogPlugin { level: Level::ERROR, ..default() })
@@ -27,7 +34,8 @@ pub(crate) fn run(workbench: Workbench, options: &Options) -> AppExit {
     app.add_plugins(plugins).insert_non_send(workbench).add_plugins((
         window::WorkbenchPlugin { is_light: options.light },
         dropped_files::DroppedFilesPlugin,
-        capture::CapturePlugin { exits: options.screenshot.is_some() },
+        capture::CapturePlugin { exits: options.is_unattended() },
+        renderer::RendererPlugin,
     ));
     if options.benchmark {
         app.add_plugins(benchmark::BenchmarkPlugin);

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 static HAS_DRAWN: AtomicBool = AtomicBool::new(false);
 
-const NO_DISPLAY: &str = "airhop-viz needs an X11 display, or XWayland, and the library libxkbcommon-x11.
+const NO_DISPLAY: &str = "airhop-viz needs a Wayland display, or one of X11 and the library libxkbcommon-x11.
 Run it on a desktop, over `ssh -X`, or under `xvfb-run`. `airhop run` needs no display.";
 const NO_DRIVER: &str = "airhop-viz needs a Vulkan, Metal or DirectX 12 driver.
 On Debian or Ubuntu, the package mesa-vulkan-drivers has one that works even without a GPU. `airhop run` needs none.";
@@ -15,7 +15,7 @@ pub(super) fn explain_failures() {
         let place = panic.location().map_or("", |location| location.file());
         let (what, advice) = match place {
             _ if HAS_DRAWN.load(Ordering::Relaxed) => return usual(panic),
-            _ if ["winit", "xkbcommon", "x11"].iter().any(|name| place.contains(name)) => {
+            _ if ["winit", "xkbcommon", "x11", "wayland"].iter().any(|name| place.contains(name)) => {
                 ("no window can be opened", NO_DISPLAY)
             }
             _ if ["bevy_render", "wgpu"].iter().any(|name| place.contains(name)) => {

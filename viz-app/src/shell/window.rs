@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy::window::WindowCloseRequested;
-use bevy::winit::{UpdateMode, WinitSettings};
+use bevy::window::{WindowCloseRequested, WindowCreated};
+use bevy::winit::{UpdateMode, WINIT_WINDOWS, WinitSettings};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 use egui::{LayerId, Theme, Ui, UiBuilder};
 
+use super::renderer::Underlay;
 use super::startup;
 use crate::dialogs::Leaving;
-use crate::theme;
+use crate::theme::{self, Palette};
 use crate::workbench::Workbench;
 
 pub(super) struct WorkbenchPlugin {
@@ -25,14 +26,28 @@ struct FirstTheme(Option<Theme>);
 #[derive(Resource)]
 pub(super) struct FixedStep(pub(super) f64);
 
+/// For how long the core worked before this frame.
+#[derive(Resource, Default)]
+pub(super) struct CoreTime(pub(super) Duration);
+
+/// The scene is away from `SendOff`, which is last in a frame, until `CallBack`, which is first.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Shift {
+    CallBack,
+    SendOff,
+}
+
 impl Plugin for WorkbenchPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins(EguiPlugin::default())
             .insert_resource(FirstTheme(Some(if self.is_light { Theme::Light } else { Theme::Dark })))
-            // egui smooths its own edges.
+            .init_resource::<CoreTime>()
+            // egui and the map's shader smooth their own edges.
             .add_systems(Startup, |mut commands: Commands| _ = commands.spawn((Camera2d, Msaa::Off)))
             .add_systems(EguiPrimaryContextPass, draw)
-            .add_systems(Last, (close, pace));
+            .add_systems(First, call_back.in_set(Shift::CallBack))
+            .add_systems(Update, set_icon)
+            .add_systems(Last, ((close, pace).before(Shift::SendOff), send_off.in_set(Shift::SendOff)));
     }
 }
 
@@ -41,7 +56,8 @@ fn draw(
     mut workbench: NonSendMut<Workbench>,
     mut first_theme: ResMut<FirstTheme>,
     time: Res<Time<Real>>,
-    step: Option<Res<FixedStep>>,
+    mut underlay: ResMut<Underlay>,
+    mut clear: ResMut<ClearColor>,
 ) -> Result {
     let context = contexts.ctx_mut()?;
     if let Some(first) = first_theme.0.take() {
@@ -51,14 +67,43 @@ fn draw(
     }
     startup::note_drawn();
     // egui may lay a frame out twice, and time passes only once.
-    let seconds =
-        if context.current_pass_index() > 0 { 0.0 } else { step.map_or(time.delta_secs_f64(), |step| step.0) };
+    let seconds = if context.current_pass_index() > 0 { 0.0 } else { time.delta_secs_f64() };
     let mut ui = Ui::new(
         context.clone(),
         "window".into(),
         UiBuilder::new().layer_id(LayerId::background()).max_rect(context.viewport_rect()),
     );
     workbench.show(&mut ui, seconds);
+    *underlay =
+        Underlay { drawings: std::mem::take(&mut workbench.drawings), pixels_per_point: context.pixels_per_point() };
+    let [red, green, blue, _] = Palette::of(&ui).panel.to_array();
+    clear.0 = Color::srgb_u8(red, green, blue);
+    Ok(())
+}
+
+fn call_back(mut workbench: NonSendMut<Workbench>, mut worked: ResMut<CoreTime>) {
+    worked.0 = workbench.call_back();
+}
+
+fn send_off(
+    mut workbench: NonSendMut<Workbench>,
+    time: Res<Time<Real>>,
+    step: Option<Res<FixedStep>>,
+    mut was_busy: Local<bool>,
+) {
+    // The time for which the window stood still is not played.
+    let passed = if std::mem::replace(&mut *was_busy, workbench.is_busy()) { time.delta_secs_f64() } else { 0.0 };
+    workbench.send_off(step.map_or(passed, |step| step.0));
+}
+
+/// The windows belong to the main thread, to which the workbench keeps this.
+fn set_icon(mut created: MessageReader<WindowCreated>, _: NonSend<Workbench>) -> Result {
+    for created in created.read() {
+        let picture = image::load_from_memory(airhop_assets::ICON)?.into_rgba8();
+        let icon = winit::window::Icon::from_rgba(picture.to_vec(), picture.width(), picture.height())?;
+        WINIT_WINDOWS
+            .with_borrow(|all| all.get_window(created.window).map(|window| window.set_window_icon(Some(icon))));
+    }
     Ok(())
 }
 

@@ -11,8 +11,7 @@ use crate::editor::document::Document;
 
 impl Window {
     fn editing(inputs: Inputs) -> Self {
-        let scene = load(&inputs, false, None).unwrap().0;
-        let mut window = Self::new(Workbench::new(inputs, Some(scene)));
+        let mut window = Self::new(bench(&inputs, false));
         window.click_exactly("Edit");
         window
     }
@@ -22,7 +21,7 @@ impl Window {
     }
 
     fn spot(&self, x: f64, y: f64) -> Pos2 {
-        self.0.state().editor.as_ref().unwrap().camera.unwrap().to_screen((x, y).into())
+        self.0.state().editor.as_ref().unwrap().view.camera.unwrap().ground((x, y)).pos()
     }
 
     fn click_at(&mut self, x: f64, y: f64) {
@@ -58,7 +57,7 @@ impl Window {
 
 #[test]
 fn the_hidden_terminal_is_built_from_an_empty_map() {
-    let mut window = Window::new(Workbench::new(Inputs::default(), None));
+    let mut window = Window::new(Workbench::new(Vec::new()));
     window.click_exactly("New");
     [200.0, 400.0, 600.0].into_iter().for_each(|x| window.click_at(x, 300.0));
     window.click("Add flow");

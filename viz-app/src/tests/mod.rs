@@ -12,11 +12,18 @@ use egui_kittest::kittest::Queryable;
 use wireless::{Engine, NodeId, Simulation, Time};
 
 use crate::dialogs::Errand;
+use crate::opening::open;
 use crate::scene::{Scene, Selection};
-use crate::workbench::{Workbench, load};
+use crate::workbench::Workbench;
 
 fn digest_of(inputs: &Inputs) -> String {
     inputs.load().unwrap().into_simulation(Engine::Lazy).unwrap().run().digest
+}
+
+fn bench(inputs: &Inputs, teaches: bool) -> Workbench {
+    let mut workbench = Workbench::new(Vec::new());
+    workbench.receive(Ok(open(inputs, teaches, None).unwrap()).into());
+    workbench
 }
 
 struct Window(Harness<'static, Workbench>);
@@ -24,8 +31,12 @@ struct Window(Harness<'static, Workbench>);
 impl Window {
     fn new(workbench: Workbench) -> Self {
         let builder = Harness::builder().with_size(vec2(1280.0, 1100.0)).with_step_dt(0.05);
-        let mut window =
-            Self(builder.build_ui_state(|ui, workbench: &mut Workbench| workbench.show(ui, 0.02), workbench));
+        let frame = |ui: &mut egui::Ui, workbench: &mut Workbench| {
+            workbench.send_off(0.02);
+            workbench.call_back();
+            workbench.show(ui, 0.02);
+        };
+        let mut window = Self(builder.build_ui_state(frame, workbench));
         crate::theme::install(&window.0.ctx);
         window.settle();
         window
@@ -35,7 +46,7 @@ impl Window {
     fn at(name: &str, settings: &[&str], millis: u64) -> Self {
         let mut inputs = Inputs::of(name);
         inputs.set = settings.iter().map(|setting| setting.to_string()).collect();
-        let mut workbench = Workbench::new(inputs.clone(), Some(load(&inputs, false, None).unwrap().0));
+        let mut workbench = bench(&inputs, false);
         let session = &mut workbench.scene.as_mut().unwrap().session;
         session.playback.playing = false;
         session.seek(Time::from_millis(millis));
@@ -44,7 +55,7 @@ impl Window {
 
     fn settle(&mut self) {
         self.0.run_steps(3);
-        while self.0.state().dialog.is_none() && !self.0.state().is_at_rest() {
+        while !self.0.state().is_at_rest() {
             self.0.run_steps(2);
         }
     }
@@ -74,7 +85,7 @@ impl Window {
 
     fn place(&mut self, node: u32) -> Pos2 {
         let scene = self.scene();
-        scene.map.camera.unwrap().to_screen(scene.session.simulation().position(NodeId(node)))
+        crate::map::canvas::place(&scene.map.view.camera.unwrap(), scene.session.simulation(), NodeId(node)).pos()
     }
 
     fn drag(&mut self, from: Pos2, to: Pos2) {

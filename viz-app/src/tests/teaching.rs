@@ -5,9 +5,7 @@ use crate::map::pairs;
 use crate::scene::guide::Phase;
 
 fn lesson(name: &str) -> Window {
-    let inputs = Inputs::of(name);
-    let scene = load(&inputs, true, None).unwrap().0;
-    Window::new(Workbench::new(inputs, Some(scene)))
+    Window::new(bench(&Inputs::of(name), true))
 }
 
 impl Window {

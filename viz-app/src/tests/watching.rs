@@ -11,7 +11,7 @@ use crate::pictures::GifPlan;
 
 #[test]
 fn the_gallery_opens_every_built_in_scenario() {
-    let mut window = Window::new(Workbench::new(Inputs::default(), None));
+    let mut window = Window::new(Workbench::new(Vec::new()));
     for builtin in crate::panels::gallery::watchable() {
         window.shows(&[&builtin.scenario().description]);
         window.click(&format!("Open {}", builtin.name));
@@ -304,7 +304,7 @@ fn a_gif_has_a_picture_for_each_step_of_its_span() {
         let Workbench { pictures, scene: Some(scene), .. } = window.0.state_mut() else { unreachable!() };
         if pictures.wants_picture(scene.session.playback.goal.is_none()) {
             times.push(scene.session.now());
-            pictures.receive(image::RgbImage::new(32, 32), Some(&mut scene.session));
+            pictures.receive(image::RgbImage::new(32, 32), Some(scene));
         }
         if let Some(written) = pictures.take_finished() {
             break written;

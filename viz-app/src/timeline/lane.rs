@@ -1,7 +1,7 @@
 //! One radio's lane: frames above its line, and its waiting below.
 
 use airhop::lesson::Mark;
-use egui::{Align2, Color32, Painter, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
 use wireless::inspect::{Activity, Span};
 use wireless::scenario::Reception;
 use wireless::{FrameKind, NodeId, Outcome, Priority, Scenario, Time, Transmission};
@@ -36,8 +36,7 @@ pub(super) fn draw(
     let title = || format!("Lane of {name}{}", tuned.as_ref().map_or(String::new(), |tuned| format!(", {tuned}")));
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, title()));
     let names = ui.painter_at(row.with_max_x(axis.left - 4.0));
-    let pointing = scene.guide.iter().filter_map(Guide::pointing).find(|stop| stop.nodes.contains(&node));
-    if pointing.is_some() {
+    if scene.guide.iter().filter_map(Guide::pointing).any(|stop| stop.nodes.contains(&node)) {
         names.rect_filled(
             row.with_max_x(axis.left - 6.0).shrink2(vec2(0.0, 3.0)),
             4,
@@ -56,15 +55,43 @@ pub(super) fn draw(
     );
 
     let strip = row.with_min_x(axis.left).with_max_x(axis.left + axis.width).shrink2(vec2(0.0, 1.0));
-    let painter = ui.painter_at(strip);
+    let hovered = paint(
+        &ui.painter_at(strip),
+        palette,
+        scene,
+        (node, channel),
+        spans,
+        (strip, axis, ticks),
+        response.hover_pos(),
+    );
+    if let Some(span) = hovered {
+        response.clone().on_hover_text_at_pointer(describe(session, &span, channel));
+    }
+    hovered
+}
+
+/// The lane's own `strip`. Gives the span under the pointer.
+pub(super) fn paint(
+    painter: &Painter,
+    palette: &Palette,
+    scene: &Scene,
+    (node, channel): (NodeId, u8),
+    spans: &[Span],
+    (strip, axis, ticks): (Rect, Axis, &[f32]),
+    pointer: Option<Pos2>,
+) -> Option<Span> {
+    let session = &scene.session;
+    let pointing = scene.guide.iter().filter_map(Guide::pointing).find(|stop| stop.nodes.contains(&node));
     painter.rect_filled(strip, 2, palette.canvas);
     ticks
         .iter()
         .for_each(|x| _ = painter.vline(*x, strip.y_range(), Stroke::new(1.0, palette.faint.faded(palette, 0.6))));
-    let line = strip.bottom() - (strip.height() * 0.36).clamp(12.0, 16.0);
+    let line = strip.bottom()
+        - (strip.height() * 0.36).clamp(if strip.height() < LEAST_HEIGHT - 2.0 { 6.0 } else { 12.0 }, 16.0);
     painter.hline(strip.x_range(), line, Stroke::new(1.0, palette.faint));
 
     let (mut hovered, mut last_frame_end, mut was_raised) = (None, Time::ZERO, false);
+    let mut frames = Vec::new();
     // The NAV goes under the other waits.
     let (navs, rest): (Vec<&Span>, Vec<&Span>) = spans.iter().partition(|span| span.activity == Activity::Nav);
     for (place, span) in navs.iter().chain(&rest).enumerate() {
@@ -87,13 +114,10 @@ pub(super) fn draw(
             if span.until > last_frame_end {
                 (last_frame_end, was_raised) = (span.until, is_raised);
             }
-            frame(&painter, palette, session, span, outline, air.frame.channel == channel);
-            if scene.selection == Selection::Frame(air) {
-                painter.rect_stroke(outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Outside);
-            }
+            frames.push((*span, air, outline));
         } else if right - left > 0.5 {
             wait(
-                &painter,
+                painter,
                 palette,
                 (span.activity, span.priority),
                 outline,
@@ -110,28 +134,53 @@ pub(super) fn draw(
                 painter.rect(outline, 2, palette.text.faded(palette, 0.2), stroke, StrokeKind::Middle);
             }
         }
-        if response
-            .hover_pos()
-            .is_some_and(|pointer| strip.contains(pointer) && outline.expand2(vec2(1.5, 0.0)).contains(pointer))
-        {
+        if pointer.is_some_and(|pointer| strip.contains(pointer) && outline.expand2(vec2(1.5, 0.0)).contains(pointer)) {
             hovered = Some(**span);
         }
+    }
+
+    // What matters most lies on top, and has first claim to room for its words.
+    frames.sort_by_key(|(span, air, _)| match span.activity {
+        Activity::Hearing(_, Outcome::TooWeak) => 0,
+        Activity::Hearing(..) => 1 + u8::from(air.frame.receiver() == Some(node)),
+        _ => 3,
+    });
+    for &(span, air, outline) in &frames {
+        match span.activity {
+            Activity::Hearing(_, outcome) => heard(painter, palette, outcome, outline),
+            _ => session
+                .recording
+                .find(&air)
+                .into_iter()
+                .for_each(|sent| _ = painter.rect_filled(outline, 2, palette.class(sent.class()))),
+        }
+    }
+    let mut taken = Vec::new();
+    for &(span, air, outline) in frames.iter().rev().filter(|(.., outline)| outline.width() > 11.0) {
+        // It gets the longest stretch that none above it covers.
+        let rivals = taken.iter().filter(|other: &&Rect| other.shrink(1.0).intersects(outline));
+        let room = rivals.fold(outline.intersect(strip), |room, other| {
+            let [left, right] =
+                [room.with_max_x(other.left().min(room.right())), room.with_min_x(other.right().max(room.left()))];
+            if left.width() > right.width() { left } else { right }
+        });
+        name_frame(painter, palette, session, span, room, air.frame.channel == channel);
+        taken.push(outline);
+    }
+    for (.., outline) in frames.iter().filter(|(_, air, _)| scene.selection == Selection::Frame(*air)) {
+        painter.rect_stroke(*outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Outside);
     }
 
     let now = axis.x(session.now());
     painter.rect_filled(strip.with_min_x(now), 0, palette.panel.faded(palette, 0.45));
     painter.vline(now, strip.y_range(), Stroke::new(1.5, palette.text));
-    if let Some(span) = hovered {
-        response.clone().on_hover_text_at_pointer(describe(session, &span, channel));
-    }
     hovered
 }
 
-fn frame(painter: &Painter, palette: &Palette, session: &Session, span: &Span, outline: Rect, is_tuned: bool) {
+fn name_frame(painter: &Painter, palette: &Palette, session: &Session, span: &Span, outline: Rect, is_tuned: bool) {
     let Some(sent) = frame_of(span).and_then(|air| session.recording.find(&air)) else { return };
     let (simulation, header) = (session.simulation(), sent.air.frame);
     let Activity::Hearing(_, outcome) = span.activity else {
-        painter.rect_filled(outline, 2, palette.class(sent.class()));
         let to = || header.receiver().map_or("all".to_owned(), |to| simulation.name(to));
         return caption(painter, outline, Palette::INK, || {
             let (label, mbps, plain) = (sent.label(), header.rate_mbps(), format!("{} to {}", sent.label(), to()));
@@ -143,7 +192,6 @@ fn frame(painter: &Painter, palette: &Palette, session: &Session, span: &Span, o
             fuller.into_iter().filter(|_| !details.is_empty()).chain(brief).chain([plain, label.to_owned()]).collect()
         });
     };
-    heard(painter, palette, outcome, outline);
     caption(painter, outline, palette.text, || {
         let from = format!("{} from {}", sent.label(), simulation.name(header.sender));
         let fate = match outcome {

@@ -13,6 +13,8 @@ use crate::theme::{self, Palette};
 use crate::words;
 
 const NAME_WIDTH: f32 = 70.0;
+/// At speed, no more of the whole network's frames are in view, since each lane looks at them all.
+const MOST_FRAMES: usize = 2_000;
 /// Where the present stands, as a share of the width.
 const PLAYHEAD: f64 = 0.8;
 /// How long before the view a lane is retraced from, to know the NAV and EIFS that were already running.
@@ -82,7 +84,11 @@ fn view(scene: &mut Scene, lanes: &[NodeId]) -> (f64, f64) {
     timeline.panned.take_if(|(_, panned_at)| *panned_at != now);
     if session.playback.is_blurred() {
         // Wide enough that its contents slide by, and do not flicker.
-        let span = timeline.span.max((session.playback.wanted() * 2.0).min(ZOOM.1));
+        let crowded =
+            session.recording.frames.time_before(MOST_FRAMES).map_or(ZOOM.1, |time| (now - time).as_secs_f64());
+        let span = timeline
+            .span
+            .max((session.playback.wanted() * 2.0).min(words::round_step(crowded.max(ZOOM.0))).min(ZOOM.1));
         return (now.as_secs_f64() + span * 0.02, span);
     }
     // While paused it shows the selected frame, or else the last that happened in its lanes.
@@ -138,6 +144,28 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             }
         }
     });
+}
+
+/// The lanes on a card, without their names.
+pub(crate) fn miniature(ui: &Ui, scene: &mut Scene, outline: Rect) {
+    let lanes = lanes(scene);
+    let (right, span) = view(scene, &lanes);
+    let axis = Axis { left: outline.left(), width: outline.width(), from: right - span, span };
+    let height = outline.height() / lanes.len().clamp(2, 3) as f32;
+    for (place, node) in lanes.into_iter().enumerate().take(3) {
+        let radio = (node, scene.session.simulation().channels(node).first().copied().unwrap_or(0));
+        let strip =
+            Rect::from_min_size(outline.min + Vec2::Y * height * place as f32, vec2(outline.width(), height - 1.0));
+        lane::paint(
+            &ui.painter_at(strip),
+            Palette::of(ui),
+            scene,
+            radio,
+            &retrace(&scene.session, radio, axis),
+            (strip, axis, &[]),
+            None,
+        );
+    }
 }
 
 fn retrace(session: &Session, (node, channel): (NodeId, u8), axis: Axis) -> Vec<Span> {

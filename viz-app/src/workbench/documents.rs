@@ -1,16 +1,23 @@
 //! Opening, editing, saving and reloading, in such a way that no work is lost unasked.
 
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use airhop::Inputs;
-use wireless::{Engine, Scenario, Simulation};
+use wireless::scenario::Background;
+use wireless::{Scenario, Simulation};
 
 use super::{NEWS_SECONDS, View, Workbench};
+use crate::chore::{self, Chore};
 use crate::dialogs::{Answer, Dialog, Errand, Leaving};
 use crate::editor::Editor;
-use crate::files;
+use crate::opening::{self, Fetched, Opened};
+use crate::panels::study::Study;
 use crate::scene::Scene;
+use crate::{backdrop, files};
+
+/// What is done within this time needs no dialog.
+const UNNOTICED: Duration = Duration::from_millis(60);
 
 /// The scenario file that is open.
 pub(super) struct OpenFile {
@@ -26,9 +33,10 @@ fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
 }
 
 impl OpenFile {
-    pub(super) fn of(inputs: &Inputs) -> Option<Self> {
+    /// If it `names_files`, saving would put their content in place of their names.
+    fn of(inputs: &Inputs, names_files: bool) -> Option<Self> {
         let path = inputs.scenario.clone().filter(|path| path.is_file())?;
-        Some(Self { stamp: stamp(&path), path, is_whole: inputs.is_unchanged() })
+        Some(Self { stamp: stamp(&path), path, is_whole: inputs.is_unchanged() && !names_files })
     }
 
     pub(super) fn has_changed(&self) -> bool {
@@ -40,41 +48,66 @@ impl OpenFile {
     }
 }
 
-/// The scene, and the warnings. A lesson begins if `teaches`, at its start or at the end of a step from 1.
-pub(crate) fn load(inputs: &Inputs, teaches: bool, step: Option<usize>) -> Result<(Scene, Vec<String>), String> {
-    let attempt = || {
-        let loaded = inputs.load()?;
-        let stops =
-            loaded.lesson.as_ref().filter(|_| teaches).map(|lesson| lesson.play(&loaded.scenario)).transpose()?;
-        Ok::<_, airhop::InputError>((stops, loaded.warnings.clone(), loaded.into_simulation(Engine::Lazy)?))
-    };
-    let (stops, warnings, simulation) = attempt().map_err(|error| error.to_string())?;
-    let (mut scene, steps) = (Scene::new(simulation), stops.as_ref().map_or(0, Vec::len));
-    if step.is_some_and(|step| !(1..=steps).contains(&step)) {
-        return Err(format!("error: --step must be the number of one of a lesson's steps, and this has {steps}"));
-    }
-    stops.into_iter().for_each(|stops| scene.begin_lesson(stops, step.map(|step| step - 1)));
-    Ok((scene, warnings))
-}
-
 impl Workbench {
+    /// Does some work off the drawing thread, and shows its progress if it takes a while.
+    pub(super) fn wait_for(&mut self, heading: &'static str, work: impl FnOnce() -> Fetched + Send + 'static) {
+        let chore = Chore::start(work);
+        match chore.result(UNNOTICED) {
+            Some(result) => {
+                self.receive(result.unwrap_or_else(|cause| Fetched::Failure("That could not be done", cause)))
+            }
+            None => self.dialog = Some(Dialog::Waiting(heading, chore)),
+        }
+    }
+
     /// Opens dropped or chosen files. If they are bad, what is running stays.
     pub(crate) fn open_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        let mut inputs = self.inputs.clone();
-        inputs.add_files(paths);
-        self.open(inputs);
+        let (inputs, paths) = (self.inputs.clone(), paths.into_iter().collect());
+        self.wait_for("Opening", || opening::open_files(inputs, paths));
     }
 
-    pub(super) fn open(&mut self, inputs: Inputs) {
-        let is_reloading = inputs == self.inputs && matches!(self.view, View::Editor);
-        match load(&inputs, inputs.is_unchanged(), None) {
-            // The editor keeps its history, so nothing is lost.
-            Ok((scene, _)) if is_reloading && let Some(editor) = &mut self.editor => {
-                editor.document.replace(scene.session.scenario.clone());
-                (editor.saved, self.file) = (Some(scene.session.scenario), OpenFile::of(&inputs));
+    pub(super) fn open(&mut self, inputs: Inputs, news: Option<String>) {
+        self.wait_for("Opening", move || {
+            opening::open(&inputs, inputs.is_unchanged(), None).map(|opened| Opened { news, ..opened }).into()
+        });
+    }
+
+    pub(crate) fn receive(&mut self, fetched: Fetched) {
+        match (fetched, &mut self.scene, &mut self.editor) {
+            // The editor keeps its history through a reload, so nothing is lost.
+            (Fetched::Scenario(opened), _, Some(editor))
+                if opened.inputs == self.inputs && self.view == View::Editor =>
+            {
+                editor.document.replace(opened.scene.session.scenario.clone());
+                self.file = OpenFile::of(&opened.inputs, opened.names_files);
+                (editor.saved, self.backdrop) = (Some(opened.scene.session.scenario), opened.backdrop);
             }
-            Ok((scene, warnings)) => self.leave(Leaving::For(Box::new((scene, inputs, warnings)))),
-            Err(error) => self.dialog = Some(Dialog::Message("That file cannot be opened", error)),
+            (Fetched::Scenario(opened), ..) => self.leave(Leaving::For(opened)),
+            (Fetched::Study(findings), ..) => (self.study, self.view) = (Some(Study::new(*findings)), View::Study),
+            (Fetched::Background(files), ..) => self.add_background(files),
+            (Fetched::Draft(scene), ..) => (self.scene, self.view) = (Some(*scene), View::Scene),
+            (Fetched::Restarted(Ok(sessions)), Some(scene), _) => scene.adopt(sessions),
+            (Fetched::Restarted(Err(cause)), Some(scene), _) => scene.settings.problem = Some(cause),
+            (Fetched::Restarted(_), None, _) => {}
+            (Fetched::Failure(heading, cause), ..) => self.dialog = Some(Dialog::Message(heading, cause)),
+        }
+    }
+
+    fn add_background(&mut self, files: Background) {
+        let add = |scenario: &mut Scenario| {
+            let background = scenario.background.get_or_insert_default();
+            (background.image, background.roads) =
+                (files.image.or(background.image.take()), files.roads.or(background.roads.take()));
+        };
+        match (&mut self.scene, &mut self.editor) {
+            (Some(scene), _) => scene.redecorate(add),
+            (_, Some(editor)) => editor.document.edit(None, add),
+            _ => {
+                self.dialog = Some(Dialog::Message(
+                    "That is a background",
+                    "Open a scenario first, or start one with New.".into(),
+                ))
+            }
         }
     }
 
@@ -91,12 +124,17 @@ impl Workbench {
             return;
         }
         match leaving {
-            Leaving::For(next) => {
-                let (scene, inputs, warnings) = *next;
-                (self.scene, self.editor, self.view) = (Some(scene), None, View::Scene);
-                (self.file, self.inputs) = (OpenFile::of(&inputs), inputs);
+            Leaving::For(opened) => {
+                let Opened { scene, inputs, backdrop, warnings, names_files, edits, news } = *opened;
+                chore::discard(self.scene.replace(scene));
+                (self.editor, self.view, self.backdrop) = (None, View::Scene, backdrop);
+                (self.file, self.inputs) = (OpenFile::of(&inputs, names_files), inputs);
+                self.news = news.map(|text| (text, false, 2.0 * NEWS_SECONDS));
                 self.dialog =
                     (!warnings.is_empty()).then(|| Dialog::Message("It opened, with warnings", warnings.join("\n\n")));
+                if edits {
+                    self.edit();
+                }
             }
             Leaving::ForEmptyMap => {
                 let mut empty = Scenario::default();
@@ -124,34 +162,27 @@ impl Workbench {
                 None => self.editor = Some(Editor::new(scenario, !scene.is_unsaved && !scene.is_changed)),
             }
             self.view = View::Editor;
+            chore::discard(scene);
         }
-    }
-
-    /// The editor's scenario, unless it cannot run. The user is then told why.
-    fn sound_draft(&mut self, heading: &'static str) -> Option<Simulation> {
-        let started = Simulation::new(self.editor.as_ref()?.document.scenario.clone());
-        started.map_err(|invalid| self.dialog = Some(Dialog::Message(heading, invalid.to_string()))).ok()
     }
 
     pub(super) fn run_draft(&mut self) {
-        if let Some(simulation) = self.sound_draft("It cannot run yet") {
-            (self.scene, self.view) = (Some(Scene::new(simulation)), View::Scene);
-        }
+        let Some(scenario) = self.editor.as_ref().map(|editor| editor.document.scenario.clone()) else { return };
+        self.wait_for("Starting", || match Simulation::new(scenario) {
+            Ok(simulation) => Fetched::Draft(Scene::new(simulation).into()),
+            Err(invalid) => Fetched::Failure("It cannot run yet", invalid.to_string()),
+        });
     }
 
     /// Only the editor saves over the open file without asking for a name.
     pub(super) fn ask_to_save(&mut self, asks_for_name: bool) {
         // A file with errors could not be opened again.
-        if self.scene.is_none() && self.sound_draft("Mend this before saving").is_none() {
+        let draft = self.editor.as_ref().filter(|_| self.scene.is_none());
+        if let Some(invalid) = draft.and_then(|editor| Simulation::new(editor.document.scenario.clone()).err()) {
+            self.dialog = Some(Dialog::Message("Mend this before saving", invalid.to_string()));
             return;
         }
-        // Saving would put the content of the files that it names in place of their names.
-        let names_files = || self.inputs.load().is_ok_and(|loaded| !loaded.files.is_empty());
-        match self
-            .file
-            .as_ref()
-            .filter(|file| file.is_whole && self.scene.is_none() && !asks_for_name && !names_files())
-        {
+        match self.file.as_ref().filter(|file| file.is_whole && self.scene.is_none() && !asks_for_name) {
             Some(file) => self.run_errand(Errand::Save, file.path.clone()),
             None => self.dialog = Some(Dialog::file(Errand::Save, self.folder.clone())),
         }
@@ -159,18 +190,23 @@ impl Workbench {
 
     fn save(&mut self, path: PathBuf) {
         let draft = || self.editor.as_ref().map(|editor| editor.document.scenario.clone());
-        let Some(scenario) = self.scene.as_ref().map(|scene| scene.session.edited_scenario()).or_else(draft) else {
+        let Some(mut scenario) = self.scene.as_ref().map(|scene| scene.session.edited_scenario()).or_else(draft) else {
             return;
         };
+        let inputs = self.inputs_of(Some(path.clone()));
+        let homes = [&self.inputs, &inputs].map(opening::folder_of);
+        scenario.background.iter_mut().for_each(|background| backdrop::rehome(background, homes[0], homes[1]));
         let written = files::replace(&path, |out| out.write_all(airhop::scenario_to_short_ron(&scenario).as_bytes()));
         if written.is_ok() {
-            self.scene.iter_mut().for_each(|scene| (scene.is_unsaved, scene.is_changed) = (false, false));
+            if let Some(scene) = &mut self.scene {
+                scene.redecorate(|own| own.background.clone_from(&scenario.background));
+                (scene.is_unsaved, scene.is_changed) = (false, false);
+            }
             if let Some(editor) = &mut self.editor {
                 editor.document.replace(scenario.clone());
                 editor.saved = Some(scenario);
             }
-            self.inputs = self.inputs_of(Some(path.clone()));
-            self.file = OpenFile::of(&self.inputs);
+            (self.file, self.inputs) = (OpenFile::of(&inputs, false), inputs);
         }
         self.tell_written(written.map(|()| path));
     }
@@ -184,6 +220,7 @@ impl Workbench {
 
     pub(super) fn on_answer(&mut self, answer: Answer) {
         match (answer, self.dialog.take()) {
+            (Answer::Fetched(fetched), _) => self.receive(fetched),
             (Answer::Chose(errand, path), _) => self.run_errand(errand, path),
             (Answer::Confirmed, Some(Dialog::Overwrite(path, _))) => self.save(path),
             (Answer::OtherWay, Some(Dialog::Overwrite(..))) => self.ask_to_save(true),

@@ -1,32 +1,42 @@
-//! The whole window, in egui alone: what is open, and how the panels are laid out.
+//! The whole window, with no Bevy: what is open, and what each control does.
 
 mod documents;
+mod layout;
+mod shifts;
 
 use std::path::PathBuf;
 
 use airhop::Inputs;
-use egui::{CentralPanel, Context, Frame, Panel, RichText, Theme, Ui};
+use egui::{CentralPanel, Color32, Context, Frame, Panel, RichText, Theme, Ui};
 use wireless::scenario::Custom;
 
 use self::documents::OpenFile;
-pub(crate) use self::documents::load;
+use self::layout::Looks;
+use self::shifts::Shift;
+use crate::backdrop::Backdrop;
 use crate::controls::{self, Control};
 use crate::dialogs::{Dialog, Errand, Leaving};
+use crate::drawing::Drawing;
 use crate::editor::Editor;
+use crate::opening::{self, Fetched};
 use crate::panels::gallery::Gallery;
-use crate::panels::{sidebar, toolbar, transport};
+use crate::panels::study::Study;
+use crate::panels::toolbar::{self, Bar};
 use crate::pictures::{GifPlan, Pictures};
 use crate::scene::guide::Phase;
 use crate::scene::{Scene, Selection};
 use crate::theme::Palette;
-use crate::{map, timeline};
 
 /// Real seconds for which a line of news stays.
 const NEWS_SECONDS: f64 = 5.0;
 
 /// What fills the window.
+#[derive(Clone, Copy, PartialEq)]
 enum View {
-    Gallery(Gallery),
+    /// Until what the command line names has been read.
+    Nothing,
+    Gallery,
+    Study,
     Scene,
     /// There is then no scene.
     Editor,
@@ -36,9 +46,16 @@ pub(crate) struct Workbench {
     pub(crate) scene: Option<Scene>,
     /// It stays while its scenario is run, to keep its history.
     pub(crate) editor: Option<Editor>,
+    pub(crate) study: Option<Study>,
     pub(crate) pictures: Pictures,
     pub(crate) dialog: Option<Dialog>,
+    pub(crate) looks: Looks,
+    /// What the GPU is to draw under the latest frame's panels.
+    pub(crate) drawings: Vec<Drawing>,
     view: View,
+    gallery: Option<Gallery>,
+    backdrop: Backdrop,
+    shift: Option<Shift>,
     /// What the scene was read from, which a dropped traffic file joins.
     inputs: Inputs,
     file: Option<OpenFile>,
@@ -51,16 +68,24 @@ pub(crate) struct Workbench {
 }
 
 impl Workbench {
-    /// With no scene, it starts in the gallery.
-    pub(crate) fn new(inputs: Inputs, scene: Option<Scene>) -> Self {
+    /// Unless it is given something to show, it starts in the gallery.
+    pub(crate) fn new(protocols: Vec<Custom>) -> Self {
+        let mut inputs = Inputs::default();
+        inputs.protocols = protocols;
         Self {
-            view: if scene.is_some() { View::Scene } else { View::Gallery(Gallery::new()) },
-            scene,
+            scene: None,
             editor: None,
+            study: None,
             pictures: Pictures::default(),
             dialog: None,
-            file: OpenFile::of(&inputs),
+            looks: Looks::default(),
+            drawings: Vec::new(),
+            view: View::Nothing,
+            gallery: None,
+            backdrop: Backdrop::default(),
+            shift: None,
             inputs,
+            file: None,
             after_saving: None,
             folder: std::env::current_dir().unwrap_or_default(),
             news: None,
@@ -69,11 +94,11 @@ impl Workbench {
     }
 
     fn is_watching(&self) -> bool {
-        matches!(self.view, View::Scene) && self.dialog.is_none()
+        self.view == View::Scene && self.dialog.is_none()
     }
 
     /// Whether the scene has got to where it was hurrying, and its lesson has caught up.
-    pub(crate) fn is_at_rest(&self) -> bool {
+    fn has_arrived(&self) -> bool {
         let is_arriving = |scene: &Scene| {
             scene
                 .guide
@@ -83,63 +108,121 @@ impl Workbench {
         self.scene.as_ref().is_none_or(|scene| scene.is_at_rest() && !is_arriving(scene))
     }
 
-    /// Whether the window must keep drawing by itself.
-    pub(crate) fn is_busy(&self) -> bool {
-        let is_moving = !self.is_at_rest() || self.scene.as_ref().is_some_and(|scene| scene.session.is_busy());
-        (self.is_watching() && is_moving) || self.pictures.is_busy()
+    fn is_moving(&self) -> bool {
+        !self.has_arrived() || self.scene.as_ref().is_some_and(|scene| scene.session.is_busy())
     }
 
-    /// Draws one frame, after `seconds` of real time.
+    /// Whether all that is to be shown is there.
+    pub(crate) fn is_at_rest(&self) -> bool {
+        let lacks_cards = self.view == View::Gallery && !self.gallery.as_ref().is_some_and(Gallery::is_complete);
+        let is_waiting = matches!(self.dialog, Some(Dialog::Waiting(..))) || self.backdrop.is_coming() || lacks_cards;
+        !is_waiting && (!self.is_watching() || self.has_arrived())
+    }
+
+    /// Whether the window must keep drawing by itself.
+    pub(crate) fn is_busy(&self) -> bool {
+        (self.is_watching() && self.is_moving()) || !self.is_at_rest() || self.pictures.is_busy()
+    }
+
+    /// Lays out one frame, `seconds` of real time after the last.
     pub(crate) fn show(&mut self, ui: &mut Ui, seconds: f64) {
         let context = ui.ctx().clone();
         if self.dialog.is_none() {
+            self.view = if self.view == View::Nothing { View::Gallery } else { self.view };
             for control in controls::pressed(&context, self.scene.as_mut()) {
                 self.apply(control, &context);
             }
         }
-        self.pass_time(seconds);
-        if let Some(control) = self.top_bar(ui) {
+        self.keep_up(seconds);
+        let is_bare =
+            self.looks.is_map_alone && self.view == View::Scene && self.news.is_none() && !self.pictures.is_recording();
+        if let Some(control) = (!is_bare).then(|| self.top_bar(ui)).flatten() {
             self.apply(control, &context);
         }
         self.offer_reload(ui);
-        let is_in_front = self.dialog.is_none() && !self.pictures.holds_time();
-        match (&self.view, &mut self.scene, &mut self.editor) {
-            (View::Gallery(gallery), ..) => {
-                if let Some(name) = CentralPanel::default_margins().show(ui, |ui| gallery.show(ui)).inner {
-                    self.open(self.inputs_of(Some(name.into())));
-                }
-            }
-            (_, Some(scene), _) => lay_out(ui, scene, &self.inputs.protocols, is_in_front),
-            (_, _, Some(editor)) => editor.show(ui),
-            _ => {}
-        }
+        self.fill(ui);
         if let Some(answer) = self.dialog.as_mut().and_then(|dialog| dialog.show(&context, self.scene.as_ref())) {
             self.on_answer(answer);
+        }
+        self.drawings = Drawing::take_all(&context);
+    }
+
+    fn fill(&mut self, ui: &mut Ui) {
+        let is_in_front = self.dialog.is_none() && !self.pictures.holds_time();
+        let page = CentralPanel::default().frame(Frame::central_panel(ui.style()).fill(Color32::TRANSPARENT));
+        match (self.view, &mut self.scene, &mut self.editor, &mut self.study) {
+            (View::Gallery, ..) => {
+                if let Some(name) = page.show(ui, |ui| self.gallery.get_or_insert_with(Gallery::new).show(ui)).inner {
+                    self.open(self.inputs_of(Some(name.into())), None);
+                }
+            }
+            (View::Study, .., Some(study)) => {
+                if let Some(index) = page.show(ui, |ui| study.show(ui)).inner {
+                    let run = &study.findings.runs[index];
+                    let (mut inputs, news) = (
+                        study.findings.inputs(run),
+                        format!("{}. Its digest in the sweep: {}", study.describe(index), run.digest),
+                    );
+                    inputs.protocols.clone_from(&self.inputs.protocols);
+                    self.open(inputs, Some(news));
+                }
+            }
+            (View::Scene, Some(scene), ..) => {
+                let selected = scene.selection;
+                layout::lay_out(ui, scene, (&self.backdrop, self.looks), &self.inputs.protocols, is_in_front);
+                // A click on a frame is a question, which the side panel answers.
+                let is_question = matches!(scene.selection, Selection::Frame(_) | Selection::Packet(_));
+                self.looks.is_sidebar_folded &= !is_question || scene.selection == selected || self.looks.is_map_alone;
+                if let Some(restart) = scene.restart.take() {
+                    self.wait_for("Restarting", || Fetched::Restarted(restart.build()));
+                }
+            }
+            (View::Editor, _, Some(editor), _) => {
+                editor.view.is_3d = self.looks.is_3d;
+                editor.show(ui, &self.backdrop, !self.looks.is_sidebar_folded);
+            }
+            _ => {}
+        }
+    }
+
+    fn title(&self) -> String {
+        match (self.view, &self.scene, &self.editor, &self.study) {
+            (View::Scene, Some(scene), ..) => scene.session.scenario.title.clone(),
+            (View::Study, .., Some(study)) => study.findings.title.clone(),
+            (View::Editor, _, Some(editor), _) => {
+                let file = self.file.as_ref().and_then(|file| file.path.file_name()).map(|name| name.to_string_lossy());
+                let title = Some(editor.document.scenario.title.as_str()).filter(|title| !title.is_empty());
+                let name = file.as_deref().or(title).unwrap_or("a new scenario");
+                format!("Editing: {name}{}", if editor.is_unsaved() { ", not saved" } else { "" })
+            }
+            _ => String::new(),
         }
     }
 
     fn top_bar(&mut self, ui: &mut Ui) -> Option<Control> {
-        let (progress, height) = (self.pictures.progress(), ui.ctx().content_rect().height());
-        let news = progress
-            .as_deref()
-            .map(|text| (text, false))
-            .or(self.news.as_ref().map(|(text, is_bad, _)| (text.as_str(), *is_bad)));
-        let title = match (&self.view, &self.scene, &self.editor) {
-            (View::Scene, Some(scene), _) => Some(scene.session.scenario.title.clone()),
-            (View::Editor, _, Some(editor)) => {
-                let name = self.file.as_ref().and_then(|file| file.path.file_name()).map(|name| name.to_string_lossy());
-                Some(format!(
-                    "Editing {}{}",
-                    name.as_deref().unwrap_or("a new scenario"),
-                    if editor.is_unsaved() { ", not saved" } else { "" }
-                ))
-            }
-            _ => None,
+        let (progress, looks, has_map) =
+            (self.pictures.progress(), self.looks, [View::Scene, View::Editor].contains(&self.view));
+        let watched = self.scene.as_ref().filter(|_| self.view == View::Scene);
+        let switches = [
+            has_map.then_some((Control::Dimensions, "3-D", looks.is_3d)),
+            watched.map(|scene| (Control::Timeline, "Timeline", scene.timeline.is_open)),
+            has_map.then_some((Control::Sidebar, "Panel", !looks.is_sidebar_folded)),
+            watched.map(|_| (Control::MapAlone, "Present", looks.is_map_alone)),
+        ];
+        let news = self.news.as_ref().map(|(text, is_bad, _)| (text.as_str(), *is_bad));
+        let bar = Bar {
+            title: self.title(),
+            has_map,
+            is_editing: self.view == View::Editor,
+            is_recording: self.pictures.is_recording(),
+            has_study: self.study.is_some(),
+            switches: switches.into_iter().flatten().collect(),
+            news: progress.as_deref().map(|text| (text, false)).or(news),
         };
         let panel = Panel::top("toolbar").frame(Frame::side_top_panel(ui.style()).inner_margin(6));
-        let bar = panel.show(ui, |ui| toolbar::show(ui, title.as_deref(), matches!(self.view, View::Editor), news));
-        self.pictures.top_bar = bar.response.rect.bottom() / height;
-        bar.inner
+        let shown = panel.show(ui, |ui| toolbar::show(ui, &bar));
+        self.pictures.top_bar = shown.response.rect.bottom() / ui.ctx().content_rect().height();
+        shown.inner
     }
 
     fn offer_reload(&mut self, ui: &mut Ui) {
@@ -155,21 +238,19 @@ impl Workbench {
             line.inner
         });
         match offer.inner {
-            [true, _] => self.open(self.inputs.clone()),
+            [true, _] => self.open(self.inputs.clone(), None),
             [_, true] => file.ignore_change(),
             _ => {}
         }
     }
 
-    fn pass_time(&mut self, seconds: f64) {
-        let is_watching = self.is_watching();
-        let mut refusal = self.editor.as_mut().and_then(|editor| editor.refusal.take());
-        if let Some(scene) = self.scene.as_mut().filter(|_| is_watching) {
-            if let Some(air) = scene.pass_time((!self.pictures.holds_time()).then_some(seconds)) {
-                scene.selection = Selection::Frame(air);
-            }
-            refusal = scene.session.refusal.take();
-        }
+    /// Sees to the background and the news.
+    fn keep_up(&mut self, seconds: f64) {
+        let draft = self.editor.as_ref().map(|editor| &editor.document.scenario);
+        let scenario = self.scene.as_ref().map(|scene| &scene.session.scenario).or(draft);
+        self.backdrop.keep_up(scenario.and_then(|it| it.background.as_ref()), opening::folder_of(&self.inputs));
+        let refusal = self.scene.as_mut().and_then(|scene| scene.session.refusal.take());
+        let refusal = refusal.or_else(|| self.editor.as_mut()?.refusal.take());
         if let Some(refusal) = refusal {
             self.news = Some((refusal, true, NEWS_SECONDS));
         }
@@ -198,12 +279,23 @@ impl Workbench {
             }
             (Control::LargerText, ..) => context.set_zoom_factor((context.zoom_factor() + 0.25).min(3.0)),
             (Control::SmallerText, ..) => context.set_zoom_factor((context.zoom_factor() - 0.25).max(0.75)),
-            (Control::Gallery | Control::Deselect, View::Gallery(_), Some(_), _) => self.view = View::Scene,
-            (Control::Gallery | Control::Deselect, View::Gallery(_), _, Some(_)) => self.view = View::Editor,
-            (_, View::Gallery(_), ..) => {}
-            (Control::Gallery, ..) => self.view = View::Gallery(Gallery::new()),
-            (Control::Save | Control::SaveAs, ..) => self.ask_to_save(control == Control::SaveAs),
             (Control::Picture, ..) if !self.pictures.is_busy() => self.dialog = ask(Errand::Png),
+            (Control::Study, ..) if self.study.is_some() => self.view = View::Study,
+            (Control::Gallery, View::Study | View::Scene | View::Editor, ..) => self.view = View::Gallery,
+            (Control::Gallery | Control::Deselect, View::Gallery | View::Study, Some(_), _) => self.view = View::Scene,
+            (Control::Gallery | Control::Deselect, View::Gallery | View::Study, _, Some(_)) => self.view = View::Editor,
+            (_, View::Nothing | View::Gallery | View::Study, ..) => {}
+            (Control::Save | Control::SaveAs, ..) => self.ask_to_save(control == Control::SaveAs),
+            (Control::Dimensions, ..) => self.looks.is_3d ^= true,
+            (Control::Sidebar, ..) => self.looks.is_sidebar_folded ^= true,
+            (Control::MapAlone | Control::Deselect, View::Scene, ..) if self.looks.is_map_alone => {
+                (self.looks.is_map_alone, self.news) = (false, None)
+            }
+            (Control::MapAlone, View::Scene, ..) => {
+                (self.looks.is_map_alone, self.news) =
+                    (true, Some(("M or Esc brings the panels back.".to_owned(), false, 2.0)))
+            }
+            (Control::Show(tab), _, Some(scene), _) => (scene.tab, self.looks.is_sidebar_folded) = (tab, false),
             (Control::Gif, _, Some(scene), _) if !self.pictures.is_busy() => {
                 self.dialog = Some(Dialog::Gif(GifPlan::new(&scene.session)))
             }
@@ -214,24 +306,4 @@ impl Workbench {
             _ => {}
         }
     }
-}
-
-fn lay_out(ui: &mut Ui, scene: &mut Scene, protocols: &[Custom], is_in_front: bool) {
-    let (room, is_wordy) = (ui.available_size(), scene.guide.is_some() || scene.is_comparing());
-    Panel::bottom("transport").show(ui, |ui| transport::show(ui, scene));
-    let width = if is_wordy {
-        (room.x * 0.3).clamp(410.0, 520.0).min(room.x * 0.42)
-    } else {
-        (room.x * 0.24).clamp(330.0, 440.0).min(room.x * 0.34)
-    };
-    let side =
-        Panel::right(egui::Id::new(("sidebar", room.x as u32 / 100, is_wordy))).resizable(true).default_size(width);
-    side.size_range(240.0..=(room.x / 2.0).max(240.0)).show(ui, |ui| sidebar::show(ui, scene, protocols, is_in_front));
-    if scene.timeline.is_open {
-        let wanted = scene.timeline.wanted_height(room.y);
-        let panel = Panel::bottom(egui::Id::new(("timeline", wanted as u32))).resizable(true).default_size(wanted);
-        panel.size_range(90.0..=(room.y * 0.7).max(90.0)).show(ui, |ui| timeline::show(ui, scene));
-    }
-    Panel::bottom("legend").show(ui, map::legend::show);
-    CentralPanel::no_frame().show(ui, |ui| map::show(ui, scene));
 }

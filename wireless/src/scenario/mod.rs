@@ -3,6 +3,7 @@
 //! Lengths are metres and times are seconds, unless a field's name says otherwise. Every type has a default: start
 //! from it and set fields.
 
+mod background;
 mod check;
 mod command;
 mod flows;
@@ -13,6 +14,7 @@ use std::iter::repeat_n;
 
 use sim_core::Time;
 
+pub use self::background::Background;
 pub(crate) use self::check::check_command;
 pub use self::command::{Action, Command};
 pub(crate) use self::flows::planner;
@@ -69,6 +71,9 @@ settings! {
         /// Every node gets one, unless its group says otherwise. By default, energy is not modelled.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub battery: Option<Battery> = None, label("Batteries");
+        /// An image or roads, for the window to draw under the nodes.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub background: Option<Background> = None;
         /// Obstacles to radio.
         pub walls: Vec<Wall> = Vec::new();
         /// Obstacles with an inside. In a file, this can also name SUMO's polygon file.

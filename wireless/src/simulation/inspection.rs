@@ -18,11 +18,40 @@ use crate::values::{Datagram, Ear, FlowId, NodeId, NodeRef, Point, PointIndex, T
 impl Simulation {
     /// The state of a node's radio and MAC. Of several, it is that which does most.
     pub fn status(&self, node: NodeId) -> Status {
+        self.status_on(node, self.busiest(node).0)
+    }
+
+    /// The `radio` of [`Self::status`], for a fraction of its cost.
+    #[doc(hidden)]
+    pub fn radio(&self, node: NodeId) -> RadioState {
+        self.busiest(node).1
+    }
+
+    /// The channel and the state of the radio that does most.
+    fn busiest(&self, node: NodeId) -> (u8, RadioState) {
         use RadioState::{Collision, Receiving, Sensing, Transmitting};
-        let plan = &self.world().physics.plan;
-        let idleness = |it: &Status| [Transmitting, Collision, Receiving, Sensing].map(|state| it.radio != state);
-        let busiest = plan.ears(node).map(|ear| self.status_on(node, ear.channel)).min_by_key(idleness);
-        busiest.unwrap_or_else(|| self.status_on(node, 0))
+        let states = self.world().physics.plan.ears(node).map(|ear| (ear.channel, self.radio_state(ear)));
+        let idleness = |it: &(u8, RadioState)| [Transmitting, Collision, Receiving, Sensing].map(|state| it.1 != state);
+        states.min_by_key(idleness).unwrap_or_else(|| (0, self.status_on(node, 0).radio))
+    }
+
+    /// Whether a node is switched on.
+    #[doc(hidden)]
+    pub fn is_on(&self, node: NodeId) -> bool {
+        self.world().is_on(node) || self.region.jamming(node).is_some()
+    }
+
+    /// Whether it is on, or else has come and not yet left.
+    #[doc(hidden)]
+    pub fn is_there(&self, node: NodeId) -> bool {
+        let (arrives, leaves) = self.world().roster.span(node);
+        (arrives..=leaves).contains(&self.now()) || self.is_on(node)
+    }
+
+    /// In metres a second. No node is faster, other than by a jump.
+    #[doc(hidden)]
+    pub fn top_speed(&self) -> f64 {
+        self.world().tracks.top_speed
     }
 
     /// That of its radio on a channel, or else of its first.
@@ -296,14 +325,20 @@ impl Simulation {
 
     /// Every sender and receiver, both switched on, between which data could be decoded now, but for fading. They come in order.
     pub fn links(&self) -> Vec<(NodeId, NodeId)> {
+        self.links_among(&self.nodes().collect::<Vec<_>>())
+    }
+
+    /// Those of them that have both ends among `nodes`.
+    #[doc(hidden)]
+    pub fn links_among(&self, nodes: &[NodeId]) -> Vec<(NodeId, NodeId)> {
         let (world, mut links) = (self.world(), Vec::new());
-        let index = PointIndex::new(self.nodes().map(|node| self.position(node)));
-        for from in self.nodes().filter(|node| world.is_on(*node)) {
+        let index = PointIndex::new(nodes.iter().map(|node| self.position(*node)));
+        for &from in nodes.iter().filter(|node| world.is_on(**node)) {
             let decodes = |to: &NodeId| *to != from && world.is_on(*to) && world.reaches(from, *to, self.now());
             links.extend(
                 index
                     .within(self.position(from), world.physics.decode_reach)
-                    .map(NodeId)
+                    .map(|place| nodes[place as usize])
                     .filter(decodes)
                     .map(|to| (from, to)),
             );

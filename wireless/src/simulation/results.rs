@@ -3,7 +3,7 @@
 use sim_core::Time;
 
 use super::Simulation;
-use crate::engine::ledger::{Band, Bands, BatteryReport, Bias, FlowFacts, Glance, Interval, Life, Report};
+use crate::engine::ledger::{Band, Bands, BatteryReport, Bias, FlowFacts, FlowReport, Glance, Interval, Life, Report};
 use crate::models::energy::Airtime;
 use crate::models::traffic::Traffic;
 use crate::values::{FlowId, NodeId};
@@ -28,7 +28,24 @@ pub struct FlowPlan<'a> {
 impl Simulation {
     /// The results so far.
     pub fn report(&self) -> Report {
-        let facts = self.region.sources().iter().map(|source| FlowFacts {
+        let facts = self.flows().map(|(flow, ..)| self.flow_facts(flow));
+        let lives = self.nodes().zip(self.written().members()).filter_map(|(node, group)| {
+            let charge = self.region.air().meter(node)?.read(self.now());
+            let battery = BatteryReport::new(self.name(node), charge);
+            Some(Life { battery, present: group.presence().unwrap_or((Time::ZERO, Time::NEVER)) })
+        });
+        self.region.ledger().report(self.now(), !self.is_finished(), &facts.collect::<Vec<_>>(), lives.collect())
+    }
+
+    /// One of the report's flows, without the cost of the rest.
+    #[doc(hidden)]
+    pub fn flow_report(&self, flow: FlowId) -> FlowReport {
+        self.region.ledger().flow_report(flow, self.now(), &self.flow_facts(flow))
+    }
+
+    fn flow_facts(&self, flow: FlowId) -> FlowFacts<'_> {
+        let source = &self.region.sources()[flow.index()];
+        FlowFacts {
             from: self.name(source.from),
             to: self.name(source.to),
             traffic: &source.traffic,
@@ -36,13 +53,7 @@ impl Simulation {
             priority: self.written().mac.edca.then_some(source.traffic.flow().priority),
             is_greedy: source.is_greedy(),
             is_transfer: source.transfer_bytes().is_some(),
-        });
-        let lives = self.nodes().zip(self.written().members()).filter_map(|(node, group)| {
-            let charge = self.region.air().meter(node)?.read(self.now());
-            let battery = BatteryReport::new(self.name(node), charge);
-            Some(Life { battery, present: group.presence().unwrap_or((Time::ZERO, Time::NEVER)) })
-        });
-        self.region.ledger().report(self.now(), !self.is_finished(), &facts.collect::<Vec<_>>(), lives.collect())
+        }
     }
 
     /// A few of them, for one flow or else for all.

@@ -187,17 +187,8 @@ fn energy_figures(lives: &[Life], arrived_bytes: u64, now: Time) -> Option<Energ
 impl Ledger {
     pub(crate) fn report(&self, now: Time, partial: bool, facts: &[FlowFacts], lives: Vec<Life>) -> Report {
         let (warmup, measured, in_flight) = (self.warmup, now - self.warmup, self.in_flight());
-        let is_active = |tally: &Tally, facts: &FlowFacts| {
-            let runs =
-                tally.started.max(warmup) < now.min(facts.stop) && tally.completed.is_none_or(|end| end >= warmup);
-            tally.sent > 0 || (facts.is_greedy && runs)
-        };
-        let flows: Vec<Flow> = self
-            .flows
-            .iter()
-            .zip(facts)
-            .map(|(tally, facts)| Flow { tally, facts, is_active: is_active(tally, facts) })
-            .collect();
+        let flows: Vec<Flow> =
+            self.flows.iter().zip(facts).map(|(tally, facts)| self.flow(tally, facts, now)).collect();
         let mut all = Tally::default();
         self.flows.iter().for_each(|tally| all.add(tally));
         let active = flows.iter().filter(|flow| flow.is_active).map(|flow| flow.tally);
@@ -233,20 +224,7 @@ impl Ledger {
                 .map(|(key, (tally, in_flight))| (key, tally.figures(in_flight, measured)))
                 .collect(),
         };
-        let flow_report = |(place, flow @ Flow { tally, facts, .. }): (usize, Flow)| {
-            let ends = tally.completed.unwrap_or(now.min(facts.stop).max(tally.last_arrival));
-            FlowReport {
-                from: facts.from.clone(),
-                to: facts.to.clone(),
-                packets: tally.figures(in_flight[place], measured),
-                collisions: self.collisions_by_flow[place],
-                starved: flow.is_active && tally.arrived == 0,
-                mean_rate_mbps: variety.and_then(|variety| variety.mean_rate_mbps(Some(FlowId(place as u32)))),
-                tcp: tcp_figures(&[flow], warmup, ends - tally.started.max(warmup)),
-                requests: request_figures(&[flow]),
-                broadcast: broadcast_figures([tally].into_iter()),
-            }
-        };
+        let flow_report = |(place, flow): (usize, Flow)| self.figures_of(place, flow, in_flight[place], now);
         Report {
             digest: format!("{:016x}", self.digest),
             simulated_s: now.as_secs_f64(),
@@ -255,6 +233,36 @@ impl Ledger {
             totals,
             flows: flows.into_iter().enumerate().map(flow_report).collect(),
             batteries: lives.into_iter().map(|life| life.battery).collect(),
+        }
+    }
+
+    pub(crate) fn flow_report(&self, flow: FlowId, now: Time, facts: &FlowFacts) -> FlowReport {
+        let place = flow.index();
+        self.figures_of(place, self.flow(&self.flows[place], facts, now), self.in_flight()[place], now)
+    }
+
+    fn flow<'a>(&self, tally: &'a Tally, facts: &'a FlowFacts, now: Time) -> Flow<'a> {
+        let runs = tally.started.max(self.warmup) < now.min(facts.stop)
+            && tally.completed.is_none_or(|end| end >= self.warmup);
+        Flow { tally, facts, is_active: tally.sent > 0 || (facts.is_greedy && runs) }
+    }
+
+    fn figures_of(&self, place: usize, flow: Flow, in_flight: u64, now: Time) -> FlowReport {
+        let Flow { tally, facts, is_active } = flow;
+        let ends = tally.completed.unwrap_or(now.min(facts.stop).max(tally.last_arrival));
+        FlowReport {
+            from: facts.from.clone(),
+            to: facts.to.clone(),
+            packets: tally.figures(in_flight, now - self.warmup),
+            collisions: self.collisions_by_flow[place],
+            starved: is_active && tally.arrived == 0,
+            mean_rate_mbps: self
+                .variety
+                .as_ref()
+                .and_then(|variety| variety.mean_rate_mbps(Some(FlowId(place as u32)))),
+            tcp: tcp_figures(&[flow], self.warmup, ends - tally.started.max(self.warmup)),
+            requests: request_figures(&[flow]),
+            broadcast: broadcast_figures([tally].into_iter()),
         }
     }
 

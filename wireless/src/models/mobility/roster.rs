@@ -75,7 +75,7 @@ impl Roster {
         arrivals.map(|(_, node)| *node).filter(move |node| self.touches(*node, during))
     }
 
-    fn span(&self, node: NodeId) -> Span {
+    pub(crate) fn span(&self, node: NodeId) -> Span {
         self.spans.get(node.index()).copied().unwrap_or(ALWAYS)
     }
 }

@@ -1,0 +1,23 @@
+//! How long the core may work before the window wants it back.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// The core gets at least this between two drawn frames, if it has that much to do.
+const LEAST_SHIFT: Duration = Duration::from_millis(8);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Leash<'a> {
+    is_recalled: &'a AtomicBool,
+    began: Instant,
+}
+
+impl<'a> Leash<'a> {
+    pub(crate) fn new(is_recalled: &'a AtomicBool) -> Self {
+        Self { is_recalled, began: Instant::now() }
+    }
+
+    pub(super) fn is_pulled(self) -> bool {
+        self.is_recalled.load(Ordering::Relaxed) && self.began.elapsed() >= LEAST_SHIFT
+    }
+}
