@@ -8,6 +8,7 @@ use wireless::Time;
 use wireless::scenario::Background;
 
 use crate::backdrop;
+use crate::map::{LAYERS, Layer};
 use crate::opening::{self, Fetched, Opened};
 use crate::pictures::GifPlan;
 use crate::session::{SPEEDS, Session};
@@ -52,6 +53,12 @@ pub(crate) struct Options {
     /// Show the map alone, with no panels
     #[arg(long)]
     pub(crate) map_only: bool,
+    /// Start so many times as close as shows all
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = positive, allow_negative_numbers = true, conflicts_with = "edit")]
+    zoom: f64,
+    /// The map's layers, in place of the usual ones, as in walls,routes
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = layer, conflicts_with_all = ["step", "edit"])]
+    layers: Option<Vec<Layer>>,
     /// Simulated seconds for each real one. The nearest of the window's speeds is taken
     #[arg(long, value_name = "RATIO", value_parser = positive, allow_negative_numbers = true, conflicts_with_all = ["step", "edit"])]
     speed: Option<f64>,
@@ -98,7 +105,12 @@ impl Options {
 
     /// Whether a flag says how the run is to go, so that no lesson does.
     fn is_free(&self) -> bool {
-        self.at.is_some() || self.speed.is_some() || self.gif.is_some() || self.benchmark || !self.compare.is_empty()
+        self.at.is_some()
+            || self.speed.is_some()
+            || self.layers.is_some()
+            || self.gif.is_some()
+            || self.benchmark
+            || !self.compare.is_empty()
     }
 
     pub(crate) fn needs_scenario(&self) -> bool {
@@ -134,8 +146,10 @@ impl Options {
                 airhop::with_settings(&scene.session.scenario, &self.compare).map_err(|error| error.to_string())?;
             scene.adopt(scene.plan_restart(other, true).build().map_err(|cause| format!("error: --compare: {cause}"))?);
         }
+        scene.map.view.closeness = self.zoom as f32;
         if scene.guide.is_none() {
             self.cue(&mut scene.session)?;
+            self.layers.iter().for_each(|layers| scene.map.layers = layers.iter().copied().collect());
         }
         Ok(Opened { edits: self.edit, ..opened })
     }
@@ -167,6 +181,13 @@ impl Options {
         }
         Ok(GifPlan { from, until, turn_deg: self.turn.unwrap_or(0) })
     }
+}
+
+/// By the name that a lesson has for it.
+fn layer(text: &str) -> Result<Layer, String> {
+    let all = LAYERS.map(|(layer, ..)| (format!("{layer:?}").to_lowercase(), layer));
+    let found = all.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim())).map(|(_, layer)| *layer);
+    found.ok_or_else(|| format!("expected some of {}", all.map(|(name, _)| name).join(", ")))
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

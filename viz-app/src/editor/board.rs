@@ -190,8 +190,8 @@ impl Board<'_> {
     }
 }
 
-fn under(handles: &[Handle], pointer: Pos2) -> Option<&Handle> {
-    handles.iter().rfind(|Handle { ends: [from, to], reach, .. }| {
+fn under<'a>(mut handles: impl DoubleEndedIterator<Item = &'a Handle>, pointer: Pos2) -> Option<&'a Handle> {
+    handles.rfind(|Handle { ends: [from, to], reach, .. }| {
         let share = ((pointer - *from).dot(*to - *from) / from.distance_sq(*to).max(1e-6)).clamp(0.0, 1.0);
         from.lerp(*to, share).distance(pointer) <= *reach
     })
@@ -199,12 +199,11 @@ fn under(handles: &[Handle], pointer: Pos2) -> Option<&Handle> {
 
 fn point(ui: &Ui, response: &Response, (camera, handles): (&Camera, &[Handle]), editor: &mut Editor) {
     let Some(pointer) = response.hover_pos().or(response.interact_pointer_pos()) else { return };
-    let handle = under(handles, pointer);
+    let handle = under(handles.iter(), pointer);
     if response.drag_started_by(egui::PointerButton::Primary) {
         let held = ui
             .input(|input| input.pointer.press_origin())
-            .and_then(|pressed| under(handles, pressed))
-            .filter(|held| held.grip.is_some());
+            .and_then(|pressed| under(handles.iter().filter(|handle| handle.grip.is_some()), pressed));
         editor.grip = held.and_then(|held| held.grip);
         held.into_iter().for_each(|held| editor.select(Some(held.item)));
     } else if response.clicked() {

@@ -187,12 +187,17 @@ impl Document {
 
     fn drawn_flows(&self) -> Vec<(usize, NodeId, NodeId)> {
         let (traffic, mut entry) = (&self.scenario.traffic, 0);
-        // Flows come in the order of their entries, and those of one entry share it.
+        // Flows come in the order of their entries, and those of one entry share a copy with its interval worked out.
+        let unpaced = |traffic: &Traffic| {
+            let mut traffic = traffic.clone();
+            traffic.flow_mut().interval = None;
+            traffic
+        };
         let mut shared: Option<&Traffic> = None;
         let flows = self.start.flows().map_while(|(flow, from, to)| {
             let own = self.start.flow_plan(flow).traffic;
             entry += usize::from(shared.replace(own).is_some_and(|last| !std::ptr::eq(last, own)));
-            entry += traffic.get(entry..)?.iter().position(|written| written == own)?;
+            entry += traffic.get(entry..)?.iter().position(|written| unpaced(written) == unpaced(own))?;
             Some((entry, from, to))
         });
         flows.filter(|(.., to)| *to != NodeId::BROADCAST).take(MOST_FLOWS).collect()

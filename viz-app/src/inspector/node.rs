@@ -91,7 +91,7 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
     });
     let own = || simulation.flows().filter(|(_, from, to)| [*from, *to].contains(&node));
     if own().next().is_some() {
-        section(ui, "Flows", true, |ui| page.flow_list(ui, own()));
+        section(ui, "Its flows", true, |ui| page.flow_list(ui, own()));
     }
     section(ui, "Figures", true, |ui| figures::of_node(ui, page, node));
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use egui::{Color32, Rect, Stroke, Vec2};
-use wireless::{Time, Transmission};
+use wireless::{FrameKind, Time, Transmission};
 
 use super::canvas::{Canvas, Circle};
 use super::glyph;
@@ -23,6 +23,9 @@ pub(super) type Targets = Vec<(Rect, Selection)>;
 const MOST_TAGS: usize = 40;
 /// More spheres than this would be a fog, so each is then only its circle on the ground.
 const MOST_SPHERES: usize = 30;
+/// At speed, so many are in view, and the real seconds from one to the next.
+const WAVES: u64 = 2;
+const WAVE_SECONDS: f64 = 0.6;
 
 /// The frames on the air now, and while paused the selected one and the one that spoilt it, even if they are over.
 pub(super) fn in_view<'a>(canvas: &Canvas, session: &'a Session, selected: Option<Transmission>) -> Vec<&'a Sent> {
@@ -123,7 +126,7 @@ pub(super) fn tags(canvas: &Canvas, frames: &[&Sent], selected: Option<Transmiss
             continue;
         }
         let outline = canvas.tag(centre.into(), &text, Palette::INK, canvas.palette.class(sent.class()));
-        if selected == Some(sent.air) && outline.is_positive() {
+        if selected == Some(sent.air) && outline.is_positive() && !canvas.is_miniature {
             canvas.painter.rect_stroke(outline, 3, Stroke::new(2.0, canvas.palette.text), egui::StrokeKind::Outside);
         }
         placed.push(outline);
@@ -160,6 +163,30 @@ pub(super) fn afterglow(canvas: &Canvas, session: &Session) {
     }
 }
 
+/// At speed in three dimensions, a few of the packets are sent as spheres that swell to their reach and fade.
+pub(super) fn waves(canvas: &Canvas, session: &Session) {
+    // The speed that is reached wavers, and would make them jump.
+    let period = Time::from_secs_f64(session.playback.wanted().min(100.0) * WAVE_SECONDS).as_nanos();
+    let (simulation, palette, now) = (canvas.simulation, canvas.palette, session.now().as_nanos());
+    for began in (0..WAVES).filter_map(|earlier| (now / period).checked_sub(earlier)).map(|index| index * period) {
+        let frames = session.recording.frames.since(Time::from_nanos(began)).take(2_000);
+        let mut packets =
+            frames.take_while(|(start, _)| start.as_nanos() < began + period).map(|(_, sent)| sent).filter(|sent| {
+                sent.air.frame.kind == FrameKind::Data
+                    && canvas.sight.nodes.binary_search(&sent.air.frame.sender).is_ok()
+            });
+        // Steady flows would always give the same sender its turn.
+        let turn = (began / period * 7) as usize % packets.clone().count().clamp(1, 40);
+        let Some(sent) = packets.nth(turn) else { continue };
+        let age =
+            (now - sent.air.start.as_nanos()) as f32 / (began + WAVES * period - sent.air.start.as_nanos()) as f32;
+        let (sender, colour, left) = (sent.air.frame.sender, palette.class(sent.class()), 1.0 - age);
+        let reach = simulation.frame_range(&sent.air.frame) * f64::from(1.0 - left * left);
+        let sphere = canvas.camera.sphere(simulation.position(sender), simulation.height(sender), reach);
+        canvas.pen.sphere(sphere, colour.faded(palette, 0.12 * left * left), colour.faded(palette, 0.7 * left));
+    }
+}
+
 /// Recent collisions and drops, one of each for a node.
 pub(super) fn marks(canvas: &Canvas, session: &Session, targets: &mut Targets) {
     let (now, is_blurred) = (session.now(), session.playback.is_blurred());
@@ -182,9 +209,9 @@ pub(super) fn marks(canvas: &Canvas, session: &Session, targets: &mut Targets) {
         .clamp(Time::from_millis(10), if is_blurred { Time::NEVER } else { Time::from_secs(1) });
     let (mut plates, most_plates): (Vec<Rect>, usize) = (
         Vec::new(),
-        if canvas.is_miniature || canvas.sight.is_packed() {
+        if canvas.is_miniature || canvas.sight.is_packed() || (is_blurred && canvas.camera.is_3d()) {
             0
-        } else if canvas.is_roomy() {
+        } else if canvas.is_sparse() {
             6
         } else {
             2

@@ -92,7 +92,8 @@ fn show_side(ui: &mut Ui, scene: &mut Scene, backdrop: &Backdrop, outline: Rect,
 
 /// The picture on a card, which the pointer does nothing to.
 pub(crate) fn miniature(ui: &Ui, scene: &mut Scene, outline: Rect) {
-    let camera = scene.map.view.aim(outline, 12.0, None);
+    let camera =
+        scene.map.view.aim(outline, if scene.session.simulation().nodes().len() > 20 { 6.0 } else { 26.0 }, None);
     let (sight, states) = look(&camera, &mut scene.session);
     let mut links = std::mem::take(&mut scene.map.links[0]);
     let canvas = Canvas { is_miniature: true, ..Canvas::new(ui, camera, scene.session.simulation(), &sight) };
@@ -132,6 +133,9 @@ fn draw(
     let mut frames = if session.playback.is_blurred() { Vec::new() } else { air::in_view(canvas, session, selected) };
     frames.retain(|sent| afar.is_none() || selected == Some(sent.air));
     if session.playback.is_blurred() {
+        if canvas.camera.is_3d() && canvas.is_roomy() {
+            air::waves(canvas, session);
+        }
         air::afterglow(canvas, session);
     }
     air::reach(canvas, session, &frames);

@@ -3,18 +3,19 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{Receiver, channel};
 
-use airhop::lesson::Stop;
 use airhop::{Builtin, Inputs, builtins};
 use egui::{Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2};
 use wireless::{Scenario, Time};
 
+use crate::map::Layer;
 use crate::scene::Scene;
+use crate::scene::camera::including;
 use crate::session::Goal;
 use crate::theme::Palette;
 use crate::{map, opening, timeline};
 
-const CARD: egui::Vec2 = vec2(238.0, 232.0);
-const PICTURE_HEIGHT: f32 = 132.0;
+const CARD: egui::Vec2 = vec2(238.0, 228.0);
+const PICTURE_HEIGHT: f32 = 136.0;
 
 struct Card {
     name: &'static str,
@@ -28,14 +29,13 @@ pub(crate) fn watchable() -> impl Iterator<Item = &'static Builtin> {
     builtins().iter().filter(|builtin| builtin.scenario().nodes.iter().all(|group| group.count <= 10_000))
 }
 
-/// A lesson at the first step that waits for a frame, or else at its last. Any other scenario once it is busy.
+/// A lesson at the first step that waits for a frame, after the one that sets the scene. Any other scenario once it is busy.
 fn moment(builtin: &Builtin) -> Scene {
     let mut scene =
         opening::open(&Inputs::of(builtin.name), true, None).expect("a test opens every built-in scenario").scene;
     let finish = |scene: &mut Scene| scene.pass_time(None, &AtomicBool::new(false));
     if let Some(stops) = scene.guide.as_ref().map(|guide| &guide.stops) {
-        let has_frame = |stop: &Stop| stop.frame.is_some();
-        scene.run_step(stops.iter().position(has_frame).unwrap_or(stops.len() - 1), false);
+        scene.run_step((1..stops.len()).find(|step| stops[*step].frame.is_some()).unwrap_or(0), false);
     } else {
         let starts = scene.session.scenario.traffic.iter().map(|traffic| traffic.flow().start.high);
         let busy = starts.fold(0.0, f64::max).min(20.0) + 1.0;
@@ -46,6 +46,12 @@ fn moment(builtin: &Builtin) -> Scene {
         scene.session.search(Goal::Frame(None));
     }
     finish(&mut scene);
+    // A card has no room to spare for ranges.
+    let simulation = scene.session.simulation();
+    let places = simulation.nodes().filter(|node| simulation.is_there(*node)).map(|node| simulation.position(node));
+    scene.map.view.fitted_to.0 =
+        places.map(|place| (place, place)).reduce(|all, one| including(all, one.0)).unwrap_or(simulation.bounds());
+    scene.map.layers.remove(&Layer::Ranges);
     scene
 }
 

@@ -206,7 +206,7 @@ fn axes<'a>(id: &str, height: f32, now: f64, top: f64, palette: &Palette) -> Plo
 }
 
 /// About `count` round marks, all of which are labelled however small the plot.
-fn round_marks(count: f64) -> impl Fn(egui_plot::GridInput) -> Vec<egui_plot::GridMark> {
+pub(super) fn round_marks(count: f64) -> impl Fn(egui_plot::GridInput) -> Vec<egui_plot::GridMark> {
     move |input| {
         let (low, high) = input.bounds;
         let step = words::round_step((high - low) / count * 1.6);

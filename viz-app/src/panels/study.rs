@@ -6,6 +6,7 @@ use airhop::findings::{Axis, Figure, Findings};
 use egui::{ComboBox, CursorIcon, Pos2, RichText, ScrollArea, Stroke, Ui, vec2};
 use egui_plot::{GridMark, Line, Plot, PlotPoint, Points};
 
+use super::plots::round_marks;
 use crate::theme::{Fade, Palette};
 use crate::words;
 
@@ -152,6 +153,13 @@ impl Study {
         let (figure, palette) = (&self.findings.figures[self.plotted[place]], Palette::of(ui));
         let (axis, (low, high)) = (self.along.map(|axis| &self.findings.axes[axis]), self.span());
         let is_numeric = axis.is_some_and(|axis| axis.numbers.is_some());
+        // The axis's own values are its marks, as far as they have room.
+        let mut ticks: Vec<(f64, &str)> = Vec::new();
+        for (step, value) in axis.iter().flat_map(|axis| axis.values.iter().enumerate()) {
+            let x = axis.and_then(|axis| axis.numbers.as_ref()).map_or(step as f64, |numbers| numbers[step]);
+            let room = (high - low) * (8.0 * value.len().min(20) as f64 + 10.0) / f64::from(ui.available_width());
+            ticks.extend(ticks.iter().all(|(other, _)| (x - other).abs() > room).then_some((x, value.as_str())));
+        }
         let mut plot = Plot::new(("study", place)).height(height).include_x(low).include_x(high).include_y(0.0);
         plot = plot
             .allow_drag(false)
@@ -166,13 +174,13 @@ impl Study {
             .grid_color(palette.faint)
             .set_margin_fraction(vec2(0.05, 0.06));
         plot = plot.x_axis_label(axis.map_or("", |axis| &axis.label)).y_axis_min_width(44.0);
-        if !is_numeric {
-            let values = axis.map_or(&[][..], |axis| &axis.values);
-            plot = plot.x_grid_spacer(|_| {
-                (0..values.len()).map(|step| GridMark { value: step as f64, step_size: 1.0 }).collect()
-            });
-            plot = plot.x_axis_formatter(|mark, _| values.get(mark.value as usize).cloned().unwrap_or_default());
-        }
+        plot = plot.y_grid_spacer(round_marks(5.0)).y_axis_formatter(|mark, _| words::figure(mark.value));
+        plot = plot.x_grid_spacer(|_| {
+            ticks.iter().map(|(value, _)| GridMark { value: *value, step_size: high - low }).collect()
+        });
+        plot = plot.x_axis_formatter(|mark, _| {
+            ticks.iter().find(|(x, _)| *x == mark.value).map_or("", |(_, value)| value).to_owned()
+        });
         let mut marks = Vec::new();
         let shown = plot.show(ui, |plot| {
             for (line, (_, points)) in self.shown_lines().iter().enumerate() {

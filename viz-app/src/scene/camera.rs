@@ -56,24 +56,35 @@ pub(crate) fn overlap(one: Bounds, other: Bounds) -> bool {
 impl Camera {
     /// Shows all within `bounds` and up to a height of `top`, with `margin` points to spare.
     pub(crate) fn fitting((bounds, top): (Bounds, f64), orbit: Option<Orbit>, screen: Rect, margin: f32) -> Self {
-        let ((low, high), room) = (bounds, (screen.size() - Vec2::splat(2.0 * margin)).max(Vec2::splat(40.0)));
+        let ((low, high), room) = (bounds, (screen.size() - Vec2::splat(2.0 * margin)).max(Vec2::splat(30.0)));
         let scale = (f64::from(room.x) / (high.x - low.x).max(1.0)).min(f64::from(room.y) / (high.y - low.y).max(1.0));
         let centre = Point { x: (low.x + high.x) / 2.0, y: (low.y + high.y) / 2.0 };
         let mut camera = Self { centre, height: 0.0, scale, screen, orbit, turn: (0.0, 1.0), tilt: (0.0, 1.0) };
         if orbit.is_some() {
             camera.set_orbit(orbit);
-            // From far enough that all is before the eye, in steps, since perspective changes with each.
-            let diagonal = low.distance(high).hypot(top).max(1.0);
-            (camera.height, camera.scale) = (top / 3.0, f64::from(screen.height()) / diagonal);
-            for _ in 0..16 {
-                let seen = [0.0, top].map(|height| corners(bounds).map(|corner| camera.at(corner, height).pos()));
-                let outline = Rect::from_points(seen.as_flattened());
-                camera.pan((screen.center() - outline.center()) * 0.7);
-                let factor = (room / outline.size().max(Vec2::splat(1.0))).min_elem().min(2.0);
-                camera.scale = (camera.scale * f64::from(factor).sqrt()).min(200.0);
+            camera.height = top / 3.0;
+            // Moving to the middle changes the perspective, and so what fits.
+            for _ in 0..12 {
+                let (mut fits, mut spills) = (1e-7, 200.0);
+                while spills > fits * 1.001_f64 {
+                    camera.scale = (fits * spills).sqrt();
+                    let size = camera.outline(bounds, top).size();
+                    *(if size.x <= room.x && size.y <= room.y { &mut fits } else { &mut spills }) = camera.scale;
+                }
+                camera.scale = fits;
+                camera.pan((screen.center() - camera.outline(bounds, top).center()) * 0.6);
             }
         }
         camera
+    }
+
+    /// What a box takes up of the screen. One that comes near the eye takes all.
+    fn outline(&self, bounds: Bounds, top: f64) -> Rect {
+        let seen = [0.0, top].map(|height| corners(bounds).map(|corner| self.at(corner, height)));
+        let around = |outline: Rect, at: &At| {
+            if at.near() > 4.0 { Rect::EVERYTHING } else { outline.union(Rect::from_pos(at.pos())) }
+        };
+        seen.as_flattened().iter().fold(Rect::NOTHING, around)
     }
 
     pub(crate) fn is_3d(&self) -> bool {
@@ -183,7 +194,7 @@ mod tests {
         let screen = Rect::from_min_size(pos2(10.0, 40.0), vec2(900.0, 420.0));
         let orbits = [(0.0, 0.0), (0.4, 1.0), (-2.5, 1.35)].map(|(turn, tilt)| Some(Orbit { turn, tilt }));
         for orbit in orbits.into_iter().chain([None]) {
-            for (width, depth, top) in [(1200.0, 900.0, 150.0), (4000.0, 20.0, 0.0), (10.0, 10.0, 300.0)] {
+            for (width, depth, top) in [(1200.0, 900.0, 150.0), (4000.0, 20.0, 0.0), (90.0, 90.0, 150.0)] {
                 let bounds = (Point { x: 5e5, y: -70.0 }, Point { x: 5e5 + width, y: depth - 70.0 });
                 let camera = Camera::fitting((bounds, top), orbit, screen, 20.0);
                 let all = corners(bounds).into_iter().flat_map(|corner| [(corner, 0.0), (corner, top)]);

@@ -18,11 +18,13 @@ pub(crate) struct Viewpoint {
     pub(crate) is_fitted: bool,
     /// With the height of its top.
     pub(crate) fitted_to: (Bounds, f64),
+    /// How many times as large as it fits, until it is fitted anew.
+    pub(crate) closeness: f32,
     /// The node that stays in the middle.
     pub(crate) followed: Option<NodeId>,
 }
 
-/// The ground and the height that the nodes take up. A small network also gets room for its ranges.
+/// The ground and the height that the nodes take up. A small network also gets room for its ranges, and for their spheres.
 pub(crate) fn extent(simulation: &Simulation) -> (Bounds, f64) {
     let bounds @ (low, high) =
         simulation.nodes().map(|node| simulation.position(node)).fold(simulation.bounds(), including);
@@ -33,16 +35,27 @@ pub(crate) fn extent(simulation: &Simulation) -> (Bounds, f64) {
         _ => 0.0,
     };
     let heights = simulation.nodes().take_while(|_| !simulation.is_flat()).map(|node| simulation.height(node));
-    (widened(bounds, spare), heights.fold(0.0, f64::max))
+    (
+        widened(bounds, spare),
+        heights.fold(if simulation.nodes().len() <= 8 { 0.8 * range.min(extent.max(spare)) } else { 0.0 }, f64::max),
+    )
 }
 
 impl Viewpoint {
     pub(crate) fn new(fitted_to: (Bounds, f64)) -> Self {
-        Self { camera: None, is_3d: false, orbit: FIRST_ORBIT, is_fitted: true, fitted_to, followed: None }
+        Self {
+            camera: None,
+            is_3d: false,
+            orbit: FIRST_ORBIT,
+            is_fitted: true,
+            fitted_to,
+            closeness: 1.0,
+            followed: None,
+        }
     }
 
     pub(crate) fn fit(&mut self, to: (Bounds, f64)) {
-        (self.fitted_to, self.is_fitted, self.followed) = (to, true, None);
+        (self.fitted_to, self.is_fitted, self.closeness, self.followed) = (to, true, 1.0, None);
     }
 
     /// The same, with what is in view already.
@@ -52,7 +65,11 @@ impl Viewpoint {
 
     /// The camera that would show all on that screen.
     pub(crate) fn fitting(&self, screen: Rect, margin: f32) -> Camera {
-        Camera::fitting(self.fitted_to, self.is_3d.then_some(self.orbit), screen, margin)
+        let mut camera = Camera::fitting(self.fitted_to, self.is_3d.then_some(self.orbit), screen, margin);
+        if self.closeness != 1.0 {
+            camera.zoom(self.closeness, screen.center());
+        }
+        camera
     }
 
     /// The camera for this drawn frame.

@@ -100,15 +100,28 @@ impl<T> Track<T> {
     }
 
     fn cut(&mut self, from: Time) {
-        self.0.truncate(self.0.partition_point(|(time, _)| *time < from));
+        self.0.truncate(self.place_of(from));
     }
 
     pub(crate) fn since(&self, from: Time) -> impl DoubleEndedIterator<Item = (Time, &T)> + Clone {
-        self.0.range(self.0.partition_point(|(time, _)| *time < from)..).map(|(time, entry)| (*time, entry))
+        self.0.range(self.place_of(from)..).map(|(time, entry)| (*time, entry))
+    }
+
+    /// That of the first entry from a time on. It is sought from the end, near which nearly all are, and in the cache.
+    fn place_of(&self, from: Time) -> usize {
+        let (mut low, mut high, mut step) = (self.0.len(), self.0.len(), 16);
+        while low > 0 && self.0[low - 1].0 >= from {
+            (high, low, step) = (low - 1, low.saturating_sub(step), 2 * step);
+        }
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if self.0[middle].0 < from { (middle + 1, high) } else { (low, middle) };
+        }
+        low
     }
 
     pub(crate) fn newest_first(&self) -> impl Iterator<Item = (Time, &T)> + Clone {
-        self.since(Time::ZERO).rev()
+        self.0.iter().rev().map(|(time, entry)| (*time, entry))
     }
 
     /// The time of the entry that has so many after it.
@@ -151,10 +164,12 @@ impl Recording {
         let whole_from = match &seen.event {
             Event::FrameStarted { transmission: air, packet, .. } => {
                 let answered = || {
-                    self.frames.since(time - LONGEST_FRAME).rev().find(|(_, sent)| {
-                        (air.frame.receiver(), air.frame.channel)
-                            == (Some(sent.air.frame.sender), sent.air.frame.channel)
-                    })
+                    self.frames.newest_first().take_while(|(start, _)| *start + LONGEST_FRAME >= time).find(
+                        |(_, sent)| {
+                            (air.frame.receiver(), air.frame.channel)
+                                == (Some(sent.air.frame.sender), sent.air.frame.channel)
+                        },
+                    )
                 };
                 let packet = packet.clone().or_else(|| answered()?.1.packet.clone());
                 self.frames.push(time, Sent { air: *air, packet })

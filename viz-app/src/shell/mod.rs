@@ -27,7 +27,8 @@ pub(crate) fn run(workbench: Workbench, options: &Options) -> AppExit {
     };
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
-        .set(LogPlugin { level: Level::ERROR, ..default() })
+        // Under Wayland, the title bar takes a desktop with no theme to ask for as an error.
+        .set(LogPlugin { level: Level::ERROR, filter: "sctk_adwaita=off".into(), ..default() })
         // It would show each picture a frame later, which a dragged node makes plain.
         .disable::<PipelinedRenderingPlugin>();
     let mut app = App::new();

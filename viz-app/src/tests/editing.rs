@@ -10,13 +10,13 @@ use super::*;
 use crate::editor::document::Document;
 
 impl Window {
-    fn editing(inputs: Inputs) -> Self {
+    pub(super) fn editing(inputs: Inputs) -> Self {
         let mut window = Self::new(bench(&inputs, false));
         window.click_exactly("Edit");
         window
     }
 
-    fn draft(&self) -> &Scenario {
+    pub(super) fn draft(&self) -> &Scenario {
         &self.0.state().editor.as_ref().unwrap().document.scenario
     }
 
@@ -45,11 +45,10 @@ impl Window {
     }
 
     fn command(&mut self, key: Key) {
-        self.0.key_press_modifiers(Modifiers::COMMAND, key);
-        self.settle();
+        self.chord(Modifiers::COMMAND, key);
     }
 
-    fn save_as(&mut self, path: &std::path::Path) {
+    pub(super) fn save_as(&mut self, path: &std::path::Path) {
         self.0.state_mut().run_errand(Errand::Save, path.to_owned());
         self.settle();
     }
@@ -261,4 +260,35 @@ fn buildings_channels_heights_and_classes_are_edited() {
     ] {
         assert!(text.contains(part), "{text}");
     }
+}
+
+#[test]
+fn the_editor_shows_a_town_as_the_map_does() {
+    let mut window = Window::editing(Inputs::of("town"));
+    window.shows(&["Editing: A town"]);
+    let flows: Vec<_> =
+        Simulation::new(window.draft().clone()).unwrap().flows().map(|(_, from, to)| (0, from, to)).collect();
+    assert_eq!((flows.len(), window.marks(Form::Head).len()), (8, 8));
+    assert_eq!(window.0.state().editor.as_ref().unwrap().document.flows, flows);
+    assert_eq!(window.marks(Form::Line).iter().filter(|line| line.width > 8.0).count(), 5 + 4, "streets");
+    let names: Vec<_> =
+        window.texts().into_iter().filter(|(text, _)| text.starts_with("car-")).map(|(_, at)| at).collect();
+    assert!(names.len() > 20);
+    assert!(names.iter().enumerate().all(|(place, name)| names[..place].iter().all(|other| !other.intersects(*name))));
+
+    // A wall's end is dragged along the ground in three dimensions too.
+    window.press(Key::Y);
+    let (x, y) = window.draft().walls[3].to;
+    window.drag(window.spot(x, y), window.spot(x + 40.0, y - 30.0));
+    let moved = window.draft().walls[3].to;
+    assert!((moved.0 - x - 40.0).hypot(moved.1 - y + 30.0) < 8.0, "{moved:?}");
+}
+
+#[test]
+fn each_arrow_leads_to_its_own_entry_of_the_traffic() {
+    let text = r#"(nodes: [(name: "n", count: 9)], traffic: [Cbr(pairs: 2), Broadcast(), Cbr(from: 0, to: 1), Cbr(from: 0, to: 1),
+        Tcp(from: "n", to: 0)], commands: [(at: 1, action: StartFlow(Cbr(from: 3, to: 4)))])"#;
+    let document = Document::new(airhop::parse_scenario("", text).unwrap());
+    let entries: Vec<usize> = document.flows.iter().map(|flow| flow.0).collect();
+    assert_eq!(entries, [&[0, 0, 2, 3][..], &[4; 8]].concat());
 }

@@ -1,8 +1,12 @@
 //! The panels, driven by their labels, with no window.
 
+mod backgrounds;
 mod editing;
+mod large;
 mod manual;
+mod studies;
 mod teaching;
+mod views;
 mod watching;
 
 use airhop::Inputs;
@@ -12,6 +16,7 @@ use egui_kittest::kittest::Queryable;
 use wireless::{Engine, NodeId, Simulation, Time};
 
 use crate::dialogs::Errand;
+use crate::drawing::{Batch, Form, Mark};
 use crate::opening::open;
 use crate::scene::{Scene, Selection};
 use crate::workbench::Workbench;
@@ -105,6 +110,33 @@ impl Window {
     fn paints(&self, wanted: &str) -> bool {
         let mut shapes = self.0.output().shapes.iter();
         shapes.any(|clipped| matches!(&clipped.shape, egui::Shape::Text(text) if text.galley.text() == wanted))
+    }
+
+    /// Where each text that is painted stands.
+    fn texts(&self) -> Vec<(String, egui::Rect)> {
+        let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
+            egui::Shape::Text(text) => Some((text.galley.text().to_owned(), text.visual_bounding_rect())),
+            _ => None,
+        };
+        self.0.output().shapes.iter().filter_map(text).collect()
+    }
+
+    /// That of the last map.
+    fn drawing(&self) -> &crate::drawing::Drawing {
+        self.0.state().drawings.last().unwrap()
+    }
+
+    fn marks(&self, form: Form) -> Vec<Mark> {
+        self.drawing().marks.iter().filter(|mark| mark.form == form as u32).copied().collect()
+    }
+
+    fn has_texture(&self) -> bool {
+        self.drawing().batches.iter().any(|batch| matches!(batch, Batch::Faces(_, Some(_))))
+    }
+
+    fn chord(&mut self, modifiers: egui::Modifiers, key: Key) {
+        self.0.key_press_modifiers(modifiers, key);
+        self.settle();
     }
 
     #[track_caller]

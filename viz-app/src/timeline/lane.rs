@@ -80,14 +80,13 @@ pub(super) fn paint(
     (strip, axis, ticks): (Rect, Axis, &[f32]),
     pointer: Option<Pos2>,
 ) -> Option<Span> {
-    let session = &scene.session;
+    let (session, is_miniature) = (&scene.session, strip.height() < LEAST_HEIGHT - 2.0);
     let pointing = scene.guide.iter().filter_map(Guide::pointing).find(|stop| stop.nodes.contains(&node));
     painter.rect_filled(strip, 2, palette.canvas);
     ticks
         .iter()
         .for_each(|x| _ = painter.vline(*x, strip.y_range(), Stroke::new(1.0, palette.faint.faded(palette, 0.6))));
-    let line = strip.bottom()
-        - (strip.height() * 0.36).clamp(if strip.height() < LEAST_HEIGHT - 2.0 { 6.0 } else { 12.0 }, 16.0);
+    let line = strip.bottom() - (strip.height() * 0.36).clamp(if is_miniature { 7.0 } else { 12.0 }, 16.0);
     painter.hline(strip.x_range(), line, Stroke::new(1.0, palette.faint));
 
     let (mut hovered, mut last_frame_end, mut was_raised) = (None, Time::ZERO, false);
@@ -167,7 +166,8 @@ pub(super) fn paint(
         name_frame(painter, palette, session, span, room, air.frame.channel == channel);
         taken.push(outline);
     }
-    for (.., outline) in frames.iter().filter(|(_, air, _)| scene.selection == Selection::Frame(*air)) {
+    for (.., outline) in frames.iter().filter(|(_, air, _)| scene.selection == Selection::Frame(*air) && !is_miniature)
+    {
         painter.rect_stroke(*outline, 2, Stroke::new(1.5, palette.text), StrokeKind::Outside);
     }
 

@@ -148,7 +148,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
 
 /// The lanes on a card, without their names.
 pub(crate) fn miniature(ui: &Ui, scene: &mut Scene, outline: Rect) {
-    let lanes = lanes(scene);
+    let pointed = scene.guide.as_ref().map(|guide| guide.stop().nodes.clone()).filter(|nodes| nodes.len() > 1);
+    let lanes = pointed.filter(|_| scene.timeline.lanes.len() > 3).unwrap_or_else(|| lanes(scene));
     let (right, span) = view(scene, &lanes);
     let axis = Axis { left: outline.left(), width: outline.width(), from: right - span, span };
     let height = outline.height() / lanes.len().clamp(2, 3) as f32;
