@@ -23,7 +23,7 @@ fn imports_go_down() {
         (
             "viz-app/src",
             "words files chore session theme drawing backdrop scene opening map timeline controls inspector pictures panels \
-             dialogs editor workbench options shell",
+             editor fetched dialogs workbench options shell",
         ),
     ] {
         let (floors, within) =

@@ -7,7 +7,8 @@ use egui::{Align2, Context, Id, Modal, ProgressBar, RichText, ScrollArea, Ui};
 use egui_file_dialog::{DialogState, FileDialog};
 
 use crate::chore::Chore;
-use crate::opening::{Fetched, Opened};
+use crate::fetched::Fetched;
+use crate::opening::Opened;
 use crate::panels::help;
 use crate::pictures::GifPlan;
 use crate::scene::Scene;

@@ -31,6 +31,7 @@ mod controls;
 mod dialogs;
 mod drawing;
 mod editor;
+mod fetched;
 mod files;
 mod inspector;
 mod map;
@@ -59,7 +60,7 @@ use wireless::scenario::Custom;
 
 use self::chore::Chore;
 use self::dialogs::{Dialog, Errand, Leaving};
-use self::opening::Fetched;
+use self::fetched::Fetched;
 use self::options::Options;
 use self::workbench::Workbench;
 

@@ -1,15 +1,12 @@
-//! From files to what the window shows. It may take seconds, so it is done as a chore.
+//! From a scenario's files to a scene. It may take seconds, so it is done as a chore.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use airhop::Inputs;
-use airhop::findings::Findings;
 use wireless::Engine;
-use wireless::scenario::Background;
 
-use crate::backdrop::{self, Backdrop};
+use crate::backdrop::Backdrop;
 use crate::scene::Scene;
-use crate::session::Session;
 
 /// A scenario that has been read and built.
 pub(crate) struct Opened {
@@ -21,21 +18,8 @@ pub(crate) struct Opened {
     pub(crate) names_files: bool,
     /// Whether it is to go straight to the editor.
     pub(crate) edits: bool,
-    /// A line to show at first.
-    pub(crate) news: Option<String>,
-}
-
-/// What a chore brings.
-pub(crate) enum Fetched {
-    Scenario(Box<Opened>),
-    Study(Box<Findings>),
-    /// Files for the background of what is open. Their paths are whole.
-    Background(Background),
-    /// The editor's scenario, ready to run.
-    Draft(Box<Scene>),
-    Restarted(Result<Vec<Session>, String>),
-    /// A heading, and the cause.
-    Failure(&'static str, String),
+    /// If it is a run of a study: what tells it from the others, and its digest there.
+    pub(crate) of_study: Option<[String; 2]>,
 }
 
 /// That from which a scenario's paths lead.
@@ -58,39 +42,5 @@ pub(crate) fn open(inputs: &Inputs, teaches: bool, step: Option<usize>) -> Resul
     let (warnings, names_files) = (loaded.warnings.iter().cloned().chain(missing).collect(), !loaded.files.is_empty());
     let mut scene = Scene::new(loaded.into_simulation(Engine::Lazy).map_err(told)?);
     stops.into_iter().for_each(|stops| scene.begin_lesson(stops, step.map(|step| step - 1)));
-    Ok(Opened { scene, inputs: inputs.clone(), backdrop, warnings, names_files, edits: false, news: None })
-}
-
-impl From<Result<Opened, String>> for Fetched {
-    fn from(opened: Result<Opened, String>) -> Self {
-        opened.map_or_else(|error| Self::Failure("That file cannot be opened", error), |it| Self::Scenario(it.into()))
-    }
-}
-
-/// The sweep that a path stands for, if it does.
-pub(crate) fn study_at(path: &Path) -> Option<Fetched> {
-    Some(match Findings::read(Findings::folder_of(path)?) {
-        Ok(findings) => Fetched::Study(findings.into()),
-        Err(cause) => Fetched::Failure("That sweep cannot be opened", format!("error: {cause}")),
-    })
-}
-
-/// Dropped or chosen files, each by what it holds. Some join what is open, which came from `inputs`.
-pub(crate) fn open_files(mut inputs: Inputs, mut paths: Vec<PathBuf>) -> Fetched {
-    if let Some(study) = paths.iter().find_map(|path| study_at(path)) {
-        return study;
-    }
-    let mut background = Background::default();
-    paths.retain(|path| {
-        let name = || std::path::absolute(path).unwrap_or_else(|_| path.clone()).to_string_lossy().into_owned();
-        backdrop::slot_for(path).map(|slot| *slot(&mut background) = Some(name())).is_none()
-    });
-    if paths.is_empty() {
-        let problems = Backdrop::read(Some(&background), Path::new("")).problems;
-        let failure = |cause: &String| Fetched::Failure("That file cannot be opened", format!("error: {cause}"));
-        return problems.first().map_or(Fetched::Background(background), failure);
-    }
-    inputs.add_files(paths);
-    inputs.set.extend(backdrop::settings(&background));
-    open(&inputs, inputs.is_unchanged(), None).into()
+    Ok(Opened { scene, inputs: inputs.clone(), backdrop, warnings, names_files, edits: false, of_study: None })
 }

@@ -8,8 +8,9 @@ use wireless::Time;
 use wireless::scenario::Background;
 
 use crate::backdrop;
+use crate::fetched::{self, Fetched};
 use crate::map::{LAYERS, Layer};
-use crate::opening::{self, Fetched, Opened};
+use crate::opening::{self, Opened};
 use crate::pictures::GifPlan;
 use crate::session::{SPEEDS, Session};
 
@@ -118,7 +119,7 @@ impl Options {
     }
 
     pub(crate) fn fetch(&self) -> Fetched {
-        match self.inputs.scenario.as_deref().and_then(opening::study_at) {
+        match self.inputs.scenario.as_deref().and_then(fetched::study_at) {
             Some(_) if self.needs_scenario() || self.edit || !self.inputs.is_unchanged() => {
                 Err("error: a sweep's folder takes no flag that changes or plays a scenario".to_owned()).into()
             }

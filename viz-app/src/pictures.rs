@@ -145,7 +145,8 @@ impl Pictures {
     /// Called once for each drawn frame. Tells whether to take a picture of it.
     pub(crate) fn wants_picture(&mut self, is_at_rest: bool) -> bool {
         self.settled_for = if is_at_rest { self.settled_for.saturating_add(1) } else { 0 };
-        let needed = if matches!(self.job, Some(Job::Gif { taken: 1.., .. })) { 1 } else { SETTLING };
+        // A letter that is new reaches the GPU a frame late.
+        let needed = if matches!(self.job, Some(Job::Gif { taken: 1.., .. })) { 2 } else { SETTLING };
         let wants = self.job.is_some()
             && !self.is_awaited
             && self.settled_for >= needed

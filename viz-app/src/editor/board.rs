@@ -37,6 +37,7 @@ struct Board<'a> {
 pub(super) fn show(ui: &mut Ui, editor: &mut Editor, backdrop: &Backdrop) {
     let (outline, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Board"));
+    editor.view.image = ground::image_bounds(&editor.document.scenario, backdrop);
     let (camera, document) = (editor.view.aim(outline, 50.0, None), &editor.document);
     let sight = Sight::of_all(&camera, &document.start, document.start.nodes().take(document.spots.len()));
     let mut board = Board { canvas: Canvas::new(ui, camera, &document.start, &sight), editor, handles: Vec::new() };
@@ -86,7 +87,7 @@ impl Board<'_> {
 
     fn ground(&self, backdrop: &Backdrop) {
         let (canvas, scenario) = (&self.canvas, &self.editor.document.scenario);
-        ground::floor(canvas, scenario, backdrop, self.editor.view.fitted_to.0, true);
+        ground::floor(canvas, scenario, backdrop, self.editor.view.ground(), true);
         ground::outline(canvas, (Point::default(), scenario.area.into()), Stroke::new(1.5, canvas.palette.faint));
         ground::streets(canvas, scenario);
         legend::scale(canvas);

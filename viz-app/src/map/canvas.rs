@@ -32,7 +32,9 @@ impl Sight {
         let placed = nodes.map(|node| (node, place(camera, simulation, node)));
         let (nodes, places): (Vec<NodeId>, _) = placed.filter(|(_, at)| at.is_in(view)).unzip();
         let field = Rect::from_points(&corners(simulation.bounds()).map(|corner| camera.ground(corner).pos()));
-        let spacing = (field.expand(60.0).intersect(view).area().max(2e4) / nodes.len().max(1) as f32).sqrt();
+        // In perspective, the field fills only part of its outline.
+        let filled = if camera.is_3d() && !field.contains_rect(view) { 0.55 } else { 1.0 };
+        let spacing = (filled * field.expand(60.0).intersect(view).area().max(2e4) / nodes.len().max(1) as f32).sqrt();
         let largest = if nodes.len() <= 16 && camera.screen.height() > 140.0 { 13.0 } else { 7.5 };
         Self { radius: (spacing / 6.0).clamp(1.6, largest), nodes, places }
     }

@@ -27,7 +27,7 @@ pub(crate) fn floor(canvas: &Canvas, scenario: &Scenario, backdrop: &Backdrop, f
     }
     if let Some((image, bounds)) = backdrop.image.as_ref().zip(image_bounds(scenario, backdrop)) {
         // Faint, or the marks could not be seen on it.
-        let tint = if palette.is_dark { Color32::from_gray(88) } else { Color32::WHITE.faded(palette, 0.42) };
+        let tint = if palette.is_dark { Color32::from_gray(66) } else { Color32::WHITE.faded(palette, 0.42) };
         canvas.pen.texture(corners(bounds).map(|corner| camera.ground(corner)), Arc::clone(image), tint);
     }
     if camera.is_3d() || has_grid {

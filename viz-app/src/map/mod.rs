@@ -31,6 +31,7 @@ const MOST_IN_SIGHT: usize = 14_000;
 
 /// One map, or one for each side. They share their view.
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, backdrop: &Backdrop) {
+    scene.map.view.image = ground::image_bounds(&scene.session.scenario, backdrop);
     let (room, count, palette) = (ui.available_rect_before_wrap(), scene.sides().count(), Palette::of(ui));
     let cells = [Vec2::X, Vec2::Y].map(|along| (along, room.size() - room.size() * along * (1.0 - 1.0 / count as f32)));
     let scale = |size: Vec2| scene.map.view.fitting(Rect::from_min_size(room.min, size), 30.0).scale;
@@ -119,7 +120,7 @@ fn draw(
 ) -> air::Targets {
     let (session, simulation, palette) = (&scene.session, canvas.simulation, canvas.palette);
     let afar = session.terrain.as_ref().filter(|_| canvas.sight.is_from_afar());
-    ground::floor(canvas, &session.scenario, backdrop, scene.map.view.fitted_to.0, false);
+    ground::floor(canvas, &session.scenario, backdrop, scene.map.view.ground(), false);
     afar.into_iter().for_each(|terrain| activity::draw(canvas, session, terrain));
     if simulation.nodes().len() > 20 && !canvas.camera.is_3d() && !canvas.is_miniature {
         ground::outline(canvas, simulation.bounds(), Stroke::new(1.0, palette.faint));

@@ -69,6 +69,7 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, states: &[(RadioState, f3
     let (simulation, palette, is_packed) = (canvas.simulation, canvas.palette, canvas.sight.is_packed());
     let (shows_sleep, shows_queues) = (layers.contains(&Layer::Lazy), layers.contains(&Layer::Queues) && !is_packed);
     let counts_down = !session.playback.is_blurred() && !is_packed;
+    let mut captions = Vec::new();
     stalks(canvas);
     for ((node, at), &(state, strength)) in canvas.sight.iter().zip(states) {
         let status = (shows_sleep || shows_queues || counts_down).then(|| simulation.status(node));
@@ -80,7 +81,7 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, states: &[(RadioState, f3
             palette.state(state).faded(palette, if is_dimmed { 0.33 } else { 0.45 + 0.55 * strength }),
         );
         if let Some(status) = status.filter(|_| counts_down) {
-            countdowns(canvas, at, &status);
+            captions.extend(countdowns(canvas, at, &status).into_iter().map(|caption| (at, caption)));
         }
         if let Some(charge) = canvas.is_roomy().then(|| simulation.charge(node)).flatten() {
             battery(canvas, at, (charge.left_j / charge.full_j) as f32);
@@ -89,10 +90,21 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, states: &[(RadioState, f3
             queue(canvas, at, status.queued, simulation.queue_limit(node));
         }
     }
-    names(canvas, |node| simulation.name(node));
+    let mut taken = names(canvas, |node| simulation.name(node));
+    // As with names, one that would cover anything is left out. Its dial stays.
+    for lines in captions.chunk_by(|a, b| a.0 == b.0) {
+        for (line, (at, (text, colour))) in lines.iter().enumerate() {
+            let above = *at - Vec2::Y * (canvas.sight.radius * 2.0 + 10.0 + 16.0 * line as f32);
+            let outline = Rect::from_center_size(above.pos(), vec2(6.0 * text.len() as f32, 12.0));
+            if taken.iter().all(|other| !other.intersects(outline)) {
+                taken.push(canvas.tag(above, text, *colour, palette.canvas).shrink(2.0));
+            }
+        }
+    }
 }
 
-fn countdowns(canvas: &Canvas, at: At, status: &Status) {
+/// Gives their captions, if there is room for such.
+fn countdowns(canvas: &Canvas, at: At, status: &Status) -> Vec<(String, Color32)> {
     let (palette, width) = (canvas.palette, (canvas.sight.radius / 4.5).max(1.2));
     let mut captions = Vec::new();
     if status.nav > Time::ZERO {
@@ -109,12 +121,8 @@ fn countdowns(canvas: &Canvas, at: At, status: &Status) {
         glyph::countdown(&canvas.pen, at, canvas.sight.radius * 1.5, share, Stroke::new(width * 0.9, colour), true);
         captions.push((format!("backoff {slots}{}", if is_frozen { ", frozen" } else { "" }), colour));
     }
-    if canvas.is_sparse() && canvas.sight.radius >= 7.0 {
-        for (line, (text, colour)) in captions.into_iter().enumerate() {
-            let above = at - Vec2::Y * (canvas.sight.radius * 2.0 + 10.0 + 16.0 * line as f32);
-            canvas.tag(above, &text, colour, palette.canvas);
-        }
-    }
+    captions.retain(|_| canvas.is_sparse() && canvas.is_roomy());
+    captions
 }
 
 /// A bar that is filled from below.
@@ -150,12 +158,12 @@ fn queue(canvas: &Canvas, at: At, queued: usize, capacity: u32) {
     }
 }
 
-/// A name that would cover a node or another name is left out. Pointing at the node shows it.
-pub(crate) fn names(canvas: &Canvas, name_of: impl Fn(NodeId) -> String) {
+/// A name that would cover a node or another name is left out. Pointing at the node shows it. Gives the room that is taken.
+pub(crate) fn names(canvas: &Canvas, name_of: impl Fn(NodeId) -> String) -> Vec<Rect> {
     let (simulation, sight) = (canvas.simulation, canvas.sight);
     let has_room = canvas.is_sparse() || canvas.camera.screen.size().min_elem() > 300.0;
     if !canvas.is_roomy() || !has_room {
-        return;
+        return Vec::new();
     }
     let (font, colour, gap) = match canvas.is_sparse() {
         true => (egui::FontId::proportional(15.0), canvas.palette.text, 2.0),
@@ -175,6 +183,7 @@ pub(crate) fn names(canvas: &Canvas, name_of: impl Fn(NodeId) -> String) {
             taken.push(outline);
         }
     }
+    taken
 }
 
 /// Corners that pick one node out.

@@ -10,6 +10,7 @@ use crate::scene::{Camera, Scene, Selection, Viewpoint};
 
 /// Real seconds between the commands of one drag.
 const DRAG_PERIOD: f64 = 0.04;
+const MOST_DRAGGABLE: usize = 3_000;
 const RADIANS_A_POINT: f32 = 0.006;
 
 /// The wheel zooms. If the pointer `is_free`, a drag pans, or in three dimensions a plain one orbits.
@@ -39,8 +40,9 @@ pub(super) fn point(
         .map(|(_, target)| *target);
     if response.drag_started_by(PointerButton::Primary) {
         // Among thousands, some node is under every press.
-        let pressed = ui.input(|input| input.pointer.press_origin()).filter(|_| !sight.is_packed());
-        scene.map.dragged = pressed.and_then(|pressed| sight.node_at(pressed)).map(|node| (node, f64::NEG_INFINITY));
+        let is_meant = |node: &NodeId| sight.nodes.len() <= MOST_DRAGGABLE || scene.focus == Some(*node);
+        let pressed = ui.input(|input| input.pointer.press_origin()).and_then(|pressed| sight.node_at(pressed));
+        scene.map.dragged = pressed.filter(is_meant).map(|node| (node, f64::NEG_INFINITY));
     }
     steer(ui, response, &mut scene.map.view, scene.map.dragged.is_none());
     if let Some((node, moved_at)) = scene.map.dragged {

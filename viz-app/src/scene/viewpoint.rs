@@ -5,7 +5,7 @@ use wireless::{NodeId, Simulation};
 
 use super::camera::{Bounds, Camera, Orbit, including, widened};
 
-const FIRST_ORBIT: Orbit = Orbit { turn: 0.35, tilt: 1.05 };
+const FIRST_ORBIT: Orbit = Orbit { turn: 0.26, tilt: 0.98 };
 /// Short of level, at which the ground could not be pointed at.
 const MOST_TILT: f64 = 1.45;
 
@@ -18,6 +18,8 @@ pub(crate) struct Viewpoint {
     pub(crate) is_fitted: bool,
     /// With the height of its top.
     pub(crate) fitted_to: (Bounds, f64),
+    /// The ground of the background's image, which is fitted too.
+    pub(crate) image: Option<Bounds>,
     /// How many times as large as it fits, until it is fitted anew.
     pub(crate) closeness: f32,
     /// The node that stays in the middle.
@@ -37,7 +39,7 @@ pub(crate) fn extent(simulation: &Simulation) -> (Bounds, f64) {
     let heights = simulation.nodes().take_while(|_| !simulation.is_flat()).map(|node| simulation.height(node));
     (
         widened(bounds, spare),
-        heights.fold(if simulation.nodes().len() <= 8 { 0.8 * range.min(extent.max(spare)) } else { 0.0 }, f64::max),
+        heights.fold(if simulation.nodes().len() <= 8 { 0.3 * range.min(extent.max(spare)) } else { 0.0 }, f64::max),
     )
 }
 
@@ -49,6 +51,7 @@ impl Viewpoint {
             orbit: FIRST_ORBIT,
             is_fitted: true,
             fitted_to,
+            image: None,
             closeness: 1.0,
             followed: None,
         }
@@ -63,9 +66,15 @@ impl Viewpoint {
         self.fit((including(including(self.fitted_to.0, low), high), top.max(self.fitted_to.1)));
     }
 
+    /// All that is fitted stands on this.
+    pub(crate) fn ground(&self) -> Bounds {
+        self.image.into_iter().flat_map(|(low, high)| [low, high]).fold(self.fitted_to.0, including)
+    }
+
     /// The camera that would show all on that screen.
     pub(crate) fn fitting(&self, screen: Rect, margin: f32) -> Camera {
-        let mut camera = Camera::fitting(self.fitted_to, self.is_3d.then_some(self.orbit), screen, margin);
+        let mut camera =
+            Camera::fitting((self.ground(), self.fitted_to.1), self.is_3d.then_some(self.orbit), screen, margin);
         if self.closeness != 1.0 {
             camera.zoom(self.closeness, screen.center());
         }

@@ -209,6 +209,7 @@ impl Session {
             self.prepare_for(target);
             self.playback.search_began = self.playback.search_began.min(self.now());
         }
+        let leash = if self.is_hurrying() { leash.hurried() } else { leash };
         let is_late = self.advance(target, Some(leash), |seen| {
             found = found.or_else(|| sought(goal, seen).filter(|air| is_within(air, within)));
             found.is_some()

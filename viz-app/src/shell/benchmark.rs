@@ -64,7 +64,7 @@ fn measure(
         let (nodes, reached) =
             (scene.session.simulation().nodes().len(), simulated.as_secs_f64() * 60.0 / MEASURED_FRAMES as f64);
         println!(
-            "{nodes} nodes at {reached:.2} times real time: mean {mean:.1} ms a frame, 95th percentile {tail:.1} ms, \
+            "{nodes} nodes at {reached:.3} times real time: mean {mean:.1} ms a frame, 95th percentile {tail:.1} ms, \
              and the core {core:.1} ms beside it"
         );
         exit.write(AppExit::Success);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bevy::prelude::*;
 use bevy::window::{WindowCloseRequested, WindowCreated};
 use bevy::winit::{UpdateMode, WINIT_WINDOWS, WinitSettings};
-use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
+use bevy_egui::{EguiContexts, EguiInput, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
 use egui::{LayerId, Theme, Ui, UiBuilder};
 
 use super::renderer::Underlay;
@@ -46,6 +46,7 @@ impl Plugin for WorkbenchPlugin {
             .add_systems(Startup, |mut commands: Commands| _ = commands.spawn((Camera2d, Msaa::Off)))
             .add_systems(EguiPrimaryContextPass, draw)
             .add_systems(First, call_back.in_set(Shift::CallBack))
+            .add_systems(PreUpdate, hush.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
             .add_systems(Update, set_icon)
             .add_systems(Last, ((close, pace).before(Shift::SendOff), send_off.in_set(Shift::SendOff)));
     }
@@ -79,6 +80,16 @@ fn draw(
     let [red, green, blue, _] = Palette::of(&ui).panel.to_array();
     clear.0 = Color::srgb_u8(red, green, blue);
     Ok(())
+}
+
+/// egui is told of the modifier keys in every frame, and would take that for input that needs another.
+fn hush(mut inputs: Query<&mut EguiInput>, mut known: Local<egui::Modifiers>) {
+    for mut input in &mut inputs {
+        input.events.retain(|event| match event {
+            egui::Event::ModifiersChanged(modifiers) => std::mem::replace(&mut *known, *modifiers) != *modifiers,
+            _ => true,
+        });
+    }
 }
 
 fn call_back(mut workbench: NonSendMut<Workbench>, mut worked: ResMut<CoreTime>) {

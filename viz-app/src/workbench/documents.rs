@@ -11,7 +11,8 @@ use super::{NEWS_SECONDS, View, Workbench};
 use crate::chore::{self, Chore};
 use crate::dialogs::{Answer, Dialog, Errand, Leaving};
 use crate::editor::Editor;
-use crate::opening::{self, Fetched, Opened};
+use crate::fetched::{self, Fetched};
+use crate::opening::{self, Opened};
 use crate::panels::study::Study;
 use crate::scene::Scene;
 use crate::{backdrop, files};
@@ -63,12 +64,12 @@ impl Workbench {
     /// Opens dropped or chosen files. If they are bad, what is running stays.
     pub(crate) fn open_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
         let (inputs, paths) = (self.inputs.clone(), paths.into_iter().collect());
-        self.wait_for("Opening", || opening::open_files(inputs, paths));
+        self.wait_for("Opening", || fetched::open_files(inputs, paths));
     }
 
-    pub(super) fn open(&mut self, inputs: Inputs, news: Option<String>) {
+    pub(super) fn open(&mut self, inputs: Inputs, of_study: Option<[String; 2]>) {
         self.wait_for("Opening", move || {
-            opening::open(&inputs, inputs.is_unchanged(), None).map(|opened| Opened { news, ..opened }).into()
+            opening::open(&inputs, inputs.is_unchanged(), None).map(|opened| Opened { of_study, ..opened }).into()
         });
     }
 
@@ -85,6 +86,10 @@ impl Workbench {
             (Fetched::Scenario(opened), ..) => self.leave(Leaving::For(opened)),
             (Fetched::Study(findings), ..) => (self.study, self.view) = (Some(Study::new(*findings)), View::Study),
             (Fetched::Background(files), ..) => self.add_background(files),
+            (Fetched::Editable(editor), ..) => {
+                (self.editor, self.view) = (Some(*editor), View::Editor);
+                chore::discard(self.scene.take());
+            }
             (Fetched::Draft(scene), ..) => (self.scene, self.view) = (Some(*scene), View::Scene),
             (Fetched::Restarted(Ok(sessions)), Some(scene), _) => scene.adopt(sessions),
             (Fetched::Restarted(Err(cause)), Some(scene), _) => scene.settings.problem = Some(cause),
@@ -125,11 +130,14 @@ impl Workbench {
         }
         match leaving {
             Leaving::For(opened) => {
-                let Opened { scene, inputs, backdrop, warnings, names_files, edits, news } = *opened;
+                let Opened { scene, inputs, backdrop, warnings, names_files, edits, of_study } = *opened;
                 chore::discard(self.scene.replace(scene));
                 (self.editor, self.view, self.backdrop) = (None, View::Scene, backdrop);
                 (self.file, self.inputs) = (OpenFile::of(&inputs, names_files), inputs);
-                self.news = news.map(|text| (text, false, 2.0 * NEWS_SECONDS));
+                self.news = of_study.as_ref().map(|[_, digest]| {
+                    (format!("In the sweep, it ended with the digest {digest}."), false, NEWS_SECONDS)
+                });
+                self.run_name = of_study.map(|[name, _]| name);
                 self.dialog =
                     (!warnings.is_empty()).then(|| Dialog::Message("It opened, with warnings", warnings.join("\n\n")));
                 if edits {
@@ -141,7 +149,7 @@ impl Workbench {
                 empty.area = (1000.0, 600.0);
                 (self.scene, self.editor, self.view, self.file) =
                     (None, Some(Editor::new(empty, true)), View::Editor, None);
-                self.inputs = self.inputs_of(None);
+                (self.inputs, self.run_name) = (self.inputs_of(None), None);
             }
             Leaving::Quit => self.wants_to_quit = true,
         }
@@ -155,14 +163,17 @@ impl Workbench {
 
     /// The run, with what the user did in it, goes to the editor.
     pub(crate) fn edit(&mut self) {
-        if let Some(scene) = self.scene.take() {
-            let scenario = scene.session.edited_scenario();
-            match &mut self.editor {
-                Some(editor) => editor.document.replace(scenario),
-                None => self.editor = Some(Editor::new(scenario, !scene.is_unsaved && !scene.is_changed)),
+        let Some(scene) = &self.scene else { return };
+        let (scenario, is_saved) = (scene.session.edited_scenario(), !scene.is_unsaved && !scene.is_changed);
+        self.run_name = None;
+        match self.editor.take() {
+            Some(mut editor) => {
+                editor.document.replace(scenario);
+                self.receive(Fetched::Editable(editor.into()));
             }
-            self.view = View::Editor;
-            chore::discard(scene);
+            None => {
+                self.wait_for("Opening the editor", move || Fetched::Editable(Editor::new(scenario, is_saved).into()))
+            }
         }
     }
 

@@ -18,7 +18,8 @@ use crate::controls::{self, Control};
 use crate::dialogs::{Dialog, Errand, Leaving};
 use crate::drawing::Drawing;
 use crate::editor::Editor;
-use crate::opening::{self, Fetched};
+use crate::fetched::Fetched;
+use crate::opening;
 use crate::panels::gallery::Gallery;
 use crate::panels::study::Study;
 use crate::panels::toolbar::{self, Bar};
@@ -59,6 +60,8 @@ pub(crate) struct Workbench {
     /// What the scene was read from, which a dropped traffic file joins.
     inputs: Inputs,
     file: Option<OpenFile>,
+    /// Which of a study's runs it is, until it is changed.
+    run_name: Option<String>,
     /// What waits for the save that is being asked about.
     after_saving: Option<Leaving>,
     folder: PathBuf,
@@ -86,6 +89,7 @@ impl Workbench {
             shift: None,
             inputs,
             file: None,
+            run_name: None,
             after_saving: None,
             folder: std::env::current_dir().unwrap_or_default(),
             news: None,
@@ -159,12 +163,10 @@ impl Workbench {
             (View::Study, .., Some(study)) => {
                 if let Some(index) = page.show(ui, |ui| study.show(ui)).inner {
                     let run = &study.findings.runs[index];
-                    let (mut inputs, news) = (
-                        study.findings.inputs(run),
-                        format!("{}. Its digest in the sweep: {}", study.describe(index), run.digest),
-                    );
+                    let (mut inputs, of_study) =
+                        (study.findings.inputs(run), [study.describe(index), run.digest.clone()]);
                     inputs.protocols.clone_from(&self.inputs.protocols);
-                    self.open(inputs, Some(news));
+                    self.open(inputs, Some(of_study));
                 }
             }
             (View::Scene, Some(scene), ..) => {
@@ -187,7 +189,9 @@ impl Workbench {
 
     fn title(&self) -> String {
         match (self.view, &self.scene, &self.editor, &self.study) {
-            (View::Scene, Some(scene), ..) => scene.session.scenario.title.clone(),
+            (View::Scene, Some(scene), ..) => {
+                self.run_name.as_ref().filter(|_| !scene.is_changed).unwrap_or(&scene.session.scenario.title).clone()
+            }
             (View::Study, .., Some(study)) => study.findings.title.clone(),
             (View::Editor, _, Some(editor), _) => {
                 let file = self.file.as_ref().and_then(|file| file.path.file_name()).map(|name| name.to_string_lossy());
