@@ -50,6 +50,8 @@ impl Filer {
     }
 
     pub(super) fn file(&mut self, mut scenario: Scenario) -> (String, Option<Arc<Trace>>) {
+        // It changes no result. The manifest has it.
+        scenario.background = None;
         // A name that nothing uses is no reason for another key.
         let users = serde_json::to_string(&(&scenario.traffic, &scenario.commands)).expect("it is plain data");
         if !users.contains(&format!("{TRACE:?}")) {

@@ -30,7 +30,11 @@ pub struct Findings {
     pub figures: Vec<Figure>,
     /// Those that did not fail.
     pub runs: Vec<Run>,
+    /// Why each of the others did.
+    pub failures: Vec<String>,
     scenarios: Vec<PathBuf>,
+    /// The setting that gives a run its background.
+    background: Option<String>,
 }
 
 /// What a study varies.
@@ -125,6 +129,8 @@ impl Findings {
         let manifest = read_manifest(&folder.join(MANIFEST))?;
         let (mut runs, summary) = (Table::read(&folder.join("runs.csv"))?, Table::read(&folder.join("summary.csv"))?);
         let (points, seed, digest) = (manifest.points.len(), runs.column("seed")?, runs.column("digest")?);
+        let (error, failed) = (runs.column("error")?, runs.rows.iter().filter(|row| row[digest].is_empty()));
+        let failures = failed.map(|row| row[error].to_owned()).collect();
         runs.rows.retain(|row| !row[digest].is_empty());
         let run = |row: &csv::StringRecord| {
             let seed = row[seed].parse().map_err(|_| runs.refuse(row, seed, "a whole number"))?;
@@ -142,6 +148,11 @@ impl Findings {
             axes: manifest.axes.iter().map(axis).collect(),
             figures: figures.collect::<Result<_, String>>()?,
             runs: runs.rows.iter().map(run).collect::<Result<_, String>>()?,
+            failures,
+            background: manifest
+                .background
+                .and_then(|it| ron::to_string(&it).ok())
+                .map(|text| format!("background={text}")),
             scenarios: manifest.points.iter().map(|name| folder.join(name)).collect(),
         })
     }
@@ -161,6 +172,7 @@ impl Findings {
     pub fn inputs(&self, run: &Run) -> Inputs {
         let mut inputs = Inputs::of(&self.scenarios[run.point]);
         inputs.seed = Some(run.seed);
+        inputs.set.extend(self.background.clone());
         inputs
     }
 }

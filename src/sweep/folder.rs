@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use wireless::scenario::Background;
 
 use super::filed::{key_of, scenario_file, trace_file, trace_of};
 use super::journal::Journal;
@@ -41,6 +42,9 @@ pub(super) struct Manifest {
     inputs: BTreeMap<String, String>,
     /// Each point's scenario file.
     pub(super) points: Vec<String>,
+    /// The first point's, with whole paths.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) background: Option<Background>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,8 +79,16 @@ pub(crate) struct Folder {
 
 impl Manifest {
     fn new(plan: &Plan) -> Self {
-        let study = &plan.study;
+        let (study, mut background) = (&plan.study, plan.sample.0.background.clone());
+        let home = study.inputs.scenario.as_ref().or(study.file.as_ref()).and_then(|file| file.parent());
+        for name in
+            background.iter_mut().flat_map(|background| [&mut background.image, &mut background.roads]).flatten()
+        {
+            let path = home.unwrap_or(Path::new("")).join(&*name);
+            *name = std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned();
+        }
         Self {
+            background,
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             models: MODELS,

@@ -141,3 +141,20 @@ fn the_warm_up_is_blamed_only_where_its_bias_would_matter() {
         assert!(!folder.airhop(&format!("run {scenario}")).errors.contains("warm-up"), "{scenario}");
     }
 }
+
+#[test]
+fn a_new_background_repeats_no_run_and_reaches_the_runs_that_are_watched() {
+    let scenario = |more: &str| format!("(duration: 2, {more} nodes: [(count: 5)], traffic: [Cbr(pairs: 2)])");
+    let folder = Folder::new().with("s.ron", scenario(""));
+    folder.succeed("sweep s.ron --seeds 2 --out out");
+    let journal = folder.read("out/journal.jsonl");
+    let folder = folder.with("s.ron", scenario(r#"background: (image: "plan's.png", width: 40),"#));
+    folder.succeed("sweep s.ron --seeds 2 --out out");
+    assert_eq!(folder.read("out/journal.jsonl"), journal);
+
+    let findings = airhop::findings::Findings::read(&folder.path("out")).unwrap();
+    let loaded = findings.inputs(&findings.runs[1]).load().unwrap();
+    let background = loaded.scenario.background.clone().unwrap();
+    assert_eq!((background.image.unwrap().into(), background.width), (folder.path("plan's.png"), Some(40.0)));
+    assert_eq!(loaded.into_simulation(wireless::Engine::Lazy).unwrap().run().digest, findings.runs[1].digest);
+}

@@ -16,7 +16,7 @@ use crate::session::Session;
 pub(crate) enum Fetched {
     Scenario(Box<Opened>),
     Study(Box<Findings>),
-    /// Files for the background of what is open. Their paths are whole.
+    /// Files for the background of what is open.
     Background(Background),
     /// The run's scenario, ready to edit.
     Editable(Box<Editor>),
@@ -41,6 +41,13 @@ pub(crate) fn study_at(path: &Path) -> Option<Fetched> {
     })
 }
 
+/// Unless one of its files cannot be read.
+pub(crate) fn background(background: Background) -> Fetched {
+    let problems = Backdrop::read(Some(&background), Path::new("")).problems;
+    let failure = |cause: &String| Fetched::Failure("That file cannot be opened", format!("error: {cause}"));
+    problems.first().map_or(Fetched::Background(background), failure)
+}
+
 /// Dropped or chosen files, each by what it holds. Some join what is open, which came from `inputs`.
 pub(crate) fn open_files(mut inputs: Inputs, mut paths: Vec<PathBuf>) -> Fetched {
     if let Some(study) = paths.iter().find_map(|path| study_at(path)) {
@@ -52,9 +59,7 @@ pub(crate) fn open_files(mut inputs: Inputs, mut paths: Vec<PathBuf>) -> Fetched
         backdrop::slot_for(path).map(|slot| *slot(&mut background) = Some(name())).is_none()
     });
     if paths.is_empty() {
-        let problems = Backdrop::read(Some(&background), Path::new("")).problems;
-        let failure = |cause: &String| Fetched::Failure("That file cannot be opened", format!("error: {cause}"));
-        return problems.first().map_or(Fetched::Background(background), failure);
+        return self::background(background);
     }
     inputs.add_files(paths);
     inputs.set.extend(backdrop::settings(&background));

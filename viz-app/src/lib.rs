@@ -95,7 +95,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
 fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String> {
     let mut workbench = Workbench::new(options.inputs.protocols.clone());
     (workbench.looks.is_3d, workbench.looks.is_map_alone) = (options.view == options::View::Solid, options.map_only);
-    if names_scenario || options.needs_scenario() {
+    if names_scenario || (options.needs_scenario() && !options.edit) {
         let own = options.clone();
         let chore = Chore::start(move || own.fetch());
         match chore.result(if options.is_unattended() { Duration::MAX } else { PATIENCE }).transpose()? {
@@ -105,6 +105,11 @@ fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String>
         }
     } else if options.edit {
         workbench.leave(Leaving::ForEmptyMap);
+        match Some(options.background()).filter(|background| *background != Default::default()).map(fetched::background)
+        {
+            Some(Fetched::Failure(_, error)) => return Err(error),
+            other => other.into_iter().for_each(|fetched| workbench.receive(fetched)),
+        }
     }
     if let Some(path) = &options.screenshot {
         workbench.pictures.start_png(path.clone());

@@ -128,12 +128,17 @@ impl Options {
         }
     }
 
-    fn open(&self) -> Result<Opened, String> {
-        let teaches = self.step.is_some() || (!self.is_free() && !self.edit && self.inputs.is_unchanged());
-        let (mut inputs, mut background) = (self.inputs.clone(), Background::default());
+    pub(crate) fn background(&self) -> Background {
+        let mut background = Background::default();
         [background.image, background.roads] =
             [&self.background, &self.roads].map(|path| Some(path.as_ref()?.to_string_lossy().into_owned()));
         background.width = self.background_width;
+        background
+    }
+
+    fn open(&self) -> Result<Opened, String> {
+        let teaches = self.step.is_some() || (!self.is_free() && !self.edit && self.inputs.is_unchanged());
+        let (mut inputs, mut background) = (self.inputs.clone(), self.background());
         backdrop::rehome(&mut background, "".as_ref(), opening::folder_of(&inputs));
         inputs.set.extend(backdrop::settings(&background));
         let mut opened = opening::open(&inputs, teaches, self.step)?;

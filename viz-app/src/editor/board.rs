@@ -182,6 +182,12 @@ impl Board<'_> {
         if let Some((.., help)) = TOOLS.iter().find(|(tool, ..)| *tool == self.editor.tool && *tool != Tool::Select) {
             map::prompt(painter, help, palette);
         }
+        let document = &self.editor.document;
+        if document.is_shown_in_part() {
+            let (nodes, flows) = (words::count(document.spots.len() as u64), words::count(document.flows.len() as u64));
+            let text = format!("Only {nodes} nodes and {flows} flows are shown here");
+            self.canvas.tag(camera.screen.left_top().into(), &text, palette.rts, palette.canvas);
+        }
         let Some(pointer) = pointer else { return };
         if let Some((from, _)) = self.editor.first_click {
             pen.dashed(camera.ground(from), pointer.into(), Stroke::new(1.5, palette.text), Dashes(6.0, 4.0));

@@ -110,6 +110,16 @@ impl Document {
         }
     }
 
+    /// Its present and all its history, for what is no edit.
+    pub(crate) fn versions(&mut self) -> impl Iterator<Item = &mut Scenario> {
+        self.undos.iter_mut().chain(&mut self.redos).chain([&mut self.scenario])
+    }
+
+    /// Whether the map leaves out nodes or flows.
+    pub(crate) fn is_shown_in_part(&self) -> bool {
+        self.spots.len() >= MOST_SHOWN as usize || self.flows.len() >= MOST_FLOWS
+    }
+
     /// Whether there is something to undo, and to redo.
     pub(crate) fn history(&self) -> [bool; 2] {
         [!self.undos.is_empty(), !self.redos.is_empty()]

@@ -44,6 +44,8 @@ pub(super) fn point(
         let pressed = ui.input(|input| input.pointer.press_origin()).and_then(|pressed| sight.node_at(pressed));
         scene.map.dragged = pressed.filter(is_meant).map(|node| (node, f64::NEG_INFINITY));
     }
+    // Its end may have come while the map was not shown.
+    scene.map.dragged.take_if(|_| !response.dragged() && !response.drag_stopped());
     steer(ui, response, &mut scene.map.view, scene.map.dragged.is_none());
     if let Some((node, moved_at)) = scene.map.dragged {
         drag(ui, response, camera, scene, node, moved_at);

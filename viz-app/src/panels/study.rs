@@ -14,6 +14,8 @@ use crate::words;
 const MOST_DOTS: usize = 40;
 /// Each has a colour of its own. More go on further pages.
 const MOST_LINES: usize = 6;
+/// Numbers that lie closer than this share of their span are spaced evenly, as names are.
+const CROWDED: f64 = 0.03;
 
 pub(crate) struct Study {
     pub(crate) findings: Findings,
@@ -37,11 +39,22 @@ fn name(findings: &Findings, point: usize, except: Option<usize>) -> String {
     values.map(|(_, (axis, choice))| format!("{}: {}", axis.label, axis.values[choice])).collect::<Vec<_>>().join(", ")
 }
 
+/// Between two of the numbers, as a share of all that they span.
+fn least_gap(numbers: &[f64]) -> f64 {
+    let mut numbers = numbers.to_vec();
+    numbers.sort_by(f64::total_cmp);
+    let gaps = numbers.windows(2).map(|pair| pair[1] - pair[0]);
+    (gaps.clone().fold(f64::INFINITY, f64::min) / gaps.sum::<f64>().abs()).min(1.0)
+}
+
 impl Study {
-    pub(crate) fn new(findings: Findings) -> Self {
+    pub(crate) fn new(mut findings: Findings) -> Self {
         // As in the report: of those that are numbers, if any, the longest.
         let rank = |axis: &Axis| (axis.numbers.is_some() && axis.values.len() > 1, axis.values.len());
         let along = (0..findings.axes.len()).max_by_key(|axis| rank(&findings.axes[*axis]));
+        for axis in &mut findings.axes {
+            axis.numbers.take_if(|numbers| least_gap(numbers) < CROWDED);
+        }
         let mut lines: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
         for point in 0..findings.points() {
             let mut others = findings.choices(point);
@@ -69,6 +82,10 @@ impl Study {
             words::counted(runs, "run"),
             words::counted(points, "point")
         ));
+        if let failures @ [first, ..] = &self.findings.failures[..] {
+            let text = format!("{} failed. The first: {first}", words::counted(failures.len() as u64, "more run"));
+            ui.add(egui::Label::new(RichText::new(text).color(Palette::of(ui).collision)).truncate());
+        }
         self.key(ui);
         self.marks.clear();
         let (columns, mut chosen) = (if ui.available_width() > 700.0 && self.plotted.len() > 1 { 2 } else { 1 }, None);
@@ -95,7 +112,9 @@ impl Study {
                 self.page = (self.page + 1) % pages;
             }
             for (index, (name, _)) in self.shown_lines().iter().enumerate().filter(|(_, (name, _))| !name.is_empty()) {
-                ui.label(RichText::new(format!("● {name}")).color(Palette::of(ui).side(index)));
+                ui.add(
+                    egui::Label::new(RichText::new(format!("● {name}")).color(Palette::of(ui).side(index))).extend(),
+                );
                 ui.add_space(10.0);
             }
         });
@@ -123,7 +142,9 @@ impl Study {
         let Some(along) = self.along else { return 0.0 };
         let (axis, choice) = (&self.findings.axes[along], self.findings.choices(point)[along]);
         let (low, high) = self.span();
-        let aside = (line as f64 - (self.shown_lines().len() - 1) as f64 / 2.0) * (high - low) * 0.012;
+        let gap = axis.numbers.as_deref().map_or(1.0 / axis.values.len() as f64, least_gap);
+        let step = (high - low) * (0.3 * gap / MOST_LINES as f64).min(0.012);
+        let aside = (line as f64 - (self.shown_lines().len() - 1) as f64 / 2.0) * step;
         axis.numbers.as_ref().map_or(choice as f64, |numbers| numbers[choice]) + aside
     }
 
@@ -152,7 +173,7 @@ impl Study {
     fn plot(&mut self, ui: &mut Ui, place: usize, height: f32) -> Option<usize> {
         let (figure, palette) = (&self.findings.figures[self.plotted[place]], Palette::of(ui));
         let (axis, (low, high)) = (self.along.map(|axis| &self.findings.axes[axis]), self.span());
-        let is_numeric = axis.is_some_and(|axis| axis.numbers.is_some());
+        let is_numeric = axis.is_some_and(|axis| axis.values.iter().all(|value| value.parse::<f64>().is_ok()));
         // The axis's own values are its marks, as far as they have room.
         let mut ticks: Vec<(f64, &str)> = Vec::new();
         for (step, value) in axis.iter().flat_map(|axis| axis.values.iter().enumerate()) {

@@ -124,10 +124,12 @@ impl Scene {
             session.label.clone_from(label);
             session
         });
+        let background = self.session.scenario.background.take();
         self.session = sessions.next().expect("a stop has a run");
         (self.others, self.active, self.is_unsaved, self.new_flow_from) = (sessions.collect(), 0, false, None);
         self.settings = Settings::new(&self.session.scenario);
-        self.map.forget_links();
+        self.set_background(background);
+        self.map.forget_runs();
         self.map.view.fit(extent(self.session.simulation()));
         self.others.iter().for_each(|other| self.map.view.fit_also(extent(other.simulation())));
     }

@@ -46,8 +46,9 @@ impl MapView {
         }
     }
 
-    pub(crate) fn forget_links(&mut self) {
-        self.links = Default::default();
+    /// Others have taken their place, maybe with other nodes.
+    pub(crate) fn forget_runs(&mut self) {
+        (self.links, self.dragged) = Default::default();
     }
 
     pub(crate) fn toggle(&mut self, layer: Layer) {

@@ -64,6 +64,8 @@ pub(crate) struct Scene {
     pub(crate) restart: Option<Restart>,
     /// Whether the user has done something to the network that no file holds.
     pub(crate) is_unsaved: bool,
+    /// The same for its background, which outlasts a restart.
+    pub(crate) has_new_background: bool,
     /// Whether it was restarted with other settings. That is too little to ask about, until it goes to the editor.
     pub(crate) is_changed: bool,
 }
@@ -87,6 +89,7 @@ impl Scene {
             settings: Settings::new(&session.scenario),
             restart: None,
             is_unsaved: false,
+            has_new_background: false,
             is_changed: false,
             session,
         }

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use serde_json::Value;
-use wireless::scenario::{Action, Command};
+use wireless::scenario::{Action, Background, Command};
 use wireless::{Scenario, Simulation, Time};
 
 use super::{Scene, Selection};
@@ -91,13 +91,12 @@ impl Scene {
         self.session.seek(slowest);
     }
 
-    /// Changes the background, on every side.
-    pub(crate) fn redecorate(&mut self, change: impl FnOnce(&mut Scenario)) {
-        change(&mut self.session.scenario);
+    /// On every side.
+    pub(crate) fn set_background(&mut self, background: Option<Background>) {
         self.others
             .iter_mut()
-            .for_each(|other| other.scenario.background.clone_from(&self.session.scenario.background));
-        self.is_unsaved = true;
+            .chain([&mut self.session])
+            .for_each(|side| side.scenario.background.clone_from(&background));
     }
 
     pub(super) fn act_on_all(&mut self, action: &Action) -> Result<(), String> {
@@ -129,7 +128,7 @@ impl Scene {
         self.focus.take_if(|node| node.index() >= count);
         self.timeline.lanes.retain(|node| node.index() < count);
         self.selection = self.focus.map_or(Selection::Nothing, Selection::Node);
-        self.map.forget_links();
+        self.map.forget_runs();
         if self.is_comparing() {
             self.tab = super::Tab::Plots;
         }

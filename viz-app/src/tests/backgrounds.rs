@@ -90,3 +90,42 @@ fn a_bad_background_is_an_error_as_a_flag_and_a_warning_in_a_scenario() {
     let scenario = file("a.ron", r#"(background: (image: "gone.png"), nodes: [(count: 2)])"#);
     Window::new(bench(&Inputs::of(scenario), false)).shows(&["It opened, with warnings", "gone.png"]);
 }
+
+#[test]
+fn an_added_background_outlasts_a_lessons_steps_and_is_not_lost_unasked() {
+    let (folder, mut window) = (folder(), super::teaching::lesson("hidden-terminal"));
+    window.press(Key::B);
+    window.0.state_mut().open_files([folder.path().join("plan \"1\".jpg")]);
+    window.settle();
+    window.scene().run_step(6, false);
+    window.settle();
+    assert!(window.has_texture());
+    window.click_exactly("New");
+    window.shows(&["Save what you did?"]);
+}
+
+#[test]
+fn a_background_is_found_after_undoing_past_a_save_elsewhere_and_under_an_empty_map() {
+    let (folder, elsewhere) = (folder(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("a.ron");
+    fs::write(
+        &path,
+        r#"(duration: 2, background: (image: "plan \"1\".jpg"), nodes: [(count: 5)], traffic: [Cbr(pairs: 2)])"#,
+    )
+    .unwrap();
+    let mut window = Window::new(bench(&Inputs::of(&path), false));
+    window.0.state_mut().dialog = None;
+    window.press(Key::U);
+    window.0.state_mut().editor.as_mut().unwrap().document.edit(None, |scenario| scenario.seed = 9);
+    window.save_as(&elsewhere.path().join("b.ron"));
+    window.chord(egui::Modifiers::COMMAND, Key::Z);
+    assert!(window.draft().seed == 1 && window.has_texture());
+
+    let empty = Options::parse_from([
+        "",
+        "--edit",
+        "--background",
+        &folder.path().join("plan \"1\".jpg").display().to_string(),
+    ]);
+    assert!(Window::new(crate::prepare(&empty, false).unwrap()).has_texture());
+}

@@ -4,7 +4,7 @@ use super::*;
 use crate::map::pairs;
 use crate::scene::guide::Phase;
 
-fn lesson(name: &str) -> Window {
+pub(super) fn lesson(name: &str) -> Window {
     Window::new(bench(&Inputs::of(name), true))
 }
 
@@ -108,4 +108,29 @@ fn two_packets_sent_by_hand_collide() {
     window.shows(&["C could not sense A"]);
     window.press(Key::Escape);
     window.shows(&["2 made", " by hidden senders", "0 by equal backoff"]);
+}
+
+#[test]
+fn a_node_in_hand_is_let_go_when_a_lesson_changes_its_runs() {
+    let mut window = lesson("rts-cost");
+    window.scene().run_step(3, false);
+    window.settle();
+    let at = window.place(20);
+    window.0.hover_at(at);
+    window.0.drag_at(at);
+    window.0.hover_at(at + vec2(20.0, 20.0));
+    window.0.run_steps(3);
+    assert!(window.scene().map.dragged.is_some_and(|(node, _)| node.0 > 2));
+    window.press(Key::J);
+    assert!(window.scene().map.dragged.is_none() && window.scene().session.simulation().nodes().len() == 3);
+}
+
+#[test]
+fn a_lesson_has_captions_without_its_panel_and_opens_with_it() {
+    let mut window = lesson("hidden-terminal");
+    window.press(Key::A);
+    assert!(window.paints("Two senders, one receiver"));
+    window.press(Key::B);
+    window.click("Open backoff");
+    window.shows(&["Step 1 of"]);
 }

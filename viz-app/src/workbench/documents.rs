@@ -63,7 +63,16 @@ impl Workbench {
 
     /// Opens dropped or chosen files. If they are bad, what is running stays.
     pub(crate) fn open_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        let (inputs, paths) = (self.inputs.clone(), paths.into_iter().collect());
+        if matches!(self.dialog, Some(Dialog::Waiting(..))) {
+            self.news = Some(("Wait, or cancel, before you open more.".to_owned(), true, NEWS_SECONDS));
+            return;
+        }
+        let (mut inputs, paths) = (self.inputs.clone(), paths.into_iter().collect());
+        // A file that joins the run has it read again, and the background that was added must stay.
+        let added = self.scene.as_ref().filter(|scene| scene.has_new_background);
+        inputs.set.extend(
+            added.and_then(|scene| scene.session.scenario.background.as_ref()).into_iter().flat_map(backdrop::settings),
+        );
         self.wait_for("Opening", || fetched::open_files(inputs, paths));
     }
 
@@ -99,14 +108,21 @@ impl Workbench {
     }
 
     fn add_background(&mut self, files: Background) {
-        let add = |scenario: &mut Scenario| {
-            let background = scenario.background.get_or_insert_default();
-            (background.image, background.roads) =
-                (files.image.or(background.image.take()), files.roads.or(background.roads.take()));
+        let added = |scenario: &Scenario| {
+            let mut background = scenario.background.clone().unwrap_or_default();
+            (background.image, background.roads) = (files.image.or(background.image), files.roads.or(background.roads));
+            background.width = files.width.or(background.width);
+            Some(background)
         };
         match (&mut self.scene, &mut self.editor) {
-            (Some(scene), _) => scene.redecorate(add),
-            (_, Some(editor)) => editor.document.edit(None, add),
+            (Some(scene), _) => {
+                scene.set_background(added(&scene.session.scenario));
+                (scene.has_new_background, self.view) = (true, View::Scene);
+            }
+            (_, Some(editor)) => {
+                editor.document.edit(None, |scenario| scenario.background = added(scenario));
+                self.view = View::Editor;
+            }
             _ => {
                 self.dialog = Some(Dialog::Message(
                     "That is a background",
@@ -117,7 +133,7 @@ impl Workbench {
     }
 
     fn is_unsaved(&self) -> bool {
-        self.scene.as_ref().is_some_and(|scene| scene.is_unsaved)
+        self.scene.as_ref().is_some_and(|scene| scene.is_unsaved || scene.has_new_background)
             || self.editor.as_ref().is_some_and(Editor::is_unsaved)
     }
 
@@ -131,6 +147,7 @@ impl Workbench {
         match leaving {
             Leaving::For(opened) => {
                 let Opened { scene, inputs, backdrop, warnings, names_files, edits, of_study } = *opened;
+                self.looks.is_sidebar_folded &= scene.guide.is_none();
                 chore::discard(self.scene.replace(scene));
                 (self.editor, self.view, self.backdrop) = (None, View::Scene, backdrop);
                 (self.file, self.inputs) = (OpenFile::of(&inputs, names_files), inputs);
@@ -164,7 +181,8 @@ impl Workbench {
     /// The run, with what the user did in it, goes to the editor.
     pub(crate) fn edit(&mut self) {
         let Some(scene) = &self.scene else { return };
-        let (scenario, is_saved) = (scene.session.edited_scenario(), !scene.is_unsaved && !scene.is_changed);
+        let (scenario, is_saved) =
+            (scene.session.edited_scenario(), !scene.is_unsaved && !scene.has_new_background && !scene.is_changed);
         self.run_name = None;
         match self.editor.take() {
             Some(mut editor) => {
@@ -210,10 +228,12 @@ impl Workbench {
         let written = files::replace(&path, |out| out.write_all(airhop::scenario_to_short_ron(&scenario).as_bytes()));
         if written.is_ok() {
             if let Some(scene) = &mut self.scene {
-                scene.redecorate(|own| own.background.clone_from(&scenario.background));
-                (scene.is_unsaved, scene.is_changed) = (false, false);
+                scene.set_background(scenario.background.clone());
+                (scene.is_unsaved, scene.has_new_background, scene.is_changed) = (false, false, false);
             }
             if let Some(editor) = &mut self.editor {
+                let backgrounds = editor.document.versions().filter_map(|version| version.background.as_mut());
+                backgrounds.for_each(|background| backdrop::rehome(background, homes[0], homes[1]));
                 editor.document.replace(scenario.clone());
                 editor.saved = Some(scenario);
             }

@@ -29,7 +29,8 @@ pub(super) fn lay_out(
     if looks.is_map_alone {
         CentralPanel::no_frame().show(ui, |ui| {
             map::show(ui, scene, backdrop);
-            captions(ui, scene);
+            clock(ui, scene);
+            caption(ui, scene);
         });
         return;
     }
@@ -53,17 +54,30 @@ pub(super) fn lay_out(
     }
     let unfilled = Frame::side_top_panel(ui.style()).fill(Color32::TRANSPARENT);
     Panel::bottom("legend").frame(unfilled).show(ui, |ui| map::legend::show(ui, scene.map.is_from_afar));
-    CentralPanel::no_frame().show(ui, |ui| map::show(ui, scene, backdrop));
+    CentralPanel::no_frame().show(ui, |ui| {
+        map::show(ui, scene, backdrop);
+        if looks.is_sidebar_folded {
+            caption(ui, scene);
+        }
+    });
 }
 
-/// What a map alone cannot do without: the time, and a lesson's question or its step's title.
-fn captions(ui: &Ui, scene: &Scene) {
+fn clock(ui: &Ui, scene: &Scene) {
+    let wait = if scene.session.is_hurrying() { "Catching up. Esc cancels.  " } else { "" };
+    let (text, corner) =
+        (format!("{wait}{}", words::clock(scene.session.now())), ui.max_rect().right_top() + vec2(-10.0, 8.0));
+    ui.painter().text(corner, Align2::RIGHT_TOP, text, FontId::monospace(14.0), Palette::of(ui).weak);
+}
+
+/// In place of a lesson's panel: its question, or its step's title.
+fn caption(ui: &Ui, scene: &Scene) {
     let (painter, palette, room) = (ui.painter(), Palette::of(ui), ui.max_rect());
-    let clock = words::clock(scene.session.now());
-    painter.text(room.right_top() + vec2(-10.0, 8.0), Align2::RIGHT_TOP, clock, FontId::monospace(14.0), palette.weak);
     if let Some(guide) = &scene.guide {
-        let question = guide.stop().question.as_ref().filter(|_| guide.phase != Phase::Telling);
-        let text = question.map_or(&guide.stop().title, |question| &question.text).clone();
+        let text = match (&guide.stop().question, guide.phase) {
+            (Some(question), Phase::Asking) => format!("{}\n• {}", question.text, question.choices.join("\n• ")),
+            (Some(question), Phase::Running) => question.text.clone(),
+            _ => guide.stop().title.clone(),
+        };
         let galley = painter.layout(text, FontId::proportional(20.0), palette.text, room.width() * 0.7);
         let outline = Align2::CENTER_BOTTOM.anchor_size(room.center_bottom() - vec2(0.0, 18.0), galley.size());
         painter.rect_filled(outline.expand2(vec2(10.0, 5.0)), 5, palette.panel);

@@ -291,6 +291,12 @@ impl Workbench {
             (_, View::Nothing | View::Gallery | View::Study, ..) => {}
             (Control::Save | Control::SaveAs, ..) => self.ask_to_save(control == Control::SaveAs),
             (Control::Dimensions, ..) => self.looks.is_3d ^= true,
+            (Control::Deselect, _, Some(scene), _) if scene.new_flow_from.is_some() || scene.session.is_hurrying() => {
+                control.apply_to_scene(scene)
+            }
+            (Control::Sidebar | Control::Timeline, View::Scene, ..) if self.looks.is_map_alone => {
+                self.looks.is_map_alone = false
+            }
             (Control::Sidebar, ..) => self.looks.is_sidebar_folded ^= true,
             (Control::MapAlone | Control::Deselect, View::Scene, ..) if self.looks.is_map_alone => {
                 (self.looks.is_map_alone, self.news) = (false, None)
@@ -299,7 +305,9 @@ impl Workbench {
                 (self.looks.is_map_alone, self.news) =
                     (true, Some(("M or Esc brings the panels back.".to_owned(), false, 2.0)))
             }
-            (Control::Show(tab), _, Some(scene), _) => (scene.tab, self.looks.is_sidebar_folded) = (tab, false),
+            (Control::Show(tab), _, Some(scene), _) => {
+                (scene.tab, self.looks.is_sidebar_folded, self.looks.is_map_alone) = (tab, false, false)
+            }
             (Control::Gif, _, Some(scene), _) if !self.pictures.is_busy() => {
                 self.dialog = Some(Dialog::Gif(GifPlan::new(&scene.session)))
             }
