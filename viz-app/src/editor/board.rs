@@ -61,7 +61,7 @@ pub(super) fn extent(document: &Document) -> (Bounds, f64) {
 
 /// To a round number of metres, a few points apart, so that the saved file is readable.
 fn snap(camera: &Camera, pointer: Pos2, height: f64) -> Point {
-    let (step, Point { x, y }) = (words::round_step(9.0 / camera.scale).max(1.0), camera.to_world(pointer, height));
+    let (step, Point { x, y }) = (words::round_step(9.0 / camera.scale).max(1.0), camera.under(pointer, height));
     Point { x: (x / step).round() * step + 0.0, y: (y / step).round() * step + 0.0 }
 }
 

@@ -71,7 +71,7 @@ fn drag(ui: &Ui, response: &Response, camera: &Camera, scene: &mut Scene, node: 
         && (is_over || time >= moved_at + DRAG_PERIOD)
         && pointer.distance(place(camera, simulation, node).pos()) > 1.0
     {
-        let Point { x, y } = camera.to_world(camera.screen.clamp(pointer), simulation.height(node));
+        let Point { x, y } = camera.under(camera.screen.clamp(pointer), simulation.height(node));
         // To the centimetre, so that the saved file is readable.
         let to = ((x * 100.0).round() / 100.0, (y * 100.0).round() / 100.0);
         scene.act(Action::Move { node: simulation.reference(node), to });

@@ -133,7 +133,7 @@ impl Camera {
     }
 
     /// The point at that height which lies under a place on the screen. Beyond the horizon, it is a far one.
-    pub(crate) fn to_world(&self, place: Pos2, height: f64) -> Point {
+    pub(crate) fn under(&self, place: Pos2, height: f64) -> Point {
         let (offset, eye, (sine, cosine), (lean, upright)) =
             (place - self.screen.center(), self.eye(), self.turn, self.tilt);
         let depth = (eye * upright - self.rise(height)) / (eye * upright + f64::from(offset.y) * lean);
@@ -156,7 +156,7 @@ impl Camera {
     pub(crate) fn bounds(&self) -> Bounds {
         let view = self.screen.expand(12.0);
         let corners = [view.left_top(), view.right_top(), view.left_bottom(), view.right_bottom()];
-        corners.into_iter().map(|corner| self.to_world(corner, 0.0)).fold((self.foot(), self.foot()), including)
+        corners.into_iter().map(|corner| self.under(corner, 0.0)).fold((self.foot(), self.foot()), including)
     }
 
     /// Where the north lies on the ground, as a direction on the screen.
@@ -170,12 +170,12 @@ impl Camera {
     }
 
     pub(crate) fn pan(&mut self, by: Vec2) {
-        self.centre = self.to_world(self.screen.center() - by, self.height);
+        self.centre = self.under(self.screen.center() - by, self.height);
     }
 
     /// What lies under `anchor` stays there.
     pub(crate) fn zoom(&mut self, factor: f32, anchor: Pos2) {
-        let (fixed, before) = (self.to_world(anchor, self.height), self.scale);
+        let (fixed, before) = (self.under(anchor, self.height), self.scale);
         self.scale = (before * f64::from(factor)).clamp(1e-7, 200.0);
         let kept = before / self.scale;
         self.centre =
@@ -204,7 +204,7 @@ mod tests {
                         at.is_in(screen.shrink(15.0)) && overlap(camera.bounds(), (corner, corner)),
                         "{orbit:?} {width}"
                     );
-                    assert!(camera.to_world(at.pos(), height).distance(corner) < 0.1);
+                    assert!(camera.under(at.pos(), height).distance(corner) < 0.1);
                 }
                 assert!(all.into_iter().any(|(corner, height)| !camera.at(corner, height).is_in(screen.shrink(25.0))));
             }
