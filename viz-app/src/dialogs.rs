@@ -83,11 +83,9 @@ impl Dialog {
                 .or(is_dismissed.then_some(Answer::Dismissed));
         }
         if let Self::Waiting(_, chore) = self
-            && let Some(result) = chore.result(Duration::ZERO)
+            && let Some(fetched) = chore.fetched(Duration::ZERO)
         {
-            return Some(Answer::Fetched(
-                result.unwrap_or_else(|cause| Fetched::Failure("That could not be done", cause)),
-            ));
+            return Some(Answer::Fetched(fetched));
         }
         let frame = egui::Frame::popup(&context.global_style()).inner_margin(16);
         let modal =

@@ -1,12 +1,14 @@
 //! What the window waits for, and which of those a file is.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use airhop::Inputs;
 use airhop::findings::Findings;
 use wireless::scenario::Background;
 
 use crate::backdrop::{self, Backdrop};
+use crate::chore::Chore;
 use crate::editor::Editor;
 use crate::opening::{Opened, open};
 use crate::scene::Scene;
@@ -30,6 +32,13 @@ pub(crate) enum Fetched {
 impl From<Result<Opened, String>> for Fetched {
     fn from(opened: Result<Opened, String>) -> Self {
         opened.map_or_else(|error| Self::Failure("That file cannot be opened", error), |it| Self::Scenario(it.into()))
+    }
+}
+
+impl Chore<Fetched> {
+    /// As [`Chore::result`], with a chore that broke off as one more failure.
+    pub(crate) fn fetched(&self, patience: Duration) -> Option<Fetched> {
+        Some(self.result(patience)?.unwrap_or_else(|cause| Fetched::Failure("That could not be done", cause)))
     }
 }
 

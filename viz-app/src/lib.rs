@@ -98,7 +98,7 @@ fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String>
     if names_scenario || (options.needs_scenario() && !options.edit) {
         let own = options.clone();
         let chore = Chore::start(move || own.fetch());
-        match chore.result(if options.is_unattended() { Duration::MAX } else { PATIENCE }).transpose()? {
+        match chore.fetched(if options.is_unattended() { Duration::MAX } else { PATIENCE }) {
             Some(Fetched::Failure(_, error)) => return Err(error),
             Some(fetched) => workbench.receive(fetched),
             None => workbench.dialog = Some(Dialog::Waiting("Opening", chore)),

@@ -35,7 +35,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, backdrop: &Backdrop) {
     let (room, count, palette) = (ui.available_rect_before_wrap(), scene.sides().count(), Palette::of(ui));
     let cells = [Vec2::X, Vec2::Y].map(|along| (along, room.size() - room.size() * along * (1.0 - 1.0 / count as f32)));
     let scale = |size: Vec2| scene.map.view.fitting(Rect::from_min_size(room.min, size), 30.0).scale;
-    let (along, size) = cells[usize::from(scale(cells[1].1) > scale(cells[0].1))];
+    let (along, size) = cells[usize::from(count > 1 && scale(cells[1].1) > scale(cells[0].1))];
     let outline = |side: usize| Rect::from_min_size(room.min + size * along * side as f32, size);
     if let Some(side) = (0..count)
         .find(|side| ui.rect_contains_pointer(outline(*side)) && ui.input(|input| input.pointer.primary_pressed()))

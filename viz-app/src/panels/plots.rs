@@ -186,14 +186,12 @@ fn heading(ui: &mut Ui, title: &str, note: &str) {
 /// A still plot from time 0 to `now`, and from 0 to at least `top`.
 fn axes<'a>(id: &str, height: f32, now: f64, top: f64, palette: &Palette) -> Plot<'a> {
     let end = now.max(0.02);
-    let plot = Plot::new(id).height(height).include_x(0.0).include_x(end).include_y(0.0).include_y(top);
-    let plot = plot
-        .allow_drag(false)
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false);
-    plot.grid_color(palette.faint)
+    fixed(Plot::new(id), palette)
+        .height(height)
+        .include_x(0.0)
+        .include_x(end)
+        .include_y(0.0)
+        .include_y(top)
         .set_margin_fraction(egui::vec2(0.03, 0.12))
         .y_axis_min_width(38.0)
         // The window's edge would cut the label of a mark in the margin.
@@ -203,6 +201,12 @@ fn axes<'a>(id: &str, height: f32, now: f64, top: f64, palette: &Palette) -> Plo
         .y_axis_formatter(|mark, _| words::figure(mark.value))
         .y_grid_spacer(round_marks(if height < 90.0 { 2.0 } else { 3.0 }))
         .x_grid_spacer(round_marks(4.0))
+}
+
+/// The plot in the theme's colours, and with a view that the pointer cannot move.
+pub(super) fn fixed<'a>(plot: Plot<'a>, palette: &Palette) -> Plot<'a> {
+    let plot = plot.allow_drag(false).allow_zoom(false).allow_scroll(false);
+    plot.allow_boxed_zoom(false).allow_axis_zoom_drag(false).grid_color(palette.faint)
 }
 
 /// About `count` round marks, all of which are labelled however small the plot.

@@ -6,7 +6,7 @@ use airhop::findings::{Axis, Figure, Findings};
 use egui::{ComboBox, CursorIcon, Pos2, RichText, ScrollArea, Stroke, Ui, vec2};
 use egui_plot::{GridMark, Line, Plot, PlotPoint, Points};
 
-use super::plots::round_marks;
+use super::plots::{fixed, round_marks};
 use crate::theme::{Fade, Palette};
 use crate::words;
 
@@ -181,19 +181,9 @@ impl Study {
             let room = (high - low) * (8.0 * value.len().min(20) as f64 + 10.0) / f64::from(ui.available_width());
             ticks.extend(ticks.iter().all(|(other, _)| (x - other).abs() > room).then_some((x, value.as_str())));
         }
-        let mut plot = Plot::new(("study", place)).height(height).include_x(low).include_x(high).include_y(0.0);
-        plot = plot
-            .allow_drag(false)
-            .allow_zoom(false)
-            .allow_scroll(false)
-            .allow_boxed_zoom(false)
-            .allow_axis_zoom_drag(false);
-        plot = plot
-            .show_x(false)
-            .show_y(false)
-            .show_crosshair(false)
-            .grid_color(palette.faint)
-            .set_margin_fraction(vec2(0.05, 0.06));
+        let mut plot =
+            fixed(Plot::new(("study", place)), palette).height(height).include_x(low).include_x(high).include_y(0.0);
+        plot = plot.show_x(false).show_y(false).show_crosshair(false).set_margin_fraction(vec2(0.05, 0.06));
         plot = plot.x_axis_label(axis.map_or("", |axis| &axis.label)).y_axis_min_width(44.0);
         plot = plot.y_grid_spacer(round_marks(5.0)).y_axis_formatter(|mark, _| words::figure(mark.value));
         plot = plot.x_grid_spacer(|_| {

@@ -53,10 +53,8 @@ impl Workbench {
     /// Does some work off the drawing thread, and shows its progress if it takes a while.
     pub(super) fn wait_for(&mut self, heading: &'static str, work: impl FnOnce() -> Fetched + Send + 'static) {
         let chore = Chore::start(work);
-        match chore.result(UNNOTICED) {
-            Some(result) => {
-                self.receive(result.unwrap_or_else(|cause| Fetched::Failure("That could not be done", cause)))
-            }
+        match chore.fetched(UNNOTICED) {
+            Some(fetched) => self.receive(fetched),
             None => self.dialog = Some(Dialog::Waiting(heading, chore)),
         }
     }
