@@ -114,6 +114,14 @@ fn describe(event: &Event, simulation: &Simulation) -> Option<(&'static str, Val
         Event::Switched { node, on, .. } => ("switched", json!({"node": node.0, "on": on})),
         Event::Died { node, .. } => ("died", json!({"node": node.0})),
         Event::Jumped { node, to, .. } => ("jumped", json!({"node": node.0, "x": to.x, "y": to.y})),
+        Event::Tuned { node, setup, .. } => (
+            "tuned",
+            json!({
+                "node": node.0, "power_dbm": setup.power_dbm, "data_rate_mbps": setup.data_rate_mbps,
+                "cw_min": setup.cw_min, "cw_max": setup.cw_max,
+            }),
+        ),
+        Event::Stopped { flow, .. } => ("flow_stopped", json!({"flow": flow.0})),
         _ => return None,
     })
 }

@@ -36,9 +36,10 @@ impl Filter {
             | Event::RoutingPacket { node, .. }
             | Event::Switched { node, .. }
             | Event::Died { node, .. }
+            | Event::Tuned { node, .. }
             | Event::Jumped { node, .. } => has(node),
             Event::Audience { node, ref in_range, .. } => has(node) || in_range.iter().any(|(node, _)| has(*node)),
-            Event::Window { flow, .. } | Event::Timeout { flow, .. } => {
+            Event::Window { flow, .. } | Event::Timeout { flow, .. } | Event::Stopped { flow, .. } => {
                 simulation.flows().nth(flow.index()).is_some_and(|(_, from, _)| has(from))
             }
             _ => false,

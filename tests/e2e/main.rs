@@ -3,6 +3,7 @@
 mod bad_input;
 mod builtins;
 mod cli;
+mod commands;
 mod dsr;
 mod energy;
 mod figures;

@@ -2,6 +2,7 @@
 
 pub use crate::models::energy::Charge;
 pub use crate::models::mac::{Activity, MacState, RadioState, Status};
+pub use crate::models::medium::Setup;
 pub use crate::models::traffic::tcp::{TcpPhase, TcpStatus};
 #[doc(hidden)]
 pub use crate::simulation::Conflict;

@@ -300,6 +300,7 @@ fn flow_ends(flow: &mut wireless::scenario::Flow) -> Vec<&mut NodeRef> {
 fn action_ends(action: &mut Action) -> Vec<&mut NodeRef> {
     match action {
         Action::Move { node, .. } | Action::SwitchOff(node) | Action::SwitchOn(node) => vec![node],
+        Action::Tune(tune) => vec![&mut tune.node],
         Action::Send { from, to, .. } => vec![from, to],
         Action::StartFlow(traffic) => flow_ends(traffic.flow_mut()),
         _ => Vec::new(),

@@ -2,7 +2,7 @@
 
 use egui::{Grid, Ui};
 use wireless::inspect::{Cell, MacState, RadioState, Status, Table, TcpPhase, TcpStatus};
-use wireless::scenario::Routing;
+use wireless::scenario::{Action, Routing};
 use wireless::{NodeId, Time};
 
 use super::{Page, facts, figures, section};
@@ -52,6 +52,12 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
     let is_table_first = page.is_guided && session.scenario.routing != Routing::None;
     if is_table_first {
         routing(ui, page, node);
+    }
+    if session.scenario.commands.iter().any(|command| matches!(command.action, Action::Tune(_))) {
+        let setup = simulation.setup(node);
+        rows.push(("Transmit power", format!("{:.1} dBm", setup.power_dbm)));
+        rows.extend(setup.data_rate_mbps.map(|mbps| ("Data rate", format!("{mbps} Mb/s"))));
+        rows.push(("Window limits", format!("{} to {} slots", setup.cw_min, setup.cw_max)));
     }
     let battery = simulation.charge(node).map(|charge| match charge.died {
         Some(time) => format!("empty since {}", words::clock(time)),

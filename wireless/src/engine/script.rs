@@ -39,13 +39,14 @@ impl Script {
             let planned = planner.plan(&traffic, at, sources.len() as u32);
             sources.extend(planned.map_err(|message| Invalid::at(path, message))?);
         }
-        Ok(sources)
+        self.scenario.check_stops(sources.len()).map(|()| sources)
     }
 
     /// Those of a command that is being added. `first` is the number of the first.
     pub(super) fn flows_of(&self, command: &Command, first: u32) -> Result<Vec<Source>, Invalid> {
         let plan =
             |traffic| planner(&self.scenario, &self.names).plan(&traffic, Time::from_secs_f64(command.at), first);
-        command.traffic().map_or(Ok(Vec::new()), plan).map_err(|message| Invalid::at("action".into(), message))
+        let planned = command.check_stop(first as usize).and_then(|()| command.traffic().map_or(Ok(Vec::new()), plan));
+        planned.map_err(|message| Invalid::at("action".into(), message))
     }
 }

@@ -244,6 +244,15 @@ impl Stacks {
         Self { each: world.tracks.nodes().map(|_| None).collect(), mould }
     }
 
+    /// These nodes' windows may have changed.
+    pub(super) fn retune(&mut self, nodes: impl Iterator<Item = NodeId>, timing: &Timing) {
+        let before = std::mem::replace(&mut self.mould.timing, timing.clone());
+        for node in nodes {
+            let stack = self.each.get_mut(node).into_iter().flatten();
+            stack.flat_map(|stack| stack.interfaces.iter_mut()).for_each(|radio| radio.mac.retune(&before, timing));
+        }
+    }
+
     /// The node's stack, if it has ever needed one.
     #[inline]
     pub(super) fn peek(&self, node: NodeId) -> Option<&Stack> {

@@ -16,7 +16,7 @@ use sim_core::Time;
 
 pub use self::background::Background;
 pub(crate) use self::check::check_command;
-pub use self::command::{Action, Command};
+pub use self::command::{Action, Command, Tune};
 pub(crate) use self::flows::planner;
 pub(crate) use self::names::Names;
 pub use self::nodes::Group;
@@ -127,6 +127,13 @@ impl Scenario {
         written.chain((0..).zip(&self.commands).filter_map(|(index, command)| {
             command.traffic().map(|traffic| (format!("commands.{index}"), traffic, Time::from_secs_f64(command.at)))
         }))
+    }
+
+    /// Checks that no command stops a flow beyond the `count` that there are.
+    pub(crate) fn check_stops(&self, count: usize) -> Result<(), Invalid> {
+        (0..).zip(&self.commands).try_for_each(|(index, command)| {
+            command.check_stop(count).map_err(|message| Invalid::at(format!("commands.{index}.action"), message))
+        })
     }
 
     pub(crate) fn tracks(&self) -> Tracks {

@@ -8,6 +8,7 @@ use super::facts::{Conflict, HINDSIGHT, Link, Ranges, Times};
 use crate::engine::Interface;
 use crate::models::energy::Charge;
 use crate::models::mac::{Contention, Frame, RadioState, Rates, Status, Timing};
+use crate::models::medium::Setup;
 use crate::models::radio::{Coding, Outcome, Signal, dbm};
 use crate::models::routing::interface::View;
 use crate::models::routing::{Packet, Router};
@@ -247,6 +248,11 @@ impl Simulation {
     /// How far a frame carries at its own rate.
     pub fn frame_range(&self, frame: &Frame) -> f64 {
         self.world().range(frame.sender, self.world().physics.levels.demand(frame.coding).usable, self.now())
+    }
+
+    /// A node's power, rate and contention windows, as commands have left them.
+    pub fn setup(&self, node: NodeId) -> Setup {
+        self.world().setup(node, self.now())
     }
 
     /// The most packets that can wait in one of a node's queues.

@@ -62,6 +62,13 @@ impl Simulation {
         self.region.ledger().glance(flow, self.now())
     }
 
+    /// A flow's packets sent, delivered and dropped; its payload bytes that arrived; the sum of its delays in seconds; and
+    /// its collisions.
+    #[doc(hidden)]
+    pub fn flow_counts(&self, flow: FlowId) -> [f64; 6] {
+        self.region.ledger().flow_counts(flow)
+    }
+
     /// Each delay that the report counts, in seconds and in order, with how many packets had it.
     #[doc(hidden)]
     pub fn delays(&self) -> Vec<(f64, u64)> {

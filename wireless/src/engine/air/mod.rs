@@ -3,6 +3,9 @@
 mod parts;
 mod whole;
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use sim_core::Time;
 
 pub(super) use self::whole::Whole;
@@ -13,7 +16,7 @@ use crate::models::mac::Transmission;
 use crate::models::medium::{Addressee, Engine, Medium, Neighbours, Vicinity, World};
 use crate::models::routing::Packet;
 use crate::models::routing::interface::Overview;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, Tune};
 use crate::values::{Ear, NodeId, PacketId, Share};
 
 /// A frame that has not finished arriving.
@@ -176,7 +179,7 @@ impl Air {
             let (metres, is_in_range) = if are_alike {
                 (origin.1.distance(place.1), origin.1.distance(place.1) <= range)
             } else {
-                let watts = physics.open_watts(origin, place, world.heights(sender, node, now));
+                let watts = physics.open_watts(origin, place, now, world.heights(sender, node, now));
                 (world.distance(origin, place, now), watts >= physics.levels.basic.usable)
             };
             let is_tuned = || physics.plan.common.is_some() || physics.plan.has(from.at(node));
@@ -273,6 +276,29 @@ impl Air {
     pub(super) fn note_jump(&mut self, node: NodeId, now: Time) {
         self.medium.note_jump(node, now, &self.world);
         self.renew_lists(node, now);
+    }
+
+    /// Where frames now reach further than any did, all that goes by their reach is made anew.
+    pub(super) fn tune(&mut self, nodes: Range<u32>, tune: &Tune, now: Time) {
+        let rate = tune.data_rate_mbps.map(|mbps| self.world.timing.phy.coding(mbps));
+        self.world.timing.tune(nodes.clone(), rate, [tune.cw_min, tune.cw_max]);
+        if !tune.bears_on_links() {
+            return;
+        }
+        let physics = Arc::make_mut(&mut self.world.physics);
+        let before = (physics.reach, physics.steady_reach);
+        physics.tune(nodes, now, tune.power, rate);
+        let (world, engine, physics) = (&self.world, self.medium.engine(), &self.world.physics);
+        let reach_further = (physics.reach, physics.steady_reach) != before;
+        self.medium.note_tuning(reach_further, now, world);
+        self.whole.iter_mut().for_each(|whole| whole.disturbed = now);
+        if reach_further {
+            let around = |reach: f64| Vicinity::new(engine, world, reach);
+            self.whole.iter_mut().for_each(|whole| whole.neighbours = Neighbours::new(world, physics.steady_reach));
+            self.batteries.iter_mut().for_each(|batteries| batteries.vicinity = around(physics.sense_reach));
+            self.clocks.iter_mut().for_each(|clocks| clocks.vicinity = around(physics.sense_reach));
+            self.survey.iter_mut().for_each(|survey| survey.vicinity = around(survey.reach.max(physics.decode_reach)));
+        }
     }
 
     /// Voids the lists of neighbours, beside the medium's, that lack a node which has suddenly appeared.

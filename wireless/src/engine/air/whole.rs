@@ -9,7 +9,7 @@ use crate::values::NodeId;
 /// For a protocol that sees the whole network.
 pub(in crate::engine) struct Whole {
     pub(super) neighbours: Neighbours,
-    /// When a node last jumped or was switched.
+    /// When a node last jumped, or was switched or tuned.
     pub(super) disturbed: Time,
     pub(super) overview: Option<Box<dyn Overview>>,
 }

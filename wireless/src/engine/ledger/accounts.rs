@@ -127,6 +127,11 @@ impl Ledger {
         }
     }
 
+    /// A node's rate has changed.
+    pub(crate) fn note_rates(&mut self, world: &World) {
+        Variety::renew(&mut self.variety, world);
+    }
+
     pub(crate) fn add_flow(&mut self, started: Time, is_broadcast: bool) {
         self.flows.push(Tally { started, following: is_broadcast.then(Box::default), ..Tally::default() });
         self.collisions_by_flow.push(0);

@@ -284,6 +284,21 @@ impl Ledger {
         }
     }
 
+    /// Packets sent, delivered and dropped; payload bytes that arrived; the sum of the delays in seconds; and collisions.
+    pub(crate) fn flow_counts(&self, flow: FlowId) -> [f64; 6] {
+        let tally = &self.flows[flow.index()];
+        let (dropped, collisions) = (tally.dropped.values().sum::<u64>(), self.collisions_by_flow[flow.index()]);
+        let delay_s = tally.delays.mean_secs().unwrap_or(0.0) * tally.delivered as f64;
+        [
+            tally.sent as f64,
+            tally.delivered as f64,
+            dropped as f64,
+            tally.arrived_bytes as f64,
+            delay_s,
+            collisions as f64,
+        ]
+    }
+
     /// The delays of all flows.
     pub(crate) fn delays(&self) -> Durations {
         let mut all = Durations::default();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sim_core::Time;
 
 use crate::models::mac::{MacChange, Transmission};
-use crate::models::medium::Cause;
+use crate::models::medium::{Cause, Setup};
 use crate::models::radio::Outcome;
 use crate::models::routing::Packet;
 use crate::values::{Datagram, DropReason, FlowId, NodeId, PacketId, Point};
@@ -151,6 +151,20 @@ pub enum Event {
         node: NodeId,
         /// Where it is now.
         to: Point,
+    },
+    /// A command has changed a node's power, rate or contention window.
+    #[non_exhaustive]
+    Tuned {
+        /// Which node.
+        node: NodeId,
+        /// What it has now.
+        setup: Setup,
+    },
+    /// A command has stopped a flow.
+    #[non_exhaustive]
+    Stopped {
+        /// Which flow.
+        flow: FlowId,
     },
 }
 

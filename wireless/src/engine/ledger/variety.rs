@@ -35,6 +35,15 @@ impl Variety {
             .then(|| Box::new(Self { bit_errors, rates, flows: LookupMap::default(), channels }))
     }
 
+    /// Rates are counted from now on, if a command has made them differ.
+    pub(super) fn renew(variety: &mut Option<Box<Self>>, world: &World) {
+        match variety {
+            Some(variety) if world.timing.rates_differ() => _ = variety.rates.get_or_insert_default(),
+            Some(_) => {}
+            None => *variety = Self::of(world),
+        }
+    }
+
     /// The same parts, at 0.
     pub(super) fn blank(&self) -> Box<Self> {
         let [rates, channels] = [&self.rates, &self.channels].map(|part| part.as_ref().map(|_| BTreeMap::new()));

@@ -1,6 +1,7 @@
 //! Some nodes, their part of the air, and their events. It meets other regions only through the messages of [`border`].
 
 pub(super) mod border;
+mod commands;
 mod foresight;
 mod jammers;
 mod packets;
@@ -15,7 +16,7 @@ use self::tunnels::Tunnels;
 use super::agenda::{Agenda, Due};
 use super::air::Air;
 use super::flows::{Flows, Output};
-use super::ledger::{Bands, Event, Ledger, Log, Observation, Rank, Series};
+use super::ledger::{Bands, Event, Ledger, Log, Observation, Series};
 use super::script::Script;
 use super::stack::{self, Interfaces, Stack, Stacks};
 use crate::models::energy::Clocks;
@@ -24,7 +25,7 @@ use crate::models::routing::interface::Needs;
 use crate::models::routing::{Packet, Router};
 use crate::models::traffic::Source;
 use crate::models::traffic::tcp::End;
-use crate::scenario::{Action, Command, Invalid};
+use crate::scenario::Invalid;
 use crate::values::{DropReason, Ear, FlowId, MOST_UDP_PAYLOAD, NodeId};
 
 #[derive(Clone)]
@@ -160,27 +161,6 @@ impl Region {
         self.stacks.radio(self.air.world.physics.plan.first(node)).mac.force_draws(class, slots);
     }
 
-    /// It must have been checked.
-    pub(crate) fn add_command(&mut self, command: Command) -> Result<(), Invalid> {
-        self.add_flows(self.script.flows_of(&command, self.flows.sources.len() as u32)?);
-        self.script.added.push(command);
-        self.schedule_command(self.script.scenario.commands.len() + self.script.added.len() - 1);
-        Ok(())
-    }
-
-    fn schedule_command(&mut self, index: usize) {
-        let Command { at, action } = self.script.command(index);
-        // A node that appears from nowhere voids the lists of neighbours.
-        let is_global = match action {
-            Action::Move { .. } => true,
-            Action::SwitchOn(_) => self.needs.locates || self.air.world.roster.changes(),
-            Action::SwitchOff(_) => self.needs.locates,
-            Action::Send { .. } | Action::StartFlow(_) => false,
-        };
-        self.agenda.global.extend(is_global.then(|| Time::from_secs_f64(*at)));
-        self.agenda.add(Time::from_secs_f64(*at), Due::Command, index as u32, 0);
-    }
-
     fn add_flows(&mut self, sources: Vec<Source>) {
         for (flow, source) in (self.flows.sources.len() as u32..).zip(&sources) {
             self.agenda.add(source.first_packet, Due::Packet, flow, 0);
@@ -261,31 +241,6 @@ impl Region {
                     self.agenda.add_global(series.next_reading(), Due::Reading, 0);
                 }
             }
-        }
-    }
-
-    fn on_command(&mut self, index: usize) {
-        let (now, nodes) = (self.log.now, |reference| self.script.nodes(reference).map(NodeId));
-        match &self.script.command(index).action {
-            &Action::Move { ref node, to } => {
-                for node in nodes(node) {
-                    self.air.world.tracks.put(node, now, to.into());
-                    self.air.world.heights.hold(node, now);
-                    self.note_jump(node);
-                }
-            }
-            action @ (Action::SwitchOff(node) | Action::SwitchOn(node)) => {
-                let on = matches!(action, Action::SwitchOn(_));
-                for node in nodes(node).filter(|node| self.air.owns(*node)).collect::<Vec<_>>() {
-                    self.log.rank(Rank::Node(node));
-                    if on {
-                        self.air.admit(node, now);
-                    }
-                    self.switch(node, on);
-                }
-            }
-            // Their flows are on the agenda already.
-            Action::Send { .. } | Action::StartFlow(_) => {}
         }
     }
 

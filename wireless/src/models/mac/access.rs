@@ -169,6 +169,11 @@ impl Access {
         self.classes().iter().flat_map(Dcf::packets)
     }
 
+    pub(crate) fn retune(&mut self, before: &Timing, after: &Timing) {
+        let timings = before.classes().iter().zip(after.classes());
+        self.classes_mut().iter_mut().zip(timings).for_each(|(class, (before, after))| class.retune(before, after));
+    }
+
     pub(crate) fn reset(&mut self, now: Time, timing: &Timing) -> Vec<Packet> {
         if let Self::Edca(edca) = self {
             edca.forget_turn();

@@ -86,7 +86,7 @@ impl Dcf {
             node,
             channel,
             contention: Contention::default(),
-            contention_window: timing.cw_min,
+            contention_window: timing.profile(node).cw_min,
             stage: Stage::Contending,
             stage_ends: Time::NEVER,
             response: None,
@@ -262,11 +262,18 @@ impl Dcf {
         self.current_packet().into_iter().chain(self.queue.packets())
     }
 
+    /// Its windows have changed. A backoff that is drawn already runs on.
+    pub(super) fn retune(&mut self, before: &Timing, after: &Timing) {
+        let (least, profile) = (before.profile(self.node).cw_min, after.profile(self.node));
+        let widened = if self.contention_window > least { self.contention_window } else { 0 };
+        self.contention_window = widened.clamp(profile.cw_min, profile.cw_max);
+    }
+
     /// Forgets the medium and all that is under way, and gives back every packet.
     pub(super) fn reset(&mut self, now: Time, timing: &Timing) -> Vec<Packet> {
         let packets = self.packets().cloned().collect();
         self.contention.restart(now);
-        self.contention_window = timing.cw_min;
+        self.contention_window = timing.profile(self.node).cw_min;
         (self.stage, self.stage_ends) = (Stage::Contending, Time::NEVER);
         (self.response, self.exchange, self.queue) = (None, None, Queue::default());
         packets
@@ -356,12 +363,12 @@ impl Dcf {
     }
 
     fn widen(&mut self, timing: &Timing) {
-        self.contention_window = (2 * self.contention_window + 1).min(timing.cw_max);
+        self.contention_window = (2 * self.contention_window + 1).min(timing.profile(self.node).cw_max);
     }
 
     #[inline]
     fn finish(&mut self, succeeded: bool, timing: &Timing, log: &mut impl Observer) -> Reaction {
-        self.contention_window = timing.cw_min;
+        self.contention_window = timing.profile(self.node).cw_min;
         if succeeded && timing.txop > Time::ZERO {
             (self.stage, self.stage_ends) = (Stage::Holding, log.now() + timing.sifs);
         } else {

@@ -1,5 +1,6 @@
 //! The times that follow from the PHY and the MAC's settings (IEEE 802.11-2016, §10.3.7).
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use sim_core::Time;
@@ -18,16 +19,22 @@ pub(super) const RESPONSE_BYTES: u16 = 14;
 const FRAMING_BYTES: u16 = 8 + 24 + 4;
 const QOS_BYTES: u16 = 2;
 
-/// The settings in which groups can differ.
+/// The settings in which nodes can differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Profile {
     pub(crate) queue: u32,
     pub(super) rate: Coding,
+    pub(super) cw_min: u32,
+    pub(super) cw_max: u32,
     rts: Rts,
     control: RateControl,
 }
 
 impl Profile {
+    pub(crate) fn fixed_mbps(&self) -> Option<f64> {
+        (self.control == RateControl::Fixed).then(|| self.rate.mbps())
+    }
+
     #[inline]
     pub(crate) fn needs_rts(&self, frame_bytes: u16) -> bool {
         match self.rts {
@@ -49,8 +56,6 @@ pub(super) struct Answer {
 #[derive(Clone, Debug)]
 pub(crate) struct Timing {
     pub(crate) priority: Option<Priority>,
-    pub(super) cw_min: u32,
-    pub(super) cw_max: u32,
     pub(super) short_retry_limit: u8,
     pub(super) long_retry_limit: u8,
     pub(super) framing_bytes: u16,
@@ -119,8 +124,6 @@ impl Timing {
         let (difs, eifs, least_eifs) = waiting(2);
         let dcf = Self {
             priority: None,
-            cw_min: tuning.cw_min,
-            cw_max: mac.cw_max,
             short_retry_limit: mac.short_retry_limit as u8,
             long_retry_limit: mac.long_retry_limit as u8,
             framing_bytes: FRAMING_BYTES + if mac.edca { QOS_BYTES } else { 0 },
@@ -148,11 +151,50 @@ impl Timing {
         let class = |priority: Priority| {
             let (aifsn, [cw_min, cw_max], txop) = mac.class(priority, preset, tuning.cw_min);
             let ((difs, eifs, least_eifs), txop) = (waiting(aifsn), Time::from_secs_f64(txop));
-            Self { priority: Some(priority), cw_min, cw_max, difs, eifs, least_eifs, txop, ..dcf.clone() }
+            let mut class = Self { priority: Some(priority), difs, eifs, least_eifs, txop, ..dcf.clone() };
+            class.change(0..u32::MAX, |profile| (profile.cw_min, profile.cw_max) = (cw_min, cw_max));
+            class
         };
         let edca = mac.edca.then(|| Arc::new(Priority::ALL.map(class)));
         let longest = edca.iter().flat_map(|classes| classes.iter()).map(|class| class.difs).fold(difs, Time::max);
         Self { edca, longest_extra: longest - difs, ..dcf }
+    }
+
+    /// Gives some nodes another rate, or other windows. A window that is left out gives way to the other.
+    ///
+    /// Under EDCA the windows are those of best effort and background, which by the standard are DCF's.
+    pub(crate) fn tune(&mut self, nodes: Range<u32>, rate: Option<Coding>, [least, most]: [Option<u32>; 2]) {
+        let has_own_windows = matches!(self.priority, Some(Priority::Voice | Priority::Video));
+        self.change(nodes.clone(), |profile| {
+            profile.rate = rate.unwrap_or(profile.rate);
+            if !has_own_windows {
+                profile.cw_min = least.unwrap_or(profile.cw_min.min(most.unwrap_or(u32::MAX)));
+                profile.cw_max = most.unwrap_or(profile.cw_max.max(profile.cw_min));
+            }
+        });
+        self.shortest_airtime =
+            rate.iter().map(|rate| self.phy.airtime(FRAMING_BYTES, *rate)).fold(self.shortest_airtime, Time::min);
+        let classes = self.edca.iter_mut().flat_map(Arc::make_mut);
+        classes.for_each(|class| class.tune(nodes.clone(), rate, [least, most]));
+    }
+
+    fn change(&mut self, nodes: Range<u32>, change: impl Fn(&mut Profile)) {
+        let mut runs: Vec<(u32, Profile)> = [(0, self.profile)].into_iter().chain(self.others.to_vec()).collect();
+        for edge in [nodes.start, nodes.end].into_iter().filter(|edge| *edge < u32::MAX) {
+            let place = runs.partition_point(|(first, _)| *first <= edge);
+            if runs[place - 1].0 < edge {
+                runs.insert(place, (edge, runs[place - 1].1));
+            }
+        }
+        runs.iter_mut().filter(|(first, _)| nodes.contains(first)).for_each(|(_, profile)| change(profile));
+        runs.dedup_by(|next, last| next.1 == last.1);
+        (self.profile, self.others) = (runs[0].1, runs[1..].into());
+    }
+
+    /// A node's least and greatest contention window. Under EDCA, those of best effort.
+    pub(crate) fn windows(&self, node: NodeId) -> [u32; 2] {
+        let profile = self.classes().get(Priority::BestEffort as usize).unwrap_or(self).profile(node);
+        [profile.cw_min, profile.cw_max]
     }
 
     /// Those of EDCA's four classes, or else itself.
@@ -212,6 +254,8 @@ fn profiles<'a>(mac: &Mac, groups: impl Iterator<Item = (u32, &'a OwnMac)>, tuni
         let profile = Profile {
             queue: own.queue.unwrap_or(mac.queue),
             rate: tuning.phy.coding(own.data_rate_mbps.unwrap_or(tuning.data.mbps)),
+            cw_min: tuning.cw_min,
+            cw_max: mac.cw_max,
             rts: own.rts.unwrap_or(mac.rts),
             control: own.rate_control.unwrap_or(mac.rate_control),
         };

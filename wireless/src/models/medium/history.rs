@@ -216,6 +216,13 @@ impl History {
         recent
     }
 
+    /// Sorts what it holds anew, for frames that reach further than before.
+    pub(super) fn widen(&mut self, now: Time, world: &World) {
+        let (recent, &mut Self { grid_valid_from, jumped, longest, .. }) = (self.recent(now), &mut *self);
+        *self = Self { grid_valid_from, jumped, longest, ..Self::new(world.tracks.bounds, world) };
+        recent.iter().for_each(|sent| self.push(sent, world));
+    }
+
     pub(super) fn note_jump(&mut self, now: Time, world: &World) {
         if self.grid.is_some() && now >= self.grid_valid_from {
             self.everywhere = Lane::default();

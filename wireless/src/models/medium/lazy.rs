@@ -189,6 +189,16 @@ impl Lazy {
         self.neighbours.note_jump(node, now, world);
     }
 
+    pub(super) fn note_tuning(&mut self, reach_further: bool, now: Time, world: &World) {
+        self.rings = Rings::new(world);
+        if reach_further {
+            self.history.widen(now, world);
+            let Neighbours { hits, rebuilds, .. } =
+                std::mem::replace(&mut self.neighbours, Neighbours::of_senders(world));
+            (self.neighbours.hits, self.neighbours.rebuilds) = (hits, rebuilds);
+        }
+    }
+
     pub(super) fn cached_neighbours(&self, node: NodeId, now: Time) -> Option<(&[NodeId], Time)> {
         self.neighbours.cached(node).filter(|(_, expires)| now < *expires)
     }

@@ -21,6 +21,7 @@ pub(crate) use self::history::LONGEST_RETENTION;
 pub(crate) use self::lazy::Lazy;
 pub(crate) use self::neighbours::{Neighbours, Vicinity};
 pub(crate) use self::power::OnSince;
+pub use self::world::Setup;
 pub(crate) use self::world::World;
 use crate::models::mac::{Contention, Timing, Transmission};
 use crate::models::radio::{Outcome, Signal};
@@ -171,6 +172,13 @@ impl Medium {
     pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
         if let Self::Lazy(lazy) = self {
             lazy.note_jump(node, now, world);
+        }
+    }
+
+    /// A node's power or rate has changed, and frames may now `reach_further`.
+    pub(crate) fn note_tuning(&mut self, reach_further: bool, now: Time, world: &World) {
+        if let Self::Lazy(lazy) = self {
+            lazy.note_tuning(reach_further, now, world);
         }
     }
 

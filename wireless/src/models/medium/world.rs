@@ -8,8 +8,22 @@ use super::OnSince;
 use crate::models::behaviour::Cast;
 use crate::models::mac::{Frame, Heard, LONGEST_FRAME, Timing, Transmission};
 use crate::models::mobility::{Heights, Roster, Span, Tracks};
-use crate::models::radio::{Coding, Outcome, Physics, Placed, Signal};
+use crate::models::radio::{Coding, Outcome, Physics, Placed, Signal, dbm};
 use crate::values::{Ear, NodeId, Point};
+
+/// Those of a node's settings that a command can tune.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Setup {
+    /// Its transmit power.
+    pub power_dbm: f64,
+    /// The rate of its unicast data, unless rate control picks that.
+    pub data_rate_mbps: Option<f64>,
+    /// Its least contention window. Under EDCA, that of best effort.
+    pub cw_min: u32,
+    /// The greatest.
+    pub cw_max: u32,
+}
 
 /// The physical facts: the radio, where nodes are, which are on, and which misbehave.
 #[derive(Clone, Debug)]
@@ -61,6 +75,12 @@ impl World {
             on_since: self.on_since.share(),
             switches: Vec::new(),
         }
+    }
+
+    /// The settings that a command can change, as they are.
+    pub(crate) fn setup(&self, node: NodeId, now: Time) -> Setup {
+        let (profile, [cw_min, cw_max]) = (self.timing.profile(node), self.timing.windows(node));
+        Setup { power_dbm: dbm(self.physics.power(node, now)), data_rate_mbps: profile.fixed_mbps(), cw_min, cw_max }
     }
 
     /// Whether its nodes' state outgrows the processor's caches.
@@ -142,7 +162,7 @@ impl World {
 
     /// The distance at which a node's mean power has fallen to `level`: in the open, and at its own height.
     pub(crate) fn range(&self, node: NodeId, level: f64, time: Time) -> f64 {
-        self.physics.mean_range(node, self.heights.of(node, time), level)
+        self.physics.mean_range(node, time, self.heights.of(node, time), level)
     }
 
     /// The transmission as it is at another radio on its channel, with a power that is already known.

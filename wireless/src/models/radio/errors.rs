@@ -6,7 +6,7 @@ use super::curves::Curve;
 use super::{Coding, Outcome, Phy, Signal};
 use crate::values::{Ear, Purpose};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Errors {
     /// One for each rate.
     curves: Vec<Curve>,

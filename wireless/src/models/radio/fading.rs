@@ -16,7 +16,7 @@ thread_local! {
     static GAINS: RefCell<Vec<([u64; 3], f64)>> = RefCell::new(vec![([0; 3], 0.0); REMEMBERED]);
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fades {
     shape: f64,
     period: u64,

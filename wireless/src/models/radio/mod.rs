@@ -7,11 +7,14 @@ mod obstacles;
 mod path_loss;
 mod phy;
 mod plan;
+mod powers;
 mod reception;
 mod settings;
 #[cfg(test)]
 mod tests;
 mod tuning;
+
+use std::ops::Range;
 
 use sim_core::{Stream, Time};
 
@@ -22,6 +25,7 @@ pub(crate) use self::path_loss::PathLoss;
 use self::path_loss::Relief;
 pub(crate) use self::phy::{Coding, Phy, Rate};
 pub(crate) use self::plan::Plan;
+use self::powers::Powers;
 pub use self::reception::Outcome;
 pub(crate) use self::reception::{Signal, peak_interference};
 pub use self::settings::{
@@ -59,8 +63,8 @@ pub(crate) struct Antennas {
 /// A node, and where it is on the ground.
 pub(crate) type Placed = (NodeId, Point);
 
-/// Everything about the radio that stays the same during a run.
-#[derive(Debug)]
+/// Everything about the radio. Only a command that tunes a node changes any of it, and no reach ever shrinks.
+#[derive(Clone, Debug)]
 pub(crate) struct Physics {
     pub(crate) levels: Levels,
     pub(crate) propagation_delay: Time,
@@ -85,7 +89,13 @@ pub(crate) struct Physics {
     obstacles: Option<Obstacles>,
     /// Whether anything but distance bears on power.
     is_uneven: bool,
-    transmit_watts: PerNode<f64>,
+    /// Whether it is even, and no transmit power has changed.
+    is_plain: bool,
+    powers: Powers,
+    /// The path loss between the highest antennas, the most that shadowing and fading can add, and fading's share of that.
+    at_best: (PathLoss, f64, f64),
+    /// That of any unicast data.
+    slowest_data: Coding,
     gains: PerNode<f64>,
     /// Every node's transmit power, where there is [`Self::open_air`].
     open_air_watts: Option<f64>,
@@ -108,23 +118,21 @@ impl Physics {
         let (relief, obstacles) = (Relief::new(radio, path_loss), Obstacles::new(walls, buildings));
         let luckiest_fade = fading.as_ref().map_or(1.0, |fades| fades.clip);
         let luckiest = shadowing.map_or(1.0, |model| ratio(model.clip * model.deviation_db)) * luckiest_fade;
-        let strongest = transmit_watts.most() * luckiest * gains.most() * gains.most();
         let best = highest.map_or(path_loss, |highest| relief.best(highest));
-        let reach_of = |level: f64| best.distance(level / strongest) * (1.0 + 1e-6) + 1e-3;
         let is_uneven = shadowing.is_some()
             || fading.is_some()
             || obstacles.is_some()
             || highest.is_some()
             || gains.common() != Some(1.0);
-        Self {
+        let mut physics = Self {
             levels,
             propagation_delay: Time::from_secs_f64(radio.propagation_delay),
             cca_time: Time::from_secs_f64(tuning.cca_time),
-            decode_reach: reach_of(levels.basic.receive),
-            steady_reach: reach_of(levels.demand(tuning.phy.coding(tuning.slowest_data.mbps)).receive * luckiest_fade),
-            lock_reach: reach_of(levels.lock.0),
-            sense_reach: reach_of(levels.sense),
-            reach: reach_of(levels.floor),
+            decode_reach: 0.0,
+            steady_reach: 0.0,
+            lock_reach: 0.0,
+            sense_reach: 0.0,
+            reach: 0.0,
             plan,
             capture: radio.capture,
             errors: tuning.has_errors.then(|| Errors::new(&tuning.phy, levels.noise, seed)),
@@ -133,12 +141,41 @@ impl Physics {
             shadowing,
             fading,
             is_uneven,
+            is_plain: false,
             obstacles,
-            open_air_watts: transmit_watts.common().filter(|_| !is_uneven && path_loss.is_simple()),
-            transmit_watts,
+            open_air_watts: None,
+            powers: Powers::new(transmit_watts),
+            at_best: (best, luckiest, luckiest_fade),
+            slowest_data: tuning.phy.coding(tuning.slowest_data.mbps),
             gains,
             seed,
-        }
+        };
+        physics.work_out();
+        physics
+    }
+
+    /// Sets all that follows from the powers and the rates.
+    fn work_out(&mut self) {
+        let ((best, luckiest, luckiest_fade), levels, gain) = (self.at_best, &self.levels, self.gains.most());
+        let strongest = self.powers.most * luckiest * gain * gain;
+        let steady = levels.demand(self.slowest_data).receive * luckiest_fade;
+        [self.decode_reach, self.steady_reach, self.lock_reach, self.sense_reach, self.reach] =
+            [levels.basic.receive, steady, levels.lock.0, levels.sense, levels.floor]
+                .map(|level| best.distance(level / strongest) * (1.0 + 1e-6) + 1e-3);
+        self.is_plain = !self.is_uneven && self.powers.are_steady();
+        self.open_air_watts = self.powers.common().filter(|_| self.is_plain && self.path_loss.is_simple());
+    }
+
+    /// The nodes' frames have this power from `now` on, and their data may go at this rate.
+    pub(crate) fn tune(&mut self, nodes: Range<u32>, now: Time, power: Option<Power>, rate: Option<Coding>) {
+        power.into_iter().for_each(|power| self.powers.set(nodes.clone(), now, watts(power)));
+        self.slowest_data = rate.into_iter().fold(self.slowest_data, Coding::min);
+        self.work_out();
+    }
+
+    /// A node's transmit power.
+    pub(crate) fn power(&self, node: NodeId, time: Time) -> f64 {
+        self.powers.at(node, time)
     }
 
     /// Power against squared distance, where nothing else bears on it and it is only one division.
@@ -150,7 +187,7 @@ impl Physics {
 
     /// Out to here, every frame has more than that power, if power depends on distance alone.
     pub(crate) fn sure_reach(&self, level: f64) -> Option<f64> {
-        let least = self.transmit_watts.least();
+        let least = self.powers.least;
         (!self.is_uneven && level < least).then(|| self.path_loss.distance(level / least) * (1.0 - 1e-6))
     }
 
@@ -184,9 +221,9 @@ impl Physics {
     }
 
     /// The distance at which a node's mean power has fallen to `level`: in the open, at a usual antenna of its own height.
-    pub(crate) fn mean_range(&self, node: NodeId, height: f64, level: f64) -> f64 {
+    pub(crate) fn mean_range(&self, node: NodeId, time: Time, height: f64, level: f64) -> f64 {
         let path_loss = self.relief.map_or(self.path_loss, |relief| relief.level(height));
-        path_loss.distance(level / (self.transmit_watts.get(node) * self.gains.get(node)))
+        path_loss.distance(level / (self.power(node, time) * self.gains.get(node)))
     }
 
     /// The power at `receiver` of a frame that `sender` starts at `time`. Each node comes with its position then.
@@ -198,21 +235,20 @@ impl Physics {
         time: Time,
         heights: impl FnOnce() -> [f64; 2],
     ) -> f64 {
-        let gain = match self.is_uneven {
-            false => self.path_loss.gain(sender.1.distance_squared(receiver.1)),
-            true => self.obstructed(sender, receiver, time, heights, self.fading.as_ref()),
-        };
-        self.transmit_watts.get(sender.0) * gain
+        match self.is_plain {
+            true => self.powers.first(sender.0) * self.path_loss.gain(sender.1.distance_squared(receiver.1)),
+            false => self.obstructed(sender, receiver, time, heights, self.fading.as_ref()),
+        }
     }
 
     /// The same, averaged over fading.
     pub(crate) fn steady_watts(&self, sender: Placed, receiver: Placed, time: Time, heights: [f64; 2]) -> f64 {
-        self.transmit_watts.get(sender.0) * self.obstructed(sender, receiver, time, || heights, None)
+        self.obstructed(sender, receiver, time, || heights, None)
     }
 
     /// The same, averaged over shadowing too, and with nothing in the way.
-    pub(crate) fn open_watts(&self, sender: Placed, receiver: Placed, heights: [f64; 2]) -> f64 {
-        self.transmit_watts.get(sender.0) * self.open_gain(sender, receiver, heights)
+    pub(crate) fn open_watts(&self, sender: Placed, receiver: Placed, time: Time, heights: [f64; 2]) -> f64 {
+        self.power(sender.0, time) * self.open_gain(sender, receiver, heights)
     }
 
     #[inline]
@@ -235,8 +271,8 @@ impl Physics {
         let shadow = self.shadowing.as_ref().map_or(1.0, |model| self.shadow(model, sender.0, receiver.0, time));
         let (fade, heights) = (fading.map_or(1.0, |fades| fades.gain(sender.0, receiver.0, time)), heights());
         let passes = |obstacles: &Obstacles| obstacles.gain((sender.1, heights[0]), (receiver.1, heights[1]));
-        (self.open_gain(sender, receiver, heights) * shadow * fade).min(1.0)
-            * self.obstacles.as_ref().map_or(1.0, passes)
+        let open = (self.open_gain(sender, receiver, heights) * shadow * fade).min(1.0);
+        self.power(sender.0, time) * (open * self.obstacles.as_ref().map_or(1.0, passes))
     }
 
     fn shadow(&self, model: &Shadowing, one: NodeId, other: NodeId, time: Time) -> f64 {

@@ -10,7 +10,7 @@ use crate::values::Point;
 /// A point on the ground.
 type Spot = [f64; 2];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Obstacles {
     /// Each with the share of power that passes through it, and its height.
     walls: RTree<GeomWithData<Line<Spot>, (f64, f64)>>,

@@ -2,7 +2,7 @@
 
 use crate::values::{Datagram, Ear, NodeId, PerNode};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Plan {
     lists: Vec<Box<[u8]>>,
     /// Places in `lists`.

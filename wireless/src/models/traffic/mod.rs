@@ -108,6 +108,12 @@ impl Source {
         (due < end).then_some(due)
     }
 
+    /// It makes nothing new from `now` on.
+    pub(crate) fn halt(&mut self, now: Time) {
+        self.stop = self.stop.min(now);
+        self.connection.iter_mut().for_each(|connection| connection.sender.stop = self.stop);
+    }
+
     #[inline]
     pub(crate) fn is_saturated(&self) -> bool {
         matches!(*self.traffic, Traffic::Saturated(_))

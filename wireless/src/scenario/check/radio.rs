@@ -1,7 +1,10 @@
 //! Checks of the radio against the MAC and the preset.
 
-use crate::models::radio::{ROUNDING, Tuning, dbm};
-use crate::scenario::{Priority, RateControl, Scenario};
+use std::ops::Range;
+
+use super::is_sound;
+use crate::models::radio::{Preset, ROUNDING, Tuning, dbm};
+use crate::scenario::{Priority, RateControl, Scenario, Tune};
 use crate::values::description::Checker;
 
 pub(super) fn check(scenario @ Scenario { radio, mac, .. }: &Scenario, checker: &mut Checker) {
@@ -25,24 +28,15 @@ pub(super) fn check(scenario @ Scenario { radio, mac, .. }: &Scenario, checker: 
             checker.error("mac.slot", message);
         }
     }
-    let is_rate = |checker: &mut Checker, field: &str, rate: Option<f64>| {
-        let Some(unknown) = rate.filter(|rate| tuning.phy.rate(*rate).is_none()) else { return true };
-        let rates: Vec<String> = tuning.phy.rates.iter().map(|rate| rate.mbps.to_string()).collect();
-        let (rates, preset) = (rates.join(", "), radio.preset);
-        checker.error(field, format!("must be one of {rates} under the radio's preset {preset:?}, not {unknown}"));
-        false
-    };
-    if is_rate(checker, "mac.data_rate_mbps", mac.data_rate_mbps)
-        & is_rate(checker, "mac.basic_rate_mbps", mac.basic_rate_mbps)
+    let rates = Rates { tuning: &tuning, preset: radio.preset };
+    if rates.has("mac.data_rate_mbps", mac.data_rate_mbps, checker)
+        & rates.has("mac.basic_rate_mbps", mac.basic_rate_mbps, checker)
         && tuning.basic.mbps > tuning.data.mbps
     {
         checker.error("mac.basic_rate_mbps", format!("must not be above data_rate_mbps, {}", tuning.data.mbps));
     }
     checker.each("nodes", &scenario.nodes, |checker, group| {
-        let (field, own) = ("mac.data_rate_mbps", group.mac.data_rate_mbps);
-        if is_rate(checker, field, own) && own.is_some_and(|own| own < tuning.basic.mbps) {
-            checker.error(field, format!("must not be below the scenario's basic_rate_mbps, {}", tuning.basic.mbps));
-        }
+        rates.check_own("mac.data_rate_mbps", group.mac.data_rate_mbps, checker);
     });
     if tuning.cw_min > mac.cw_max {
         return checker.error("mac.cw_min", format!("must not be above cw_max, {}", mac.cw_max));
@@ -59,6 +53,47 @@ pub(super) fn check(scenario @ Scenario { radio, mac, .. }: &Scenario, checker: 
         && scenario.nodes.iter().any(|group| adapts(group.mac.rate_control))
     {
         checker.warn("mac.basic_rate_mbps", "rate control goes no slower than this, so it has no rate to choose from");
+    }
+}
+
+/// Checks a command for these nodes.
+pub(super) fn check_tune(tune: &Tune, nodes: Range<u32>, scenario: &Scenario, checker: &mut Checker) {
+    if tune.data_rate_mbps.is_none() || !is_sound(&scenario.radio) || !is_sound(&scenario.mac) {
+        return;
+    }
+    let (tuning, mut end) = (scenario.tuning(&scenario.radio), 0_u32);
+    Rates { tuning: &tuning, preset: scenario.radio.preset }.check_own("data_rate_mbps", tune.data_rate_mbps, checker);
+    let mut groups = scenario.nodes.iter().filter(|group| {
+        let first = end;
+        end = end.saturating_add(group.count);
+        first.max(nodes.start) < end.min(nodes.end)
+    });
+    if groups.any(|group| group.mac.rate_control.unwrap_or(scenario.mac.rate_control) != RateControl::Fixed) {
+        checker.error("data_rate_mbps", "rate control picks this node's rates; give it `rate_control: Fixed`");
+    }
+}
+
+/// Those that a scenario can use.
+struct Rates<'a> {
+    tuning: &'a Tuning,
+    preset: Preset,
+}
+
+impl Rates<'_> {
+    fn has(&self, field: &str, rate: Option<f64>, checker: &mut Checker) -> bool {
+        let Some(unknown) = rate.filter(|rate| self.tuning.phy.rate(*rate).is_none()) else { return true };
+        let rates: Vec<String> = self.tuning.phy.rates.iter().map(|rate| rate.mbps.to_string()).collect();
+        let (rates, preset) = (rates.join(", "), self.preset);
+        checker.error(field, format!("must be one of {rates} under the radio's preset {preset:?}, not {unknown}"));
+        false
+    }
+
+    /// The data rate of some nodes.
+    fn check_own(&self, field: &str, rate: Option<f64>, checker: &mut Checker) {
+        let basic = self.tuning.basic.mbps;
+        if self.has(field, rate, checker) && rate.is_some_and(|own| own < basic) {
+            checker.error(field, format!("must not be below the scenario's basic_rate_mbps, {basic}"));
+        }
     }
 }
 

@@ -15,7 +15,10 @@ const MOST_PAIRS: usize = 2_000_000;
 pub(super) fn check(scenario: &Scenario) -> Result<Vec<Problem>, Invalid> {
     let names = Names::new(&scenario.nodes);
     let is_static = scenario.nodes.iter().all(|group| group.mobility == Mobility::Static && group.climb.is_empty())
-        && !scenario.commands.iter().any(|command| matches!(command.action, Action::Move { .. }));
+        && !scenario.commands.iter().any(|command| match &command.action {
+            Action::Tune(tune) => tune.bears_on_links(),
+            action => matches!(action, Action::Move { .. }),
+        });
     let world = (is_static && names.count() <= MOST_NODES && !scenario.traffic.is_empty()).then(|| scenario.world());
     let islands = world.as_ref().and_then(islands);
 
@@ -40,7 +43,7 @@ pub(super) fn check(scenario: &Scenario) -> Result<Vec<Problem>, Invalid> {
             warnings.push(Problem { path, message });
         }
     }
-    Ok(warnings)
+    scenario.check_stops(flows as usize).map(|()| warnings)
 }
 
 fn far_end(node: NodeId, world: &World) -> Option<NodeId> {

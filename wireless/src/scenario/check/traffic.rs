@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{effort, is_sound};
+use super::{effort, is_sound, radio};
 use crate::models::traffic::{Flow, Traffic};
 use crate::scenario::{Action, Command, Names, Scenario};
 use crate::values::description::{Checker, Described, Facts};
@@ -114,7 +114,12 @@ impl<'a> Flows<'a> {
             match &command.action {
                 Action::Move { node, .. } => _ = self.node("node", node, checker),
                 Action::SwitchOff(node) | Action::SwitchOn(node) => _ = self.node("", node, checker),
-                Action::Send { .. } | Action::StartFlow(_) => {}
+                Action::Tune(tune) => {
+                    if let Some(nodes) = self.node("node", &tune.node, checker) {
+                        radio::check_tune(tune, nodes, self.scenario, checker);
+                    }
+                }
+                Action::Send { .. } | Action::StartFlow(_) | Action::StopFlow(_) => {}
             }
             if let Some(traffic) = command.traffic() {
                 self.traffic(&traffic, checker);

@@ -13,7 +13,7 @@ use proptest::prelude::*;
 use self::random_scenario::{divisible_scenario, random_scenario};
 use super::*;
 use crate::models::routing::harness::seeded;
-use crate::scenario::{Action, Flow, Routing, Traffic};
+use crate::scenario::{Action, Flow, Power, Routing, Traffic, Tune};
 use crate::{Event, Packet, PacketId, PacketStep, Role};
 
 fn observed(scenario: &Scenario, engine: Engine) -> (Simulation, Vec<Observation>) {
@@ -137,9 +137,11 @@ proptest! {
             Action::StartFlow(Traffic::Poisson(Flow { pairs: Some(2), ..Flow::default() })),
             Action::SwitchOn(1.into()),
             Action::Send { from: 1.into(), to: 0.into(), size: 99 },
+            Action::Tune(Tune { power: Some(Power::Watts(3.0)), cw_min: Some(3), ..Tune::of(0) }),
+            Action::StopFlow(0),
         ];
         for (round, action) in (1..).zip(actions) {
-            live.advance(Time::from_millis(round * 120), 2000);
+            live.advance(Time::from_millis(round * 100), 2000);
             live.command(action).unwrap();
         }
         prop_assert!(live.command(Action::SwitchOff(999.into())).is_err());

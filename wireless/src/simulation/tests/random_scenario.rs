@@ -105,7 +105,27 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
         scenario.commands.retain(|command| command.at < 0.8);
         modernise(&mut scenario, dice);
     }
+    for _ in 0..dice.pick(&[0, 0, 2, 12]) {
+        steer(&mut scenario, dice);
+    }
     scenario
+}
+
+/// Stops the first flow, or tunes a node.
+fn steer(scenario: &mut Scenario, dice: &mut Dice) {
+    let node = dice.below(scenario.members().count() as u32);
+    let control = scenario.members().nth(node as usize).unwrap().mac.rate_control.unwrap_or(scenario.mac.rate_control);
+    let rates = Phy::of(scenario.radio.preset).rates.iter().map(|rate| Some(rate.mbps));
+    let fits = |rate: &Option<f64>| *rate >= scenario.mac.basic_rate_mbps && control == RateControl::Fixed;
+    let tune = Tune {
+        power: dice.pick(&[None, None, Some(Power::Dbm(3.0)), Some(Power::Dbm(26.0)), Some(Power::Watts(2.0))]),
+        data_rate_mbps: dice.pick(&Vec::from_iter(rates.filter(fits).chain([None]))),
+        cw_min: dice.pick(&[None, Some(0), Some(63)]),
+        cw_max: dice.pick(&[None, Some(63), Some(4000)]),
+        ..Tune::of(node)
+    };
+    let action = if dice.chance(0.1) { Action::StopFlow(0) } else { Action::Tune(tune) };
+    scenario.commands.push(Command::new(dice.0.between(0.0, scenario.duration), action));
 }
 
 /// Bit errors, rate control, EDCA, channels and heights, each in about half of the scenarios that come here.

@@ -63,15 +63,36 @@ pub struct Custom {
 impl Custom {
     /// A [`Protocol`], which has no settings. Each node starts with its own clone of it.
     pub fn new(name: impl Into<String>, protocol: impl Protocol) -> Self {
-        let maker: Maker<Box<dyn AnyAgent>> =
-            Arc::new(move |_, stream| Box::new(Simple::new(protocol.clone(), stream)));
-        let build =
-            move |_: &Settings, _: &mut Checker| Some((Needs { starts: true, ..Needs::default() }, Arc::clone(&maker)));
-        Self {
-            name: name.into(),
-            settings: Settings::new(),
-            code: Some(Arc::new(Code { fields: Vec::new(), usual: Settings::new(), build: Box::new(build) })),
-        }
+        Self::with_settings(name, Settings::new(), move |_| protocol.clone())
+    }
+
+    /// The same with settings that are known only as the program runs: flags, numbers or text, each with its default.
+    #[doc(hidden)]
+    pub fn with_settings<P: Protocol>(
+        name: impl Into<String>,
+        usual: Settings,
+        make: impl Fn(&Settings) -> P + Send + Sync + 'static,
+    ) -> Self {
+        let field = |(key, value): (&String, &Value)| Field {
+            kind: kind_of(value).0,
+            default: Some(value.clone()),
+            ..Field::new::<()>(lasting(key), "", Facts::NONE, None)
+        };
+        let (fields, defaults) = (usual.iter().map(field).collect(), usual.clone());
+        let build = move |settings: &Settings, checker: &mut Checker| {
+            for (key, value, default) in settings.iter().filter_map(|(key, it)| Some((key, it, defaults.get(key)?))) {
+                let (wanted, is_any_number) = (kind_of(default).1, default.is_f64());
+                if kind_of(value).1 != wanted && !(is_any_number && value.is_number()) {
+                    checker.error(key, format!("expected {wanted}, found {value}"));
+                }
+            }
+            let protocol = make(settings);
+            let maker: Maker<Box<dyn AnyAgent>> =
+                Arc::new(move |_, stream| Box::new(Simple::new(protocol.clone(), stream)));
+            Some((Needs { starts: true, ..Needs::default() }, maker))
+        };
+        let code = Code { fields, usual: usual.clone(), build: Box::new(build) };
+        Self { name: name.into(), settings: usual, code: Some(Arc::new(code)) }
     }
 
     /// A [`Design`], with the settings that it has where a scenario gives no others. None of them may be called `name`.
@@ -182,15 +203,27 @@ impl Serialize for Keyed<'_> {
     }
 }
 
-fn write_fields<S: Serializer>(fields: Vec<(&str, &Value)>, serializer: S) -> Result<S::Ok, S::Error> {
-    /// serde wants keys that live for ever, so each is kept once.
+/// Keys must live for ever, so each is kept once.
+fn lasting(key: &str) -> &'static str {
     static KEYS: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
-    let lasting = |key: &str| {
-        let mut keys = KEYS.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = keys.get(key).copied().unwrap_or_else(|| key.to_owned().leak());
-        keys.insert(key);
-        key
-    };
+    let mut keys = KEYS.lock().unwrap_or_else(PoisonError::into_inner);
+    let key = keys.get(key).copied().unwrap_or_else(|| key.to_owned().leak());
+    keys.insert(key);
+    key
+}
+
+/// That of a plain value, and what a message calls it.
+fn kind_of(value: &Value) -> (Kind, &'static str) {
+    match value {
+        Value::Bool(_) => (Kind::Flag, "true or false"),
+        Value::Number(number) if number.is_f64() => (Kind::Number, "a number"),
+        Value::Number(_) => (Kind::Whole(u64::MAX), "a whole number"),
+        Value::String(_) => (Kind::Text, "text"),
+        _ => (Kind::Nothing, "a plain value"),
+    }
+}
+
+fn write_fields<S: Serializer>(fields: Vec<(&str, &Value)>, serializer: S) -> Result<S::Ok, S::Error> {
     let mut out = serializer.serialize_struct("Custom", fields.len())?;
     fields.into_iter().try_for_each(|(key, value)| out.serialize_field(lasting(key), &Keyed(value)))?;
     out.end()

@@ -29,7 +29,7 @@ pub(crate) struct Sender {
     highest: u64,
     segment: u64,
     receive_window: u64,
-    stop: Time,
+    pub(in crate::models::traffic) stop: Time,
     is_connected: bool,
     duplicates: u32,
     /// What `highest` was when the latest loss was noticed.
