@@ -22,6 +22,8 @@
 
 mod builtin;
 mod cli;
+#[doc(hidden)]
+pub mod embed;
 mod input;
 mod interrupt;
 #[doc(hidden)]

@@ -2,8 +2,7 @@
 
 mod positions;
 mod run;
-mod summary;
-mod sweep;
+pub(crate) mod sweep;
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
@@ -12,6 +11,7 @@ use std::process::ExitCode;
 use crate::builtin::builtins;
 use crate::input::{InputError, Inputs, Loaded, scenario_to_ron};
 use crate::output::schema;
+use crate::sweep::process::Restart;
 use clap::{CommandFactory, Parser};
 use wireless::Engine;
 use wireless::scenario::Custom;
@@ -71,7 +71,7 @@ enum Command {
 }
 
 /// Why a command did not succeed.
-enum Failure {
+pub(crate) enum Failure {
     Input(InputError),
     Output(io::Error),
     Interrupted,
@@ -95,12 +95,17 @@ impl From<io::Error> for Failure {
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols: &[Custom]) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     // A sweep starts the program again for its runs, which leads back here only if these are the program's arguments.
-    let can_restart = std::env::args_os().eq(arguments.iter().cloned());
+    let restart = if std::env::args_os().eq(arguments.iter().cloned()) { Restart::Itself } else { Restart::Never };
+    execute(arguments, protocols, &restart).into()
+}
+
+/// As [`main`], with the exit status as a number.
+pub fn execute(arguments: Vec<OsString>, protocols: &[Custom], restart: &Restart) -> u8 {
     let mut command = match Command::try_parse_from(arguments) {
         Ok(command) => command,
         Err(error) => {
             _ = error.print();
-            return ExitCode::from(error.exit_code() as u8);
+            return error.exit_code() as u8;
         }
     };
     if let Command::Run(run::Options { inputs, .. })
@@ -116,7 +121,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
         Command::Run(options) => run::run(&options, &mut out),
         Command::Check(inputs) => check(&inputs, &mut out),
         Command::Positions(options) => positions::print(&options, &mut out),
-        Command::Sweep(options) => sweep::run(&options, can_restart, &mut out),
+        Command::Sweep(options) => sweep::run(&options, restart, &mut out),
         Command::Movement(inputs) => movement(&inputs, &mut out),
         Command::Schema { markdown: true } => write!(out, "{}", schema::reference()).map_err(Failure::from),
         Command::Schema { markdown: false } => writeln!(out, "{:#}", schema::json_schema()).map_err(Failure::from),
@@ -124,10 +129,10 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
         Command::Completions { shell } => completions(shell, &mut out),
     };
     match out.flush().map_err(Failure::Output).and(result) {
-        Ok(()) => return ExitCode::SUCCESS,
+        Ok(()) => return 0,
         Err(Failure::Input(error)) => {
             note(&error.to_string());
-            return ExitCode::from(2);
+            return 2;
         }
         // The reader, such as `head`, has all that it wants.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
@@ -135,7 +140,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
         Err(Failure::Other(text)) => note(&text),
         Err(Failure::Interrupted) => note("interrupted: the results are partial"),
     }
-    ExitCode::FAILURE
+    1
 }
 
 /// Writes to standard error. If that fails, there is no one left to tell.

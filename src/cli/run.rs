@@ -3,28 +3,19 @@
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::input::{Inputs, Message};
 use crate::interrupt::{INTERRUPTED, is_interrupted, simulating};
-use crate::output::format::{Pace, Request};
+use crate::output::format::Request;
+use crate::output::stride::{Stride, usual_threads};
+use crate::output::summary::{self, Results};
 use crate::output::tables::TableOptions;
 use crate::output::traces::{TraceOptions, Traces};
-use crate::output::words::bias_in_words;
 use indicatif::{ProgressBar, ProgressStyle};
-use wireless::{Bias, Engine, Simulation, Time};
+use wireless::{Engine, Simulation};
 
-use super::summary::{self, Performance, Results};
 use super::{Failure, catch_interrupts, load, note};
-
-/// The most events between looks at the progress bar and at Ctrl-C, and about the longest time.
-const BATCH: u64 = 2_000;
-const BATCH_TIME: Duration = Duration::from_millis(20);
-
-/// With several threads, about this long passes between looks at the bar, since the network is dealt out anew after each.
-const SLICE_S: f64 = 4.0;
-/// With fewer, threads wait for each other more than they gain.
-const NODES_PER_THREAD: usize = 10_000;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -65,8 +56,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     let filter = options.traces.filter(&simulation)?;
     options.tables.prepare(&mut simulation)?;
     let mut traces = Traces::open(requests, filter, &mut simulation)?;
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = options.threads.map_or(cores.min(simulation.nodes().len() / NODES_PER_THREAD), usize::from);
+    let threads = options.threads.map_or_else(|| usual_threads(&simulation), usize::from);
     if simulation.set_threads(threads) == 1 && threads > 1 && options.threads.is_some() {
         note(
             "note: this run stays on one thread. Several need a wide field and the lazy engine, and no oracle or --distances\n",
@@ -75,22 +65,11 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     catch_interrupts();
     let began = Instant::now();
     simulating(|| run_with_progress(&mut simulation, &mut traces))?;
-    let wall_s = began.elapsed().as_secs_f64().max(1e-9);
+    let wall_s = began.elapsed().as_secs_f64();
 
     traces.finish(&simulation)?;
-    if let Some(bias) = simulation.warmup_bias().filter(Bias::is_widespread) {
-        let (figure, share) = if bias.throughput.abs() >= bias.delay.abs() {
-            ("throughput", bias.throughput)
-        } else {
-            ("mean delay", bias.delay)
-        };
-        note(&format!("warning: the warm-up looks too short: {}\n", bias_in_words(figure, share, bias.settling_s)));
-    }
-    let report = simulation.report();
-    let frames_per_s = report.totals.frames as f64 / wall_s;
-    let performance = Performance { wall_s, frames_per_s, effort: simulation.effort() };
-    let results =
-        Results { version: env!("CARGO_PKG_VERSION"), report, performance, scenario: simulation.scenario().resolved() };
+    summary::doubt(&simulation).iter().for_each(|doubt| note(&format!("{doubt}\n")));
+    let results = Results::of(&simulation, wall_s);
     if options.json {
         serde_json::to_writer(&mut *out, &results).map_err(io::Error::from)?;
         writeln!(out)?;
@@ -127,26 +106,9 @@ fn run_with_progress(simulation: &mut Simulation, traces: &mut Traces) -> io::Re
     let style =
         ProgressStyle::with_template("{bar:40} {percent:>3}% of the run, {eta} left").expect("a fixed template");
     let bar = ProgressBar::new(end.as_nanos()).with_style(style);
-    let (mut slice_s, mut batch) = (0.05, 1);
+    let mut stride = Stride::default();
     while !simulation.is_finished() && !is_interrupted() {
-        let (began, pace) = (Instant::now(), traces.pace(simulation.now()));
-        if pace == Pace::EachEvent {
-            simulation.step();
-        } else if simulation.effort().threads == 1 {
-            let mut until = end;
-            if pace == Pace::WithinHindsight {
-                simulation.step();
-                until = simulation.now() + wireless::inspect::HINDSIGHT;
-            }
-            simulation.advance(until, batch);
-            batch = if began.elapsed() < BATCH_TIME { (2 * batch).min(BATCH) } else { batch.div_ceil(2) };
-        } else {
-            // This passes over any silence.
-            simulation.step();
-            simulation.run_unless(simulation.now() + Time::from_secs_f64(slice_s), &INTERRUPTED);
-            traces.catch_up(simulation)?;
-            slice_s = (slice_s * (SLICE_S / began.elapsed().as_secs_f64()).min(2.0)).clamp(0.05, 1.0);
-        }
+        stride.take_at(traces.pace(simulation.now()), simulation, end, &INTERRUPTED);
         traces.catch_up(simulation)?;
         bar.set_position(simulation.now().as_nanos());
     }

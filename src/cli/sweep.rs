@@ -3,18 +3,19 @@
 use std::io::Write;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Failure, catch_interrupts, note};
 use crate::input::{Inputs, Message};
-use crate::interrupt::{is_interrupted, simulating};
+use crate::interrupt::{INTERRUPTED, simulating};
 use crate::output::words::counted;
 use crate::sweep::estimate::Column;
 use crate::sweep::folder::{Folder, Refusal};
 use crate::sweep::plan::Plan;
-use crate::sweep::process::{self, Runner};
+use crate::sweep::process::{self, Restart, Runner};
 use crate::sweep::results::{Crew, Results};
 use crate::sweep::study::Study;
 use crate::sweep::workers::Workers;
@@ -25,9 +26,9 @@ const MOST_SHOWN: usize = 40;
 
 #[derive(clap::Args)]
 #[command(mut_arg("scenario", |arg| arg.value_name("STUDY|SCENARIO").help("A study or a scenario: a file, or the name of a built-in one")))]
-pub(super) struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
-    pub(super) inputs: Inputs,
+    pub(crate) inputs: Inputs,
     /// An axis, as in mac.rts=Never,Always or traffic.0.size=100..1500:200 or movement=a.tcl,b.tcl. It may be repeated
     #[arg(long, value_name = "PATH=V1,V2")]
     vary: Vec<String>,
@@ -45,12 +46,31 @@ pub(super) struct Options {
     dry_run: bool,
 }
 
-/// `can_restart` tells whether starting this program again would lead here.
-pub(super) fn run(options: &Options, can_restart: bool, out: &mut impl Write) -> Result<(), Failure> {
+/// Whoever has asked for a sweep.
+pub(crate) struct Caller<'a> {
+    pub(crate) restart: &'a Restart,
+    pub(crate) stop: &'a AtomicBool,
+    /// It is called as the runs begin, and gives what counts them.
+    pub(crate) begin: &'a dyn Fn() -> ProgressBar,
+    /// It is given each warning and note.
+    pub(crate) note: &'a dyn Fn(&str),
+}
+
+pub(super) fn run(options: &Options, restart: &Restart, out: &mut impl Write) -> Result<(), Failure> {
     if process::is_worker() {
         process::serve(&options.inputs.protocols, out);
     }
-    let runner = Runner::new(&options.inputs.protocols, can_restart);
+    let begin = || {
+        catch_interrupts();
+        let style = ProgressStyle::with_template("{bar:40} {human_pos} of {human_len} runs, {eta} left");
+        ProgressBar::new(0).with_style(style.expect("a fixed template"))
+    };
+    conduct(options, &Caller { restart, stop: &INTERRUPTED, begin: &begin, note: &note }, out)
+}
+
+pub(crate) fn conduct(options: &Options, caller: &Caller, out: &mut impl Write) -> Result<(), Failure> {
+    let &Caller { restart, stop, begin, note } = caller;
+    let runner = Runner::new(&options.inputs.protocols, restart);
     let workers = Workers::start(options.jobs.map(|jobs| jobs.get().into()), &runner);
     let Some(workers) = workers.map_err(|error| Failure::Other(format!("error: {error}")))? else { return Ok(()) };
     let study = Study::new(&options.inputs, &options.vary, options.seeds)?;
@@ -67,18 +87,15 @@ pub(super) fn run(options: &Options, can_restart: bool, out: &mut impl Write) ->
         Refusal::Taken(why) => Failure::Input(Message::unplaced(why).into()),
         Refusal::Failed(error) => stuck(error),
     })?;
-    catch_interrupts();
+    let bar = begin();
     let (mut results, began) = (Results::recall(&plan, &folder).map_err(stuck)?, Instant::now());
     if results.outdated > 0 {
         let runs = counted(results.outdated as u64, "run");
         note(&format!("note: {runs} of an earlier airhop will be done again, since figures were corrected or added\n"));
     }
-    let style =
-        ProgressStyle::with_template("{bar:40} {human_pos} of {human_len} runs, {eta} left").expect("a fixed template");
-    let bar = ProgressBar::new(0).with_style(style);
     bar.tick();
     let completed =
-        simulating(|| results.complete(&Crew { folder: &folder, workers: &workers, runner: &runner, bar: &bar }));
+        simulating(|| results.complete(&Crew { folder: &folder, workers: &workers, runner: &runner, bar: &bar, stop }));
     bar.finish_and_clear();
     completed.map_err(stuck)?;
     let columns = results.columns();
@@ -89,7 +106,7 @@ pub(super) fn run(options: &Options, can_restart: bool, out: &mut impl Write) ->
     summarise(&results, &columns, path, began.elapsed().as_secs_f64(), out)?;
     out.flush()?;
     doubts.iter().for_each(|doubt| note(&format!("warning: {doubt}")));
-    verdict(&results)
+    verdict(&results, stop.load(Ordering::Relaxed))
 }
 
 fn list(plan: &Plan, out: &mut impl Write) -> Result<(), Failure> {
@@ -142,7 +159,7 @@ fn summarise(
     )?)
 }
 
-fn verdict(results: &Results) -> Result<(), Failure> {
+fn verdict(results: &Results, is_stopped: bool) -> Result<(), Failure> {
     let mut failed = results.runs().filter_map(|(point, seed, outcome)| Some((point, seed, outcome.as_ref().err()?)));
     if results.missing() > 0 {
         Err(Failure::Other(format!(
@@ -154,7 +171,7 @@ fn verdict(results: &Results) -> Result<(), Failure> {
         Err(Failure::Other(format!(
             "error: {count} of the runs failed; runs.csv has each cause. The first is {point} with seed {seed}: {cause}"
         )))
-    } else if is_interrupted() {
+    } else if is_stopped {
         Err(Failure::Interrupted)
     } else {
         Ok(())

@@ -43,10 +43,14 @@ pub(crate) use self::origins::Origins;
 pub use self::progress::Progress;
 pub(crate) use self::reading::Reading;
 pub use self::roads::Roads;
+pub use self::ron::json::ron_from_json;
 pub use self::ron::scenario_to_ron;
 pub use self::ron::short::scenario_to_short_ron;
-pub(crate) use self::ron::{Written, unquoted};
+pub(crate) use self::ron::{Written, read_value, unquoted};
 use crate::builtin::{Builtin, builtins};
+
+/// What messages call a scenario that is given as text.
+const TEXT: &str = "<scenario>";
 
 /// Where a scenario comes from, and what to change in it. These are the flags that every command shares.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -86,6 +90,9 @@ pub struct Inputs {
     /// Protocols of one's own, which `routing` and the scenario can then name.
     #[arg(skip)]
     pub protocols: Vec<Custom>,
+    /// What the name [`TEXT`] stands for.
+    #[arg(skip)]
+    text: Option<Arc<str>>,
 }
 
 /// Each `--movement` but the first. It is no flag of its own, and is read before `movement` takes its value away.
@@ -142,6 +149,11 @@ impl Inputs {
         Self { scenario: Some(scenario.into()), ..Self::default() }
     }
 
+    /// The same flags for a scenario, lesson or study that is in no file.
+    pub(crate) fn with_text(self, text: &str) -> Self {
+        Self { scenario: Some(TEXT.into()), text: Some(text.into()), ..self }
+    }
+
     /// Adds files by what they hold. A scenario or a movement file starts afresh, and a traffic file joins the rest.
     #[doc(hidden)]
     pub fn add_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
@@ -187,7 +199,7 @@ impl Inputs {
     pub(crate) fn draft(&self, inline: Option<&Draft>) -> Result<Draft, InputError> {
         let mut draft = match (&self.scenario, &self.movement) {
             _ if let Some(inline) = inline => inline.clone(),
-            (Some(path), _) => ron::read(&scenario_source(path)?)?,
+            (Some(path), _) => ron::read(&self.source(path)?)?,
             (None, Some(path)) => {
                 let mut draft = Draft { fits: Fits { area: true, duration: true, routing: true }, ..Draft::default() };
                 draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -224,18 +236,26 @@ impl Inputs {
         Ok(draft)
     }
 
+    fn source(&self, path: &Path) -> Result<Arc<Source>, Message> {
+        match self.text.as_deref().filter(|_| path == Path::new(TEXT)) {
+            Some(text) => Ok(Source::new(TEXT, text.to_owned())),
+            None => scenario_source(path),
+        }
+    }
+
     fn sets(&self, field: &str) -> bool {
         self.set.iter().any(|setting| setting.split('=').next().is_some_and(|path| path.trim() == field))
     }
 }
 
-/// Reads the study of that name, if it is one: its fields, its scenario if that is written out, and where they stand.
+/// Reads the study that the flags name, if they name one: its fields, its scenario if that is written out, and where they stand.
 pub(crate) fn read_study<T: serde::de::DeserializeOwned>(
-    path: &Path,
+    flags: &Inputs,
 ) -> Result<Option<(T, Option<Draft>, Origins)>, InputError> {
+    let Some(path) = flags.scenario.as_deref() else { return Ok(None) };
     let source = match crate::builtin::STUDIES.iter().find(|(name, ..)| path == Path::new(name) && !path.is_file()) {
         Some((name, _, text)) => Source::new(*name, (*text).to_owned()),
-        None => scenario_source(path)?,
+        None => flags.source(path)?,
     };
     ron::read_study(&source)
 }

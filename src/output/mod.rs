@@ -6,6 +6,8 @@ pub(crate) mod format;
 pub(crate) mod ns2;
 mod pcap;
 pub(crate) mod schema;
+pub(crate) mod stride;
+pub(crate) mod summary;
 pub(crate) mod tables;
 pub(crate) mod traces;
 pub(crate) mod words;

@@ -18,7 +18,7 @@ mod plot;
 pub(crate) mod process;
 pub(crate) mod report;
 pub(crate) mod results;
-mod run;
+pub(crate) mod run;
 mod statistics;
 pub(crate) mod study;
 pub(crate) mod tables;

@@ -1,8 +1,9 @@
 //! Runs are done in processes of their own, so that one that aborts or runs out of memory takes nothing else along.
 //!
-//! A worker is this same program, started with the same arguments and one more variable. It reads a job from each line of
+//! A worker is most often this same program, started with the same arguments and one more variable. It reads a job from each line of
 //! its input, and answers with a line.
 
+use std::ffi::{OsStr, OsString};
 use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Mutex;
@@ -22,12 +23,23 @@ const CAUSES: [&str; 2] = ["memory allocation of", "fatal runtime error"];
 /// Between looks at whether to stop.
 const PAUSE: Duration = Duration::from_millis(50);
 
+/// How to start a process that ends up in [`serve`].
+#[derive(Clone, Debug)]
+pub enum Restart {
+    /// There is no way, so runs are done in this process.
+    Never,
+    /// As this one was started.
+    Itself,
+    /// By a program and its arguments.
+    By(OsString, Vec<OsString>),
+}
+
 pub(crate) fn is_worker() -> bool {
     std::env::var_os(VARIABLE).is_some()
 }
 
 /// Does jobs until the sweep that started this process is gone, and then ends it.
-pub(crate) fn serve(protocols: &[Custom], out: &mut impl Write) -> ! {
+pub fn serve(protocols: &[Custom], out: &mut impl Write) -> ! {
     // Where memory runs out, Linux is to kill a run and not the sweep.
     _ = std::fs::write("/proc/self/oom_score_adj", "1000");
     let (sender, jobs) = channel::<Job>();
@@ -56,14 +68,20 @@ fn lines(stream: impl io::Read) -> impl Iterator<Item = String> {
 }
 
 impl Worker {
-    fn start() -> io::Result<Self> {
-        let spawn = |program: std::path::PathBuf| {
+    fn start(restart: &Restart) -> io::Result<Self> {
+        let spawn = |program: &OsStr, arguments: &[OsString]| {
             let mut command = Command::new(program);
-            command.args(std::env::args_os().skip(1)).env(VARIABLE, "1");
+            command.args(arguments).env(VARIABLE, "1");
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
         };
-        // The second name serves where the program has been built anew since it began.
-        let mut child = std::env::current_exe().and_then(spawn).or_else(|_| spawn("/proc/self/exe".into()))?;
+        let own = Vec::from_iter(std::env::args_os().skip(1));
+        let mut child = match restart {
+            Restart::Never => Err(io::ErrorKind::Unsupported.into()),
+            // The second name serves where the program has been built anew since it began.
+            Restart::Itself => (std::env::current_exe().and_then(|program| spawn(program.as_ref(), &own)))
+                .or_else(|_| spawn("/proc/self/exe".as_ref(), &own)),
+            Restart::By(program, arguments) => spawn(program, arguments),
+        }?;
         let (out, errors) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
         let (sender, answers) = channel();
         let mut worker = Self { child, answers, last_words: None };
@@ -125,26 +143,25 @@ impl Drop for Worker {
 /// Has jobs done, from any number of threads.
 pub(crate) struct Runner<'a> {
     protocols: &'a [Custom],
-    /// The workers that wait for a job. With no list, jobs are done in this process.
-    idle: Option<Mutex<Vec<Worker>>>,
+    restart: &'a Restart,
+    /// The workers that wait for a job.
+    idle: Mutex<Vec<Worker>>,
 }
 
 impl<'a> Runner<'a> {
-    /// `can_restart` tells whether starting this program again would lead to [`serve`].
-    pub(crate) fn new(protocols: &'a [Custom], can_restart: bool) -> Self {
-        Self { protocols, idle: can_restart.then(Mutex::default) }
+    pub(crate) fn new(protocols: &'a [Custom], restart: &'a Restart) -> Self {
+        Self { protocols, restart, idle: Mutex::default() }
     }
 
     /// Gives nothing if it was stopped.
     pub(super) fn perform(&self, job: &Job, stops: impl Fn() -> bool) -> Option<Attempt> {
-        let Some(idle) = &self.idle else { return job.perform(self.protocols, stops) };
-        let idle = || idle.lock().expect("nothing panics while it is held");
+        let idle = || self.idle.lock().expect("nothing panics while it is held");
         let waiting = idle().pop().and_then(|mut worker| matches!(worker.child.try_wait(), Ok(None)).then_some(worker));
         let mut worker = match waiting {
             Some(worker) => worker,
             None => {
                 // Where no process can be had, the run goes without one.
-                let Ok(mut fresh) = Worker::start() else { return job.perform(self.protocols, stops) };
+                let Ok(mut fresh) = Worker::start(self.restart) else { return job.perform(self.protocols, stops) };
                 if fresh.answer(&stops)?.is_err() {
                     return job.perform(self.protocols, stops);
                 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::io;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::ProgressBar;
 
@@ -15,7 +16,6 @@ use super::process::Runner;
 use super::run::Job;
 use super::statistics::{Sample, Survival};
 use super::workers::Workers;
-use crate::interrupt::is_interrupted;
 
 /// A row, or why there is none.
 pub(crate) type Outcome = Result<Row, String>;
@@ -39,6 +39,7 @@ pub(crate) struct Crew<'a> {
     pub(crate) workers: &'a Workers,
     pub(crate) runner: &'a Runner<'a>,
     pub(crate) bar: &'a ProgressBar,
+    pub(crate) stop: &'a AtomicBool,
 }
 
 impl<'a> Results<'a> {
@@ -101,7 +102,7 @@ impl<'a> Results<'a> {
             samples.iter().all(|sample| 2.0 * sample.margin() <= until.width)
                 && !(0..samples.len()).any(|point| results.is_outlived(point, figure))
         };
-        while !is_interrupted() && !is_narrow(self, &samples) {
+        while !crew.stop.load(Ordering::Relaxed) && !is_narrow(self, &samples) {
             if self.seeds == most {
                 self.is_too_wide = true;
                 break;
@@ -119,7 +120,7 @@ impl<'a> Results<'a> {
     }
 
     /// Seed by seed, so that what is done at any moment is spread over all points.
-    fn run(&mut self, seeds: Range<usize>, &Crew { folder, workers, runner, bar }: &Crew) -> io::Result<()> {
+    fn run(&mut self, seeds: Range<usize>, &Crew { folder, workers, runner, bar, stop }: &Crew) -> io::Result<()> {
         let (plan, points) = (self.plan, self.outcomes.len());
         let wanted = seeds.flat_map(|place| (0..points).map(move |point| (point as u32, place as u32)));
         let missing: Vec<(u32, u32)> =
@@ -130,7 +131,7 @@ impl<'a> Results<'a> {
             let (scenario, trace) = folder.scenario(&plan.points[point].key)?;
             Ok(Job { point, seed, scenario, trace })
         });
-        workers.run(jobs, runner, |point, seed, attempt| {
+        workers.run(jobs, (runner, stop), |point, seed, attempt| {
             // A run that failed is not in the journal, so it is tried again next time.
             let outcome = match attempt {
                 Ok(record) => Ok(folder.journal.record(&plan.points[point].key, seed, record)?),

@@ -1,5 +1,6 @@
 //! One run of a sweep, and what is kept of it.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -35,6 +36,14 @@ pub(crate) struct Record {
     /// To six figures, which also read back exactly.
     #[serde(default)]
     pub(super) curves: BTreeMap<String, Points>,
+}
+
+/// A protocol in another language unwinds with this to end its run.
+pub struct Fault {
+    /// The whole message.
+    pub text: String,
+    /// What only that language can make sense of.
+    pub cause: Box<dyn Any + Send>,
 }
 
 /// A record, or why there is none.
@@ -81,6 +90,7 @@ impl Job {
         };
         match catch_unwind(AssertUnwindSafe(attempt)) {
             Ok(result) => result.map_err(|error: InputError| error.causes()).transpose(),
+            Err(ref panic) if let Some(fault) = panic.downcast_ref::<Fault>() => Some(Err(fault.text.clone())),
             Err(panic) => {
                 let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
                 Some(Err(format!("it panicked: {}", text.unwrap_or("no reason was given"))))

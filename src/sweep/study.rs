@@ -56,7 +56,7 @@ pub(crate) struct Study {
 impl Study {
     /// `flags` names a study or a scenario. The flags override what a study says, and add to its axes.
     pub(crate) fn new(flags: &Inputs, vary: &[String], seeds: Option<u64>) -> Result<Self, InputError> {
-        let read = flags.scenario.as_deref().map(read_study::<StudyFile>).transpose()?.flatten();
+        let read = read_study::<StudyFile>(flags)?;
         let file = flags.scenario.clone().filter(|_| read.is_some());
         let (written, inline, origins) = read.unwrap_or_default();
         let (folder, mut inputs) =

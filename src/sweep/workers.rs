@@ -8,7 +8,6 @@ use rayon::prelude::*;
 
 use super::process::Runner;
 use super::run::{Attempt, Job};
-use crate::interrupt::is_interrupted;
 
 pub(crate) enum Workers {
     Threads(rayon::ThreadPool),
@@ -46,14 +45,15 @@ impl Workers {
         }
     }
 
-    /// Does jobs until they end, something fails, or Ctrl-C is pressed. `done` gets each one's point, seed and result.
+    /// Does jobs until they end, something fails, or `stop` is set. `done` gets each one's point, seed and result.
     pub(crate) fn run(
         &self,
         jobs: impl Iterator<Item = io::Result<Job>> + Send,
-        runner: &Runner,
+        (runner, stop): (&Runner, &AtomicBool),
         done: impl FnMut(usize, u64, Attempt) -> io::Result<()> + Send,
     ) -> io::Result<()> {
-        let jobs = jobs.take_while(|_| !is_interrupted());
+        let is_stopped = || stop.load(Ordering::Relaxed);
+        let jobs = jobs.take_while(|_| !is_stopped());
         match self {
             #[cfg(feature = "mpi")]
             Self::Ranks(ranks) => ranks.run(jobs, done),
@@ -61,7 +61,7 @@ impl Workers {
                 let (done, has_failed) = (Mutex::new(done), AtomicBool::new(false));
                 let work = |job: io::Result<Job>| {
                     let job = job?;
-                    let outcome = runner.perform(&job, || is_interrupted() || has_failed.load(Ordering::Relaxed));
+                    let outcome = runner.perform(&job, || is_stopped() || has_failed.load(Ordering::Relaxed));
                     let mut done = done.lock().expect("recording does not panic");
                     // After a write that failed halfway, another would be joined to its stump.
                     let outcome = outcome.filter(|_| !has_failed.load(Ordering::Relaxed));

@@ -1,5 +1,6 @@
 //! Scenario, lesson and study files.
 
+pub(super) mod json;
 pub(super) mod set;
 pub(super) mod short;
 mod tree;
@@ -121,6 +122,12 @@ pub(super) fn read_study<T: DeserializeOwned>(
     let (study, inline) =
         both(typed(&mut root, source), inline.map(|node| draft(node, source, origins.clone())).transpose())?;
     Ok(Some((study, inline, origins)))
+}
+
+/// Any one value. Errors call its text `name`.
+pub(crate) fn read_value<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, InputError> {
+    let source = Source::new(name, text.to_owned());
+    typed(&mut tree::parse(&source.text, &source).map_err(|fault| placed(fault, &source))?, &source)
 }
 
 /// The text in a RON string, if that is what it is.

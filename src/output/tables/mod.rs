@@ -1,5 +1,6 @@
 //! The tables of a run, as CSV: by time, node, packet and distance. `docs/tables.md` describes their columns.
 
+mod kept;
 mod nodes;
 mod packets;
 
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 
 use wireless::{NodeId, Simulation, Time};
 
+pub use self::kept::Tables;
 pub use self::nodes::NodeTable;
 use self::packets::Packets;
 use super::csv;
@@ -57,14 +59,7 @@ impl TableOptions {
     /// Has the run count what the tables need.
     pub(crate) fn prepare(&self, simulation: &mut Simulation) -> Result<(), InputError> {
         if self.series.is_some() {
-            let duration = simulation.end().as_secs_f64();
-            let step = self.series_step.unwrap_or(duration / 100.0);
-            if step < duration / MOST_SERIES_ROWS {
-                return Err(
-                    Message::unplaced(format!("--series-step must give at most {MOST_SERIES_ROWS} rows")).into()
-                );
-            }
-            simulation.keep_series(Time::from_secs_f64(step));
+            keep_series(simulation, self.series_step)?;
         }
         if self.nodes.is_some() {
             simulation.keep_airtime();
@@ -78,6 +73,15 @@ impl TableOptions {
         }
         Ok(())
     }
+}
+
+fn keep_series(simulation: &mut Simulation, step_s: Option<f64>) -> Result<(), InputError> {
+    let duration = simulation.end().as_secs_f64();
+    match step_s.unwrap_or(duration / 100.0) {
+        step if step >= duration / MOST_SERIES_ROWS => simulation.keep_series(Time::from_secs_f64(step)),
+        _ => return Err(Message::unplaced(format!("--series-step must give at most {MOST_SERIES_ROWS} rows")).into()),
+    }
+    Ok(())
 }
 
 struct Series;

@@ -26,7 +26,7 @@ const TITLES: [&str; 12] = [
 /// Rows are written this many at a time.
 const BATCH: usize = 256;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Packets {
     /// Those whose fate is open, as they were made.
     open: BTreeMap<PacketId, Datagram>,

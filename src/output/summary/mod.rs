@@ -1,42 +1,78 @@
 //! The report as a person reads it.
 
+mod html;
+
 use std::io::{self, Write};
 
 use indicatif::HumanCount;
 use serde::Serialize;
 use wireless::scenario::Routing;
 use wireless::{
-    BroadcastReport, BroadcastTotals, ChannelReport, Effort, EnergyReport, Engine, FlowReport, RateReport, Report,
-    RequestReport, Scenario, TcpReport,
+    Bias, BroadcastReport, BroadcastTotals, ChannelReport, Effort, EnergyReport, Engine, FlowReport, RateReport,
+    Report, RequestReport, Scenario, Simulation, TcpReport,
 };
 
-use crate::output::words::counted;
+use crate::output::words::{bias_in_words, counted};
 
 /// With more flows than this, the table shows those that delivered least.
 const MOST_FLOWS: usize = 50;
 
 /// All that a run prints.
 #[derive(Serialize)]
-pub(super) struct Results {
-    pub(super) version: &'static str,
+pub struct Results {
+    version: &'static str,
+    /// Its figures.
     #[serde(flatten)]
-    pub(super) report: Report,
-    pub(super) performance: Performance,
-    pub(super) scenario: Scenario,
+    pub report: Report,
+    performance: Performance,
+    /// With its commands, and every setting resolved.
+    pub scenario: Scenario,
 }
 
 /// The only part that may differ between two runs.
 #[derive(Serialize)]
-pub(super) struct Performance {
-    pub(super) wall_s: f64,
-    pub(super) frames_per_s: f64,
+struct Performance {
+    wall_s: f64,
+    frames_per_s: f64,
     #[serde(flatten)]
-    pub(super) effort: Effort,
+    effort: Effort,
 }
 
-pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
+impl Results {
+    /// Those so far, of a run that has taken that long.
+    pub fn of(simulation: &Simulation, wall_s: f64) -> Self {
+        let (report, wall_s) = (simulation.report(), wall_s.max(1e-9));
+        let frames_per_s = report.totals.frames as f64 / wall_s;
+        let performance = Performance { wall_s, frames_per_s, effort: simulation.effort() };
+        Self { version: env!("CARGO_PKG_VERSION"), report, performance, scenario: simulation.scenario().resolved() }
+    }
+
+    /// As a terminal shows them.
+    pub fn text(&self) -> String {
+        let mut text = Vec::new();
+        write(self, &mut text).expect("memory takes all");
+        String::from_utf8_lossy(&text).into_owned()
+    }
+}
+
+/// The warning that a finished run's figures call for, if any.
+pub fn doubt(simulation: &Simulation) -> Option<String> {
+    let bias = simulation.warmup_bias().filter(Bias::is_widespread)?;
+    let (figure, share) = if bias.throughput.abs() >= bias.delay.abs() {
+        ("throughput", bias.throughput)
+    } else {
+        ("mean delay", bias.delay)
+    };
+    Some(format!("warning: the warm-up looks too short: {}", bias_in_words(figure, share, bias.settling_s)))
+}
+
+pub(crate) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     heading(results, out)?;
-    totals(&results.report, out)?;
+    totals(&results.report, |label, text| writeln!(out, "  {label:<12}{text}"))?;
+    for (reason, count) in &results.report.totals.packets.dropped {
+        writeln!(out, "  {:>13}  {:<15} {}", HumanCount(*count).to_string(), reason.name(), reason.explanation())?;
+    }
+    writeln!(out)?;
     flows(&results.report.flows, out)?;
     footer(results, out)
 }
@@ -57,9 +93,12 @@ fn heading(Results { scenario, report, .. }: &Results, out: &mut impl Write) -> 
     writeln!(out)
 }
 
-fn totals(Report { totals, flows, .. }: &Report, out: &mut impl Write) -> io::Result<()> {
+/// Gives each `line` with its label.
+fn totals(
+    Report { totals, flows, .. }: &Report,
+    mut line: impl FnMut(&str, String) -> io::Result<()>,
+) -> io::Result<()> {
     let packets = &totals.packets;
-    let mut line = |label: &str, text: String| writeln!(out, "  {label:<12}{text}");
     let (delivered, sent, in_flight) =
         (HumanCount(packets.delivered), counted(packets.sent, "packet"), HumanCount(packets.in_flight));
     let delivery = format!("{}: {delivered} of {sent}", percent(packets.delivery_ratio));
@@ -147,28 +186,32 @@ fn totals(Report { totals, flows, .. }: &Report, out: &mut impl Write) -> io::Re
         line("Energy", format!("{:.3} J from the batteries, {per_bit} for each bit that arrived", energy.used_j))?;
         line("Lifetime", lifetime(energy))?;
     }
-    line("Dropped", HumanCount(packets.dropped.values().sum()).to_string())?;
-    for (reason, count) in &packets.dropped {
-        writeln!(out, "  {:>13}  {:<15} {}", HumanCount(*count).to_string(), reason.name(), reason.explanation())?;
-    }
-    writeln!(out)
+    line("Dropped", HumanCount(packets.dropped.values().sum()).to_string())
 }
 
-fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
-    if flows.is_empty() {
-        return writeln!(out, "There are no flows, so nothing was sent.\n");
-    }
+/// What is shown of the flows.
+struct FlowTable {
+    /// It says which were picked, unless all are there.
+    caption: Option<String>,
+    /// The first has the titles.
+    rows: Vec<Vec<String>>,
+    /// What only some kinds of flow have, each with its flow's number.
+    notes: Vec<(usize, String)>,
+}
+
+/// Such a column is set to the left.
+fn is_text(title: &str) -> bool {
+    ["from", "to", "dropped"].contains(&title)
+}
+
+fn flow_table(flows: &[FlowReport]) -> FlowTable {
     let mut shown: Vec<(usize, &FlowReport)> = flows.iter().enumerate().collect();
-    if flows.len() > MOST_FLOWS {
+    let caption = (flows.len() > MOST_FLOWS).then(|| {
         let delivery = |flow: &FlowReport| share(flow).unwrap_or(if flow.starved { 0.0 } else { f64::INFINITY });
         shown.sort_by(|a, b| delivery(a.1).total_cmp(&delivery(b.1)));
         shown.truncate(10);
-        writeln!(
-            out,
-            "The 10 flows that delivered least, of {}; --json has them all:",
-            HumanCount(flows.len() as u64)
-        )?;
-    }
+        format!("The 10 flows that delivered least, of {}", HumanCount(flows.len() as u64))
+    });
     let titles = [
         "flow",
         "from",
@@ -204,23 +247,40 @@ fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
             drops.join(", ").replace(", (", " ("),
         ]
     }));
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(40);
-    let widths: Vec<usize> = (0..titles.len()).map(width).collect();
     let has_rates = flows.iter().any(|flow| flow.mean_rate_mbps.is_some());
-    for row in &rows {
-        let cells = row.iter().zip(&widths).zip(titles).map(|((cell, width), title)| match title {
-            "mean rate" if !has_rates => String::new(),
-            "from" | "to" | "dropped" => format!("  {cell:<width$}"),
-            _ => format!("  {cell:>width$}"),
-        });
-        writeln!(out, "{}", cells.collect::<String>().trim_end())?;
+    let kept = |row: [String; 13]| {
+        let cells = row.into_iter().zip(titles).filter(|(_, title)| has_rates || *title != "mean rate");
+        cells.map(|(cell, _)| cell).collect()
+    };
+    let notes = shown.iter().filter_map(|(number, flow)| Some((*number, particulars(flow)?))).collect();
+    FlowTable { caption, rows: rows.into_iter().map(kept).collect(), notes }
+}
+
+fn flows(flows: &[FlowReport], out: &mut impl Write) -> io::Result<()> {
+    if flows.is_empty() {
+        return writeln!(out, "There are no flows, so nothing was sent.\n");
     }
-    let mut notes = shown.iter().filter_map(|(number, flow)| Some((number, particulars(flow)?))).peekable();
-    if notes.peek().is_some() {
+    let FlowTable { caption, rows, notes } = flow_table(flows);
+    caption.iter().try_for_each(|caption| writeln!(out, "{caption}; --json has them all:"))?;
+    columns(&rows, out)?;
+    if !notes.is_empty() {
         writeln!(out)?;
     }
-    notes.try_for_each(|(number, text)| writeln!(out, "  {number:>4}  {text}"))?;
+    notes.iter().try_for_each(|(number, text)| writeln!(out, "  {number:>4}  {text}"))?;
     writeln!(out)
+}
+
+/// The first row has the titles.
+fn columns(rows: &[Vec<String>], out: &mut impl Write) -> io::Result<()> {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(40);
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    rows.iter().try_for_each(|row| {
+        let cells = row.iter().zip(&widths).zip(&rows[0]).map(|((cell, width), title)| match is_text(title) {
+            true => format!("  {cell:<width$}"),
+            false => format!("  {cell:>width$}"),
+        });
+        writeln!(out, "{}", cells.collect::<String>().trim_end())
+    })
 }
 
 /// Of a broadcast flow, that of its receivers in range.
