@@ -14,11 +14,8 @@ pub fn load(bytes: &[u8], name_it: impl FnOnce(&mut Inputs, Option<PathBuf>)) {
     match inputs.load() {
         Err(error) => assert!(error.to_string().starts_with("error")),
         Ok(loaded) => {
-            let nodes = loaded.scenario.nodes.iter().map(|group| group.count);
-            if nodes
-                .chain(loaded.scenario.traffic.iter().filter_map(|traffic| traffic.flow().pairs))
-                .all(|count| count < 200)
-            {
+            let mut pairs = loaded.scenario.traffic.iter().filter_map(|traffic| traffic.flow().pairs);
+            if loaded.scenario.node_count() < 2_000 && pairs.all(|count| count < 200) {
                 let mut simulation = loaded.into_simulation(Engine::Lazy).expect("it has been checked");
                 simulation.advance(simulation.end(), 200);
             }

@@ -41,6 +41,7 @@ pub fn builtins() -> &'static [Builtin] {
         "olsr-relays",
         "void",
         "black-hole",
+        "village",
         "playground",
         "cell",
         "chain",
@@ -52,6 +53,7 @@ pub fn builtins() -> &'static [Builtin] {
         "highway",
         "mesh",
         "drones",
+        "internet",
         "cluster-500",
         "field-100k",
         "field-1m"

@@ -35,7 +35,16 @@ def worker(protocols: Sequence[type[Protocol]]) -> Iterator[tuple[str, list[str]
     with tempfile.TemporaryDirectory(prefix="airhop-") as folder:
         path = os.path.join(folder, "protocols.pickle")
         with open(path, "wb") as file:
-            cloudpickle.dump(list(protocols), file)
+            # A process of `multiprocessing` has the script under this name, by which a worker could not import it.
+            script = sys.modules.get("__mp_main__")
+            is_renamed = script is not None and script.__name__ == "__mp_main__"
+            if is_renamed:
+                cloudpickle.register_pickle_by_value(script)
+            try:
+                cloudpickle.dump(list(protocols), file)
+            finally:
+                if is_renamed:
+                    cloudpickle.unregister_pickle_by_value(script)
         yield sys.executable, [*arguments, path]
 
 

@@ -40,7 +40,8 @@ class Inputs(TypedDict, total=False):
     activity: Path | None
     traffic: Path | None
     buildings: Path | None
-    reading: Mapping[str, str | bool] | None
+    topology: Path | None
+    reading: Mapping[str, str | float | bool] | None
     """How to read those files, as in {"columns": "id=track", "presence": True}."""
     protocols: Sequence[type[Protocol]] | None
     """Classes that the scenario or the settings name, as in `Custom("Flooding")`."""
@@ -79,14 +80,14 @@ class Request:
         movement = inputs.get("movement")
         paths = movement if isinstance(movement, (list, tuple)) else [] if movement is None else [movement]
         files: list[tuple[str, object]] = [("movement", path) for path in paths]
-        others = {"activity": inputs.get("activity"), "traffic": inputs.get("traffic"), "buildings": inputs.get("buildings")}
+        others = {flag: inputs.get(flag) for flag in ("activity", "traffic", "buildings", "topology")}
         for flag, path in [*files, *((flag, path) for flag, path in others.items() if path is not None)]:
             if not isinstance(path, (str, os.PathLike)):
                 raise TypeError(f"{flag} is a file's path, not {path!r}. Any field can be given in `set`")
             self.add(flag, os.fspath(path))
         for key, value in entries("reading", inputs.get("reading")):
             if value is not False and value is not None:
-                self._flags.append(f"--{key}" if value is True else f"--{key}={value}")
+                self._flags.append("--" + key.replace("_", "-") + ("" if value is True else f"={value}"))
         for path, value in entries("set", inputs.get("set")):
             self.add("set", f"{path}={self.ron(path, value)}")
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patheffects import withStroke
 
 from . import _core
@@ -14,6 +15,7 @@ from . import _core
 # With more, these would hide all else.
 MOST_NAMED, MOST_LINKED, MOST_ROUTES, MOST_IN_LEGEND = 30, 5_000, 50, 8
 INK, FAINT = "#26323f", "#c9d0d8"
+LOADS = LinearSegmentedColormap.from_list("loads", [FAINT, "#e8b339", "#d1342f"])
 
 
 def _axes(ax: Axes | None) -> Axes:
@@ -58,6 +60,7 @@ def network(run: _core.Run, ax: Axes | None) -> Axes:
     if len(at) <= MOST_LINKED:
         links = np.unique(np.sort(np.frombuffer(run.read("links"), "i8").reshape(-1, 2)), axis=0)
         ax.add_collection(LineCollection(list(at[links]), colors=FAINT, linewidths=0.6))
+    _wires(run, at, ax)
     _routes(run, at, names, ax)
     size = float(np.clip(3_000 / max(len(at), 1), 0.3, 36))
     ax.scatter(at[on, 0], at[on, 1], s=size, color=INK, linewidths=0, zorder=3)
@@ -69,6 +72,18 @@ def network(run: _core.Run, ax: Axes | None) -> Axes:
     ax.margins(0.12)
     ax.set_aspect("equal", adjustable="datalim")
     return ax
+
+
+def _wires(run: _core.Run, at: np.ndarray, ax: Axes) -> None:
+    """Each has the colour of its busier direction, and a dotted line if it is down."""
+    lanes = np.frombuffer(run.read("wires")).reshape(-1, 2, 5)
+    ends, up, load = at[lanes[:, 0, :2].astype(int)], lanes[:, 0, 2] > 0, lanes[:, :, 3].max(axis=1)
+    if len(lanes) > 0:
+        width = 5 if len(lanes) <= MOST_NAMED else 1.5
+        lines = LineCollection(list(ends[up]), array=100 * load[up], cmap=LOADS, clim=(0, 100), linewidths=width, zorder=1)
+        ax.add_collection(lines)
+        ax.add_collection(LineCollection(list(ends[~up]), colors=INK, linestyles=":", linewidths=1))
+        ax.figure.colorbar(lines, ax=ax, label="load of a wire (%)", shrink=0.6)
 
 
 def _routes(run: _core.Run, at: np.ndarray, names: list[str], ax: Axes) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import inspect
 import json
 import math
@@ -19,7 +18,8 @@ class Protocol:
     """Routing at one node. Subclass it, and give the class as `routing`. Each node gets an object of its own.
 
     Scenarios and reports call it by the name of the class, or by its attribute `name`. The parameters of `__init__` need
-    defaults. Those that are flags, numbers or text are its settings, such as `routing.chance`.
+    defaults. Those that are flags, numbers or text are its settings, such as `routing.chance`. One that is to take
+    fractions has a default such as `1.0`, or the annotation `float`.
 
     For one result from one seed, take time and random numbers from the `Node` alone, keep all state in the object, and do
     not iterate over a set of strings. `Simulation.copy` copies the objects with `copy.deepcopy`.
@@ -92,20 +92,3 @@ def _plan(protocol: type[Protocol]) -> Plan:
             # `chance: float = 1` is meant to take 0.5 too.
             usual[key] = float(default) if parameter.annotation in (float, "float") else default
     return name, json.dumps(usual), lambda settings: protocol(**json.loads(settings))
-
-
-def fingerprint(protocol: type[Protocol]) -> str:
-    """It changes with the class's methods and plain attributes, though not with what those call."""
-    parts = []
-    for base in protocol.__mro__[: protocol.__mro__.index(Protocol)]:
-        for key, member in sorted(vars(base).items()):
-            member = inspect.unwrap(member.fget if isinstance(member, property) and member.fget else member)
-            if inspect.isfunction(member):
-                try:
-                    parts.append(inspect.getsource(member))
-                except OSError:
-                    code = member.__code__
-                    parts.append(repr((code.co_code, code.co_names, [it for it in code.co_consts if not inspect.iscode(it)])))
-            elif isinstance(member, (int, float, str, bytes)) and not key.startswith("__"):
-                parts.append(f"{key}={member!r}")
-    return hashlib.sha256("\n".join(parts).encode()).hexdigest()

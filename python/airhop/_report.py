@@ -72,6 +72,11 @@ class Report:
         return self._table("nodes", ["node"])
 
     @cached_property
+    def links(self) -> pd.DataFrame:
+        """A row for each direction of each wire, as from `--links`."""
+        return self._table("links", ["from", "to"])
+
+    @cached_property
     def packets(self) -> pd.DataFrame:
         """A row for each packet, as from `--packets`."""
         return self._table("packets", ["from", "to", "ended_at"])
@@ -93,7 +98,7 @@ class Report:
         return network(self._again([]), ax)
 
     def save(self, path: Path) -> None:
-        """Writes the scenario with its commands, for `airhop run` and `airhop-viz` to repeat."""
+        """Writes the scenario with its commands and its whole duration, for `airhop run` and `airhop-viz` to repeat."""
         self._loaded.save(path)
 
     def _table(self, name: str, texts: list[str]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from typing_extensions import Unpack
 
 from . import _core
-from ._errors import warn
+from ._errors import InputError, warn
 from ._inputs import Inputs, Loaded, Path, Request, Scenario
 from ._progress import Progress
 from ._replay import replay
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 Who = int | str
 """A node by its row in the arrays, or by its name."""
-Table = Literal["nodes", "packets", "series", "distances", "arrivals"]
+Table = Literal["nodes", "links", "packets", "series", "distances", "arrivals"]
 
 _TABLES: Sequence[Table] = ("nodes", "packets", "series", "distances", "arrivals")
 _FIELDS = {
@@ -31,7 +32,9 @@ _FIELDS = {
     "flow_counters": ["sent", "delivered", "dropped", "bytes", "delay_s", "collisions"],
     "setups": ["power_dbm", "data_rate_mbps", "cw_min", "cw_max"],
     "arrivals": ["time_s", "node", "flow", "number"],
+    "wires": ["from", "to", "up", "load", "queued"],
 }
+_WHOLE = {"cw_min": "i8", "cw_max": "i8", "node": "i8", "flow": "i8", "number": "i8", "from": "i8", "to": "i8", "up": "?"}
 
 
 @cache
@@ -46,6 +49,16 @@ def _array(memory: bytearray, kind: str) -> NDArray[Any]:
     import numpy as np
 
     return np.frombuffer(memory, _dtype(kind))
+
+
+def _typed(floats: NDArray[Any]) -> NDArray[np.void]:
+    return floats.astype([(field, _WHOLE.get(field, "f8")) for field in floats.dtype.names or ()])
+
+
+def _whole(name: str, value: Any) -> Any:
+    if isinstance(value, numbers.Integral) and not 0 <= value < 2**32:
+        raise InputError(f"error: {name}: must be a whole number that is neither negative nor huge, not {value}")
+    return value
 
 
 def run(
@@ -68,7 +81,8 @@ class Simulation:
     run when it is first asked for. `series_step` is the time that a row of the series covers.
 
     Times are seconds, and lengths metres. A node is given by its row in the arrays, or by its name. An action takes effect
-    at the next whole microsecond, and joins the scenario as a command, so that `save` gives a file that repeats the run.
+    at the next whole microsecond, and joins the scenario as a command, so that `save` gives a file that repeats the run. What is
+    read shows it only after the next step.
     """
 
     def __init__(
@@ -88,7 +102,7 @@ class Simulation:
     ) -> None:
         # A second run would call a protocol in Python again, which its author might not expect.
         kept = [*([tables] if isinstance(tables, str) else tables), *(_TABLES if loaded.scenario.is_scripted else [])]
-        kept += [] if series_step is None else ["series"]
+        kept += ["links"] if series_step is None else ["links", "series"]
         self._run = loaded.scenario.start(seed, kept, series_step, threads)
         self._protocols, self._series_step, self._threads = loaded.protocols, series_step, threads
         self._progress = Progress("running")
@@ -187,12 +201,17 @@ class Simulation:
     @property
     def setups(self) -> NDArray[np.void]:
         """Each node's "power_dbm", "data_rate_mbps" (NaN under rate control), "cw_min" and "cw_max"."""
-        return _array(self._run.read("setups"), "setups")
+        return _typed(_array(self._run.read("setups"), "setups"))
 
     @property
     def links(self) -> NDArray[np.int64]:
         """A row for each sender and receiver between which data could be decoded now, but for fading."""
         return _array(self._run.read("links"), "i8").reshape(-1, 2)
+
+    @property
+    def wires(self) -> NDArray[np.void]:
+        """Each direction of each wire: its nodes "from" and "to", whether it is "up", its "load" and the packets "queued"."""
+        return _typed(_array(self._run.read("wires"), "wires"))
 
     def neighbours(self, node: Who) -> NDArray[np.int64]:
         """The receivers of a node's `links`."""
@@ -219,11 +238,11 @@ class Simulation:
         return _array(self._run.read("flow_counters"), "flow_counters")
 
     def arrivals(self, since: float = 0.0) -> NDArray[np.void]:
-        """The "time_s", "node", "flow" and "number" of each packet that has reached an application. All are floats.
+        """The "time_s", "node", "flow" and "number" of each packet that has reached an application.
 
         A broadcast has one for each node that decoded it. The warm-up counts too.
         """
-        return _array(self._keeping("arrivals").arrivals(since), "arrivals")
+        return _typed(_array(self._keeping("arrivals").arrivals(since), "arrivals"))
 
     def route(self, flow: int) -> NDArray[np.int64]:
         """The nodes that a flow's next packet would pass, from its source. It ends early where a node has no route."""
@@ -237,7 +256,7 @@ class Simulation:
         return pd.DataFrame(rows, columns=columns)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws the nodes, their links and the flows' routes as they are now."""
+        """Draws the nodes, their links and wires, and the flows' routes as they are now."""
         from ._plot import network
 
         return network(self._run, ax)
@@ -256,9 +275,17 @@ class Simulation:
         """Its radio comes back on."""
         self._run.switch(node, True)
 
+    def cut(self, one: Who, other: Who) -> None:
+        """The wires between two nodes fail, and lose what they hold."""
+        self.command({"LinkDown": {"from": self._run.name(one), "to": self._run.name(other)}})
+
+    def mend(self, one: Who, other: Who) -> None:
+        """They work again."""
+        self.command({"LinkUp": {"from": self._run.name(one), "to": self._run.name(other)}})
+
     def send(self, source: Who, destination: Who, size: int = 512) -> int:
         """Sends one UDP packet of that many bytes. It is a flow of its own, whose number this gives."""
-        return self._run.send(source, destination, size)[0]
+        return self._run.send(source, destination, _whole("size", size))[0]
 
     def start_flow(self, source: Who, destination: Who | None = None, kind: str = "Cbr", **settings: Any) -> int:
         """Starts a flow, and gives its number. `kind` and `settings` are those of `traffic` in a scenario.
@@ -286,7 +313,7 @@ class Simulation:
         """Changes a node's transmit power, its rate for unicast data, or its contention window. Equal bounds fix that."""
         if power_dbm is None and data_rate_mbps is None and cw_min is None and cw_max is None:
             raise TypeError("tune needs power_dbm, data_rate_mbps, cw_min or cw_max")
-        self._run.tune(node, power_dbm, data_rate_mbps, cw_min, cw_max)
+        self._run.tune(node, power_dbm, data_rate_mbps, _whole("cw_min", cw_min), _whole("cw_max", cw_max))
 
     def command(self, action: str | Mapping[str, Any]) -> range:
         """Any action of a scenario's `commands`, as RON or a dict. Gives the numbers of the flows that it starts."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import csv
 import html
-import json
 import os
 import pathlib
 import tempfile
@@ -15,16 +15,14 @@ from typing_extensions import Unpack
 
 from . import _core, _tables
 from ._command import worker
-from ._errors import InputError, warn
+from ._errors import InputError, SweepError, warn
+from ._fingerprint import Fingerprints
 from ._inputs import Inputs, Path, Request, Scenario, entries
 from ._progress import Progress
-from ._protocol import Protocol, fingerprint, name_of
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-_PROTOCOLS, _FORMAT = "protocols.json", 1
 
 
 def sweep(
@@ -53,7 +51,7 @@ def sweep(
     temporary = tempfile.TemporaryDirectory(prefix="airhop-") if out is None else None
     folder = pathlib.Path(temporary.name if temporary else os.fspath(out or ""))
     request.add("out", str(folder))
-    asked, code = request.asked(), _Code(folder, request.protocols)
+    asked, code = request.asked(), Fingerprints(folder, request.protocols)
     with worker(request.protocols) as program, Progress("sweeping") as progress:
 
         def look(done: int, total: int) -> None:
@@ -65,6 +63,14 @@ def sweep(
             text = _core.sweep(asked, program, look, warn)
         except InputError:
             raise
+        except SweepError as error:
+            if _has_successes(folder):
+                code.store()
+            else:
+                code.take_back()
+            if temporary:
+                error.args = (f"{error}\nGive `out` a folder to keep the results of a sweep in which runs fail.",)
+            raise
         except BaseException:
             code.store()
             raise
@@ -74,28 +80,12 @@ def sweep(
     return results
 
 
-class _Code:
-    """A folder knows a protocol only by its name. This keeps it from mixing the runs of a class before and after an edit."""
-
-    def __init__(self, folder: pathlib.Path, protocols: Iterable[type[Protocol]]) -> None:
-        self._path = folder / _PROTOCOLS
-        self._now = {name_of(protocol): fingerprint(protocol) for protocol in protocols}
-        self._stored: dict[str, str] = {}
-        if self._now and self._path.is_file():
-            try:
-                stored = json.loads(self._path.read_text())
-                self._stored = dict(stored["protocols"])
-            except (ValueError, KeyError, TypeError) as error:
-                raise InputError(f"error: {self._path}: the file is damaged: {error!r}") from None
-        for name, code in self._now.items():
-            if self._stored.get(name, code) != code:
-                raise InputError(f"error: {folder} holds runs of {name} from before it was changed; give another `out`")
-
-    def store(self) -> None:
-        """A folder must be the sweep's own before anything else is put in it."""
-        if not self._now.keys() <= self._stored.keys() and (self._path.parent / "study.json").exists():
-            self._stored |= self._now
-            self._path.write_text(json.dumps({"format": _FORMAT, "protocols": self._stored}, indent=2) + "\n")
+def _has_successes(folder: pathlib.Path) -> bool:
+    try:
+        with (folder / "runs.csv").open(encoding="utf-8", newline="") as file:
+            return any(row["digest"] for row in csv.DictReader(file))
+    except OSError:
+        return True
 
 
 class Results:
@@ -106,7 +96,7 @@ class Results:
     def __init__(self, folder: Path) -> None:
         self.folder = pathlib.Path(folder).absolute()
         self._text = f"<airhop.Results in {self.folder}>"
-        self._temporary: object = None
+        self._temporary: tempfile.TemporaryDirectory[str] | None = None
         if not (self.folder / "runs.csv").is_file():
             raise InputError(f"error: {folder}: this holds no results of a sweep")
 
@@ -143,6 +133,20 @@ class Results:
     def _table(self, name: str, texts: list[str]) -> pd.DataFrame:
         with (self.folder / name).open("rb") as file:
             return _tables.read(file, texts)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A temporary folder goes with this object, so a copy takes the files along."""
+        files = {path.name: path.read_bytes() for path in self.folder.iterdir() if path.is_file()} if self._temporary else None
+        return {"folder": self.folder, "_text": self._text, "_temporary": None, "files": files}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        files = state.pop("files")
+        vars(self).update(state)
+        if files is not None:
+            self._temporary = tempfile.TemporaryDirectory(prefix="airhop-")
+            self.folder = pathlib.Path(self._temporary.name)
+            for name, content in files.items():
+                (self.folder / name).write_bytes(content)
 
     def __repr__(self) -> str:
         return self._text

@@ -50,6 +50,8 @@ class Env(gymnasium.Env[Observation, Action], ABC):
         if self.simulation.warmup >= self.simulation.duration:
             raise InputError("error: warmup: it lasts the whole run, which leaves an episode no time")
         self._before = self._after = self.simulation.flow_counters
+        self._steps: int | None = None
+        self._elapsed = period
 
     @abstractmethod
     def act(self, action: Action) -> None:
@@ -61,7 +63,7 @@ class Env(gymnasium.Env[Observation, Action], ABC):
 
     def reward(self) -> float:
         """By default, the throughput of all flows in the last step, in Mb/s."""
-        return 8e-6 * self.lately("bytes") / self.period
+        return 8e-6 * self.lately("bytes") / self._elapsed
 
     def lately(self, counter: str) -> float:
         """By how much one of `Simulation.flow_counters` grew in the last step, over all flows."""
@@ -76,13 +78,18 @@ class Env(gymnasium.Env[Observation, Action], ABC):
         self.simulation = Simulation._of(self._loaded, seed, kept)
         self.simulation.run_until(self.simulation.warmup)
         self._before = self._after = self.simulation.flow_counters
+        self._steps = 0
         return self.observe(), {"time_s": self.simulation.now, "seed": seed}
 
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        if self.simulation.finished:
-            raise gymnasium.error.ResetNeeded("the episode is over; call reset()")
+        if self._steps is None or self.simulation.finished:
+            raise gymnasium.error.ResetNeeded("no episode is under way; call reset()")
         self.act(action)
-        self.simulation.step(self.period)
+        self._steps += 1
+        # Counted from the start, so that rounding leaves no sliver of a step at the end.
+        start, until = self.simulation.now, self.simulation.warmup + self._steps * self.period
+        self.simulation.run_until(max(until, start) if until < self.simulation.duration - 1e-7 else math.inf)
+        self._elapsed = self.simulation.now - start or self.period
         self._before, self._after = self._after, self.simulation.flow_counters
         return self.observe(), self.reward(), False, self.simulation.finished, {"time_s": self.simulation.now}
 

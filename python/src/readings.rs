@@ -39,6 +39,11 @@ pub(crate) fn read<'py>(py: Python<'py>, what: &str, state: &State) -> PyResult<
         ("on", _) => PyByteArray::new(py, &Vec::from_iter(nodes.map(|node| u8::from(simulation.is_on(node))))),
         ("queues", _) => wholes(py, nodes.map(|node| simulation.queue(node).count() as i64)),
         ("links", _) => rows(py, simulation.links().into_iter().flat_map(|(from, to)| [from, to])),
+        ("wires", _) => floats(
+            py,
+            (simulation.wires().flat_map(|(wire, ..)| simulation.lanes(wire)))
+                .flat_map(|it| [it.from.0.into(), it.to.0.into(), it.is_up.into(), it.load, it.queued]),
+        ),
         ("flow_ends", _) => rows(py, simulation.flows().flat_map(|(_, from, to)| [from, to])),
         ("flow_counters", _) => floats(py, simulation.flows().flat_map(|(flow, ..)| simulation.flow_counts(flow))),
         ("counters", Some(table)) => floats(py, nodes.flat_map(|node| table.row(node, simulation))),

@@ -81,3 +81,41 @@ def test_tuning_takes_effect():
     assert simulation.setups[["cw_min", "cw_max"]].tolist() == [(2000, 2000), (31, 1023), (31, 1023)]
     with pytest.raises(airhop.InputError, match="must be one of 1, 2"):
         simulation.tune("a", data_rate_mbps=3)
+
+
+def test_wires_are_read_cut_and_mended():
+    simulation = airhop.Simulation("village", duration=45)
+    simulation.run_until(40)
+    uplink = simulation.wires[0]
+    assert (simulation.names[uplink["from"]], uplink["up"]) == ("mast", True) and uplink["load"] > 0.99 and uplink["queued"] > 10
+    simulation.cut(uplink["from"], "town")
+    simulation.step(1)
+    assert list(simulation.wires["up"][:3]) == [False, False, True]
+    simulation.mend("town", "mast")
+    report = simulation.run()
+    assert report.links["load"][0] == pytest.approx(report.totals["wires"]["most_load"])
+    assert report.links["dropped_link_down"][0] > 0 and airhop.run(report.scenario).digest == report.digest
+    assert len(report.plot().figure.axes) == 2
+
+
+def test_what_is_read_can_be_given_back():
+    simulation = airhop.Simulation("chain", tables=["arrivals"])
+    simulation.run_until(3)
+    arrival, setup = simulation.arrivals()[0], simulation.setups[0]
+    simulation.tune(arrival["node"], cw_min=2 * setup["cw_min"] + 1)
+    simulation.step(0.1)
+    assert simulation.setups["cw_min"][5] == 63
+    with pytest.raises(airhop.InputError, match="cw_min"):
+        simulation.tune(0, cw_min=-1)
+
+
+def test_an_episode_has_whole_steps_and_a_true_reward():
+    from airhop.gym import WindowEnv
+
+    for period, steps in [(1 / 30, 30), (0.7, 2)]:
+        env, rewards, over = WindowEnv("cell", period=period, set={"warmup": 1}, duration=2), [], False
+        env.reset(seed=1)
+        while not over:
+            _, reward, _, over, _ = env.step(4)
+            rewards.append(reward)
+        assert len(rewards) == steps and rewards[-1] == pytest.approx(sum(rewards) / steps, rel=0.5 if steps > 2 else 0.15)

@@ -77,3 +77,34 @@ except KeyboardInterrupt:
     journal = Path("out/journal.jsonl")
     printed = interrupted(script, lambda: journal.exists() and journal.read_text().count("\n") > 20)
     assert printed.startswith("1 runs, with 1 seeds; 0 done now")
+
+
+def test_results_with_no_folder_outlive_their_object():
+    import pickle
+
+    results = airhop.sweep("chain", seeds=2, duration=2)
+    digests, copy = list(results.runs["digest"]), pickle.dumps(results)
+    del results
+    assert list(pickle.loads(copy).runs["digest"]) == digests
+
+
+def test_a_folder_tells_of_any_edit_but_takes_a_class_that_never_ran():
+    def protocol(table, limit, fails=False):
+        def allowed(hops):
+            return hops < limit
+
+        class Hopping(Flooding):
+            name, hops = "hopping", table
+
+            def on_start(self, node):
+                assert allowed(0) and not fails
+
+        return Hopping
+
+    with pytest.raises(airhop.SweepError):
+        airhop.sweep("chain", seeds=1, duration=2, routing=protocol([1], 5, fails=True), out="out")
+    for _ in range(2):
+        assert airhop.sweep("chain", seeds=1, duration=2, routing=protocol([1], 5), out="out").runs["digest"].notna().all()
+    for edited in (protocol([2], 5), protocol([1], 6)):
+        with pytest.raises(airhop.InputError, match="before it was changed"):
+            airhop.sweep("chain", seeds=1, duration=2, routing=edited, out="out")

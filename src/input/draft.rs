@@ -37,6 +37,7 @@ pub(super) struct Files {
     pub(super) activity: Option<PathBuf>,
     pub(super) traffic: Option<PathBuf>,
     pub(super) buildings: Option<PathBuf>,
+    pub(super) topology: Option<PathBuf>,
     pub(super) reading: Reading,
 }
 

@@ -14,7 +14,7 @@ use super::numbers::LIMIT;
 use super::polygons;
 use super::reading::{Naming, Reading};
 use super::text::Text;
-use super::workbook;
+use super::{topology, workbook};
 
 /// Of a folder's files, those with these endings are read.
 const ENDINGS: [&str; 7] = ["gpx", "csv", "tsv", "txt", "xlsx", "ods", "gz"];
@@ -95,6 +95,7 @@ impl Draft {
             activity: flags.activity.or(named.activity),
             traffic: flags.traffic.or(named.traffic),
             buildings: flags.buildings.or(named.buildings),
+            topology: flags.topology.or(named.topology),
             reading: flags.reading.or(named.reading),
         };
         let mut progress = Progress {
@@ -105,6 +106,11 @@ impl Draft {
             is_projected: false,
         };
         let is_script = self.read_movement(&files, &mut progress)?;
+        if let Some(fault) = files.reading.fault_of_links(files.topology.is_some()) {
+            return Err(Message::unplaced(fault));
+        } else if let Some(path) = &files.topology {
+            topology::read(Text::open(path)?, &files.reading, &mut self.scenario, &mut self.remarks)?;
+        }
         let is_new = |path: &&PathBuf| !(is_script && files.movement.contains(path));
         if let Some(path) = files.activity.as_ref().filter(is_new) {
             let text = Text::open(path)?;
@@ -118,8 +124,8 @@ impl Draft {
         progress.check_all_used(&files)?;
         self.fit(&progress);
         self.lacks_activity &= !files.reading.presence;
-        self.files =
-            files.movement.into_iter().chain(files.activity).chain(files.traffic).chain(files.buildings).collect();
+        let others = [files.activity, files.traffic, files.buildings, files.topology].into_iter().flatten();
+        self.files = files.movement.into_iter().chain(others).collect();
         Ok(())
     }
 
@@ -134,6 +140,9 @@ impl Draft {
                 Format::Ron => return Err(text.refuse("this is a scenario or a study; give it without --movement")),
                 _ if polygons::is_polygons(text.head()) => {
                     return Err(text.refuse("these are SUMO's polygons; give them with --buildings"));
+                }
+                _ if topology::is_topology(text.head()) => {
+                    return Err(text.refuse("this is a topology; give it with --topology"));
                 }
                 Format::Ns2(_) if are_several => {
                     return Err(text.refuse("an ns-2 file cannot be read together with other movement files"));

@@ -21,6 +21,7 @@ mod reading;
 mod roads;
 mod ron;
 mod text;
+mod topology;
 mod workbook;
 mod xml;
 
@@ -73,6 +74,9 @@ pub struct Inputs {
     /// Take the buildings from a polygon file of SUMO's
     #[arg(long, value_name = "FILE")]
     pub buildings: Option<PathBuf>,
+    /// Add wired nodes and their links from GraphML, GML, CAIDA's AS relationships or an edge list
+    #[arg(long, value_name = "FILE")]
+    pub topology: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) reading: Reading,
     /// The routing protocol, by its name.
@@ -154,7 +158,7 @@ impl Inputs {
         Self { scenario: Some(TEXT.into()), text: Some(text.into()), ..self }
     }
 
-    /// Adds files by what they hold. A scenario or a movement file starts afresh, and a traffic file joins the rest.
+    /// Adds files by what they hold. A scenario, a topology or movement starts afresh, and a traffic file joins the rest.
     #[doc(hidden)]
     pub fn add_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
         let (mut fresh, mut traffic, mut activity, mut buildings) = (Self::default(), None, None, None);
@@ -164,6 +168,9 @@ impl Inputs {
             let text = workbook::open(&path, None, fits, &mut Remarks::default());
             if text.as_ref().is_ok_and(|text| polygons::is_polygons(text.head())) {
                 buildings = Some(path);
+                continue;
+            } else if text.as_ref().is_ok_and(|text| topology::is_topology(text.head())) {
+                fresh.topology = Some(path);
                 continue;
             }
             let role = text.ok().and_then(|text| format::role(text.head()));
@@ -205,7 +212,12 @@ impl Inputs {
                 draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
                 draft
             }
-            (None, None) if self.sets("nodes") => Draft::default(),
+            (None, None) if let Some(path) = &self.topology => {
+                let mut draft = Draft::default();
+                draft.scenario.title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                draft
+            }
+            (None, None) if self.sets("nodes") || self.sets("networks") => Draft::default(),
             (None, None) => {
                 let text = "there are no nodes: give a scenario, or --movement FILE. `airhop list` shows the built-in scenarios";
                 return Err(Message::unplaced(text).into());
@@ -217,6 +229,7 @@ impl Inputs {
             activity: self.activity.clone(),
             traffic: self.traffic.clone(),
             buildings: self.buildings.clone(),
+            topology: self.topology.clone(),
             reading: self.reading.clone(),
         })?;
 

@@ -25,6 +25,15 @@ pub(crate) struct Reading {
     /// Keep each node of the movement file on the air only from its first time there to its last
     #[arg(long)]
     pub(super) presence: bool,
+    /// The rate of each link for which the topology gives none
+    #[arg(long, value_name = "MB/S", allow_negative_numbers = true)]
+    pub(super) link_mbps: Option<f64>,
+    /// The delay of each link for which it gives neither one nor the places of both ends
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub(super) link_delay: Option<f64>,
+    /// The queue of each link for which it gives none
+    #[arg(long, value_name = "PACKETS")]
+    pub(super) link_queue: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, Deserialize)]
@@ -51,7 +60,24 @@ impl Reading {
             heights: self.heights.or(other.heights),
             sheet: self.sheet.or(other.sheet),
             presence: self.presence || other.presence,
+            link_mbps: self.link_mbps.or(other.link_mbps),
+            link_delay: self.link_delay.or(other.link_delay),
+            link_queue: self.link_queue.or(other.link_queue),
         }
+    }
+
+    /// What is wrong with the settings for links, if anything.
+    pub(super) fn fault_of_links(&self, has_topology: bool) -> Option<String> {
+        let settings = [
+            ("mbps", self.link_mbps, 1e-6, 1e7),
+            ("delay", self.link_delay, 0.0, 1e4),
+            ("queue", self.link_queue.map(f64::from), 0.0, 1e7),
+        ];
+        settings.into_iter().find_map(|(name, value, least, most)| match value? {
+            _ if !has_topology => Some(format!("--link-{name}: no topology is read")),
+            value if (least..=most).contains(&value) => None,
+            value => Some(format!("--link-{name}: must be from {least} to {most}, not {value}")),
+        })
     }
 }
 

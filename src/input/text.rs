@@ -7,6 +7,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use bzip2::read::MultiBzDecoder;
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
@@ -22,7 +23,7 @@ const FREELY_UNPACKED: u64 = 64 << 20;
 const CHUNK: u64 = 1 << 20;
 pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
-/// A file as UTF-8 with plain newlines. It may be gzipped, and in UTF-8, UTF-16 or Windows-1252.
+/// A file as UTF-8 with plain newlines. It may be packed by gzip or bzip2, and in UTF-8, UTF-16 or Windows-1252.
 pub(super) struct Text {
     pub(super) name: String,
     bytes: Box<dyn Read>,
@@ -70,8 +71,12 @@ impl Text {
         } else if magic == b"\xd0\xcf\x11\xe0" {
             return Err(refuse(&"this is an old or a locked Office file; save it as .xlsx, .ods or CSV"));
         }
-        let (is_packed, file) = (magic.starts_with(&[0x1f, 0x8b]), io::Cursor::new(magic).chain(file));
-        let bytes: Box<dyn Read> = if is_packed { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+        let file = io::Cursor::new(magic.clone()).chain(file);
+        let bytes: Box<dyn Read> = match magic[..] {
+            [0x1f, 0x8b, ..] => Box::new(MultiGzDecoder::new(file)),
+            [b'B', b'Z', b'h', b'1'..=b'9'] => Box::new(MultiBzDecoder::new(file)),
+            _ => Box::new(file),
+        };
         Self::start(name, bytes, size_on_disk, read_from_disk)
     }
 

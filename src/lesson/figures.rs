@@ -9,7 +9,7 @@ use wireless::{FlowId, NodeId, Packets, Simulation, Time, Transmission};
 use super::kinds::Kinds;
 use crate::input::suggest;
 
-const NAMES: [&str; 33] = [
+const NAMES: [&str; 36] = [
     "time",
     "throughput",
     "delivery",
@@ -43,6 +43,9 @@ const NAMES: [&str; 33] = [
     "frame_rate",
     "rate",
     "bit_errors",
+    "load",
+    "wire_queue",
+    "gateway",
 ];
 /// How much is run between emptyings of the observations.
 const BATCH: u64 = 1_000;
@@ -134,12 +137,20 @@ impl Runs {
                 of_frame(name, self.first(), &self.frame.ok_or("this step waits for no frame")?)
             }
             (_, []) => of_run(name, simulation),
-            ("nav" | "backoff" | "window" | "queue" | "range" | "sense_range" | "neighbours" | "ties", [one]) => {
-                of_node(name, simulation, node(one)?)
-            }
+            (
+                "nav" | "backoff" | "window" | "queue" | "range" | "sense_range" | "neighbours" | "ties" | "gateway",
+                [one],
+            ) => of_node(name, simulation, node(one)?),
             ("distance", [one, other]) => Some(measure(Some(simulation.distance(node(one)?, node(other)?)), 1.0, " m")),
             ("power", [from, to]) => {
                 Some(measure(Some(simulation.link(node(from)?, node(to)?).power_dbm), 1.0, " dBm"))
+            }
+            ("load" | "wire_queue", [from, to]) => {
+                let (near, far) = (node(from)?, node(to)?);
+                let wire = simulation.wires_at(near).find(|(_, end)| *end == far);
+                let (wire, _) = wire.ok_or(format!("no wire joins `{from}` and `{to}`"))?;
+                let link = &simulation.wire_reports(wire)[usize::from(simulation.lanes(wire)[0].from != near)];
+                Some(if name == "load" { measure(link.load, 100.0, "%") } else { measure(link.mean_queue, 1.0, "") })
             }
             (_, [flow]) => flow
                 .parse()
@@ -182,6 +193,8 @@ fn of_flow(name: &str, simulation: &Simulation, flow: FlowId) -> Option<Figure> 
             let names: Vec<String> = simulation.route(flow).into_iter().map(|node| simulation.name(node)).collect();
             Some(Figure((names.len() - 1) as f64, names.join(" → ")))
         }
+        "throughput" if let Some(fluid) = report.fluid => Some(measure(fluid.throughput_bps, 1e-6, " Mb/s")),
+        "delivery" if let Some(fluid) = report.fluid => Some(measure(fluid.delivery_ratio, 100.0, "%")),
         _ => of_packets(name, &report.packets),
     }
 }
@@ -209,6 +222,10 @@ fn of_node(name: &str, simulation: &Simulation, node: NodeId) -> Option<Figure> 
         "queue" => count(queued as u64),
         "range" => measure(Some(simulation.ranges(node).receive), 1.0, " m"),
         "sense_range" => measure(Some(simulation.ranges(node).sense), 1.0, " m"),
+        "gateway" => match simulation.gateway(node) {
+            Some(gateway) => Figure(gateway.0.into(), simulation.name(gateway)),
+            None => measure(None, 1.0, ""),
+        },
         "ties" => {
             let names: Vec<String> =
                 simulation.ties(node, None).into_iter().map(|node| simulation.name(node)).collect();

@@ -88,7 +88,7 @@ fn describe(event: &Event, simulation: &Simulation) -> Option<(&'static str, Val
             });
             match step {
                 PacketStep::Jammed(jammer) => fields["jammer"] = json!(jammer.0),
-                PacketStep::Queued(next_hop) | PacketStep::Tunnelled(next_hop) => {
+                PacketStep::Queued(next_hop) | PacketStep::Tunnelled(next_hop) | PacketStep::Wired(next_hop) => {
                     fields["next_hop"] = json!(addressee(*next_hop))
                 }
                 PacketStep::Dropped(reason) => fields["reason"] = json!(reason),
@@ -121,6 +121,8 @@ fn describe(event: &Event, simulation: &Simulation) -> Option<(&'static str, Val
                 "cw_min": setup.cw_min, "cw_max": setup.cw_max,
             }),
         ),
+        Event::Link { from, to, is_up, .. } => ("link", json!({"from": from.0, "to": to.0, "up": is_up})),
+        Event::Fluid { flow, rate_bps, .. } => ("fluid", json!({"flow": flow.0, "rate_bps": rate_bps})),
         Event::Stopped { flow, .. } => ("flow_stopped", json!({"flow": flow.0})),
         _ => return None,
     })

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use wireless::{Event, NodeId, Observation, Simulation, Time};
+use wireless::{Event, NodeId, Observation, PacketStep, Simulation, Time};
 
 /// What is wanted of a run.
 pub(crate) struct Filter {
@@ -29,6 +29,7 @@ impl Filter {
             Event::FrameEnded { transmission, ref outcomes, .. } => {
                 has(transmission.frame.sender) || outcomes.iter().any(|(node, _)| has(*node))
             }
+            Event::Packet { node, step: PacketStep::Wired(next), .. } => has(node) || has(next),
             Event::Mac { node, .. }
             | Event::Route { node, .. }
             | Event::Packet { node, .. }
@@ -38,10 +39,12 @@ impl Filter {
             | Event::Died { node, .. }
             | Event::Tuned { node, .. }
             | Event::Jumped { node, .. } => has(node),
+            Event::Link { from, to, .. } => has(from) || has(to),
             Event::Audience { node, ref in_range, .. } => has(node) || in_range.iter().any(|(node, _)| has(*node)),
-            Event::Window { flow, .. } | Event::Timeout { flow, .. } | Event::Stopped { flow, .. } => {
-                simulation.flows().nth(flow.index()).is_some_and(|(_, from, _)| has(from))
-            }
+            Event::Window { flow, .. }
+            | Event::Timeout { flow, .. }
+            | Event::Stopped { flow, .. }
+            | Event::Fluid { flow, .. } => simulation.flows().nth(flow.index()).is_some_and(|(_, from, _)| has(from)),
             _ => false,
         }
     }

@@ -137,7 +137,9 @@ pub(crate) fn all() -> &'static [Figure] {
                 totals.packets.dropped.get(reason).copied().unwrap_or(0)
             })
         };
-        all.extend(DropReason::ALL.iter().map(dropped));
+        let (of_radios, of_wires): (Vec<_>, Vec<_>) =
+            DropReason::ALL.iter().partition(|it| **it < DropReason::EarlyDrop);
+        all.extend(of_radios.into_iter().map(dropped));
         all.extend([
             delay(FIRST_OF_SECOND_REVISION, "99th percentile of delay (ms)", |totals| totals.packets.p99_delay_s),
             delay("jitter_s", "Jitter (ms)", |totals| totals.packets.jitter_s),
@@ -191,6 +193,16 @@ pub(crate) fn all() -> &'static [Figure] {
                 },
             ]);
         }
+        all.extend(of_wires.into_iter().map(|reason| {
+            let count =
+                |totals: &Totals| totals.wires.map(|_| *totals.packets.dropped.get(reason).unwrap_or(&0) as f64);
+            Figure { read: Box::new(move |totals, _| count(totals)), ..dropped(reason) }
+        }));
+        all.extend([
+            figure("most_load", "Load of the busiest wire (%)", 100.0, |totals| totals.wires?.most_load),
+            figure("fluid_bps", "Throughput of fluid (Mb/s)", 1e-6, |totals| totals.fluid?.throughput_bps),
+            share("fluid_delivery_ratio", "Delivery of fluid (%)", |totals| totals.fluid?.delivery_ratio),
+        ]);
         all
     });
     &ALL

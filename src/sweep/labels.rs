@@ -55,6 +55,9 @@ pub(super) fn spelt(path: &str, label: &str, values: &[String]) -> Vec<String> {
         {
             routing.name().to_owned()
         }
+        _ if path == "routing" => {
+            value.strip_prefix("Custom(").and_then(|rest| unquoted(rest.strip_suffix(')')?)).unwrap_or(value)
+        }
         _ => value,
     };
     values.iter().map(|value| spell(unquoted(value).unwrap_or_else(|| value.clone()))).collect()
@@ -78,6 +81,9 @@ fn usual(path: &str, scenario: &Scenario) -> (String, &'static str) {
         "nodes" => Some(("group", scenario.nodes.len())),
         "traffic" => Some(("flow", scenario.traffic.len())),
         "walls" => Some(("wall", scenario.walls.len())),
+        "links" => Some(("link", scenario.links.len())),
+        "networks" => Some(("network", scenario.networks.len())),
+        "subnets" => Some(("subnet", scenario.subnets.len())),
         "commands" => Some(("command", scenario.commands.len())),
         _ => None,
     };

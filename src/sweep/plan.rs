@@ -200,12 +200,12 @@ impl Plan {
         }
         let mut sample = sample.expect("every axis has a value");
         labels::fill_in(&mut study.axes, &sample);
-        let nodes = std::mem::take(&mut sample.nodes).iter().map(|group| u64::from(group.count)).sum();
-        (sample.traffic, sample.commands, sample.walls) = Default::default();
+        let nodes = sample.node_count();
+        (sample.nodes, sample.links, sample.traffic, sample.commands, sample.walls) = Default::default();
 
         // Where the files are an axis, there may be no nodes without them.
         let mut bare = study.inputs.clone();
-        if bare.scenario.is_none() && bare.movement.is_none() {
+        if bare.scenario.is_none() && bare.movement.is_none() && bare.topology.is_none() {
             bare.set.insert(0, "nodes=[]".to_owned());
         }
         let mut draft = maker.draft(&study, &bare).ok();
@@ -213,8 +213,8 @@ impl Plan {
         draft.iter_mut().flat_map(|draft| &mut draft.scenario.nodes).for_each(|group| group.mains = false);
         let unvaried = draft.as_mut().map(|draft| maker.filer.file(std::mem::take(&mut draft.scenario)).0);
         let base = key_of(&unvaried.unwrap_or_else(|| bare.set.join("\n")));
-        let Inputs { scenario, movement, activity, traffic, buildings, .. } = &study.inputs;
-        let fixed = [&study.file, scenario, movement, activity, traffic, buildings]
+        let Inputs { scenario, movement, activity, traffic, buildings, topology, .. } = &study.inputs;
+        let fixed = [&study.file, scenario, movement, activity, traffic, buildings, topology]
             .into_iter()
             .flatten()
             .chain(draft.iter().flat_map(|draft| &draft.files));

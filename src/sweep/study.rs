@@ -21,6 +21,7 @@ struct StudyFile {
     movement: Option<PathBuf>,
     activity: Option<PathBuf>,
     buildings: Option<PathBuf>,
+    topology: Option<PathBuf>,
     traffic: Option<PathBuf>,
     reading: Reading,
     set: Vec<String>,
@@ -69,6 +70,7 @@ impl Study {
             });
             inputs.movement = inputs.movement.or(written.movement.map(|path| folder.join(path)));
             inputs.buildings = inputs.buildings.or(written.buildings.map(|path| folder.join(path)));
+            inputs.topology = inputs.topology.or(written.topology.map(|path| folder.join(path)));
             inputs.activity = inputs.activity.or(written.activity.map(|path| folder.join(path)));
             inputs.traffic = inputs.traffic.or(written.traffic.map(|path| folder.join(path)));
             inputs.reading = inputs.reading.or(written.reading);

@@ -9,7 +9,7 @@ use crate::support::{Folder, simulation};
 #[test]
 fn every_event_comes_and_every_claim_holds_on_twenty_seeds() {
     let lessons: Vec<_> = builtins().iter().filter(|builtin| builtin.is_lesson()).collect();
-    assert_eq!(lessons.len(), 15);
+    assert_eq!(lessons.len(), 16);
     let mut faults = Vec::new();
     for (lesson, seed) in lessons.iter().flat_map(|lesson| (1..=20).map(move |seed| (lesson, seed))) {
         let mut inputs = Inputs::of(lesson.name);

@@ -18,7 +18,7 @@ fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
 fn imports_go_down() {
     for (folder, floors) in [
         ("wireless/src", "values models scenario engine simulation"),
-        ("wireless/src/models", "behaviour mobility radio traffic routing mac medium energy"),
+        ("wireless/src/models", "behaviour mobility radio traffic wires routing mac medium energy"),
         ("src", "interrupt builtin input lesson output sweep cli embed"),
         (
             "viz-app/src",

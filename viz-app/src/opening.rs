@@ -14,7 +14,7 @@ pub(crate) struct Opened {
     pub(crate) inputs: Inputs,
     pub(crate) backdrop: Backdrop,
     pub(crate) warnings: Vec<String>,
-    /// Whether it takes its nodes, flows or buildings from other files.
+    /// Whether it takes its nodes, wires, flows or buildings from other files.
     pub(crate) names_files: bool,
     /// Whether it is to go straight to the editor.
     pub(crate) edits: bool,

@@ -6,5 +6,5 @@ pub use crate::models::medium::Setup;
 pub use crate::models::traffic::tcp::{TcpPhase, TcpStatus};
 #[doc(hidden)]
 pub use crate::simulation::Conflict;
-pub use crate::simulation::{HINDSIGHT, Link, Overlap, Ranges, Reception, Span, Times};
+pub use crate::simulation::{HINDSIGHT, Lane, Link, Overlap, Ranges, Reception, Span, Times, WireId};
 pub use crate::values::{Cell, Table};

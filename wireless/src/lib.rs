@@ -45,7 +45,8 @@ pub use sim_core::Time;
 
 pub use self::engine::ledger::{
     Band, BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, Event,
-    FlowReport, Interval, Observation, PacketStep, Packets, RateReport, Report, RequestReport, TcpReport, Totals,
+    FlowReport, FluidReport, Interval, LinkReport, Observation, PacketStep, Packets, RateReport, Report, RequestReport,
+    TcpReport, Totals, WireTotals,
 };
 #[doc(hidden)]
 pub use self::engine::ledger::{Bias, Glance};

@@ -67,9 +67,9 @@ fn draft(mut node: Node, source: &Arc<Source>, mut origins: Origins) -> Result<D
         paths.map_err(|fault| placed(fault, source))
     };
     let (movement, activity, traffic) = (paths("movement")?, paths("activity")?.pop(), paths("traffic")?.pop());
-    let buildings = paths("buildings")?.pop();
+    let (buildings, topology) = (paths("buildings")?.pop(), paths("topology")?.pop());
     let reading = take_field(&mut node, "reading", |_| true).map(|mut node| typed(&mut node, source)).transpose()?;
-    let named = Files { movement, activity, traffic, buildings, reading: reading.unwrap_or_default() };
+    let named = Files { movement, activity, traffic, buildings, topology, reading: reading.unwrap_or_default() };
     note_origins(&node, "", source, &mut origins);
     let (has_area, has_duration) = (field(&node, "area").is_some(), field(&node, "duration").is_some());
     let fits = if !named.movement.is_empty() {
@@ -195,7 +195,9 @@ fn cut(node: &mut Node, span: &Range<usize>) -> Option<bool> {
 fn parse_versioned(source: &Arc<Source>) -> Result<Node, Message> {
     let root = tree::parse(&source.text, source).map_err(|fault| {
         let head = &source.text[..source.text.floor_char_boundary(1 << 16)];
-        if super::format::role(head).is_some() {
+        if super::topology::is_topology(head) {
+            return Message::unplaced(format!("{}: this is a topology; give it with --topology", source.name));
+        } else if super::format::role(head).is_some() {
             return Message::unplaced(format!(
                 "{}: this is no scenario; give it with --movement or --traffic",
                 source.name

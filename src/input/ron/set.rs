@@ -42,6 +42,7 @@ pub(in crate::input) fn apply(
     let traffic = (first != "traffic").then(|| take(&mut scenario.traffic));
     let commands = (first != "commands").then(|| take(&mut scenario.commands));
     let buildings = (first != "buildings").then(|| take(&mut scenario.buildings));
+    let links = (first != "links").then(|| take(&mut scenario.links));
     let outcome = changed(scenario, path, value, source).map(|(mut changed, steps)| {
         changed.routing.bind(scenario.routing.own());
         *scenario = changed;
@@ -52,6 +53,7 @@ pub(in crate::input) fn apply(
     scenario.traffic = traffic.unwrap_or_else(|| take(&mut scenario.traffic));
     scenario.commands = commands.unwrap_or_else(|| take(&mut scenario.commands));
     scenario.buildings = buildings.unwrap_or_else(|| take(&mut scenario.buildings));
+    scenario.links = links.unwrap_or_else(|| take(&mut scenario.links));
     outcome.map_err(|fault| placed(fault, source))
 }
 

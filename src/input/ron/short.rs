@@ -16,6 +16,9 @@ pub fn scenario_to_short_ron(scenario: &Scenario) -> String {
         ("walls", lines(std::mem::take(&mut head.walls))),
         ("buildings", lines(std::mem::take(&mut head.buildings))),
         ("nodes", lines(std::mem::take(&mut head.nodes))),
+        ("subnets", lines(std::mem::take(&mut head.subnets))),
+        ("networks", lines(std::mem::take(&mut head.networks))),
+        ("links", lines(std::mem::take(&mut head.links))),
         ("traffic", lines(std::mem::take(&mut head.traffic))),
         ("commands", lines(std::mem::take(&mut head.commands))),
     ];

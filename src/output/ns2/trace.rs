@@ -264,9 +264,12 @@ impl Writer<'_> {
             PacketStep::Delivered if is_udp => line('r', "AGT", NO_REASON, Stage::Delivered(to)),
             PacketStep::Queued(_) => line(if node == datagram.source { 's' } else { 'f' }, "RTR", NO_REASON, queued),
             PacketStep::Tunnelled(peer) => line('f', "RTR", NO_REASON, Stage::Sent(peer, came_by)),
+            PacketStep::Wired(next) => {
+                line(if node == datagram.source { 's' } else { 'f' }, "RTR", NO_REASON, Stage::Sent(next, 0))
+            }
             PacketStep::Dropped(reason) => {
                 let (layer, code) = match reason {
-                    DropReason::QueueFull => {
+                    DropReason::QueueFull | DropReason::EarlyDrop => {
                         ("IFQ", if memory.agent == Ns2Style::SourceRouting { "IFQ" } else { NO_REASON })
                     }
                     DropReason::RetryLimit => ("RTR", "CBK"),

@@ -1,14 +1,14 @@
-//! Frames as radiotap and 802.11 bytes, in a pcap file.
+//! Frames as radiotap and 802.11 bytes, and packets on wires as Ethernet, for Wireshark.
 
+mod file;
 mod ip;
 
 use std::io::{self, Write};
 
-use pcap_file::pcap::{PcapHeader, PcapTsResolution};
-use pcap_file::{DataLink, Endianness};
 use wireless::scenario::Preset;
-use wireless::{Event, Frame, FrameKind, NodeId, Observation, Packet, Simulation, Time, Transmission};
+use wireless::{Event, Frame, FrameKind, NodeId, Observation, Packet, PacketStep, Simulation, Time, Transmission};
 
+use self::file::{File, Interface};
 use super::format::{Filter, Format};
 
 const RADIOTAP_BYTES: u8 = 22;
@@ -25,11 +25,12 @@ pub(super) struct Pcap {
     /// Its frequency and its flag for the band, unless any group names channels.
     band: Option<(u16, u16)>,
     preamble: Time,
+    file: File,
     bytes: Vec<u8>,
 }
 
 impl Format for Pcap {
-    fn begin(&mut self, simulation: &Simulation, mut out: &mut dyn Write) -> io::Result<()> {
+    fn begin(&mut self, simulation: &Simulation, out: &mut dyn Write) -> io::Result<()> {
         let scenario = simulation.scenario().resolved();
         self.preamble = simulation.times().preamble;
         const CCK: u16 = 0x20;
@@ -41,16 +42,12 @@ impl Format for Pcap {
             Preset::Dot11p => (OFDM | HALF_RATE, FIVE_GHZ),
             _ => (CCK, TWO_GHZ),
         };
-        let are_unnamed = scenario.nodes.iter().all(|group| group.channels.is_none());
+        let mut groups = scenario.nodes.iter().chain(scenario.subnets.iter().flat_map(|subnet| &subnet.nodes));
+        let are_unnamed = groups.all(|group| group.channels.as_ref().is_none_or(Vec::is_empty));
         (self.flags, self.band) =
             (flags, are_unnamed.then(|| (scenario.radio.frequency_mhz.unwrap_or_default() as u16, band)));
-        let header = PcapHeader {
-            datalink: DataLink::IEEE802_11_RADIOTAP,
-            ts_resolution: PcapTsResolution::NanoSecond,
-            endianness: Endianness::Little,
-            ..PcapHeader::default()
-        };
-        header.write_to(&mut out).map(drop).map_err(io::Error::other)
+        self.file = File { has_wires: simulation.wires().len() > 0 };
+        self.file.begin(out)
     }
 
     fn write(
@@ -60,17 +57,24 @@ impl Format for Pcap {
         simulation: &Simulation,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let Event::FrameStarted { transmission: air, packet, .. } = &seen.event else { return Ok(()) };
-        if air.frame.kind == FrameKind::Noise || !filter.passes(seen, simulation) {
-            return Ok(());
+        match &seen.event {
+            Event::FrameStarted { transmission: air, packet, .. }
+                if air.frame.kind != FrameKind::Noise && filter.passes(seen, simulation) =>
+            {
+                self.radiotap(air);
+                frame(&air.frame, packet.as_ref(), simulation, &mut self.bytes);
+                debug_assert_eq!(self.bytes.len(), usize::from(air.frame.bytes) + usize::from(RADIOTAP_BYTES));
+                self.file.record(Interface::Air, air.start, &self.bytes, out)
+            }
+            &Event::Packet { node, datagram, step: PacketStep::Wired(next), .. } if filter.passes(seen, simulation) => {
+                self.bytes.clear();
+                // Its type is that which ends the LLC.
+                self.bytes.extend([&address(next)[..], &address(node), &LLC[6..]].concat());
+                ip::write(&Packet::Data(datagram), (node, next), simulation, &mut self.bytes);
+                self.file.record(Interface::Wires, seen.time, &self.bytes, out)
+            }
+            _ => Ok(()),
         }
-        self.radiotap(air);
-        frame(&air.frame, packet.as_ref(), simulation, &mut self.bytes);
-        let (nanos, length) = (air.start.as_nanos(), self.bytes.len() as u32);
-        debug_assert_eq!(length, u32::from(air.frame.bytes) + u32::from(RADIOTAP_BYTES));
-        let head = [(nanos / 1_000_000_000) as u32, (nanos % 1_000_000_000) as u32, length, length];
-        out.write_all(head.map(u32::to_le_bytes).as_flattened())?;
-        out.write_all(&self.bytes)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{FlowTable, HumanCount, Results, flow_table, heading, is_text, totals};
+use super::{FlowTable, HumanCount, Results, flow_table, heading, is_text, totals, wires};
 
 const LEFT: &str = "text-align: left";
 const RIGHT: &str = "text-align: right; white-space: nowrap";
@@ -32,6 +32,10 @@ impl Results {
             @if let Some(caption) = caption { p { (caption) "; " code { "flows" } " has them all:" } }
             @if !self.report.flows.is_empty() { (table(&rows)) }
             @for (number, text) in notes { div { "Flow " (number) ", " (text) } }
+            @if let Some((caption, rows)) = wires::table(&self.report.links) {
+                @if let Some(caption) = caption { p { (caption) "; " code { "links" } " has them all:" } }
+                (table(&rows))
+            }
             p { "Digest " code { (self.report.digest) } }
         } };
         page.into_string()

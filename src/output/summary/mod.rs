@@ -1,6 +1,8 @@
 //! The report as a person reads it.
 
 mod html;
+mod units;
+mod wires;
 
 use std::io::{self, Write};
 
@@ -9,9 +11,10 @@ use serde::Serialize;
 use wireless::scenario::Routing;
 use wireless::{
     Bias, BroadcastReport, BroadcastTotals, ChannelReport, Effort, EnergyReport, Engine, FlowReport, RateReport,
-    Report, RequestReport, Scenario, Simulation, TcpReport,
+    Report, RequestReport, Scenario, Simulation, TcpReport, Totals,
 };
 
+use self::units::{decimal, percent, rate, seconds, shown};
 use crate::output::words::{bias_in_words, counted};
 
 /// With more flows than this, the table shows those that delivered least.
@@ -74,6 +77,11 @@ pub(crate) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     }
     writeln!(out)?;
     flows(&results.report.flows, out)?;
+    if let Some((caption, rows)) = wires::table(&results.report.links) {
+        caption.iter().try_for_each(|caption| writeln!(out, "{caption}; --links has them all:"))?;
+        columns(&rows, out)?;
+        writeln!(out)?;
+    }
     footer(results, out)
 }
 
@@ -81,8 +89,12 @@ fn heading(Results { scenario, report, .. }: &Results, out: &mut impl Write) -> 
     if !scenario.title.is_empty() {
         writeln!(out, "{}", scenario.title.replace(char::is_control, " "))?;
     }
-    let nodes = counted(scenario.nodes.iter().map(|group| u64::from(group.count)).sum(), "node");
-    let routing = if scenario.routing == Routing::None { "no routing" } else { scenario.routing.name() };
+    let nodes = counted(scenario.node_count(), "node");
+    let routing = match &scenario.routing {
+        _ if report.totals.wires.is_some() && report.totals.frames == 0 => "on wires",
+        Routing::None => "no routing",
+        routing => routing.name(),
+    };
     let warmup =
         if scenario.warmup > 0.0 { format!(" (the first {} s are warm-up)", scenario.warmup) } else { String::new() };
     let flows = counted(report.flows.len() as u64, "flow");
@@ -129,6 +141,38 @@ fn totals(
     };
     line("Throughput", rate(packets.throughput_bps) + &earlier)?;
     line("Hops", decimal(packets.mean_hops, 2))?;
+    if totals.wires.is_none() || totals.frames > 0 {
+        air(totals, &mut line)?;
+    }
+    wires::lines(totals).try_for_each(|(label, text)| line(label, text))?;
+    for (priority, packets) in &totals.priorities {
+        let name = priority.name().replace('_', " ");
+        let [mean, p95] = [packets.mean_delay_s, packets.p95_delay_s].map(seconds);
+        let (share, throughput) = (percent(packets.delivery_ratio), rate(packets.throughput_bps));
+        let label = name[..1].to_uppercase() + &name[1..];
+        line(&label, format!("{share} delivered, {throughput}; delay mean {mean}, 95th percentile {p95}"))?;
+    }
+    let starved = match totals.starved_flows {
+        0 => String::new(),
+        count => format!("; {} of them starved", HumanCount(count)),
+    };
+    let (index, active) = (decimal(totals.fairness, 3), counted(totals.active_flows, "active flow"));
+    line("Fairness", format!("{index} (Jain's index of the throughputs of {active}){starved}"))?;
+    if let Some(requests) = &totals.requests {
+        line("Requests", request_figures(requests))?;
+    }
+    if let Some(tcp) = &totals.tcp {
+        line("TCP", tcp_figures(tcp))?;
+    }
+    if let Some(energy) = &totals.energy {
+        let per_bit = shown(energy.j_per_bit, |joules| format!("{:.3} µJ", joules * 1e6));
+        line("Energy", format!("{:.3} J from the batteries, {per_bit} for each bit that arrived", energy.used_j))?;
+        line("Lifetime", lifetime(energy))?;
+    }
+    line("Dropped", HumanCount(packets.dropped.values().sum()).to_string())
+}
+
+fn air(totals: &Totals, mut line: impl FnMut(&str, String) -> io::Result<()>) -> io::Result<()> {
     line(
         "Routing",
         format!(
@@ -156,37 +200,15 @@ fn totals(
         let share = percent(Some(*decoded as f64 / *frames as f64));
         line("", format!("{mbps:>4} Mb/s  {:>9}, {share:>6} decoded", HumanCount(*frames).to_string()))?;
     }
-    for ChannelReport { channel, frames, airtime_s, .. } in &totals.channels {
+    for ChannelReport { channel, frames, airtime_s, .. } in
+        totals.channels.iter().filter(|_| totals.wires.is_none() || totals.channels.len() > 1)
+    {
         line(
             &format!("Channel {channel}"),
             format!("{}, lasting {} in all", counted(*frames, "frame"), seconds(Some(*airtime_s))),
         )?;
     }
-    for (priority, packets) in &totals.priorities {
-        let name = priority.name().replace('_', " ");
-        let [mean, p95] = [packets.mean_delay_s, packets.p95_delay_s].map(seconds);
-        let (share, throughput) = (percent(packets.delivery_ratio), rate(packets.throughput_bps));
-        let label = name[..1].to_uppercase() + &name[1..];
-        line(&label, format!("{share} delivered, {throughput}; delay mean {mean}, 95th percentile {p95}"))?;
-    }
-    let starved = match totals.starved_flows {
-        0 => String::new(),
-        count => format!("; {} of them starved", HumanCount(count)),
-    };
-    let (index, active) = (decimal(totals.fairness, 3), counted(totals.active_flows, "active flow"));
-    line("Fairness", format!("{index} (Jain's index of the throughputs of {active}){starved}"))?;
-    if let Some(requests) = &totals.requests {
-        line("Requests", request_figures(requests))?;
-    }
-    if let Some(tcp) = &totals.tcp {
-        line("TCP", tcp_figures(tcp))?;
-    }
-    if let Some(energy) = &totals.energy {
-        let per_bit = shown(energy.j_per_bit, |joules| format!("{:.3} µJ", joules * 1e6));
-        line("Energy", format!("{:.3} J from the batteries, {per_bit} for each bit that arrived", energy.used_j))?;
-        line("Lifetime", lifetime(energy))?;
-    }
-    line("Dropped", HumanCount(packets.dropped.values().sum()).to_string())
+    Ok(())
 }
 
 /// What is shown of the flows.
@@ -235,12 +257,12 @@ fn flow_table(flows: &[FlowReport]) -> FlowTable {
             number.to_string(),
             from.clone(),
             to.clone(),
-            HumanCount(packets.sent).to_string(),
+            flow.fluid.map_or_else(|| HumanCount(packets.sent).to_string(), |_| "fluid".to_owned()),
             percent(share(flow)),
             seconds(packets.mean_delay_s),
             seconds(packets.median_delay_s),
             seconds(packets.p95_delay_s),
-            rate(packets.throughput_bps),
+            rate(flow.fluid.map_or(packets.throughput_bps, |fluid| fluid.throughput_bps)),
             decimal(packets.mean_hops, 2),
             flow.mean_rate_mbps.map_or("-".to_owned(), |mbps| format!("{mbps:.1} Mb/s")),
             HumanCount(*collisions).to_string(),
@@ -285,7 +307,8 @@ fn columns(rows: &[Vec<String>], out: &mut impl Write) -> io::Result<()> {
 
 /// Of a broadcast flow, that of its receivers in range.
 fn share(flow: &FlowReport) -> Option<f64> {
-    flow.broadcast.as_ref().map_or(flow.packets.delivery_ratio, |broadcast| broadcast.reception_ratio)
+    let unicast = flow.fluid.map_or(flow.packets.delivery_ratio, |fluid| fluid.delivery_ratio);
+    flow.broadcast.as_ref().map_or(unicast, |broadcast| broadcast.reception_ratio)
 }
 
 /// What only some kinds of flow have.
@@ -297,7 +320,9 @@ fn particulars(flow: &FlowReport) -> Option<String> {
         let share = percent(broadcast.reception_ratio);
         format!("Broadcast: {share} of those in range decoded, {receivers} receivers for each packet, mean gap {gap}")
     });
-    tcp.or(requests).or(broadcast)
+    let fluid =
+        flow.fluid.and_then(|it| it.completion_s).map(|it| format!("Fluid TCP: complete in {}", seconds(Some(it))));
+    fluid.or(tcp).or(requests).or(broadcast)
 }
 
 fn reception(broadcast: &BroadcastReport) -> String {
@@ -365,33 +390,4 @@ fn footer(Results { report, performance, .. }: &Results, out: &mut impl Write) -
         writeln!(out, "Lazy engine: {wake_ups}; neighbour cache {hits}, {rebuilds}")?;
     }
     Ok(())
-}
-
-/// An undefined figure is a dash, and never 0.
-fn shown(figure: Option<f64>, format: impl Fn(f64) -> String) -> String {
-    figure.map_or_else(|| "-".to_owned(), format)
-}
-
-fn decimal(figure: Option<f64>, places: usize) -> String {
-    shown(figure, |value| format!("{value:.places$}"))
-}
-
-fn percent(share: Option<f64>) -> String {
-    shown(share, |share| format!("{:.1}%", 100.0 * share))
-}
-
-fn seconds(time: Option<f64>) -> String {
-    shown(time, |time| match time {
-        ..1e-3 => format!("{:.3} ms", time * 1e3),
-        ..1.0 => format!("{:.1} ms", time * 1e3),
-        _ => format!("{time:.2} s"),
-    })
-}
-
-fn rate(bits_per_second: Option<f64>) -> String {
-    shown(bits_per_second, |rate| match rate {
-        ..1e3 => format!("{rate:.1} b/s"),
-        ..1e6 => format!("{:.1} kb/s", rate / 1e3),
-        _ => format!("{:.3} Mb/s", rate / 1e6),
-    })
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use wireless::{Observation, Simulation, Time};
 
 use super::packets::Packets;
-use super::{Distances, NodeTable, Series, keep_series};
+use super::{Distances, Links, NodeTable, Series, keep_series};
 use crate::input::{InputError, Message, suggest};
 use crate::output::format::{Filter, Format};
 
-const NAMES: [&str; 4] = ["nodes", "packets", "series", "distances"];
+const NAMES: [&str; 5] = ["nodes", "links", "packets", "series", "distances"];
 const MEMORY: &str = "memory takes all";
 
 /// A clone goes with a clone of the simulation.
@@ -35,6 +35,7 @@ impl Tables {
                     let (packets, rows) = tables.packets.insert(Default::default());
                     packets.begin(simulation, rows).expect(MEMORY);
                 }
+                "links" => {}
                 "series" => keep_series(simulation, series_step_s)?,
                 "distances" => simulation.keep_distances(None),
                 _ => return Err(Message::unplaced(format!("unknown table `{name}`; {}", suggest(name, &NAMES))).into()),
@@ -69,6 +70,7 @@ impl Tables {
             let (mut format, mut text): (Box<dyn Format>, _) = match (name.as_str(), &self.nodes, &self.packets) {
                 ("nodes", Some(nodes), _) => (Box::new(nodes.clone()), Vec::new()),
                 ("packets", _, Some((packets, rows))) => (Box::new(packets.clone()), rows.clone()),
+                ("links", ..) => (Box::new(Links), Vec::new()),
                 ("series", ..) => (Box::new(Series), Vec::new()),
                 _ => (Box::new(Distances), Vec::new()),
             };

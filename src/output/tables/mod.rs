@@ -1,6 +1,7 @@
-//! The tables of a run, as CSV: by time, node, packet and distance. `docs/tables.md` describes their columns.
+//! The tables of a run, as CSV: by time, node, link, packet and distance. `docs/tables.md` describes their columns.
 
 mod kept;
+mod links;
 mod nodes;
 mod packets;
 
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 use wireless::{NodeId, Simulation, Time};
 
 pub use self::kept::Tables;
+use self::links::Links;
 pub use self::nodes::NodeTable;
 use self::packets::Packets;
 use super::csv;
@@ -31,6 +33,9 @@ pub(crate) struct TableOptions {
     /// Write each node's packets, frames, busy share and energy
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
+    /// Write each wire's load, queue and drops, in each direction
+    #[arg(long, value_name = "FILE")]
+    links: Option<PathBuf>,
     /// Write each packet's times, delay, hops and fate
     #[arg(long, value_name = "FILE")]
     packets: Option<PathBuf>,
@@ -47,10 +52,11 @@ fn metres(text: &str) -> Result<f64, &'static str> {
 }
 
 impl TableOptions {
-    pub(crate) fn requests(&self) -> [Request<'_>; 4] {
+    pub(crate) fn requests(&self) -> [Request<'_>; 5] {
         [
             (&self.series, Box::new(Series)),
             (&self.nodes, Box::<NodeTable>::default()),
+            (&self.links, Box::new(Links)),
             (&self.packets, Box::<Packets>::default()),
             (&self.distances, Box::new(Distances)),
         ]
@@ -63,6 +69,9 @@ impl TableOptions {
         }
         if self.nodes.is_some() {
             simulation.keep_airtime();
+        }
+        if self.links.is_some() && simulation.wires().len() == 0 {
+            return Err(Message::unplaced("--links has a row for each wire, and the scenario has none").into());
         }
         if self.distances.is_some() {
             if simulation.flows().all(|(.., to)| to != NodeId::BROADCAST) {

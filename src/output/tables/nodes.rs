@@ -61,7 +61,7 @@ impl NodeTable {
                 counts.of(node).sent += 1;
                 relays.insert(datagram.id, SmallVec::new());
             }
-            Event::Packet { node, datagram, step: PacketStep::Tunnelled(_), .. } => {
+            Event::Packet { node, datagram, step: PacketStep::Tunnelled(_) | PacketStep::Wired(_), .. } => {
                 forward(node, &datagram, relays, counts)
             }
             Event::Packet { node, datagram, step, .. } if relays.contains_key(&datagram.id) => {

@@ -11,7 +11,7 @@ use crate::backdrop::Backdrop;
 use crate::drawing::{At, Dashes, Form};
 use crate::map::canvas::{Canvas, Sight};
 use crate::map::obstacles::{self, Picked};
-use crate::map::{self, ground, layers, legend, nodes, pointer, protocol};
+use crate::map::{self, ground, layers, legend, nodes, pointer, protocol, wires};
 use crate::scene::Camera;
 use crate::scene::camera::{Bounds, including};
 use crate::theme::{self, Fade};
@@ -43,6 +43,7 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor, backdrop: &Backdrop) {
     let mut board = Board { canvas: Canvas::new(ui, camera, &document.start, &sight), editor, handles: Vec::new() };
     board.ground(backdrop);
     board.obstacles();
+    board.wires();
     board.flows();
     board.paths();
     board.nodes(response.hover_pos());
@@ -120,6 +121,15 @@ impl Board<'_> {
         }
     }
 
+    fn wires(&mut self) {
+        for &(item, from, to) in &self.editor.document.wires {
+            let ([from, to], width) = ([from, to].map(|end| self.canvas.place(end)), self.canvas.sight.radius / 4.0);
+            self.canvas.pen.line(from, to, Stroke::new(width.max(1.0), self.colour(item, self.canvas.palette.wall)));
+            self.add_line(from, to, 5.0, item);
+        }
+        wires::sockets(&self.canvas);
+    }
+
     fn flows(&mut self) {
         let (flows, palette) = (&self.editor.document.flows, self.canvas.palette);
         let (width, strength) = if flows.len() <= 10 { (2.2, 1.0) } else { (1.3, 0.7) };
@@ -136,19 +146,19 @@ impl Board<'_> {
     fn paths(&mut self) {
         let (document, selected, weak) = (&self.editor.document, self.editor.selected, self.canvas.palette.weak);
         for (node, spot) in (0..).map(NodeId).zip(&document.spots).filter(|(_, spot)| spot.member == 0) {
-            let is_chosen =
-                matches!(selected, Some(Item::Group(group) | Item::Waypoint(group, _)) if group == spot.group);
-            let points = waypoints(&document.scenario.nodes[spot.group]).iter().enumerate().take(MOST_WAYPOINTS);
+            let Item::Group(own) = spot.item else { continue };
+            let is_chosen = matches!(selected, Some(Item::Group(group) | Item::Waypoint(group, _)) if group == own);
+            let points = waypoints(&document.scenario.nodes[own]).iter().enumerate().take(MOST_WAYPOINTS);
             let (mut last, mut label) = (self.canvas.place(node), Rect::NOTHING);
             for (index, &(time, x, y)) in points.filter(|_| is_chosen || document.spots.len() <= 20) {
-                let (at, item) = (self.canvas.camera.ground((x, y)), Item::Waypoint(spot.group, index));
+                let (at, item) = (self.canvas.camera.ground((x, y)), Item::Waypoint(own, index));
                 self.canvas.pen.line(std::mem::replace(&mut last, at), at, Stroke::new(1.0, weak));
                 self.canvas.pen.rectangle(at, Vec2::splat(7.0), self.colour(item, weak), Stroke::NONE);
                 let (text, corner) = (format!("{} s", words::figure(time)), at.pos() + Vec2::new(7.0, -4.0));
                 if !label.expand2(Vec2::new(30.0, 14.0)).contains(corner) {
                     label = self.canvas.painter.text(corner, Align2::LEFT_BOTTOM, text, theme::small(), weak);
                 }
-                self.add_grip(at, 8.0, item, Grip::Waypoint(spot.group, index));
+                self.add_grip(at, 8.0, item, Grip::Waypoint(own, index));
             }
         }
     }
@@ -156,19 +166,23 @@ impl Board<'_> {
     fn nodes(&mut self, pointer: Option<Pos2>) {
         let (document, sight) = (&self.editor.document, self.canvas.sight);
         let spot = |node: NodeId| &document.spots[node.index()];
-        let chosen =
-            sight.nodes.iter().copied().find(|node| self.editor.selected == Some(Item::Group(spot(*node).group)));
+        let chosen = sight.nodes.iter().copied().find(|node| self.editor.selected == Some(spot(*node).item));
         layers::ranges(
             &self.canvas,
             sight.nodes.iter().copied().filter(|_| document.spots.len() <= 6 && chosen.is_none()),
             false,
         );
         layers::ranges(&self.canvas, chosen.into_iter(), true);
-        protocol::rogues(&self.canvas, |node| document.scenario.nodes[spot(node).group].behaviour);
+        protocol::rogues(&self.canvas, |node| match spot(node).item {
+            Item::Group(group) => document.scenario.nodes[group].behaviour,
+            _ => document.start.behaviour(node),
+        });
         nodes::stalks(&self.canvas);
         for (node, at) in sight.iter() {
-            let item = Item::Group(spot(node).group);
-            nodes::body(&self.canvas, at, RadioState::Idle, self.colour(item, self.canvas.palette.idle));
+            let item = spot(node).item;
+            if !wires::router(&self.canvas, node, at, self.colour(item, self.canvas.palette.wall)) {
+                nodes::body(&self.canvas, at, RadioState::Idle, self.colour(item, self.canvas.palette.idle));
+            }
             self.add_grip(at, sight.radius.min(10.0) + 4.0, item, Grip::Spot(node.index()));
         }
         nodes::names(&self.canvas, |node| spot(node).name.clone());
@@ -198,10 +212,7 @@ impl Board<'_> {
 }
 
 fn under<'a>(mut handles: impl DoubleEndedIterator<Item = &'a Handle>, pointer: Pos2) -> Option<&'a Handle> {
-    handles.rfind(|Handle { ends: [from, to], reach, .. }| {
-        let share = ((pointer - *from).dot(*to - *from) / from.distance_sq(*to).max(1e-6)).clamp(0.0, 1.0);
-        from.lerp(*to, share).distance(pointer) <= *reach
-    })
+    handles.rfind(|handle| wires::distance(pointer, handle.ends) <= handle.reach)
 }
 
 fn point(ui: &Ui, response: &Response, (camera, handles): (&Camera, &[Handle]), editor: &mut Editor) {

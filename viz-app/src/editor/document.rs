@@ -3,6 +3,8 @@
 use wireless::scenario::{Action, Group, NodeRef, Problem, Routing, Traffic};
 use wireless::{NodeId, Point, Scenario, Simulation};
 
+use super::Item;
+
 const MOST_UNDOS: usize = 200;
 /// The map shows no more nodes than this, so that a slip in a count does not stall the window.
 const MOST_SHOWN: u32 = 20_000;
@@ -10,7 +12,8 @@ const MOST_FLOWS: usize = 500;
 
 /// A node, as the map shows it.
 pub(crate) struct Spot {
-    pub(crate) group: usize,
+    /// Its group, or its network.
+    pub(crate) item: Item,
     pub(crate) member: u32,
     pub(crate) name: String,
     pub(crate) reference: NodeRef,
@@ -30,6 +33,8 @@ pub(crate) struct Document {
     pub(crate) spots: Vec<Spot>,
     /// The flows from one node to another, each with its place in the traffic.
     pub(crate) flows: Vec<(usize, NodeId, NodeId)>,
+    /// Each with its link, or else its network.
+    pub(crate) wires: Vec<(Item, NodeId, NodeId)>,
     undos: Vec<Scenario>,
     redos: Vec<Scenario>,
     /// Edits with this key are one step of the history, as the keystrokes in a field or the moves of a drag are.
@@ -45,6 +50,7 @@ impl Document {
             start: lone_node(),
             spots: Vec::new(),
             flows: Vec::new(),
+            wires: Vec::new(),
             undos: Vec::new(),
             redos: Vec::new(),
             gesture: None,
@@ -53,7 +59,7 @@ impl Document {
         document
     }
 
-    /// Makes a change. Flows and commands follow the nodes that they name, if those are renamed or renumbered.
+    /// Makes a change. Flows, links and commands follow the nodes that they name, if those are renamed or renumbered.
     pub(crate) fn edit(&mut self, gesture: Option<&str>, change: impl FnOnce(&mut Scenario)) {
         let mut changed = self.scenario.clone();
         change(&mut changed);
@@ -61,7 +67,8 @@ impl Document {
             return;
         }
         let old = std::mem::replace(&mut self.scenario, changed);
-        let keeps_references = (&old.traffic, &old.commands) == (&self.scenario.traffic, &self.scenario.commands);
+        let keeps_references = (&old.traffic, &old.commands, &old.links)
+            == (&self.scenario.traffic, &self.scenario.commands, &self.scenario.links);
         let is_regrouped = old.nodes != self.scenario.nodes;
         if gesture.is_none() || gesture != self.gesture.as_deref() {
             self.undos.drain(..(self.undos.len() + 1).saturating_sub(MOST_UNDOS));
@@ -70,6 +77,7 @@ impl Document {
         // A name that is half typed may be another's, so references are traced from before the gesture.
         if let Some(before) = self.undos.last().filter(|_| keeps_references && is_regrouped) {
             (self.scenario.traffic, self.scenario.commands) = (before.traffic.clone(), before.commands.clone());
+            self.scenario.links.clone_from(&before.links);
             retarget(&mut self.scenario, &before.nodes, |group| group);
         }
         self.gesture = gesture.map(str::to_owned);
@@ -89,15 +97,21 @@ impl Document {
         }
     }
 
-    /// The flows and commands that name it go too.
+    /// The flows, links and commands that name it go too.
     pub(crate) fn delete_group(&mut self, doomed: usize) {
         let mut changed = self.scenario.clone();
         let old = changed.nodes.clone();
-        let is_doomed = |reference: &mut NodeRef| resolve(reference, &old).is_some_and(|(group, _)| group == doomed);
-        changed.traffic.retain_mut(|traffic| !flow_ends(traffic.flow_mut()).into_iter().any(is_doomed));
-        changed.commands.retain_mut(|command| !action_ends(&mut command.action).into_iter().any(is_doomed));
+        forget(&mut changed, |reference| resolve(reference, &old).is_some_and(|(group, _)| group == doomed));
         changed.nodes.remove(doomed);
         retarget(&mut changed, &old, |group| group - usize::from(group > doomed));
+        self.replace(changed);
+    }
+
+    /// The same for a network.
+    pub(crate) fn delete_network(&mut self, doomed: usize) {
+        let mut changed = self.scenario.clone();
+        let network = changed.networks.remove(doomed);
+        forget(&mut changed, |reference| is_within(&label(reference), &network.name));
         self.replace(changed);
     }
 
@@ -117,7 +131,7 @@ impl Document {
 
     /// Whether the map leaves out nodes or flows.
     pub(crate) fn is_shown_in_part(&self) -> bool {
-        self.spots.len() >= MOST_SHOWN as usize || self.flows.len() >= MOST_FLOWS
+        self.scenario.node_count() >= MOST_SHOWN.into() || self.flows.len() >= MOST_FLOWS
     }
 
     /// Whether there is something to undo, and to redo.
@@ -136,9 +150,10 @@ impl Document {
     fn nodes_of(&self, reference: &NodeRef) -> impl Iterator<Item = NodeId> {
         let target = resolve(reference, &self.scenario.nodes);
         let name = label(reference);
-        let meant = (0..).map(NodeId).zip(&self.spots).filter(move |(_, spot)| match target {
-            Some((group, member)) => group == spot.group && member.is_none_or(|member| member == spot.member),
-            None => self.scenario.nodes[spot.group].member_of.as_ref() == Some(&name),
+        let meant = (0..).map(NodeId).zip(&self.spots).filter(move |(_, spot)| match (target, spot.item) {
+            (Some((group, member)), item) => item == Item::Group(group) && member.is_none_or(|it| it == spot.member),
+            (None, Item::Group(group)) => self.scenario.nodes[group].member_of.as_ref() == Some(&name),
+            _ => false,
         });
         meant.map(|(node, _)| node)
     }
@@ -182,17 +197,46 @@ impl Document {
         let members: Vec<(usize, u32)> = members.collect();
         let firsts: Vec<u32> = first_numbers(&self.scenario.nodes).collect();
         // Only the scenario itself knows the ends that are drawn at random.
-        let is_whole = self.errors.is_empty() && room > 0 && self.scenario.nodes.iter().all(|group| group.count > 0);
+        let is_whole = self.errors.is_empty()
+            && self.scenario.node_count() < MOST_SHOWN.into()
+            && self.scenario.nodes.iter().all(|group| group.count > 0);
         let whole = is_whole.then(|| Simulation::new(self.scenario.clone()).ok()).flatten();
         let (is_whole, start) = (whole.is_some(), whole.or_else(|| Simulation::new(stand_in).ok()));
         let spot = |start: &Simulation, (node, (group, member)): (NodeId, (usize, u32))| {
             let reference = refer(&self.scenario.nodes[group], firsts[group], Some(member));
-            Spot { group, member, name: label(&reference), reference, at: start.position(node) }
+            Spot { item: Item::Group(group), member, name: label(&reference), reference, at: start.position(node) }
         };
         self.spots =
             start.as_ref().map_or(Vec::new(), |start| start.nodes().zip(members).map(|it| spot(start, it)).collect());
         self.start = start.unwrap_or_else(lone_node);
         self.flows = if is_whole { self.drawn_flows() } else { self.named_flows() };
+        if is_whole {
+            self.spots.extend(self.generated_spots());
+        }
+        self.wires = if is_whole { self.made_wires() } else { self.named_wires() };
+    }
+
+    fn generated_spots(&self) -> Vec<Spot> {
+        let spot = |node: NodeId| {
+            let (name, reference, at) = (self.start.name(node), self.start.reference(node), self.start.position(node));
+            let network = self.scenario.networks.iter().position(|network| is_within(&name, &network.name));
+            // The nodes of a subnet need no names.
+            let item = Item::Network(network.unwrap_or(self.scenario.networks.len() - 1));
+            Spot { item, member: 0, name, reference, at }
+        };
+        self.start.nodes().skip(self.spots.len()).map(spot).collect()
+    }
+
+    fn made_wires(&self) -> Vec<(Item, NodeId, NodeId)> {
+        let owner = |wire, from: NodeId| self.start.wire_entry(wire).map_or(self.spots[from.index()].item, Item::Link);
+        self.start.wires().map(|(wire, from, to)| (owner(wire, from), from, to)).collect()
+    }
+
+    /// The first of each link.
+    fn named_wires(&self) -> Vec<(Item, NodeId, NodeId)> {
+        let end = |end: &Option<NodeRef>| self.nodes_of(end.as_ref()?).next();
+        let links = self.scenario.links.iter().enumerate().take(MOST_FLOWS);
+        links.filter_map(|(index, link)| Some((Item::Link(index), end(&link.from)?, end(&link.to)?))).collect()
     }
 
     fn drawn_flows(&self) -> Vec<(usize, NodeId, NodeId)> {
@@ -269,10 +313,11 @@ fn refer(group: &Group, first: u32, member: Option<u32>) -> NodeRef {
 
 /// Rewrites each reference that no longer means what it did among the `old` groups. `moved` gives a group's new place.
 fn retarget(scenario: &mut Scenario, old: &[Group], moved: impl Fn(usize) -> usize) {
-    let Scenario { nodes, traffic, commands, .. } = scenario;
+    let Scenario { nodes, traffic, commands, links, .. } = scenario;
     let same_names =
         old.len() <= nodes.len() && old.iter().zip(&*nodes).all(|(a, b)| (&a.name, a.count) == (&b.name, b.count));
     let flows = traffic.iter_mut().flat_map(|traffic| flow_ends(traffic.flow_mut()));
+    let flows = flows.chain(links.iter_mut().flat_map(|link| link.from.iter_mut().chain(&mut link.to)));
     for reference in
         flows.chain(commands.iter_mut().flat_map(|command| action_ends(&mut command.action))).filter(|_| !same_names)
     {
@@ -293,6 +338,19 @@ fn retarget(scenario: &mut Scenario, old: &[Group], moved: impl Fn(usize) -> usi
     }
 }
 
+/// Whether a name is a network's own, or that of something in it.
+fn is_within(name: &str, network: &str) -> bool {
+    name.strip_prefix(network).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+/// Removes each flow, link and command with such an end.
+fn forget(scenario: &mut Scenario, is_doomed: impl Fn(&NodeRef) -> bool) {
+    let is_spared = |ends: Vec<&mut NodeRef>| !ends.into_iter().any(|end| is_doomed(end));
+    scenario.traffic.retain_mut(|traffic| is_spared(flow_ends(traffic.flow_mut())));
+    scenario.commands.retain_mut(|command| is_spared(action_ends(&mut command.action)));
+    scenario.links.retain(|link| !link.from.iter().chain(&link.to).any(&is_doomed));
+}
+
 fn flow_ends(flow: &mut wireless::scenario::Flow) -> Vec<&mut NodeRef> {
     flow.from.iter_mut().chain(&mut flow.to).collect()
 }
@@ -301,7 +359,7 @@ fn action_ends(action: &mut Action) -> Vec<&mut NodeRef> {
     match action {
         Action::Move { node, .. } | Action::SwitchOff(node) | Action::SwitchOn(node) => vec![node],
         Action::Tune(tune) => vec![&mut tune.node],
-        Action::Send { from, to, .. } => vec![from, to],
+        Action::Send { from, to, .. } | Action::LinkDown { from, to } | Action::LinkUp { from, to } => vec![from, to],
         Action::StartFlow(traffic) => flow_ends(traffic.flow_mut()),
         _ => Vec::new(),
     }

@@ -26,6 +26,8 @@ pub(crate) enum Item {
     Wall(usize),
     Building(usize),
     Flow(usize),
+    Link(usize),
+    Network(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,7 +60,7 @@ impl Editor {
         let document = Document::new(scenario);
         Self {
             saved: is_saved.then(|| document.scenario.clone()),
-            tool: if document.scenario.nodes.is_empty() { Tool::Node } else { Tool::Select },
+            tool: if document.spots.is_empty() { Tool::Node } else { Tool::Select },
             view: Viewpoint::new(board::extent(&document)),
             document,
             selected: None,
@@ -99,6 +101,8 @@ impl Editor {
             Item::Wall(index) => index >= scenario.walls.len(),
             Item::Building(index) => index >= scenario.buildings.len(),
             Item::Flow(index) => index >= scenario.traffic.len(),
+            Item::Link(index) => index >= scenario.links.len(),
+            Item::Network(index) => index >= scenario.networks.len(),
         });
     }
 
@@ -172,7 +176,9 @@ impl Editor {
                     ("walls", index) => (index.map(Item::Wall), Page::Network),
                     ("buildings", index) => (index.map(Item::Building), Page::Network),
                     ("traffic", index) => (index.map(Item::Flow), Page::Network),
-                    ("commands", _) => (None, Page::Network),
+                    ("links", index) => (index.map(Item::Link), Page::Network),
+                    ("networks", index) => (index.map(Item::Network), Page::Network),
+                    ("commands" | "subnets", _) => (None, Page::Network),
                     ("radio", _) => (None, Page::Radio),
                     ("mac", _) => (None, Page::Mac),
                     ("routing", _) => (None, Page::Routing),

@@ -1,6 +1,6 @@
 //! The tabs beside the editor's map.
 
-use std::mem::take;
+use std::mem::swap;
 use std::sync::LazyLock;
 
 use egui::{RichText, ScrollArea, Ui};
@@ -42,6 +42,17 @@ fn protocols(routing: &Routing) -> Kind {
     Kind::Choice(Shape { name: "", fields })
 }
 
+fn swap_lists(one: &mut Scenario, other: &mut Scenario) {
+    swap(&mut one.walls, &mut other.walls);
+    swap(&mut one.buildings, &mut other.buildings);
+    swap(&mut one.nodes, &mut other.nodes);
+    swap(&mut one.subnets, &mut other.subnets);
+    swap(&mut one.networks, &mut other.networks);
+    swap(&mut one.links, &mut other.links);
+    swap(&mut one.traffic, &mut other.traffic);
+    swap(&mut one.commands, &mut other.commands);
+}
+
 pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.add_space(4.0);
     ui.horizontal_wrapped(|ui| {
@@ -62,15 +73,10 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
     }
     // All but the lists, which may be very long.
     let scenario = &mut editor.document.scenario;
-    let lists_aside = (
-        take(&mut scenario.walls),
-        take(&mut scenario.buildings),
-        take(&mut scenario.nodes),
-        take(&mut scenario.traffic),
-        take(&mut scenario.commands),
-    );
+    let mut aside = Scenario::default();
+    swap_lists(scenario, &mut aside);
     let bare = scenario.clone();
-    (scenario.walls, scenario.buildings, scenario.nodes, scenario.traffic, scenario.commands) = lists_aside;
+    swap_lists(scenario, &mut aside);
     // The basic rate follows the groups' rates.
     let mut usual = bare.clone();
     usual.nodes.extend(
@@ -121,6 +127,16 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
                     scenario.buildings[index] = building
                 });
             }
+            (Page::Network, Some(Item::Link(index))) => {
+                let (link, path) = (json!(editor.document.scenario.links[index]), format!("links.{index}"));
+                edit(ui, editor, &path, part("links").kind.fields(), link, (), |it, link| it.links[index] = link);
+            }
+            (Page::Network, Some(Item::Network(index))) => {
+                let (network, path) = (json!(editor.document.scenario.networks[index]), format!("networks.{index}"));
+                edit(ui, editor, &path, part("networks").kind.fields(), network, (), |scenario, network| {
+                    scenario.networks[index] = network
+                });
+            }
             (Page::Network, Some(Item::Flow(index))) => {
                 let flow = json!(editor.document.scenario.traffic[index]);
                 edit(
@@ -152,10 +168,9 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
                     json!(bare),
                     json!({"battery": Battery::default(), "background": Background::default()}),
                     |scenario, head: Scenario| {
-                        let old = std::mem::replace(scenario, head);
-                        (scenario.walls, scenario.nodes, scenario.traffic) = (old.walls, old.nodes, old.traffic);
-                        (scenario.commands, scenario.routing, scenario.buildings) =
-                            (old.commands, old.routing, old.buildings);
+                        let mut old = std::mem::replace(scenario, head);
+                        swap_lists(scenario, &mut old);
+                        scenario.routing = old.routing;
                     },
                 );
             }
@@ -241,6 +256,12 @@ fn lists(ui: &mut Ui, editor: &mut Editor) {
         format!("{from} → {}", if let Traffic::Broadcast(_) = traffic { "all" } else { &to })
     });
     list(ui, "Flows", Item::Flow, &mut flows);
+    let mut links = scenario
+        .links
+        .iter()
+        .map(|link| [&link.from, &link.to].map(|end| end.as_ref().map_or("?".to_owned(), label)).join(" – "));
+    list(ui, "Wires", Item::Link, &mut links);
+    list(ui, "Networks", Item::Network, &mut scenario.networks.iter().map(|network| network.name.clone()));
     list(ui, "Walls", Item::Wall, &mut (1..scenario.walls.len() + 1).map(|number| format!("wall {number}")));
     list(ui, "Buildings", Item::Building, &mut (1..scenario.buildings.len() + 1).map(|it| format!("building {it}")));
     let (flows, commands) = (scenario.traffic.len(), scenario.commands.len());
@@ -255,7 +276,8 @@ fn lists(ui: &mut Ui, editor: &mut Editor) {
     if commands > 0 && ui.button(format!("Remove {}", words::counted(commands as u64, "timed command"))).clicked() {
         editor.document.edit(None, |scenario| scenario.commands.clear());
     }
-    for problem in editor.document.errors.iter().filter(|problem| problem.path.starts_with("commands")).take(5) {
+    let has_no_form = |path: &str| path.starts_with("commands") || path.starts_with("subnets");
+    for problem in editor.document.errors.iter().filter(|problem| has_no_form(&problem.path)).take(5) {
         ui.label(RichText::new(problem.to_string()).color(Palette::of(ui).collision));
     }
 }

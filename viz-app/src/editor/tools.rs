@@ -1,7 +1,7 @@
 //! What a click or a drag on the editor's map does to the scenario.
 
 use wireless::Point;
-use wireless::scenario::{Building, Flow, Grid, Group, Mobility, Placement, Traffic, Wall};
+use wireless::scenario::{Building, Flow, Grid, Group, Link, Mobility, Network, Placement, Traffic, Wall};
 
 use super::{Editor, Item};
 
@@ -14,16 +14,20 @@ pub(super) enum Tool {
     Node,
     Group,
     Flow,
+    Wire,
+    Network,
     Wall,
     Building,
     Waypoint,
 }
 
-pub(super) const TOOLS: [(Tool, &str, &str); 7] = [
+pub(super) const TOOLS: [(Tool, &str, &str); 9] = [
     (Tool::Select, "Select", "Click something to change it, or drag it."),
     (Tool::Node, "Add node", "Click where a node should stand. Esc ends."),
     (Tool::Group, "Add group", "Click where a grid of nine should start. Its form has other shapes."),
     (Tool::Flow, "Add flow", "Click the source, and then the destination. Esc ends."),
+    (Tool::Wire, "Add wire", "Click one node, and then the other. Esc ends."),
+    (Tool::Network, "Add network", "Click where a wired star should lie. Its form has other kinds."),
     (Tool::Wall, "Add wall", "Click one end of the wall, and then the other. Esc ends."),
     (Tool::Building, "Add building", "Click one corner, and then the opposite one. Its form takes more. Esc ends."),
     (Tool::Waypoint, "Add waypoint", "Click a node, and then each place that it should go to. Esc ends."),
@@ -62,7 +66,7 @@ impl Editor {
                 self.document.edit(None, |scenario| scenario.nodes.push(group));
                 self.select(Some(Item::Group(groups)));
             }
-            (Tool::Wall | Tool::Building, None, ..) | (Tool::Flow, None, Some(_), _) => {
+            (Tool::Wall | Tool::Building, None, ..) | (Tool::Flow | Tool::Wire, None, Some(_), _) => {
                 self.first_click = Some((at, spot))
             }
             (Tool::Wall, Some((from, _)), ..) if from != at => {
@@ -80,8 +84,20 @@ impl Editor {
                 self.document.edit(None, |scenario| scenario.traffic.push(Traffic::Cbr(Flow::between(from, to))));
                 self.select(Some(Item::Flow(flows)));
             }
+            (Tool::Wire, Some((_, Some(from))), Some(to), _) if from != to && from < self.document.spots.len() => {
+                let ([from, to], index) =
+                    ([from, to].map(|it| self.document.spots[it].reference.clone()), scenario.links.len());
+                self.document.edit(None, |scenario| scenario.links.push(Link::between(from, to)));
+                self.select(Some(Item::Link(index)));
+            }
+            (Tool::Network, ..) => {
+                let (mut network, index) = (Network::default(), scenario.networks.len());
+                (network.name, network.at, self.tool) = (self.fresh_name(), place, Tool::Select);
+                self.document.edit(None, |scenario| scenario.networks.push(network));
+                self.select(Some(Item::Network(index)));
+            }
             (Tool::Waypoint, _, _, Some(Item::Group(group) | Item::Waypoint(group, _))) => self.add_waypoint(group, at),
-            (Tool::Waypoint | Tool::Flow, ..) => self.refusal = Some("Click a node.".to_owned()),
+            (Tool::Waypoint | Tool::Flow | Tool::Wire, ..) => self.refusal = Some("Click a node.".to_owned()),
             (Tool::Wall | Tool::Building, ..) => {}
         }
     }
@@ -91,13 +107,14 @@ impl Editor {
         let names = (1_u32..).flat_map(|round| {
             ('A'..='Z').map(move |letter| if round == 1 { letter.to_string() } else { format!("{letter}{round}") })
         });
-        let mut free =
-            names.filter(|name| self.document.scenario.nodes.iter().all(|group| group.name.as_ref() != Some(name)));
-        free.next().unwrap_or_default()
+        let scenario = &self.document.scenario;
+        let taken = || scenario.nodes.iter().flat_map(|it| &it.name).chain(scenario.networks.iter().map(|it| &it.name));
+        names.into_iter().find(|name| taken().all(|other| other != name)).unwrap_or_default()
     }
 
     fn add_waypoint(&mut self, group: usize, at: Point) {
-        let Some(start) = self.document.spots.iter().find(|spot| spot.group == group).map(|spot| spot.at) else {
+        let Some(start) = self.document.spots.iter().find(|spot| spot.item == Item::Group(group)).map(|spot| spot.at)
+        else {
             return;
         };
         self.document.edit(None, |scenario| {
@@ -114,11 +131,11 @@ impl Editor {
 
     pub(super) fn drag(&mut self, grip: Grip, to: Point) {
         let spot = if let Grip::Spot(spot) = grip {
-            self.document.spots.get(spot).map(|spot| (spot.group, spot.at))
+            self.document.spots.get(spot).map(|spot| (spot.item, spot.at))
         } else {
             None
         };
-        let mut is_refused = false;
+        let (mut is_refused, centimetres) = (false, |metres: f64| (metres * 100.0).round() / 100.0);
         self.document.edit(Some("drag"), |scenario| match (grip, spot) {
             (Grip::WallEnd(wall, true), _) => scenario.walls[wall].from = (to.x, to.y),
             (Grip::WallEnd(wall, false), _) => scenario.walls[wall].to = (to.x, to.y),
@@ -128,7 +145,11 @@ impl Editor {
                     points[index] = (points[index].0, to.x, to.y);
                 }
             }
-            (Grip::Spot(_), Some((group, from))) => {
+            (Grip::Spot(_), Some((Item::Network(index), from))) => {
+                let at = &mut scenario.networks[index].at;
+                *at = (centimetres(at.0 + to.x - from.x), centimetres(at.1 + to.y - from.y));
+            }
+            (Grip::Spot(_), Some((Item::Group(group), from))) => {
                 let (area, group) = (scenario.area, &mut scenario.nodes[group]);
                 let anchor = match group.placement {
                     Some(Placement::Ring(_)) => group.at.unwrap_or((area.0 / 2.0, area.1 / 2.0)),
@@ -137,10 +158,9 @@ impl Editor {
                     _ => (from.x, from.y),
                 };
                 group.placement.take_if(|placement| *placement == Placement::Random);
-                let centimetres = |metres: f64| (metres * 100.0).round() / 100.0;
                 group.at = Some((centimetres(anchor.0 + to.x - from.x), centimetres(anchor.1 + to.y - from.y)));
             }
-            (Grip::Spot(_), None) => {}
+            (Grip::Spot(_), _) => {}
         });
         if is_refused {
             self.refusal = Some("This group is placed at random. Give it another placement to move it.".to_owned());
@@ -152,6 +172,8 @@ impl Editor {
             Some(Item::Group(group)) => self.document.delete_group(group),
             Some(Item::Wall(wall)) => self.document.edit(None, |scenario| _ = scenario.walls.remove(wall)),
             Some(Item::Building(index)) => self.document.edit(None, |scenario| _ = scenario.buildings.remove(index)),
+            Some(Item::Link(link)) => self.document.edit(None, |scenario| _ = scenario.links.remove(link)),
+            Some(Item::Network(network)) => self.document.delete_network(network),
             Some(Item::Flow(flow)) => self.document.edit(None, |scenario| _ = scenario.traffic.remove(flow)),
             Some(Item::Waypoint(group, index)) => {
                 self.document.edit(None, |scenario| {

@@ -1,9 +1,9 @@
-//! A node's and a flow's rows of the tables that the command line writes.
+//! A node's, a wire's and a flow's rows of the tables that the command line writes.
 
 use airhop::NodeTable;
 use egui::{Grid, Ui};
 use serde_json::Value;
-use wireless::{FlowId, NodeId, Time};
+use wireless::{FlowId, LinkReport, NodeId, Time};
 
 use super::Page;
 use crate::scene::Selection;
@@ -36,6 +36,7 @@ fn spell(column: &str, value: f64) -> (String, String) {
     let (stem, shown) = match column.rsplit_once('_') {
         Some((stem, "s")) => (stem, words::duration(Time::from_secs_f64(value))),
         Some((stem, "ratio")) => (stem, format!("{}%", words::figure(100.0 * value))),
+        Some((stem, "bps")) if value >= 1e7 => (stem, format!("{} Mb/s", words::figure(value / 1e6))),
         Some((stem, "bps")) => (stem, format!("{} kb/s", words::figure(value / 1e3))),
         Some((stem, "mbps")) => (stem, format!("{} Mb/s", words::figure(value))),
         Some((stem, "j")) => (stem, format!("{} J", words::figure(value))),
@@ -49,7 +50,7 @@ fn spell(column: &str, value: f64) -> (String, String) {
 }
 
 /// What is undefined, and reasons for which nothing was dropped, are left out.
-fn show(ui: &mut Ui, page: &Page, cells: impl IntoIterator<Item = (String, f64)>) {
+fn show(ui: &mut Ui, cells: impl IntoIterator<Item = (String, f64)>) {
     let is_idle = |column: &str, value: f64| value == 0.0 && (column.starts_with("dropped_") || column == "starved");
     Grid::new("figures").num_columns(2).spacing([12.0, 3.0]).min_row_height(16.0).show(ui, |ui| {
         for (column, value) in cells.into_iter().filter(|(column, value)| !value.is_nan() && !is_idle(column, *value)) {
@@ -58,6 +59,9 @@ fn show(ui: &mut Ui, page: &Page, cells: impl IntoIterator<Item = (String, f64)>
             ui.end_row();
         }
     });
+}
+
+pub(super) fn warm_up(ui: &mut Ui, page: &Page) {
     let warmup = page.session.simulation().warmup();
     if warmup > Time::ZERO {
         ui.weak(format!("As in the report, these leave out the warm-up of {}.", words::duration(warmup)));
@@ -65,7 +69,20 @@ fn show(ui: &mut Ui, page: &Page, cells: impl IntoIterator<Item = (String, f64)>
 }
 
 pub(super) fn of_node(ui: &mut Ui, page: &Page, node: NodeId) {
-    show(ui, page, NodeTable::titles().zip(page.session.tally().nodes.row(node, page.session.simulation())));
+    show(ui, NodeTable::titles().zip(page.session.tally().nodes.row(node, page.session.simulation())));
+    warm_up(ui, page);
+}
+
+pub(super) fn of_link(ui: &mut Ui, link: &LinkReport) {
+    let figures = [
+        ("mean_load_ratio", link.load),
+        ("mean_queue", link.mean_queue),
+        ("sent", Some(link.packets as f64)),
+        ("fluid_bps", link.fluid_bps),
+        ("fluid_loss_ratio", link.fluid_loss_ratio),
+    ];
+    let drops = link.dropped.iter().map(|(reason, count)| (format!("dropped_{}", reason.name()), *count as f64));
+    show(ui, figures.into_iter().filter_map(|(column, value)| Some((column.to_owned(), value?))).chain(drops));
 }
 
 fn flatten(column: &str, value: &Value, cells: &mut Vec<(String, f64)>) {
@@ -106,5 +123,7 @@ pub(super) fn of_flow(ui: &mut Ui, page: &mut Page, flow: FlowId) {
         text.find(&format!("\"{column}\":")).or_else(|| text.find(&format!("\"{}\":{{", column.split('_').next()?)))
     };
     cells.sort_by_cached_key(|(column, _)| place(column));
-    show(ui, page, cells);
+    cells.retain(|(column, _)| report.fluid.is_none() || column.starts_with("fluid"));
+    show(ui, cells);
+    warm_up(ui, page);
 }

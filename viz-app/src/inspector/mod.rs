@@ -1,4 +1,4 @@
-//! The inspector: all about the selected node, frame, packet or flow, or else about the run.
+//! The inspector: all about the selected node, wire, frame, packet or flow, or else about the run.
 
 mod fate;
 mod figures;
@@ -6,6 +6,7 @@ mod frame;
 mod node;
 mod overview;
 mod packet;
+mod wire;
 
 use egui::{Grid, RichText, Ui};
 use wireless::{Datagram, FlowId, NodeId, Point, Role, Transport};
@@ -44,6 +45,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         }
         Selection::Node(node) => node::actions(ui, scene, node),
         Selection::Frame(air) => frame::actions(ui, scene, &air),
+        Selection::Wire(wire) => wire::actions(ui, scene, wire),
         Selection::Nothing | Selection::Packet(_) | Selection::Flow(_) => {}
     }
     let mut page = Page { session: &scene.session, is_guided: scene.guide.is_some(), chosen: None };
@@ -52,6 +54,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         Selection::Node(node) => node::show(ui, &mut page, node),
         Selection::Frame(air) => frame::show(ui, &mut page, &air),
         Selection::Packet(datagram) => packet::show(ui, &mut page, &datagram),
+        Selection::Wire(wire) => wire::show(ui, &mut page, wire),
         Selection::Flow(flow) => figures::of_flow(ui, &mut page, flow),
     }
     if let Some(chosen) = page.chosen {

@@ -5,7 +5,7 @@ use wireless::inspect::{Cell, MacState, RadioState, Status, Table, TcpPhase, Tcp
 use wireless::scenario::{Action, Routing};
 use wireless::{NodeId, Time};
 
-use super::{Page, facts, figures, section};
+use super::{Page, facts, figures, section, wire};
 use crate::controls::Control;
 use crate::map::glyph::state_name;
 use crate::scene::Scene;
@@ -49,7 +49,7 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
         _ => {}
     }
     // A lesson leaves little room, and what it tells of is then the table.
-    let is_table_first = page.is_guided && session.scenario.routing != Routing::None;
+    let is_table_first = page.is_guided && session.scenario.routing != Routing::None && !channels.is_empty();
     if is_table_first {
         routing(ui, page, node);
     }
@@ -67,7 +67,13 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
         Some(peer) => ("Misbehaves as", format!("a wormhole to {}", words::node(simulation, peer))),
         None => ("Misbehaves as", format!("a {}", words::rogue(behaviour))),
     });
+    let gateway =
+        simulation.gateway(node).map(|it| if it == node { "it is one".to_owned() } else { simulation.name(it) });
+    rows.extend(gateway.filter(|_| !channels.is_empty()).map(|text| ("Gateway", text)));
     facts(ui, "node", rogue.into_iter().chain(rows).chain(battery.map(|text| ("Battery", text))));
+    if simulation.wires_at(node).len() > 0 {
+        section(ui, "Wires", true, |ui| wire::of_node(ui, page, node));
+    }
     for &channel in channels {
         let (rates, are_several) = (simulation.rate_table(node, channel), channels.len() > 1);
         let on = if are_several { format!(" on channel {channel}") } else { String::new() };
@@ -84,7 +90,19 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
             section(ui, &format!("TCP to {}, flow {}", simulation.name(to), flow.0), true, |ui| tcp(ui, &status));
         }
     }
-    if !is_table_first {
+    if !channels.is_empty() {
+        on_the_air(ui, page, node, !is_table_first);
+    }
+    let own = || simulation.flows().filter(|(_, from, to)| [*from, *to].contains(&node));
+    if own().next().is_some() {
+        section(ui, "Its flows", true, |ui| page.flow_list(ui, own()));
+    }
+    section(ui, "Figures", true, |ui| figures::of_node(ui, page, node));
+}
+
+fn on_the_air(ui: &mut Ui, page: &mut Page, node: NodeId, has_table: bool) {
+    let (session, simulation) = (page.session, page.session.simulation());
+    if has_table {
         routing(ui, page, node);
     }
     section(ui, "Neighbours", simulation.nodes().len() <= 20, |ui| neighbours(ui, page, node));
@@ -95,11 +113,6 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
             session.recording.frames.newest_first().map(|(_, sent)| sent).filter(|sent| sent.involves(node)).take(12),
         );
     });
-    let own = || simulation.flows().filter(|(_, from, to)| [*from, *to].contains(&node));
-    if own().next().is_some() {
-        section(ui, "Its flows", true, |ui| page.flow_list(ui, own()));
-    }
-    section(ui, "Figures", true, |ui| figures::of_node(ui, page, node));
 }
 
 fn radio(status: Status) -> [(&'static str, String); 6] {

@@ -38,6 +38,12 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page) {
     if let ((frames @ 1.., sum), true) = (session.tally().rates, simulation.rates_differ()) {
         rows.push(("Mean data rate", format!("{} Mb/s", words::figure(sum / frames as f64))));
     }
+    if simulation.wires().len() > 0 {
+        rows.insert(1, ("", words::counted(simulation.wires().len() as u64, "wire")));
+    }
+    if simulation.flows().any(|(flow, ..)| simulation.flow_plan(flow).traffic.flow().fluid.is_some()) {
+        rows.push(("Fluid", "some flows are an approximation, with no packets".to_owned()));
+    }
     if session.tally().deaths > 0 {
         rows.push(("Batteries", format!("{} empty", count(session.tally().deaths))));
     }

@@ -90,6 +90,10 @@ fn steps(session: &Session, packet: &Datagram) -> Vec<Line> {
                 let ends = words::ends(session.simulation(), node, Some(peer));
                 (format!("Hop {}: {ends}, through a wormhole's tunnel", u16::from(datagram.hops) + 1), Kind::Hop)
             }
+            PacketStep::Wired(next) => {
+                let ends = words::ends(session.simulation(), node, Some(next));
+                (format!("Hop {}: {ends}, by wire", u16::from(datagram.hops) + 1), Kind::Hop)
+            }
             PacketStep::Jammed(jammer) => {
                 is_jammed = true;
                 (

@@ -85,7 +85,7 @@ pub(crate) fn ranges(canvas: &Canvas, nodes: impl Iterator<Item = NodeId>, is_la
     let palette = canvas.palette;
     let stroke = Stroke::new(1.0, palette.weak.faded(palette, if is_labelled { 0.9 } else { 0.4 }));
     let fill = if is_labelled { palette.idle.faded(palette, 0.06) } else { Color32::TRANSPARENT };
-    for (place, node) in nodes.enumerate() {
+    for (place, node) in nodes.filter(|node| !canvas.simulation.channels(*node).is_empty()).enumerate() {
         let ranges = canvas.simulation.ranges(node);
         let is_wider = ranges.sense > ranges.receive * 1.01;
         canvas.circle(canvas.around(node, ranges.receive), fill, stroke);

@@ -4,14 +4,14 @@ use egui::{Align2, Sense, Stroke, Ui, Vec2, vec2};
 use wireless::inspect::RadioState;
 
 use super::canvas::Canvas;
-use super::{glyph, ground};
+use super::{glyph, ground, wires};
 use crate::drawing::{At, Pen};
 use crate::session::recording::Class;
 use crate::theme::{self, Palette};
 use crate::words;
 
 /// Its panel must have no fill. `is_from_afar` if the map shows a large field's activity.
-pub(crate) fn show(ui: &mut Ui, is_from_afar: bool) {
+pub(crate) fn show(ui: &mut Ui, is_from_afar: bool, has_wires: bool) {
     let (palette, pen) = (Palette::of(ui), Pen::new(ui.clip_rect()));
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(9.0, 2.0);
@@ -54,6 +54,13 @@ pub(crate) fn show(ui: &mut Ui, is_from_afar: bool) {
         entry(ui, &pen, "backoff", "The idle slots that it must still count before it sends.", |pen, at| {
             glyph::countdown(pen, at, 6.5, 0.7, Stroke::new(2.0, palette.text), true);
         });
+        if has_wires {
+            let help = "A wire's load in that direction: green when low, and red when full. The bar is its queue.";
+            entry(ui, &pen, "wire", help, |pen, at| {
+                pen.line(at - Vec2::X * 8.0, at, Stroke::new(2.0, wires::colour(palette, 0.0)));
+                pen.arrow(at, at + Vec2::X * 9.0, 0.0, Stroke::new(2.5, wires::colour(palette, 1.0)));
+            });
+        }
         for (class, name, help) in [
             (Class::Rts, "RTS", "Request to send: it asks for the medium."),
             (Class::Cts, "CTS", "Clear to send: it grants the medium, and silences the receiver's neighbours."),

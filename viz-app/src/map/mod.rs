@@ -12,6 +12,7 @@ pub(crate) mod obstacles;
 pub(crate) mod pairs;
 pub(crate) mod pointer;
 pub(crate) mod protocol;
+pub(crate) mod wires;
 
 use egui::{Color32, Painter, Pos2, Rect, Sense, Stroke, Ui, Vec2};
 use wireless::inspect::RadioState;
@@ -81,9 +82,10 @@ fn show_side(ui: &mut Ui, scene: &mut Scene, backdrop: &Backdrop, outline: Rect,
 
     let mut links = std::mem::take(&mut scene.map.links[scene.active]);
     let canvas = Canvas::new(ui, camera, scene.session.simulation(), &sight);
-    let targets = draw(&canvas, scene, backdrop, (&states, &mut links), is_active);
+    let pointer = response.hover_pos().or(response.interact_pointer_pos());
+    let targets = draw(&canvas, scene, backdrop, (&states, &mut links), is_active, pointer);
     legend::scale(&canvas);
-    advise(&canvas, scene, response.hover_pos().or(response.interact_pointer_pos()));
+    advise(&canvas, scene, pointer);
     canvas.finish();
     scene.map.links[scene.active] = links;
     if is_active || scene.map.dragged.is_none() {
@@ -98,7 +100,7 @@ pub(crate) fn miniature(ui: &Ui, scene: &mut Scene, outline: Rect) {
     let (sight, states) = look(&camera, &mut scene.session);
     let mut links = std::mem::take(&mut scene.map.links[0]);
     let canvas = Canvas { is_miniature: true, ..Canvas::new(ui, camera, scene.session.simulation(), &sight) };
-    draw(&canvas, scene, &Backdrop::default(), (&states, &mut links), true);
+    draw(&canvas, scene, &Backdrop::default(), (&states, &mut links), true, None);
     canvas.finish();
     scene.map.links[0] = links;
 }
@@ -117,6 +119,7 @@ fn draw(
     backdrop: &Backdrop,
     (states, links): (&[(RadioState, f32)], &mut LinkCache),
     is_active: bool,
+    pointer: Option<Pos2>,
 ) -> air::Targets {
     let (session, simulation, palette) = (&scene.session, canvas.simulation, canvas.palette);
     let afar = session.terrain.as_ref().filter(|_| canvas.sight.is_from_afar());
@@ -126,6 +129,8 @@ fn draw(
         ground::outline(canvas, simulation.bounds(), Stroke::new(1.0, palette.faint));
     }
     lay(canvas, scene, links);
+    let wire = if let Selection::Wire(wire) = scene.selection { Some(wire) } else { None };
+    let mut targets = wires::draw(canvas, wire, !session.playback.is_blurred(), pointer);
 
     let selected = match scene.selection {
         Selection::Frame(air) if is_active => Some(air),
@@ -149,7 +154,6 @@ fn draw(
     }
     protocol::rogues(canvas, |node| simulation.behaviour(node));
     nodes::draw(canvas, session, states, &scene.map.layers);
-    let mut targets = air::Targets::new();
     air::marks(canvas, session, &mut targets);
     air::tags(canvas, &frames, selected, &mut targets);
     if let Some(air) = selected.filter(|_| canvas.sight.is_packed()) {

@@ -7,8 +7,8 @@ use wireless::inspect::{MacState, RadioState, Status};
 use wireless::{NodeId, Time};
 
 use super::canvas::{Canvas, Sight};
-use super::glyph;
 use super::layers::Layer;
+use super::{glyph, wires};
 use crate::drawing::{At, Form};
 use crate::session::Session;
 use crate::theme::Fade;
@@ -72,6 +72,9 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, states: &[(RadioState, f3
     let mut captions = Vec::new();
     stalks(canvas);
     for ((node, at), &(state, strength)) in canvas.sight.iter().zip(states) {
+        if wires::router(canvas, node, at, if state == RadioState::Off { palette.faint } else { palette.wall }) {
+            continue;
+        }
         let status = (shows_sleep || shows_queues || counts_down).then(|| simulation.status(node));
         let is_dimmed = shows_sleep && status.is_some_and(|status| status.mac == MacState::Idle);
         body(

@@ -26,7 +26,7 @@ struct Card {
 
 /// The built-in scenarios, without the fields that are too large to be worth watching.
 pub(crate) fn watchable() -> impl Iterator<Item = &'static Builtin> {
-    builtins().iter().filter(|builtin| builtin.scenario().nodes.iter().all(|group| group.count <= 10_000))
+    builtins().iter().filter(|builtin| builtin.scenario().node_count() <= 10_000)
 }
 
 /// A lesson at the first step that waits for a frame, after the one that sets the scene. Any other scenario once it is busy.

@@ -31,7 +31,9 @@ pub(crate) struct MapView {
 impl MapView {
     pub(crate) fn new(simulation: &Simulation, routing: &Routing) -> Self {
         let mut layers = BTreeSet::from([Layer::Walls]);
-        layers.extend((*routing != Routing::None).then_some(Layer::Routes));
+        // Many routes would hide the loads of the wires that they share.
+        let is_crowded = simulation.wires().len() > 0 && simulation.flows().len() > 10;
+        layers.extend((*routing != Routing::None && !is_crowded).then_some(Layer::Routes));
         let count = simulation.nodes().len();
         layers.extend((count <= 4).then_some(Layer::Ranges));
         // A protocol that never rests would keep the map full of floods.

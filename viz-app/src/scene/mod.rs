@@ -9,6 +9,7 @@ mod timeline;
 mod viewpoint;
 
 use wireless::inspect::RadioState;
+use wireless::inspect::WireId;
 use wireless::scenario::{Action, Flow, Traffic};
 use wireless::{Datagram, FlowId, NodeId, Simulation, Transmission};
 
@@ -30,6 +31,7 @@ pub(crate) enum Selection {
     Frame(Transmission),
     Packet(Datagram),
     Flow(FlowId),
+    Wire(WireId),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -101,7 +103,7 @@ impl Scene {
         match selection {
             Selection::Nothing => self.focus = None,
             Selection::Node(node) => self.focus = Some(node),
-            Selection::Flow(_) => {}
+            Selection::Flow(_) | Selection::Wire(_) => {}
             Selection::Frame(_) | Selection::Packet(_) => self.session.playback.playing = false,
         }
     }

@@ -26,10 +26,13 @@ impl Timeline {
             .filter(|end| *end != NodeId::BROADCAST);
         let mut lanes: Vec<NodeId> =
             if simulation.nodes().len() <= 6 { simulation.nodes().collect() } else { ends.collect() };
+        let is_only_wired = |node: NodeId| simulation.channels(node).is_empty() && simulation.wires_at(node).len() > 0;
+        lanes.retain(|node| !is_only_wired(*node));
+        let is_open = !lanes.is_empty() || !simulation.nodes().all(is_only_wired);
         lanes.sort_unstable();
         lanes.dedup();
         let room_for = if (7..=20).contains(&simulation.nodes().len()) { 4 } else { 3 };
-        Self { is_open: true, lanes, room_for, span: 0.012, panned: None }
+        Self { is_open, lanes, room_for, span: 0.012, panned: None }
     }
 
     pub(crate) fn toggle_lane(&mut self, node: NodeId) {

@@ -49,8 +49,10 @@ pub(crate) struct Playback {
 impl Playback {
     /// A few nodes with no routing are there for their frames, so they start in slow motion.
     pub(crate) fn new(scenario: &Scenario) -> Self {
-        let is_about_frames =
-            scenario.routing == Routing::None && scenario.nodes.iter().map(|group| group.count).sum::<u32>() <= 20;
+        let is_about_frames = scenario.routing == Routing::None
+            && scenario.node_count() <= 20
+            && scenario.links.is_empty()
+            && scenario.networks.is_empty();
         let wanted = if is_about_frames { 1.0 / 300.0 } else { 1.0 };
         let speed = SPEEDS.iter().position(|speed| *speed == wanted).unwrap_or_default();
         Self {

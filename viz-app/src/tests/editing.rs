@@ -24,11 +24,11 @@ impl Window {
         self.0.state().editor.as_ref().unwrap().view.camera.unwrap().ground((x, y)).pos()
     }
 
-    fn click_at(&mut self, x: f64, y: f64) {
+    pub(super) fn click_at(&mut self, x: f64, y: f64) {
         self.drag(self.spot(x, y), self.spot(x, y));
     }
 
-    fn type_in(&mut self, label: &str, text: &str) {
+    pub(super) fn type_in(&mut self, label: &str, text: &str) {
         self.0.get_all_by_role_and_label(egui::accesskit::Role::TextInput, label).next().unwrap().focus();
         self.settle();
         self.command(Key::A);
@@ -107,7 +107,7 @@ fn every_built_in_scenario_survives_the_editor_and_all_its_forms() {
         let (mut window, path) = (Window::editing(Inputs::of(builtin.name)), folder.path().join(builtin.name));
         let start = window.0.state().editor.as_ref().unwrap().document.spots[0].at;
         window.click_at(start.x, start.y);
-        window.shows(&["Mobility"]);
+        window.shows(&[if window.draft().nodes.is_empty() { "Kind" } else { "Mobility" }]);
         window.click("All nodes");
         if !window.draft().traffic.is_empty() {
             window.click(" → ");

@@ -8,6 +8,7 @@ mod studies;
 mod teaching;
 mod views;
 mod watching;
+mod wires;
 
 use airhop::Inputs;
 use egui::{Key, Pos2, vec2};

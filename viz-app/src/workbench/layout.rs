@@ -53,7 +53,8 @@ pub(super) fn lay_out(
         panel.size_range(90.0..=(room.y * 0.7).max(90.0)).show(ui, |ui| timeline::show(ui, scene));
     }
     let unfilled = Frame::side_top_panel(ui.style()).fill(Color32::TRANSPARENT);
-    Panel::bottom("legend").frame(unfilled).show(ui, |ui| map::legend::show(ui, scene.map.is_from_afar));
+    let has_wires = scene.session.simulation().wires().len() > 0;
+    Panel::bottom("legend").frame(unfilled).show(ui, |ui| map::legend::show(ui, scene.map.is_from_afar, has_wires));
     CentralPanel::no_frame().show(ui, |ui| {
         map::show(ui, scene, backdrop);
         if looks.is_sidebar_folded {

@@ -19,6 +19,8 @@ pub(super) enum Due {
     Presence,
     /// The subject is a place in the list of commands.
     Command,
+    /// The gateways learn who is near them.
+    Census,
     /// The subject is a node.
     Battery,
     /// The subject is a jammer, and the tag is a `Cue`.
@@ -31,6 +33,10 @@ pub(super) enum Due {
     RoutingTimer,
     /// The subject is the node that has sent something through its tunnel.
     Tunnel,
+    /// A fluid's. The tag says what for, and the subject is a pool or a flow.
+    Fluid,
+    /// A packet arrives. The subject is a port, and the tag is its slot.
+    Wire,
     /// The subject is a flow.
     Packet,
     /// The subject is a flow, and the tag is an `End`.
@@ -40,19 +46,22 @@ pub(super) enum Due {
 impl Due {
     #[inline]
     pub(super) fn of(event: EventKey) -> Self {
-        const ALL: [Due; 14] = [
+        const ALL: [Due; 17] = [
             Due::Offer,
             Due::Reading,
             Due::Start,
             Due::Jump,
             Due::Presence,
             Due::Command,
+            Due::Census,
             Due::Battery,
             Due::Jam,
             Due::FrameEnd,
             Due::MacTimer,
             Due::RoutingTimer,
             Due::Tunnel,
+            Due::Fluid,
+            Due::Wire,
             Due::Packet,
             Due::TcpTimer,
         ];

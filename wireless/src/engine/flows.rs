@@ -15,12 +15,14 @@ pub(super) struct Flows {
     places: Option<LookupMap<FlowId, usize>>,
     end: Time,
     /// What a drawn size is cut to.
-    most_payload: u16,
+    pub(super) most_payload: u16,
+    /// What a TCP sender has just asked for. It is empty between events.
+    outgoing: Vec<Outgoing>,
 }
 
 impl Flows {
     pub(super) fn new(end: Time, most_payload: u16) -> Self {
-        Self { sources: Vec::new(), places: None, end, most_payload }
+        Self { sources: Vec::new(), places: None, end, most_payload, outgoing: Vec::new() }
     }
 
     #[inline]
@@ -35,7 +37,7 @@ impl Flows {
     }
 
     #[inline]
-    fn get_mut(&mut self, flow: FlowId) -> &mut Source {
+    pub(super) fn get_mut(&mut self, flow: FlowId) -> &mut Source {
         let place = self.place(flow).expect("the flow has an end here");
         &mut self.sources[place]
     }
@@ -166,8 +168,9 @@ impl Applications<'_> {
 
     /// Gives a TCP sender an input, and sends what it asks.
     fn with_sender(&mut self, flow: FlowId, input: impl FnOnce(&mut Sender, &mut Vec<Outgoing>)) {
+        let mut out = std::mem::take(&mut self.flows.outgoing);
         let connection = self.flows.get_mut(flow).connection.as_mut().expect("the flow is TCP");
-        let (Connection { sender, unacknowledged, observed, .. }, mut out) = (&mut **connection, Vec::new());
+        let Connection { sender, unacknowledged, observed, .. } = &mut **connection;
         input(sender, &mut out);
         let is_acknowledged =
             |kept: &mut Datagram| matches!(kept.transport, Transport::Segment(start) if start < sender.acknowledged);
@@ -178,7 +181,7 @@ impl Applications<'_> {
         if std::mem::replace(observed, (congestion_window, threshold)) != *observed {
             self.observe(Event::Window { flow, congestion_window, threshold });
         }
-        for outgoing in out {
+        for outgoing in out.drain(..) {
             match outgoing {
                 Outgoing::Syn => self.send_control(flow, Transport::Syn),
                 Outgoing::Segment { number, start, bytes, is_new: true } => {
@@ -197,6 +200,7 @@ impl Applications<'_> {
                 }
             }
         }
+        self.flows.outgoing = out;
         self.set_tcp_timer(flow, End::Sender);
     }
 
@@ -223,11 +227,11 @@ impl Applications<'_> {
 
     fn make(&mut self, id: PacketId, payload_bytes: u16, transport: Transport) -> Datagram {
         let (flow, created) = (self.flows.get(id.flow), self.log.now);
-        let is_forward = id.role == Role::Data || transport == Transport::Syn;
-        let (source, destination) = if is_forward { (flow.from, flow.to) } else { (flow.to, flow.from) };
-        let priority = flow.traffic.flow().priority;
+        let (source, destination, priority) = (flow.from, flow.to, flow.traffic.flow().priority);
         self.ledger.open(id, self.log);
-        Datagram { id, source, destination, created, payload_bytes, hops: 0, transport, priority, came_on: 0 }
+        let made =
+            Datagram { id, source, destination, created, payload_bytes, hops: 0, transport, priority, came_on: 0 };
+        if made.is_forward() { made } else { Datagram { source: destination, destination: source, ..made } }
     }
 
     fn originate(&mut self, datagram: Datagram, step: PacketStep) {

@@ -1,8 +1,10 @@
-//! What drives the models. A [`Region`] owns some nodes' [stacks](stack), their [flows], their part of the [air], and
+//! What drives the models. A [`Region`] owns some nodes' [stacks](stack), their [flows], their part of the [air] and of the [backhaul], and
 //! their events; it tells the [ledger]. One thread runs one region, and [threads] run several.
 
 mod agenda;
 mod air;
+mod backhaul;
+mod directory;
 mod flows;
 pub(crate) mod ledger;
 mod region;
@@ -10,6 +12,7 @@ mod script;
 mod stack;
 mod threads;
 
+pub(crate) use self::backhaul::Backhaul;
 pub(crate) use self::region::Region;
 pub(crate) use self::script::Script;
 pub(crate) use self::stack::Interface;

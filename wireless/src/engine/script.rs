@@ -6,18 +6,17 @@ use std::sync::Arc;
 use sim_core::Time;
 
 use crate::models::traffic::Source;
-use crate::scenario::{Command, Invalid, Names, NodeRef, Scenario, planner};
+use crate::scenario::{Command, Flat, Invalid, NodeRef, planner};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Script {
-    pub(crate) scenario: Arc<Scenario>,
-    pub(crate) names: Arc<Names>,
+    pub(crate) scenario: Arc<Flat<'static>>,
     pub(crate) added: Vec<Command>,
 }
 
 impl Script {
-    pub(crate) fn new(scenario: Scenario) -> Self {
-        Self { names: Arc::new(Names::new(&scenario.nodes)), scenario: Arc::new(scenario), added: Vec::new() }
+    pub(crate) fn new(scenario: Flat<'static>) -> Self {
+        Self { scenario: Arc::new(scenario), added: Vec::new() }
     }
 
     pub(crate) fn commands(&self) -> impl Iterator<Item = &Command> {
@@ -29,12 +28,12 @@ impl Script {
     }
 
     pub(super) fn nodes(&self, reference: &NodeRef) -> Range<u32> {
-        self.names.find(reference).expect("commands are checked")
+        self.scenario.names.find(reference).expect("commands are checked")
     }
 
     /// The scenario's flows, and then those of its commands.
     pub(super) fn flows(&self) -> Result<Vec<Source>, Invalid> {
-        let (planner, mut sources) = (planner(&self.scenario, &self.names), Vec::new());
+        let (planner, mut sources) = (planner(&self.scenario), Vec::new());
         for (path, traffic, at) in self.scenario.entries() {
             let planned = planner.plan(&traffic, at, sources.len() as u32);
             sources.extend(planned.map_err(|message| Invalid::at(path, message))?);
@@ -44,8 +43,7 @@ impl Script {
 
     /// Those of a command that is being added. `first` is the number of the first.
     pub(super) fn flows_of(&self, command: &Command, first: u32) -> Result<Vec<Source>, Invalid> {
-        let plan =
-            |traffic| planner(&self.scenario, &self.names).plan(&traffic, Time::from_secs_f64(command.at), first);
+        let plan = |traffic| planner(&self.scenario).plan(&traffic, Time::from_secs_f64(command.at), first);
         let planned = command.check_stop(first as usize).and_then(|()| command.traffic().map_or(Ok(Vec::new()), plan));
         planned.map_err(|message| Invalid::at("action".into(), message))
     }

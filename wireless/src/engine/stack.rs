@@ -7,11 +7,12 @@ use thin_vec::ThinVec;
 
 use super::agenda::{Agenda, Due};
 use super::air::{Air, Whole};
+use super::backhaul::Backhaul;
 use super::ledger::{Event, Log, PacketStep};
 use crate::models::mac::{self, Access, Contention, Rates, Sense, Timing};
 use crate::models::medium::{Engine, World};
 use crate::models::radio::Physics;
-use crate::models::routing::interface::{Conduct, Fate, Maker, Note, Question, Surroundings};
+use crate::models::routing::interface::{Conduct, Fate, Maker, Networks, Note, Question, Surroundings};
 use crate::models::routing::{Packet, Router, Site};
 use crate::values::{Datagram, Ear, Held, Hop, InterfaceId, NodeId, PacketId, Point, Purpose};
 
@@ -126,6 +127,7 @@ pub(super) struct Post<'a> {
     interfaces: &'a mut Interfaces,
     world: &'a World,
     whole: Option<&'a mut Whole>,
+    backhaul: &'a mut Option<Box<Backhaul>>,
     log: &'a mut Log,
     actions: &'a mut Vec<Action>,
 }
@@ -140,12 +142,15 @@ impl Stack {
     pub(super) fn route(
         &mut self,
         node: NodeId,
-        (air, log, agenda): (&mut Air, &mut Log, &mut Agenda),
+        (air, backhaul, log, agenda): (&mut Air, &mut Option<Box<Backhaul>>, &mut Log, &mut Agenda),
         actions: &mut Vec<Action>,
         input: impl FnOnce(&mut Router, &mut Post),
     ) {
         let (world, whole) = air.for_routing();
-        input(&mut self.router, &mut Post { node, interfaces: &mut self.interfaces, world, whole, log, actions });
+        input(
+            &mut self.router,
+            &mut Post { node, interfaces: &mut self.interfaces, world, whole, backhaul, log, actions },
+        );
         agenda.set_timer(&mut self.routing_timer, self.router.deadline(), Due::RoutingTimer, node.0);
     }
 }
@@ -197,6 +202,14 @@ impl Surroundings for Post<'_> {
 
     fn queued(&self) -> usize {
         self.interfaces.iter().map(|radio| radio.mac.packets().count()).sum()
+    }
+
+    fn leads_to(&mut self, destination: NodeId) -> bool {
+        self.backhaul.as_mut().is_some_and(|backhaul| backhaul.leads_to(self.node, destination))
+    }
+
+    fn networks(&self, destination: NodeId) -> Option<Networks> {
+        self.backhaul.as_ref().map(|backhaul| backhaul.networks(self.node, destination))
     }
 
     fn whole(&mut self, ask: Question) {

@@ -75,6 +75,20 @@ choice! {
         StopFlow(u32 = 0);
         /// The node's power, rate or contention window changes.
         Tune(Tune = Tune::of(0));
+        /// Every wire between two nodes or groups fails, and loses what it holds. Wired routes change at once.
+        LinkDown {
+            /// One end.
+            from: NodeRef;
+            /// The other.
+            to: NodeRef;
+        };
+        /// They work again.
+        LinkUp {
+            /// One end.
+            from: NodeRef;
+            /// The other.
+            to: NodeRef;
+        };
     }
 }
 

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use sim_core::{Stream, Time};
 
-use super::{Names, Scenario};
+use super::{Flat, Names};
 use crate::models::mobility::{ALWAYS, Roster, Span};
 use crate::models::traffic::Source;
+use crate::models::wires::Wiring;
 use crate::scenario::{NodeRef, Traffic};
 use crate::values::{NodeId, Point, PointIndex, Purpose};
 
@@ -20,15 +21,13 @@ pub(crate) struct Planner<'a, F> {
     seed: u64,
     end: Time,
     names: &'a Names,
+    wiring: Option<&'a Wiring>,
     roster: Roster,
     /// Where the nodes start. Only `within` needs it.
     starts: LazyCell<(Vec<Point>, PointIndex), F>,
 }
 
-pub(crate) fn planner<'a>(
-    scenario: &'a Scenario,
-    names: &'a Names,
-) -> Planner<'a, impl FnOnce() -> (Vec<Point>, PointIndex)> {
+pub(crate) fn planner<'a>(scenario: &'a Flat) -> Planner<'a, impl FnOnce() -> (Vec<Point>, PointIndex)> {
     let starts = LazyCell::new(|| {
         let tracks = scenario.tracks();
         let points: Vec<Point> = tracks.nodes().map(|node| tracks.position(node, Time::ZERO)).collect();
@@ -36,7 +35,7 @@ pub(crate) fn planner<'a>(
         (points, index)
     });
     let (end, roster) = (Time::from_secs_f64(scenario.duration), scenario.roster());
-    Planner { seed: scenario.seed, end, names, roster, starts }
+    Planner { seed: scenario.seed, end, names: &scenario.names, wiring: scenario.wiring.as_deref(), roster, starts }
 }
 
 impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
@@ -63,6 +62,21 @@ impl<F: FnOnce() -> (Vec<Point>, PointIndex)> Planner<'_, F> {
         not_before: Time,
         first_flow: u32,
     ) -> Result<Vec<(NodeId, NodeId)>, String> {
+        let pairs = self.draw(traffic, not_before, first_flow)?;
+        let network = |node: NodeId| self.wiring?.network(node);
+        let is_on_wires = |(from, to): &&(NodeId, NodeId)| network(*from).is_some() && network(*from) == network(*to);
+        match pairs.iter().take_while(|_| traffic.flow().fluid.is_some()).find(|pair| !is_on_wires(pair)) {
+            Some((from, to)) => Err(format!(
+                "no wires lead from {} to {}, and a fluid cannot cross a radio: 802.11 contends and collides frame by frame. \
+                 End the fluid at a gateway, or leave `fluid` out",
+                self.names.label(*from),
+                self.names.label(*to)
+            )),
+            None => Ok(pairs),
+        }
+    }
+
+    fn draw(&self, traffic: &Traffic, not_before: Time, first_flow: u32) -> Result<Vec<(NodeId, NodeId)>, String> {
         let (flow, stream) = (traffic.flow(), &mut Purpose::Pairs.stream(self.seed, first_flow));
         let ends = self.ends(traffic)?;
         let (start, stop) = (Time::from_secs_f64(flow.start.low), flow.stop.map_or(Time::NEVER, Time::from_secs_f64));

@@ -6,38 +6,40 @@
 mod background;
 mod check;
 mod command;
+mod flat;
 mod flows;
+mod generators;
 mod names;
+mod networks;
 mod nodes;
+mod unfolding;
 
 use std::iter::repeat_n;
 
 use sim_core::Time;
 
 pub use self::background::Background;
-pub(crate) use self::check::check_command;
+pub(crate) use self::check::{check_command, check_fields};
 pub use self::command::{Action, Command, Tune};
+pub(crate) use self::flat::Flat;
 pub(crate) use self::flows::planner;
 pub(crate) use self::names::Names;
+pub use self::networks::{Dumbbell, Layout, Network, Star, Subnet, TransitStub, Tree};
 pub use self::nodes::Group;
 pub use crate::models::behaviour::{Behaviour, Blackhole, Greyhole, Jammer, Selfish, Wormhole};
-use crate::models::behaviour::{Cast, Part};
 pub use crate::models::energy::Battery;
-use crate::models::mac::Timing;
 pub use crate::models::mac::{Aarf, Arf, Class, Classes, EifsAfter, Mac, Minstrel, OwnMac, RateControl, Rts};
-use crate::models::medium::World;
 pub use crate::models::mobility::{
     GaussMarkov, Grid, Highway, Line, Manhattan, Mobility, Placement, RandomWaypoint, ReferencePoint, Ring,
 };
-use crate::models::mobility::{Heights, Roster, Tracks};
+use crate::models::radio::Tuning;
 pub use crate::models::radio::{
     AirToGround, Building, Capture, Environment, Fading, FreeSpace, Nakagami, Preset, Propagation, Radio, Rayleigh,
     Reception, Shadowing, Wall,
 };
-use crate::models::radio::{Antennas, Physics, Plan, Tuning, ratio, watts};
 pub use crate::models::routing::settings::*;
-pub use crate::models::traffic::{Flow, Traffic};
-use crate::values::PerNode;
+pub use crate::models::traffic::{Flow, Fluid, Traffic};
+pub use crate::models::wires::{Link, Red, Relation};
 use crate::values::description::settings;
 pub use crate::values::description::{Invalid, Problem};
 pub use crate::values::{Distribution, Exponential, LogNormal, NodeRef, Pareto, Power, Priority, Spread, Threshold};
@@ -81,6 +83,15 @@ settings! {
         pub buildings: Vec<Building> = Vec::new();
         /// The nodes, numbered from 0 in this order.
         pub nodes: Vec<Group> = Vec::new();
+        /// Named parts, for `networks` to use.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub subnets: Vec<Subnet> = Vec::new();
+        /// Generated networks, and copies of subnets. Their nodes are numbered after those of `nodes`.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub networks: Vec<Network> = Vec::new();
+        /// The wires.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub links: Vec<Link> = Vec::new();
         /// The flows.
         pub traffic: Vec<Traffic> = Vec::new(), label("Kind");
         /// What is done to the running network.
@@ -136,42 +147,9 @@ impl Scenario {
         })
     }
 
-    pub(crate) fn tracks(&self) -> Tracks {
-        Tracks::new(self.seed, self.area, self.nodes.iter().map(Group::party))
-    }
-
-    fn roster(&self) -> Roster {
-        Roster::new(self.members().map(Group::presence))
-    }
-
-    fn cast(&self) -> Cast {
-        let parts = self.nodes.iter().scan(0, |first, &Group { count, behaviour, willingness, .. }| {
-            *first += count;
-            Some(Part { nodes: *first - count..*first, behaviour, willingness })
-        });
-        Cast::new(parts, self.seed)
-    }
-
     /// With that radio in place of its own.
     pub(crate) fn tuning(&self, radio: &Radio) -> Tuning {
-        self.mac.tuning(radio, self.nodes.iter().map(|group| &group.mac))
-    }
-
-    pub(crate) fn world(&self) -> World {
-        let (radio, tuning, groups) = (&self.radio, self.tuning(&self.radio), self.nodes.iter());
-        let heights = Heights::new(self.seed, radio.antenna_height, groups.clone().map(Group::stature));
-        let each =
-            |value: &dyn Fn(&Group) -> f64| PerNode::of_runs(groups.clone().map(|group| (group.count, value(group))));
-        let usual = [tuning.phy.channel];
-        let channels = groups.clone().map(|group| (group.count, group.channels.as_deref().unwrap_or(&usual)));
-        let antennas = Antennas {
-            watts: each(&|group| watts(group.power.unwrap_or(tuning.power))),
-            gains: each(&|group| group.antenna_gain_db.map_or(1.0, |own| ratio(own - radio.antenna_gain_db))),
-            highest: heights.highest,
-            plan: Plan::new(channels, tuning.overlap(radio)),
-        };
-        let physics = Physics::new((radio, &tuning), (&self.walls, &self.buildings), antennas, self.seed);
-        let timing = Timing::new(&self.mac, groups.map(|group| (group.count, &group.mac)), (radio.preset, &tuning));
-        World::new(physics, timing, (self.tracks(), heights), self.roster(), self.cast())
+        let inner = self.subnets.iter().flat_map(|subnet| &subnet.nodes);
+        self.mac.tuning(radio, self.nodes.iter().chain(inner).map(|group| &group.mac))
     }
 }

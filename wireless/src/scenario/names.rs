@@ -18,7 +18,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    pub(crate) fn new(groups: &[Group]) -> Self {
+    pub(crate) fn new<'a>(groups: impl IntoIterator<Item = &'a Group>) -> Self {
         let mut names = Self { by_name: BTreeMap::new(), shared: BTreeMap::new(), named: Vec::new(), count: 0 };
         for group in groups {
             let members = names.count..names.count.saturating_add(group.count);
@@ -71,6 +71,11 @@ impl Names {
                 .or_else(|| self.shared.get(name).cloned())
                 .ok_or_else(|| format!("no node or group is named {name:?}")),
         }
+    }
+
+    /// The group of just that name.
+    pub(super) fn group(&self, name: &str) -> Option<Range<u32>> {
+        self.by_name.get(name).cloned()
     }
 
     /// The node called `group-3`.

@@ -167,8 +167,21 @@ impl Simulation {
         if source.to == NodeId::BROADCAST {
             return vec![source.from];
         }
-        let way_from = |node: NodeId| self.ask(node, Some(flow), |router, view| router.way_to(source.to, view));
-        let mut route = vec![source.from];
+        let (mut route, mut goal) = (vec![source.from], None);
+        let mut way_from = |node: NodeId| {
+            let ask = |goal: NodeId| self.ask(node, Some(flow), |router, view| router.way_to(goal, view));
+            let Some(backhaul) = self.backhaul() else { return ask(source.to) };
+            // The packet is in the mesh's hands until it reaches its goal there, or a gateway that takes it out.
+            goal.take_if(|goal| *goal == node || (*goal == source.to && backhaul.is_beyond(node, source.to)));
+            if let Some(way) = goal.is_none().then(|| backhaul.peek(node, source.to)).flatten() {
+                return way;
+            } else if self.region.is_only_wired(node) {
+                return Vec::new();
+            }
+            let mut way = ask(*goal.get_or_insert_with(|| self.region.goal_in_mesh(node, source.to)));
+            way.truncate(way.iter().position(|it| backhaul.is_beyond(*it, source.to)).map_or(usize::MAX, |it| it + 1));
+            way
+        };
         while let Some(&last) = route.last().filter(|last| **last != source.to && route.len() <= usize::from(u8::MAX))
             && let way = way_from(last)
             && way.last().is_some_and(|next| next.index() < self.nodes().len())
@@ -209,8 +222,7 @@ impl Simulation {
         for command in self.region.script().commands() {
             if let Action::Move { node, to } = &command.action {
                 moves.extend(
-                    self.region
-                        .script()
+                    self.written()
                         .names
                         .find(node)
                         .into_iter()
@@ -320,13 +332,7 @@ impl Simulation {
 
     /// The node with this name or number.
     pub fn node(&self, reference: &NodeRef) -> Option<NodeId> {
-        self.region
-            .script()
-            .names
-            .find(reference)
-            .ok()
-            .filter(|nodes| nodes.len() == 1)
-            .map(|nodes| NodeId(nodes.start))
+        self.written().names.find(reference).ok().filter(|nodes| nodes.len() == 1).map(|nodes| NodeId(nodes.start))
     }
 
     /// Every sender and receiver, both switched on, between which data could be decoded now, but for fading. They come in order.
@@ -338,6 +344,7 @@ impl Simulation {
     #[doc(hidden)]
     pub fn links_among(&self, nodes: &[NodeId]) -> Vec<(NodeId, NodeId)> {
         let (world, mut links) = (self.world(), Vec::new());
+        let nodes = Vec::from_iter(nodes.iter().copied().filter(|node| world.physics.plan.has_radio(*node)));
         let index = PointIndex::new(nodes.iter().map(|node| self.position(*node)));
         for &from in nodes.iter().filter(|node| world.is_on(**node)) {
             let decodes = |to: &NodeId| *to != from && world.is_on(*to) && world.reaches(from, *to, self.now());
@@ -368,7 +375,9 @@ impl Simulation {
     /// A node that has never needed a router answers as a new one would.
     fn ask<T>(&self, node: NodeId, flow: Option<FlowId>, question: impl FnOnce(&Router, &View) -> T) -> T {
         let (now, locate) = (self.now(), |node: NodeId| self.world().locate(node, self.now()));
-        let view = View { now, node, flow, overview: self.region.air().overview(), locate: &locate };
+        let networks = |destination: NodeId| self.backhaul().map(|backhaul| backhaul.networks(node, destination));
+        let view =
+            View { now, node, flow, overview: self.region.air().overview(), locate: &locate, networks: &networks };
         match self.region.stack(node) {
             Some(stack) => question(&stack.router, &view),
             None => question(&self.region.new_router(node), &view),

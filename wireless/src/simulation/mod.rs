@@ -6,7 +6,9 @@ mod inspection;
 mod results;
 #[cfg(test)]
 mod tests;
+mod wires;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 
@@ -14,10 +16,11 @@ use sim_core::Time;
 
 pub use self::facts::{Conflict, HINDSIGHT, Link, Overlap, Ranges, Reception, Span, Times};
 pub use self::results::FlowPlan;
+pub use self::wires::{Lane, WireId};
 use crate::engine::ledger::{Effort, Observation, Report};
 use crate::engine::{Region, Script, Threads};
 use crate::models::medium::{Engine, World};
-use crate::scenario::{Action, Command, Invalid, Scenario, check_command};
+use crate::scenario::{Action, Command, Flat, Invalid, Scenario, check_command, check_fields};
 use crate::values::{NodeId, Point};
 
 /// One run of a scenario.
@@ -45,7 +48,7 @@ impl Simulation {
 
     /// A run at time 0.
     pub fn with_engine(scenario: Scenario, engine: Engine) -> Result<Self, Invalid> {
-        scenario.check_fields()?;
+        let (scenario, _) = check_fields(Cow::Owned(scenario))?;
         let end = Time::from_secs_f64(scenario.duration);
         Ok(Self { region: Region::new(Script::new(scenario), engine)?, threads: Threads::ONE, end })
     }
@@ -126,13 +129,13 @@ impl Simulation {
     pub fn command(&mut self, action: Action) -> Result<Command, Invalid> {
         let (command, script) =
             (Command::new((self.now().as_nanos() / 1_000 + 1) as f64 / 1e6, action), self.region.script());
-        check_command(&command, &script.scenario, &script.names)?;
+        check_command(&command, &script.scenario)?;
         self.region.add_command(command.clone()).map(|()| command)
     }
 
     /// The scenario, with the commands given since the start.
     pub fn scenario(&self) -> Scenario {
-        let mut scenario = self.written().clone();
+        let mut scenario = self.written().written();
         scenario.commands.extend_from_slice(&self.region.script().added);
         scenario
     }
@@ -144,7 +147,7 @@ impl Simulation {
 
     /// A node's name, or else its number.
     pub fn name(&self, node: NodeId) -> String {
-        self.region.script().names.label(node)
+        self.written().names.label(node)
     }
 
     /// Where a node is now. Panics if there is no such node.
@@ -193,8 +196,8 @@ impl Simulation {
         &self.region.air().world
     }
 
-    /// The scenario as it was at the start.
-    fn written(&self) -> &Scenario {
+    /// The scenario as it was at the start, with its networks written out.
+    fn written(&self) -> &Flat<'static> {
         &self.region.script().scenario
     }
 }

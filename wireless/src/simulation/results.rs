@@ -3,7 +3,9 @@
 use sim_core::Time;
 
 use super::Simulation;
-use crate::engine::ledger::{Band, Bands, BatteryReport, Bias, FlowFacts, FlowReport, Glance, Interval, Life, Report};
+use crate::engine::ledger::{
+    Band, Bands, BatteryReport, Bias, FlowFacts, FlowReport, Glance, Interval, Life, Report, WireTotals,
+};
 use crate::models::energy::Airtime;
 use crate::models::traffic::Traffic;
 use crate::values::{FlowId, NodeId};
@@ -34,7 +36,13 @@ impl Simulation {
             let battery = BatteryReport::new(self.name(node), charge);
             Some(Life { battery, present: group.presence().unwrap_or((Time::ZERO, Time::NEVER)) })
         });
-        self.region.ledger().report(self.now(), !self.is_finished(), &facts.collect::<Vec<_>>(), lives.collect())
+        let mut report =
+            self.region.ledger().report(self.now(), !self.is_finished(), &facts.collect::<Vec<_>>(), lives.collect());
+        report.links = self.link_reports();
+        let most_load = report.links.iter().filter_map(|link| link.load).reduce(f64::max);
+        report.totals.wires =
+            (self.wires().len() > 0).then(|| WireTotals { count: self.wires().len() as u64, most_load });
+        report
     }
 
     /// One of the report's flows, without the cost of the rest.
@@ -53,6 +61,7 @@ impl Simulation {
             priority: self.written().mac.edca.then_some(source.traffic.flow().priority),
             is_greedy: source.is_greedy(),
             is_transfer: source.transfer_bytes().is_some(),
+            fluid: source.is_fluid().then(|| self.fluid_report(flow)),
         }
     }
 

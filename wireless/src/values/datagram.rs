@@ -2,11 +2,11 @@
 
 use sim_core::Time;
 
-use super::ids::{NodeId, PacketId};
+use super::ids::{NodeId, PacketId, Role};
 use super::priority::Priority;
 
 pub(crate) const UDP_BYTES: u16 = 8;
-const TCP_BYTES: u16 = 20;
+pub(crate) const TCP_BYTES: u16 = 20;
 pub(crate) const IP_BYTES: u16 = 20;
 /// What fits in 802.11's 2304 bytes beside LLC. There is no fragmentation.
 pub(crate) const MOST_BYTES: u16 = 2304 - 8;
@@ -38,6 +38,12 @@ pub struct Datagram {
 }
 
 impl Datagram {
+    /// Whether it goes from its flow's source to its destination.
+    #[inline]
+    pub(crate) fn is_forward(&self) -> bool {
+        self.id.role == Role::Data || self.transport == Transport::Syn
+    }
+
     /// Its length within IP.
     pub(crate) fn bytes(&self) -> u16 {
         self.payload_bytes + if matches!(self.transport, Transport::Udp { .. }) { UDP_BYTES } else { TCP_BYTES }
@@ -69,7 +75,7 @@ pub enum Transport {
 #[serde(into = "&str")]
 #[non_exhaustive]
 pub enum DropReason {
-    /// The MAC's queue was full.
+    /// The queue of the MAC, or of a wire, was full.
     QueueFull,
     /// The MAC gave up on the next hop.
     RetryLimit,
@@ -93,6 +99,12 @@ pub enum DropReason {
     TooLarge,
     /// A node that misbehaves dropped it, or noise had cut off the node that did.
     Misbehaviour,
+    /// RED dropped it, before a wire's queue was full.
+    EarlyDrop,
+    /// It was lost on a wire.
+    WireLoss,
+    /// It was on a wire, or waiting for one, when that failed.
+    LinkDown,
 }
 
 impl DropReason {
@@ -110,6 +122,9 @@ impl DropReason {
         Self::Discarded,
         Self::TooLarge,
         Self::Misbehaviour,
+        Self::EarlyDrop,
+        Self::WireLoss,
+        Self::LinkDown,
     ];
 
     /// Its key in a report, such as `queue_full`.
@@ -124,7 +139,7 @@ impl DropReason {
 
     fn words(self) -> (&'static str, &'static str) {
         match self {
-            Self::QueueFull => ("queue_full", "the MAC's queue was full"),
+            Self::QueueFull => ("queue_full", "the queue was full"),
             Self::RetryLimit => ("retry_limit", "the next hop never answered"),
             Self::NoRoute => ("no_route", "there was no route"),
             Self::BufferFull => ("buffer_full", "too many packets were waiting for a route"),
@@ -136,6 +151,9 @@ impl DropReason {
             Self::Discarded => ("discarded", "the routing protocol let it go"),
             Self::TooLarge => ("too_large", "it did not fit in a frame"),
             Self::Misbehaviour => ("misbehaviour", "a node misbehaved"),
+            Self::EarlyDrop => ("early_drop", "RED dropped it"),
+            Self::WireLoss => ("wire_loss", "it was lost on a wire"),
+            Self::LinkDown => ("link_down", "its wire failed"),
         }
     }
 }

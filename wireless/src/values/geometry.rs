@@ -12,6 +12,10 @@ pub struct Point {
 }
 
 impl Point {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y }
+    }
+
     /// Whether it lies between a lowest and a highest corner.
     #[inline]
     pub(crate) fn is_within(self, (low, high): (Self, Self)) -> bool {

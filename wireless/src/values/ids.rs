@@ -135,6 +135,9 @@ pub(crate) enum Purpose {
     RateControl = 12,
     Height = 13,
     Flight = 14,
+    Wire = 15,
+    Topology = 16,
+    FluidLoss = 17,
 }
 
 impl Purpose {

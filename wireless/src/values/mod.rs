@@ -13,7 +13,7 @@ mod table;
 mod typed;
 
 pub use self::datagram::{Datagram, DropReason, Transport};
-pub(crate) use self::datagram::{IP_BYTES, MOST_BYTES, MOST_TCP_PAYLOAD, MOST_UDP_PAYLOAD, UDP_BYTES};
+pub(crate) use self::datagram::{IP_BYTES, MOST_BYTES, MOST_TCP_PAYLOAD, MOST_UDP_PAYLOAD, TCP_BYTES, UDP_BYTES};
 pub use self::distribution::{Distribution, Exponential, LogNormal, Pareto};
 pub use self::geometry::Point;
 pub(crate) use self::geometry::PointIndex;

@@ -16,7 +16,7 @@ use crate::models::mac::Transmission;
 use crate::models::medium::{Addressee, Engine, Medium, Neighbours, Vicinity, World};
 use crate::models::routing::Packet;
 use crate::models::routing::interface::Overview;
-use crate::scenario::{Scenario, Tune};
+use crate::scenario::{Flat, Tune};
 use crate::values::{Ear, NodeId, PacketId, Share};
 
 /// A frame that has not finished arriving.
@@ -73,15 +73,19 @@ pub(crate) struct Air {
 }
 
 impl Air {
-    pub(super) fn new(scenario: &Scenario, engine: Engine, sees_all: bool, agenda: &mut Agenda) -> Self {
+    pub(super) fn new(scenario: &Flat, engine: Engine, agenda: &mut Agenda) -> Self {
         let world = scenario.world();
         let batteries = Batteries::new(scenario.batteries(), Time::from_secs_f64(scenario.warmup), engine, &world);
         if batteries.is_some() {
             world.tracks.nodes().for_each(|node| agenda.add(Time::ZERO, Due::Battery, node.0, 0));
         }
-        let neighbours = sees_all.then(|| Neighbours::new(&world, world.physics.steady_reach));
-        let whole = neighbours.map(|neighbours| Box::new(Whole { neighbours, disturbed: Time::ZERO, overview: None }));
-        Self { batteries, whole, ..Self::plain(Medium::new(engine, &world), world) }
+        Self { batteries, ..Self::plain(Medium::new(engine, &world), world) }
+    }
+
+    /// Makes ready for questions about the true links.
+    pub(super) fn keep_links(&mut self) {
+        let neighbours = Neighbours::new(&self.world, self.world.physics.steady_reach);
+        self.whole = Some(Box::new(Whole { neighbours, disturbed: Time::ZERO, overview: None }));
     }
 
     fn plain(medium: Medium, world: World) -> Self {

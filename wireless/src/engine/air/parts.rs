@@ -46,7 +46,7 @@ fn deal<T>(
 impl Air {
     /// Whether nothing in it needs the whole network in one region.
     pub(in crate::engine) fn is_divisible(&self) -> bool {
-        self.medium.engine() == Engine::Lazy && self.whole.is_none() && self.survey.is_none()
+        self.medium.engine() == Engine::Lazy && self.survey.is_none()
     }
 
     /// Whether a frame acts at once on all who sense it.

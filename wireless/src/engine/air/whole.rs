@@ -6,7 +6,7 @@ use crate::models::medium::{Neighbours, World};
 use crate::models::routing::interface::{Links, Overview, Question};
 use crate::values::NodeId;
 
-/// For a protocol that sees the whole network.
+/// For a protocol that sees the whole network, and for the gateways' census.
 pub(in crate::engine) struct Whole {
     pub(super) neighbours: Neighbours,
     /// When a node last jumped, or was switched or tuned.

@@ -87,7 +87,7 @@ impl Tally {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ledger {
-    pub(super) warmup: Time,
+    pub(crate) warmup: Time,
     pub(super) flows: Vec<Tally>,
     pub(super) frames: u64,
     pub(super) measured_frames: u64,
@@ -149,6 +149,11 @@ impl Ledger {
     pub(crate) fn absorb_transmission(&mut self, frame: &Frame, start: Time) {
         let ends = u64::from(frame.sender.0) << 32 | u64::from(frame.receiver.0);
         self.absorb(hash((frame.kind as u64) << 16 | u64::from(frame.bytes), &[start.as_nanos(), ends]));
+    }
+
+    /// So is each change of a fluid's source.
+    pub(crate) fn absorb_fluid(&mut self, flow: FlowId, rate: f64, now: Time) {
+        self.absorb(hash(rate.to_bits(), &[now.as_nanos(), flow.0.into()]));
     }
 
     /// For another region to count frames, collisions and routing packets in, `from` a time on. All else goes through its journal.

@@ -8,8 +8,8 @@ use super::accounts::{Ledger, Tally};
 use super::audience::Reach;
 use super::report::quotient;
 use super::{
-    BatteryReport, BroadcastReport, BroadcastTotals, Causes, EnergyReport, FlowReport, Packets, Report, RequestReport,
-    TcpReport, Totals, Variety,
+    BatteryReport, BroadcastReport, BroadcastTotals, Causes, EnergyReport, FlowReport, FluidReport, Packets, Report,
+    RequestReport, TcpReport, Totals, Variety,
 };
 use crate::models::traffic::Traffic;
 use crate::values::{FlowId, Priority};
@@ -26,6 +26,7 @@ pub(crate) struct FlowFacts<'a> {
     pub(crate) is_greedy: bool,
     /// Whether it is TCP, with an end.
     pub(crate) is_transfer: bool,
+    pub(crate) fluid: Option<FluidReport>,
 }
 
 /// A battery, and when its node arrives and leaves.
@@ -60,6 +61,20 @@ fn per_second(amount: u64, time: Time) -> Option<f64> {
 
 fn mean_secs(nanos: u128, count: u64) -> Option<f64> {
     (count > 0).then(|| nanos as f64 / count as f64 / 1e9)
+}
+
+impl FluidReport {
+    pub(crate) fn new(rates: [Option<f64>; 2], completion_s: Option<f64>) -> Self {
+        let [offered_bps, throughput_bps] = rates;
+        let delivery_ratio =
+            throughput_bps.zip(offered_bps.filter(|it| *it > 0.0)).map(|(arrived, offered)| arrived / offered);
+        Self { offered_bps, throughput_bps, delivery_ratio, completion_s }
+    }
+
+    fn sum(flows: impl Iterator<Item = Self> + Clone) -> Option<Self> {
+        let sum = |rate: fn(Self) -> Option<f64>| flows.clone().map(rate).sum();
+        flows.clone().next().map(|_| Self::new([sum(|it| it.offered_bps), sum(|it| it.throughput_bps)], None))
+    }
 }
 
 impl Causes {
@@ -113,7 +128,7 @@ struct Flow<'a> {
 
 /// Each of these is `None` if there is no flow of its kind.
 fn tcp_figures(flows: &[Flow], warmup: Time, running: Time) -> Option<TcpReport> {
-    let flows = flows.iter().filter(|flow| matches!(flow.facts.traffic, Traffic::Tcp(_)));
+    let flows = flows.iter().filter(|flow| matches!(flow.facts.traffic, Traffic::Tcp(flow) if flow.fluid.is_none()));
     flows.clone().next()?;
     let sum = |count: fn(&Tally) -> u64| flows.clone().map(|flow| count(flow.tally)).sum::<u64>();
     let transfers = flows.clone().filter(|flow| flow.facts.is_transfer && flow.is_active).map(|flow| flow.tally);
@@ -223,6 +238,8 @@ impl Ledger {
                 .into_iter()
                 .map(|(key, (tally, in_flight))| (key, tally.figures(in_flight, measured)))
                 .collect(),
+            wires: None,
+            fluid: FluidReport::sum(facts.iter().filter_map(|facts| facts.fluid)),
         };
         let flow_report = |(place, flow): (usize, Flow)| self.figures_of(place, flow, in_flight[place], now);
         Report {
@@ -233,6 +250,7 @@ impl Ledger {
             totals,
             flows: flows.into_iter().enumerate().map(flow_report).collect(),
             batteries: lives.into_iter().map(|life| life.battery).collect(),
+            links: Vec::new(),
         }
     }
 
@@ -263,6 +281,7 @@ impl Ledger {
             tcp: tcp_figures(&[flow], self.warmup, ends - tally.started.max(self.warmup)),
             requests: request_figures(&[flow]),
             broadcast: broadcast_figures([tally].into_iter()),
+            fluid: facts.fluid,
         }
     }
 

@@ -22,8 +22,8 @@ pub(crate) use self::journal::Past;
 pub(crate) use self::log::{Journal, Log, Rank};
 pub use self::observation::{Event, Observation, PacketStep};
 pub use self::report::{
-    BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, FlowReport, Packets,
-    RateReport, Report, RequestReport, TcpReport, Totals,
+    BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, FlowReport,
+    FluidReport, LinkReport, Packets, RateReport, Report, RequestReport, TcpReport, Totals, WireTotals,
 };
 pub use self::series::Interval;
 pub(crate) use self::series::{Level, Series};

@@ -160,6 +160,24 @@ pub enum Event {
         /// What it has now.
         setup: Setup,
     },
+    /// A command has cut or mended a wire.
+    #[non_exhaustive]
+    Link {
+        /// One end.
+        from: NodeId,
+        /// The other.
+        to: NodeId,
+        /// Whether it was mended.
+        is_up: bool,
+    },
+    /// A fluid flow has begun, paused, resumed or ended.
+    #[non_exhaustive]
+    Fluid {
+        /// Which flow.
+        flow: FlowId,
+        /// Its payload from now on, unless TCP finds the rate.
+        rate_bps: Option<f64>,
+    },
     /// A command has stopped a flow.
     #[non_exhaustive]
     Stopped {
@@ -169,6 +187,14 @@ pub enum Event {
 }
 
 impl Event {
+    pub(crate) fn datagram_mut(&mut self) -> Option<&mut Datagram> {
+        match self {
+            Self::Packet { datagram, .. } => Some(datagram),
+            Self::FrameStarted { packet, .. } => packet.as_mut()?.datagram_mut(),
+            _ => None,
+        }
+    }
+
     pub(crate) fn step(node: NodeId, datagram: Datagram, step: PacketStep) -> Self {
         Self::Packet { node, datagram, step, route: None }
     }
@@ -186,7 +212,7 @@ pub enum PacketStep {
     Buffered,
     /// It was handed to the MAC, for this next hop.
     Queued(NodeId),
-    /// It arrived over the air.
+    /// It arrived over the air, or by wire.
     Received,
     /// It is the first copy to reach the application.
     Delivered,
@@ -196,4 +222,6 @@ pub enum PacketStep {
     Tunnelled(NodeId),
     /// It is about to be dropped, because of this jammer.
     Jammed(NodeId),
+    /// It joined the queue of a wire, to this node.
+    Wired(NodeId),
 }

@@ -31,6 +31,9 @@ pub struct Report {
     /// Each node that has a battery.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub batteries: Vec<BatteryReport>,
+    /// Each direction of each wire. Of more than 1,000 wires, only those that anything has come to.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub links: Vec<LinkReport>,
 }
 
 /// The figures of the whole network.
@@ -85,6 +88,63 @@ pub struct Totals {
     /// Under EDCA, the packets of each priority that any flow has.
     #[serde(skip_serializing_if = "BTreeMap::is_empty", serialize_with = "by_name")]
     pub priorities: BTreeMap<Priority, Packets>,
+    /// If there are wires.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wires: Option<WireTotals>,
+    /// The sum over all fluid flows, if there are any. The run is then an approximation, and they are in no other total.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fluid: Option<FluidReport>,
+}
+
+/// The figures of all wires together.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct WireTotals {
+    /// How many there are.
+    pub count: u64,
+    /// The highest `load` of any.
+    pub most_load: Option<f64>,
+}
+
+/// The figures of one direction of a wire, after the warm-up.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LinkReport {
+    /// The sender's name, or else its number.
+    pub from: String,
+    /// The receiver's.
+    pub to: String,
+    /// Its rate.
+    pub mbps: f64,
+    /// The share of that which was used. Only insensitive fluid can take it above 1.
+    pub load: Option<f64>,
+    /// Those that it began to send, TCP's ACKs too.
+    pub packets: u64,
+    /// The packets that waited, on average over time. Sensitive fluid counts as the packets that it stands for.
+    pub mean_queue: Option<f64>,
+    /// The packets that it lost, by reason.
+    pub dropped: BTreeMap<DropReason, u64>,
+    /// The fluid that it carried, with the headers that this stands for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fluid_bps: Option<f64>,
+    /// The share of the fluid that came to it and was lost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fluid_loss_ratio: Option<f64>,
+}
+
+/// The figures of a fluid flow: of its payload, over the time since the warm-up.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FluidReport {
+    /// What left its source.
+    pub offered_bps: Option<f64>,
+    /// What arrived.
+    pub throughput_bps: Option<f64>,
+    /// The one over the other.
+    pub delivery_ratio: Option<f64>,
+    /// For one TCP transfer, from its start until all had arrived.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub completion_s: Option<f64>,
 }
 
 fn by_name<S: serde::Serializer>(priorities: &BTreeMap<Priority, Packets>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -264,6 +324,9 @@ pub struct FlowReport {
     /// For a broadcast flow.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub broadcast: Option<BroadcastReport>,
+    /// For a fluid flow, which has no packets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fluid: Option<FluidReport>,
 }
 
 /// What became of the application packets made after the warm-up. `sent` = `delivered` + `in_flight` + all drops.

@@ -41,7 +41,14 @@ pub(in crate::engine) struct Outlook {
 /// The whole network, before it is divided and after.
 impl Region {
     pub(in crate::engine) fn is_divisible(&self) -> bool {
-        self.air.is_divisible()
+        self.air.is_divisible() && !self.needs.sees_all
+    }
+
+    /// The nodes that have a region of their own, wherever they stand: those that act sooner than a frame lasts, or further
+    /// than it carries.
+    pub(in crate::engine) fn nimble(&self) -> impl Iterator<Item = NodeId> {
+        let (world, wirings) = (&self.air.world, self.backhaul.iter().map(|backhaul| &backhaul.wiring));
+        world.cast.nimble().chain(wirings.flat_map(|wiring| world.tracks.nodes().filter(|node| wiring.is_wired(*node))))
     }
 
     /// It looks no further than `limit`.
@@ -78,6 +85,7 @@ impl Region {
             stacks: Stacks { each, mould: self.stacks.mould.clone() },
             needs: self.needs,
             flows,
+            backhaul: self.backhaul.as_mut().map(|it| it.deal(share.owns(it.wiring.wires()[0].ends[0]))),
             jammers: self.jammers.as_mut().map(|jammers| jammers.deal(share)),
             tunnels: self.tunnels.take_if(|_| mouth.is_some_and(|mouth| share.owns(mouth))),
             ledger: self.ledger.blank(self.log.now - LONGEST_RETENTION),
@@ -140,6 +148,9 @@ impl Region {
             self.ledger.add_counts(&part.ledger);
             self.jammers.iter_mut().zip(part.jammers).for_each(|(all, part)| all.gather(*part));
             self.tunnels = self.tunnels.take().or(part.tunnels);
+            if let Some((all, wires)) = self.backhaul.as_mut().zip(part.backhaul.and_then(|part| part.wires)) {
+                all.wires = Some(wires);
+            }
             journals.extend(part.log.journal);
             airs.push(part.air);
             stacks.push(part.stacks.each);
@@ -172,6 +183,7 @@ impl Region {
                 Action::SwitchOff(nodes) | Action::SwitchOn(nodes) => return self.script.nodes(nodes).map(NodeId),
                 _ => return (0..0).map(NodeId),
             },
+            Due::Wire | Due::Fluid => self.backhaul.as_ref().expect("there are wires").wiring.wires()[0].ends[0],
             Due::TcpTimer if End::of(event.tag()) == End::Receiver => flow().to,
             Due::Packet | Due::TcpTimer => flow().from,
             _ => Ear::of(event.subject()).node,

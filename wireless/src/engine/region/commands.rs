@@ -22,6 +22,7 @@ impl Region {
         // A node that appears from nowhere voids the lists of neighbours.
         let is_global = match action {
             Action::Move { .. } | Action::Tune(_) | Action::StopFlow(_) => true,
+            Action::LinkDown { .. } | Action::LinkUp { .. } => true,
             Action::SwitchOn(_) => self.needs.locates || self.air.world.roster.changes(),
             Action::SwitchOff(_) => self.needs.locates,
             Action::Send { .. } | Action::StartFlow(_) => false,
@@ -63,6 +64,14 @@ impl Region {
             &Action::StopFlow(flow) => {
                 self.flows.sources[flow as usize].halt(now);
                 self.log.emit(|| Event::Stopped { flow: FlowId(flow) });
+                if self.flows.sources[flow as usize].is_fluid() {
+                    self.on_phase(FlowId(flow));
+                }
+            }
+            action @ (Action::LinkDown { from, to } | Action::LinkUp { from, to }) => {
+                let wiring = self.script.scenario.wiring.as_ref().expect("commands are checked");
+                let ports = Vec::from_iter(wiring.between(self.script.nodes(from), self.script.nodes(to)));
+                self.set_wires(&ports, matches!(action, Action::LinkUp { .. }));
             }
             // Their flows are on the agenda already.
             Action::Send { .. } | Action::StartFlow(_) => {}

@@ -2,11 +2,15 @@
 
 pub(super) mod border;
 mod commands;
+mod fluids;
 mod foresight;
 mod jammers;
 mod packets;
 mod radios;
 mod tunnels;
+mod wires;
+
+use std::sync::Arc;
 
 use sim_core::{EventKey, Time};
 
@@ -15,6 +19,7 @@ use self::jammers::Jammers;
 use self::tunnels::Tunnels;
 use super::agenda::{Agenda, Due};
 use super::air::Air;
+use super::backhaul::Backhaul;
 use super::flows::{Flows, Output};
 use super::ledger::{Bands, Event, Ledger, Log, Observation, Series};
 use super::script::Script;
@@ -39,7 +44,8 @@ pub(crate) struct Region {
     /// Those of the routing protocol.
     needs: Needs,
     flows: Flows,
-    /// These two only if there are any.
+    /// These three only if there are any.
+    pub(crate) backhaul: Option<Box<Backhaul>>,
     jammers: Option<Box<Jammers>>,
     tunnels: Option<Box<Tunnels>>,
     ledger: Ledger,
@@ -54,7 +60,18 @@ impl Region {
     pub(crate) fn new(script: Script, engine: Engine) -> Result<Self, Invalid> {
         let (scenario, sources, mut agenda) = (script.scenario.clone(), script.flows()?, Agenda::default());
         let (needs, end) = (scenario.routing.needs(), Time::from_secs_f64(scenario.duration));
-        let air = Air::new(&scenario, engine, needs.sees_all, &mut agenda);
+        let mut air = Air::new(&scenario, engine, &mut agenda);
+        let backhaul = scenario.wiring.as_ref().map(|wiring| {
+            let is_gateway = |node: &NodeId| wiring.is_wired(*node) && air.world.physics.plan.has_radio(*node);
+            Box::new(Backhaul::new(wiring, air.world.tracks.nodes().filter(is_gateway).collect(), scenario.seed))
+        });
+        let has_gateways = backhaul.as_ref().is_some_and(|backhaul| !backhaul.gateways.is_empty());
+        if has_gateways {
+            agenda.add_global(Time::ZERO, Due::Census, 0);
+        }
+        if needs.sees_all || has_gateways {
+            air.keep_links();
+        }
         for (node, (arrives, leaves)) in
             (0..).zip(scenario.members()).filter_map(|(node, group)| Some((node, group.presence()?)))
         {
@@ -77,6 +94,7 @@ impl Region {
             stacks: Stacks::new(scenario.routing.maker(), scenario.seed, &air.world),
             needs,
             flows: Flows::new(end, most_payload),
+            backhaul,
             jammers: Jammers::new(&air.world.cast, &mut agenda),
             tunnels: Tunnels::new(&air.world.cast),
             ledger: Ledger::new(Time::from_secs_f64(scenario.warmup), end, &air.world),
@@ -136,6 +154,13 @@ impl Region {
     }
 
     pub(crate) fn observations(&mut self) -> impl Iterator<Item = Observation> {
+        if let Some(backhaul) = &self.backhaul {
+            self.log
+                .pending
+                .iter_mut()
+                .filter_map(|seen| seen.event.datagram_mut())
+                .for_each(|it| backhaul.restore(it));
+        }
         self.log.pending.drain(..)
     }
 
@@ -163,7 +188,11 @@ impl Region {
 
     fn add_flows(&mut self, sources: Vec<Source>) {
         for (flow, source) in (self.flows.sources.len() as u32..).zip(&sources) {
-            self.agenda.add(source.first_packet, Due::Packet, flow, 0);
+            match source.is_fluid() {
+                true => self.schedule_fluid(flow, source),
+                false => self.agenda.add(source.first_packet, Due::Packet, flow, 0),
+            }
+            self.backhaul.iter_mut().for_each(|it| Arc::make_mut(&mut it.ends).push((source.from, source.to)));
             self.ledger.add_flow(source.first_packet, source.to == NodeId::BROADCAST);
         }
         self.flows.sources.extend(sources);
@@ -199,6 +228,8 @@ impl Region {
             self.on_mac_timer(Ear::of(event.subject()));
         } else if event.kind() == Due::FrameEnd as u8 {
             self.on_frame_end(event.tag());
+        } else if event.kind() == Due::Wire as u8 {
+            self.on_wire(event.tag());
         } else {
             self.dispatch_rarer(event);
         }
@@ -218,11 +249,13 @@ impl Region {
                     self.with_router(node, |router, post| router.on_timer(post));
                 }
             }
+            Due::Fluid => self.on_fluid(event),
+            Due::Census => self.on_census(),
             Due::Jam => self.on_jam(node, event.tag()),
             Due::Tunnel => self.on_tunnel(node),
-            Due::MacTimer | Due::FrameEnd => unreachable!("they are the most frequent"),
+            Due::MacTimer | Due::FrameEnd | Due::Wire => unreachable!("they are the most frequent"),
             Due::Offer => nodes.for_each(|node| self.ears(node).into_iter().for_each(|ear| self.offer(ear))),
-            Due::Start => nodes.for_each(|node| self.with_router(node, |router, post| router.on_start(post))),
+            Due::Start => nodes.for_each(|node| self.start_router(node)),
             Due::Presence => self.switch(node, event.tag() == 1),
             Due::Command => self.on_command(subject as usize),
             Due::Jump => {
@@ -248,7 +281,16 @@ impl Region {
         let now = self.log.now;
         if !self.switch_jammer(node, on) && self.air.switch(node, on, now, &mut self.agenda) {
             self.log.emit(|| Event::Switched { node, on });
-            self.restart_stack(node, on);
+            self.switch_wires(node, on);
+            if !self.is_only_wired(node) {
+                self.restart_stack(node, on);
+            }
+        }
+    }
+
+    fn start_router(&mut self, node: NodeId) {
+        if !self.is_only_wired(node) {
+            self.with_router(node, |router, post| router.on_start(post));
         }
     }
 

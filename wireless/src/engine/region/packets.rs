@@ -46,6 +46,8 @@ impl Region {
             self.drop_packet(node, &datagram, DropReason::NodeOff);
         } else if datagram.destination == NodeId::BROADCAST {
             self.send(node, NodeId::BROADCAST.into(), Packet::Data(datagram));
+        } else if self.backhaul.is_some() {
+            self.forward(node, &datagram);
         } else {
             self.with_router(node, |router, post| router.on_send(datagram, post));
         }
@@ -54,7 +56,8 @@ impl Region {
     /// Gives a node's router an input, and carries out what it asks.
     #[inline]
     pub(super) fn with_router(&mut self, node: NodeId, input: impl FnOnce(&mut Router, &mut Post)) {
-        self.stacks.get(node).route(node, (&mut self.air, &mut self.log, &mut self.agenda), &mut self.actions, input);
+        let around = (&mut self.air, &mut self.backhaul, &mut self.log, &mut self.agenda);
+        self.stacks.get(node).route(node, around, &mut self.actions, input);
         if !self.actions.is_empty() {
             self.carry_out_actions(node);
         }
@@ -67,6 +70,7 @@ impl Region {
                 Action::Send(hop, packet) if self.tunnels.is_some() => self.send_either_way(node, hop, packet),
                 Action::Send(hop, packet) => self.send(node, hop, packet),
                 Action::Settle(datagram, Fate::Copy) => self.ledger.copy(datagram.id, &mut self.log),
+                Action::Settle(datagram, Fate::Deliver) if self.backhaul.is_some() => self.leave_mesh(node, datagram),
                 Action::Settle(datagram, Fate::Deliver) => self.with_applications(|it| it.deliver(node, &datagram)),
                 Action::Settle(datagram, Fate::Drop(reason)) => self.drop_packet(node, &datagram, reason),
             }

@@ -50,7 +50,9 @@ impl Threads {
 
     pub(crate) fn allow(&mut self, most: usize, whole: &Region) {
         let tiles = Tiles::most(LONGEST_SPAN, whole.air()).into_iter().product();
-        self.count = if whole.is_divisible() { most.clamp(1, tiles) } else { 1 };
+        // All wires share one region, so threads gain nothing where most nodes are wired.
+        let is_wired = whole.backhaul.is_some() && 2 * whole.nimble().count() > whole.air().world.tracks.nodes().len();
+        self.count = if whole.is_divisible() && !is_wired { most.clamp(1, tiles) } else { 1 };
     }
 
     /// Runs on one thread through what may touch any node, and on several between.
@@ -88,7 +90,7 @@ impl Threads {
     }
 
     fn run_span(&mut self, whole: &mut Region, span: Range<Time>, stop: &AtomicBool) {
-        let (tiles, world) = (&Tiles::new(self.count, &span, whole.air()), &whole.air().world);
+        let (tiles, world) = (&Tiles::new(self.count, &span, whole.air(), whole.nimble()), &whole.air().world);
         let (step, reaction) =
             (world.timing.shortest_airtime, world.physics.propagation_delay + world.physics.cca_time);
         let has_gauges = whole.air().has_gauges();

@@ -65,7 +65,7 @@ impl Tiles {
     }
 
     /// Every node is asked where it is at the span's last moment, so that threads can then share the tracks.
-    pub(super) fn new(threads: usize, span: &Range<Time>, air: &Air) -> Self {
+    pub(super) fn new(threads: usize, span: &Range<Time>, air: &Air, nimble: impl Iterator<Item = NodeId>) -> Self {
         let (world, margins) = (&air.world, Margins::new(span.end - span.start, air));
         let (nodes, last_moment) = (world.tracks.nodes(), span.end - Time::from_nanos(1));
         if world.heights.highest.is_some() {
@@ -80,8 +80,8 @@ impl Tiles {
             [0, 1].map(|axis| cut(sample.iter().map(|it| [it.x, it.y][axis]).collect(), counts[axis], margins.side));
         let mut tiles = Self { borders, margins, nimble: LookupMap::default(), shares: Vec::new(), links: Vec::new() };
 
-        let nimble = BTreeSet::from_iter(world.cast.nimble());
-        for place in nimble.iter().copied().map(position) {
+        let nimble = BTreeSet::from_iter(nimble);
+        for place in nimble.iter().copied().filter(|node| world.physics.plan.has_radio(*node)).map(position) {
             let [x, y] = margins.square(place);
             (0..9).for_each(|step| tiles.nimble.entry([x + step % 3 - 1, y + step / 3 - 1]).or_default().push(place));
         }

@@ -162,8 +162,14 @@ impl Neighbours {
         drift(self.count.get_or_insert_with(|| {
             // It serves while no node can have crossed the margin twice, for lists that last a quarter as long again.
             let reach = Time::from_secs_f64(3.0 * self.margin / pace(world));
-            let placed = |node: NodeId| world.place(node, now);
-            let census = match world.around((now - reach, now + reach)) {
+            let (placed, plan) = (|node: NodeId| world.place(node, now), &world.physics.plan);
+            let mut members = world.around((now - reach, now + reach));
+            if plan.common.is_none() {
+                // A wired network may have a million nodes with no radio, all within reach.
+                let members = members.get_or_insert_with(|| world.tracks.nodes().collect());
+                members.retain(|node| plan.has_radio(*node));
+            }
+            let census = match members {
                 Some(members) => Census::new(members.iter().copied().map(placed), self.reach),
                 None => Census::new(world.tracks.nodes().map(placed), self.reach),
             };

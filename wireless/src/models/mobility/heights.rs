@@ -54,7 +54,7 @@ impl Heights {
             }
             first += count;
         }
-        let tracks = Tracks::new(seed, (0.0, 0.0), parties.iter().map(|party| party.with(&party.mobility)));
+        let tracks = Tracks::new(seed, (0.0, 0.0), parties.iter().map(|party| party.with(&party.mobility)), &[]);
         Self { usual, tracks: Some(Box::new(tracks)), highest: Some(extremes.fold(usual, f64::max)) }
     }
 

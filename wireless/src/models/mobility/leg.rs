@@ -40,14 +40,18 @@ impl Leg {
         Self::between(from, until, origin, target)
     }
 
+    /// The same, with (0, 0) at another origin.
+    pub(super) fn seen_from(self, origin: Option<Point>) -> Self {
+        origin.map_or(self, |origin| Self { origin: self.origin.plus(origin), ..self })
+    }
+
     /// Both motions at once, `from` a time in both until either ends.
     pub(super) fn plus(&self, other: &Self, from: Time) -> Self {
-        let sum = |one: Point, other: Point| Point { x: one.x + other.x, y: one.y + other.y };
         Self {
             from,
             until: self.until.min(other.until),
-            origin: sum(self.position(from), other.position(from)),
-            metres_per_nanosecond: sum(self.metres_per_nanosecond, other.metres_per_nanosecond),
+            origin: self.position(from).plus(other.position(from)),
+            metres_per_nanosecond: self.metres_per_nanosecond.plus(other.metres_per_nanosecond),
         }
     }
 

@@ -24,7 +24,7 @@ pub(crate) use self::heights::{Heights, Stature};
 use self::highway::Car;
 use self::leg::{Leg, LegCell};
 use self::manhattan::Driver;
-pub(crate) use self::placement::Party;
+pub(crate) use self::placement::{Copies, Party, start};
 use self::random_waypoint::Roamer;
 use self::reference_point::Follower;
 pub(crate) use self::roster::{ALWAYS, Roster, Span};
@@ -73,6 +73,7 @@ struct Roaming {
     area: (f64, f64),
     /// Each with its first node.
     groups: Vec<(u32, Party<Mobility>)>,
+    copies: Vec<Copies>,
 }
 
 /// The paths of all nodes. What changes in them is a cache: no question changes the answer to another.
@@ -134,10 +135,11 @@ impl Tracks {
         seed: u64,
         area: (f64, f64),
         groups: impl Iterator<Item = Party<&'a Mobility>> + Clone,
+        copies: &[Copies],
     ) -> Self {
         let count: u32 = groups.clone().map(|group| group.count).sum();
         let paths: Arc<[Path]> = (0..count).map(|_| Path::default()).collect();
-        let mut roaming = Roaming { seed, area, groups: Vec::new() };
+        let mut roaming = Roaming { seed, area, groups: Vec::new(), copies: copies.to_vec() };
         let (mut next_node, mut jumps, mut top_speed) = (0, Vec::new(), 0.0_f64);
         let (mut low, mut high) = (Point::from((f64::MAX, f64::MAX)), Point::from((f64::MIN, f64::MIN)));
         let mut include = |point: Point| {
@@ -147,11 +149,14 @@ impl Tracks {
         for group in groups {
             let first_node = next_node;
             next_node += group.count;
+            let own = Copies::of(NodeId(first_node), copies).filter(|_| group.count > 0);
+            let (area, origins) = own.map_or((area, &[Point { x: 0.0, y: 0.0 }][..]), |it| (it.area, &it.origins));
             let limits = group.mobility.limits(area);
             let (dx, dy) = limits.map_or((0.0, 0.0), |(_, beyond)| beyond);
             if let Some((speed, _)) = limits {
                 top_speed = top_speed.max(speed);
-                [(0.0 - dx, 0.0 - dy), (area.0 + dx, area.1 + dy)].into_iter().map(Point::from).for_each(&mut include);
+                let corners = [(0.0 - dx, 0.0 - dy), (area.0 + dx, area.1 + dy)].map(Point::from);
+                origins.iter().flat_map(|origin| corners.map(|corner| corner.plus(*origin))).for_each(&mut include);
                 roaming.groups.push((first_node, group.with(group.mobility.clone())));
             }
             for node in (first_node..first_node + group.count).map(NodeId) {
@@ -170,7 +175,8 @@ impl Tracks {
                 current.set(first);
                 let Model::Waypoints(itinerary) = &model else { continue };
                 jumps.extend(itinerary.jumps().map(|time| (time, node)));
-                itinerary.points().for_each(&mut include);
+                let origin = roaming.origin(node).unwrap_or_default();
+                itinerary.points().for_each(|point| include(point.plus(origin)));
                 top_speed = top_speed.max(itinerary.top_speed());
                 *lock(track) = Some(Box::new(Track { model, past: VecDeque::new() }));
             }
@@ -235,7 +241,8 @@ impl Tracks {
                 Model::Highway(car) => car.next_leg(leg.until),
                 Model::GaussMarkov(drifter) => drifter.next_leg(leg.until),
                 Model::ReferencePoint(follower) => follower.next_leg(leg.until),
-            };
+            }
+            .seen_from(self.roaming.origin(node));
         }
         self.paths[node.index()].current.set(leg);
         leg
@@ -247,9 +254,23 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Roaming {
+    fn origin(&self, node: NodeId) -> Option<Point> {
+        Copies::of(node, &self.copies).map(|copies| copies.around(node).1)
+    }
+
     /// A node's model and first leg.
     fn set_out(&self, node: NodeId, first_node: u32, group: Party<&Mobility>) -> (Model, Leg) {
-        let (area, mut stream) = (self.area, Purpose::Mobility.stream(self.seed, node.0));
+        let Some(copies) = Copies::of(node, &self.copies) else {
+            return self.set_out_in(self.area, node, first_node, group);
+        };
+        let (nodes, origin) = copies.around(node);
+        let (model, first) =
+            self.set_out_in(copies.area, node, nodes.start, Party { count: nodes.len() as u32, ..group });
+        (model, first.seen_from(Some(origin)))
+    }
+
+    fn set_out_in(&self, area: (f64, f64), node: NodeId, first_node: u32, group: Party<&Mobility>) -> (Model, Leg) {
+        let mut stream = Purpose::Mobility.stream(self.seed, node.0);
         let placed = placement::start(group, node.0 - first_node, area);
         let start = placed.unwrap_or_else(|| placement::anywhere(area, &mut stream));
         match group.mobility {

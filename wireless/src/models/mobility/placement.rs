@@ -1,11 +1,13 @@
 //! Where the members of a group start.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
 
 use sim_core::Stream;
 
 use super::settings::{Mobility, Placement};
-use crate::values::{Point, Spread};
+use crate::values::{NodeId, Point, Spread};
 
 /// Nodes that start and move alike.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +26,30 @@ impl<M> Party<M> {
     }
 }
 
+/// A group that stands in several places. Each copy of it starts and moves as if it were alone, from an origin of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Copies {
+    pub(crate) nodes: Range<u32>,
+    pub(crate) origins: Arc<[Point]>,
+    pub(crate) area: (f64, f64),
+}
+
+impl Copies {
+    /// Those that a node is in, among `all` in order.
+    pub(super) fn of(node: NodeId, all: &[Self]) -> Option<&Self> {
+        all.get(all.partition_point(|it| it.nodes.end <= node.0)).filter(|it| it.nodes.contains(&node.0))
+    }
+
+    /// The nodes of a node's copy, and its origin.
+    pub(super) fn around(&self, node: NodeId) -> (Range<u32>, Point) {
+        let each = (self.nodes.len() / self.origins.len()) as u32;
+        let copy = (node.0 - self.nodes.start) / each;
+        (self.nodes.start + copy * each..self.nodes.start + (copy + 1) * each, self.origins[copy as usize])
+    }
+}
+
 /// Where a member starts, or `None` if that is left to chance.
-pub(super) fn start(group: Party<&Mobility>, member: u32, area: (f64, f64)) -> Option<Point> {
+pub(crate) fn start(group: Party<&Mobility>, member: u32, area: (f64, f64)) -> Option<Point> {
     let from = |default: (f64, f64), dx: f64, dy: f64| {
         let (x, y) = group.at.unwrap_or(default);
         Some(Point { x: x + dx, y: y + dy })

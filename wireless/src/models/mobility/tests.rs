@@ -4,7 +4,7 @@ use crate::scenario::{Grid, Group, Line, Manhattan, Placement, RandomWaypoint, R
 fn tracks(group: Group) -> Tracks {
     let scenario = Scenario { nodes: vec![group], area: (1500.0, 300.0), ..Scenario::default() };
     scenario.check().unwrap();
-    scenario.tracks()
+    scenario.plain().tracks()
 }
 
 fn crowd(count: u32, mobility: Mobility) -> Tracks {
@@ -188,7 +188,7 @@ fn gauss_markov_turns_by_its_deviation_and_stays_uniform() {
         area: (1e9, 1e9),
         ..Scenario::default()
     };
-    let strides = strides(&open.tracks(), NodeId(0), 20_000);
+    let strides = strides(&open.plain().tracks(), NodeId(0), 20_000);
     // A step's turn is normal, with the variance 2σ²(1 - α).
     let straightness = mean(strides.windows(2).map(|pair| libm::cos(pair[1].1 - pair[0].1)));
     assert!((straightness - libm::exp(-libm::pow(20_f64.to_radians(), 2.0) * 0.25)).abs() < 0.002, "{straightness}");
@@ -267,7 +267,7 @@ fn gauss_markov_in_three_dimensions_keeps_its_speed_its_pitch_and_its_room() {
     let world = |ceiling: f64| {
         let group =
             Group { count: 40, mobility: mobility.clone(), height: Some((50.0, ceiling).into()), ..Group::default() };
-        Scenario { nodes: vec![group], area: (1e9, 1e9), ..Scenario::default() }.world()
+        Scenario { nodes: vec![group], area: (1e9, 1e9), ..Scenario::default() }.plain().world()
     };
     let (open, mut speeds, mut pitches) = (world(1e6), Vec::new(), Vec::new());
     for node in open.tracks.nodes() {
@@ -300,7 +300,7 @@ fn gauss_markov_in_three_dimensions_keeps_its_speed_its_pitch_and_its_room() {
 fn a_climb_starts_from_the_groups_height_and_0_is_the_radios() {
     let climber = |height| Group { height, climb: vec![(10.0, 0.0), (20.0, 101.5)], ..Group::default() };
     let nodes = vec![climber(None), climber(Some(21.5.into())), Group::default()];
-    let world = Scenario { nodes, ..Scenario::default() }.world();
+    let world = Scenario { nodes, ..Scenario::default() }.plain().world();
     let at =
         |seconds| [0, 1, 2].map(|node| (world.heights.of(NodeId(node), Time::from_secs(seconds)) * 1e6).round() / 1e6);
     assert_eq!([at(5), at(15), at(99)], [[1.5, 11.5, 1.5], [51.5, 51.5, 1.5], [101.5, 101.5, 1.5]]);

@@ -33,6 +33,11 @@ impl Plan {
         &self.lists[self.of_node.get(node) as usize]
     }
 
+    #[inline]
+    pub(crate) fn has_radio(&self, node: NodeId) -> bool {
+        !self.channels(node).is_empty()
+    }
+
     pub(crate) fn ears(&self, node: NodeId) -> impl Iterator<Item = Ear> {
         self.channels(node).iter().map(move |&channel| Ear { node, channel })
     }

@@ -5,7 +5,7 @@ use crate::values::Ear;
 fn physics(change: impl FnOnce(&mut Scenario)) -> Physics {
     let mut scenario = Scenario { nodes: vec![Group { count: 20_001, ..Group::default() }], ..Scenario::default() };
     change(&mut scenario);
-    std::sync::Arc::into_inner(scenario.world().physics).unwrap()
+    std::sync::Arc::into_inner(scenario.plain().world().physics).unwrap()
 }
 
 fn with_model(propagation: Propagation) -> Physics {
@@ -219,7 +219,7 @@ fn loss_db(from: (f64, f64, f64), to: (f64, f64, f64), change: impl FnOnce(&mut 
     let node = |(x, y, height): (f64, f64, f64)| Group { height: Some(height.into()), ..Group::at(x, y) };
     let mut scenario = Scenario { nodes: vec![node(from), node(to)], ..Scenario::default() };
     change(&mut scenario);
-    let world = scenario.world();
+    let world = scenario.plain().world();
     let [there, back] = [(0, 1), (1, 0)].map(|(from, to)| world.steady_watts(NodeId(from), NodeId(to), Time::ZERO));
     assert_eq!(there, back);
     assert!(there < world.physics.levels.floor || libm::hypot(from.0 - to.0, from.1 - to.1) <= world.physics.reach);

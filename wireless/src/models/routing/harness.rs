@@ -178,7 +178,14 @@ impl<A: Agent> Network<A> {
         let locate = |node: NodeId| self.places.get(node.index()).copied();
         question(
             &self.nodes[node as usize],
-            &View { now: self.now, node: NodeId(node), flow: None, overview: None, locate: &locate },
+            &View {
+                now: self.now,
+                node: NodeId(node),
+                flow: None,
+                overview: None,
+                locate: &locate,
+                networks: &|_| None,
+            },
         )
     }
 

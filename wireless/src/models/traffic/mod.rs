@@ -8,7 +8,7 @@ use std::sync::Arc;
 use sim_core::{Stream, Time};
 use thin_vec::ThinVec;
 
-pub use self::settings::{Flow, Traffic};
+pub use self::settings::{Flow, Fluid, Traffic};
 use self::tcp::Connection;
 use crate::values::{Distribution, NodeId};
 
@@ -43,6 +43,7 @@ impl Source {
         let flow = traffic.flow();
         let start = Time::from_secs_f64(flow.start.draw(&mut stream)).max(not_before);
         let phase = match *traffic {
+            _ if flow.fluid.is_some() => 0.0,
             Traffic::Poisson(_) => stream.exponential(interval(flow).mean()),
             Traffic::Saturated(_) | Traffic::Tcp(_) => 0.0,
             _ if are_several => stream.between(0.0, interval(flow).mean()),
@@ -52,7 +53,8 @@ impl Source {
             (start + Time::from_secs_f64(phase), flow.stop.map_or(Time::NEVER, Time::from_secs_f64).min(not_after));
         let on_until =
             if let Traffic::OnOff(_) = *traffic { first_packet + period(&flow.on, &mut stream) } else { Time::NEVER };
-        let connection = matches!(*traffic, Traffic::Tcp(_)).then(|| Box::new(Connection::new(flow, stop)));
+        let is_tcp = matches!(*traffic, Traffic::Tcp(_)) && flow.fluid.is_none();
+        let connection = is_tcp.then(|| Box::new(Connection::new(flow, stop)));
         Self {
             from,
             to,
@@ -106,6 +108,25 @@ impl Source {
             self.on_until += silence + period(&flow.on, stream);
         }
         (due < end).then_some(due)
+    }
+
+    /// Of a fluid: whether it flows from `now` on, and when to ask again.
+    pub(crate) fn next_phase(&mut self, now: Time) -> (bool, Time) {
+        let flow = self.traffic.flow();
+        if now >= self.stop {
+            (false, Time::NEVER)
+        } else if now < self.on_until {
+            (true, self.on_until.min(self.stop))
+        } else {
+            let resumes = now + period(&flow.off, &mut self.stream);
+            self.on_until = resumes + period(&flow.on, &mut self.stream).max(Time::from_nanos(1));
+            (false, resumes.min(self.stop))
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_fluid(&self) -> bool {
+        self.traffic.flow().fluid.is_some()
     }
 
     /// It makes nothing new from `now` on.

@@ -30,6 +30,17 @@ choice! {
     }
 }
 
+choice! {
+    /// How a fluid meets the other traffic on a wire.
+    #[derive(Copy, Eq)]
+    pub enum Fluid {
+        /// It shares each queue with packets and other fluids: it delays and drops them, and they take from its rate.
+        Sensitive;
+        /// It takes its rate from each wire on its way, and nothing acts on it.
+        Insensitive;
+    }
+}
+
 macro_rules! flow_of {
     ($traffic:expr) => {
         match $traffic {
@@ -97,6 +108,9 @@ settings! {
         /// The queue that its packets take at every hop, under `mac.edca`.
         #[serde(skip_serializing_if = "is_usual")]
         pub priority: Priority = Priority::BestEffort;
+        /// It is a rate and no packets, which is an approximation, and far quicker. Its whole way must be on wires.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub fluid: Option<Fluid> = None, only(&["Cbr", "Poisson", "OnOff", "Tcp"], "only Cbr, Poisson, OnOff and Tcp can be fluid");
         /// The length of a burst: 1 s by default.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub on: Option<Distribution> = None, period().only(&["OnOff"], ONLY_ON_OFF);
@@ -130,6 +144,11 @@ impl Flow {
 
     pub(crate) fn usual_size() -> u32 {
         512
+    }
+
+    /// TCP's, in segments.
+    pub(crate) fn receive_window(&self) -> u32 {
+        self.window.unwrap_or(20)
     }
 
     /// The time between packets, however it is given.

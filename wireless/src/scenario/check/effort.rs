@@ -19,7 +19,7 @@ fn usual(distribution: &Distribution) -> f64 {
 }
 
 /// `flows` is how many the entry gives.
-pub(super) fn pace(traffic: &Traffic, flows: u64, duration: f64, checker: &mut Checker) {
+pub(super) fn pace(traffic: &Traffic, flows: u64, (duration, has_wires): (f64, bool), checker: &mut Checker) {
     let flow = traffic.flow();
     let span = (flow.stop.unwrap_or(f64::MAX).min(duration) - flow.start.low).max(0.0);
     let (gap, mut sending) = (usual(&flow.gap()), span);
@@ -42,10 +42,13 @@ pub(super) fn pace(traffic: &Traffic, flows: u64, duration: f64, checker: &mut C
         }
         _ => {}
     }
+    if flow.fluid.is_some() {
+        return;
+    }
     let parts = flow.max_payload.map_or(1.0, |most| (flow.size.mean() / f64::from(most)).ceil());
     let packets = flows as f64 * parts * (sending / gap).min(most_packets);
     let field = if flow.rate_kbps.is_some() { "rate_kbps" } else { "interval" };
-    if packets > MOST_IDLE_STEPS && gap / parts < SHORTEST_FRAME_S {
+    if packets > MOST_IDLE_STEPS && gap / parts < SHORTEST_FRAME_S && !has_wires {
         let message = format!(
             "the run would make {packets:.0e} packets, far faster than a radio can send them; \
                  slow the flow down, or use a Saturated one"

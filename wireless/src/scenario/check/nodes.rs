@@ -2,17 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use crate::scenario::unfolding::MOST_NODES;
 use crate::scenario::{Behaviour, Group, Names};
 use crate::values::NodeId;
 use crate::values::description::Checker;
 
-const MAX_NODES: u32 = 10_000_000;
-
 pub(super) fn check(groups: &[Group], names: &Names, checker: &mut Checker) {
     if groups.iter().all(|group| group.count == 0 && group.behaviour.is_some()) {
         checker.error("nodes", "there are no nodes");
-    } else if names.count() > MAX_NODES {
-        checker.error("nodes", format!("there can be at most {MAX_NODES} nodes"));
+    } else if names.count() > MOST_NODES {
+        checker.error("nodes", format!("there can be at most {MOST_NODES} nodes"));
     }
     let mouths = (0..)
         .zip(groups)

@@ -1,8 +1,9 @@
 //! Checks of flows against where the nodes are.
 
 use crate::models::medium::World;
+use crate::models::wires::{Wiring, parts};
 use crate::scenario::planner;
-use crate::scenario::{Action, Mobility, Names, Scenario};
+use crate::scenario::{Action, Flat, Mobility};
 use crate::values::description::{Invalid, Problem};
 use crate::values::{NodeId, PointIndex};
 use sim_core::Time;
@@ -12,18 +13,18 @@ const MOST_NODES: u32 = 20_000;
 const MOST_PAIRS: usize = 2_000_000;
 
 /// Refuses flows that cannot be drawn, and warns of those whose ends are never connected.
-pub(super) fn check(scenario: &Scenario) -> Result<Vec<Problem>, Invalid> {
-    let names = Names::new(&scenario.nodes);
+pub(super) fn check(scenario: &Flat) -> Result<Vec<Problem>, Invalid> {
+    let (names, wiring) = (&scenario.names, scenario.wiring.as_deref());
     let is_static = scenario.nodes.iter().all(|group| group.mobility == Mobility::Static && group.climb.is_empty())
         && !scenario.commands.iter().any(|command| match &command.action {
             Action::Tune(tune) => tune.bears_on_links(),
             action => matches!(action, Action::Move { .. }),
         });
     let world = (is_static && names.count() <= MOST_NODES && !scenario.traffic.is_empty()).then(|| scenario.world());
-    let islands = world.as_ref().and_then(islands);
+    let islands = world.as_ref().and_then(|world| islands(world, wiring));
 
-    let is_one_hop = scenario.routing.needs().is_one_hop;
-    let (planner, mut flows, mut warnings) = (planner(scenario, &names), 0, Vec::new());
+    let is_one_hop = scenario.routing.needs().is_one_hop && wiring.is_none();
+    let (planner, mut flows, mut warnings) = (planner(scenario), 0, Vec::new());
     for (path, traffic, at) in scenario.entries() {
         let pairs = planner.pairs(&traffic, at, flows).map_err(|message| Invalid::at(path.clone(), message))?;
         flows += pairs.len() as u32;
@@ -62,29 +63,21 @@ fn might_link(one: NodeId, other: NodeId, world: &World) -> bool {
 }
 
 /// For each node, the first of those that it is connected with.
-fn islands(world: &World) -> Option<Vec<u32>> {
+fn islands(world: &World, wiring: Option<&Wiring>) -> Option<Vec<u32>> {
+    let radios = Vec::from_iter(world.tracks.nodes().filter(|node| world.physics.plan.has_radio(*node)));
     let position = |node: NodeId| world.tracks.position(node, Time::ZERO);
-    let (index, mut islands, mut pairs) =
-        (PointIndex::new(world.tracks.nodes().map(position)), vec![u32::MAX; world.tracks.nodes().len()], 0);
-    for first in world.tracks.nodes() {
-        let mut unvisited = if islands[first.index()] == u32::MAX { vec![first] } else { continue };
-        islands[first.index()] = first.0;
-        while let Some(node) = unvisited.pop() {
-            for other in
-                index.within(position(node), world.physics.decode_reach).map(NodeId).chain(far_end(node, world))
-            {
-                pairs += 1;
-                if islands[other.index()] == u32::MAX
-                    && (might_link(node, other, world) || far_end(node, world) == Some(other))
-                {
-                    islands[other.index()] = first.0;
-                    unvisited.push(other);
-                }
-            }
-            if pairs > MOST_PAIRS {
-                return None;
-            }
-        }
-    }
-    Some(islands)
+    let (index, mut count) = (PointIndex::new(radios.iter().copied().map(position)), 0);
+    let near = radios.iter().flat_map(|&node| {
+        let others = index.within(position(node), world.physics.decode_reach).map(|place| radios[place as usize]);
+        others.map(move |other| [node, other])
+    });
+    let near = near.take_while(|_| {
+        count += 1;
+        count <= MOST_PAIRS
+    });
+    let links = near.filter(|&[node, other]| node < other && might_link(node, other, world));
+    let tunnels = world.cast.mouths().filter_map(|node| Some([node, far_end(node, world)?]));
+    let wires = wiring.into_iter().flat_map(Wiring::wires).map(|wire| wire.ends);
+    let islands = parts(world.tracks.nodes().len(), links.chain(tunnels).chain(wires));
+    (count <= MOST_PAIRS).then_some(islands)
 }

@@ -2,17 +2,16 @@
 
 use std::ops::Range;
 
-use super::{effort, is_sound, radio};
-use crate::models::traffic::{Flow, Traffic};
-use crate::scenario::{Action, Command, Names, Scenario};
+use super::{effort, is_sound, radio, wires};
+use crate::models::traffic::{Flow, Fluid, Traffic};
+use crate::scenario::{Action, Command, Flat};
 use crate::values::description::{Checker, Described, Facts};
 use crate::values::{Distribution, MOST_TCP_PAYLOAD, MOST_UDP_PAYLOAD, NodeRef};
 
 const MAX_FLOWS: u64 = 10_000_000;
 
 pub(super) struct Flows<'a> {
-    scenario: &'a Scenario,
-    names: &'a Names,
+    scenario: &'a Flat<'a>,
     /// The run's, or 0 if that is at fault.
     duration: f64,
     /// What the routing protocol may add to a packet.
@@ -22,34 +21,47 @@ pub(super) struct Flows<'a> {
 }
 
 impl<'a> Flows<'a> {
-    pub(super) fn new(scenario: &'a Scenario, names: &'a Names) -> Self {
+    pub(super) fn new(scenario: &'a Flat) -> Self {
         let duration = if Checker::default().number("", scenario.duration, &Facts::NONE.period()) {
             scenario.duration
         } else {
             0.0
         };
-        Self { scenario, names, duration, header_bytes: scenario.routing.needs().most_header_bytes, count: 0 }
+        Self { scenario, duration, header_bytes: scenario.routing.needs().most_header_bytes, count: 0 }
     }
 
     pub(super) fn traffic(&mut self, traffic: &Traffic, checker: &mut Checker) {
         let (flow, earlier) = (traffic.flow(), self.count);
         let has_ends = checker.inside("", |checker| self.ends(flow, matches!(traffic, Traffic::Broadcast(_)), checker));
         if is_sound(traffic) && checker.inside("", |checker| self.settings(traffic, checker)) && has_ends {
-            effort::pace(traffic, self.count - earlier, self.duration, checker);
+            effort::pace(traffic, self.count - earlier, (self.duration, self.scenario.wiring.is_some()), checker);
         }
     }
 
     fn settings(&self, traffic: &Traffic, checker: &mut Checker) {
         let (flow, is_tcp) = (traffic.flow(), matches!(traffic, Traffic::Tcp(_)));
         let is_drawn = |value: &Distribution| !matches!(value, Distribution::Constant(_));
-        let is_poisson = matches!(traffic, Traffic::Poisson(_));
+        let (is_poisson, has_wires) = (matches!(traffic, Traffic::Poisson(_)), self.scenario.wiring.is_some());
         let faults = [
             ("rate_kbps", flow.rate_kbps.is_some() && flow.interval.is_some(), "give this or `interval`, and not both"),
             (
                 "rate_kbps",
-                flow.rate_kbps.is_some() && flow.gap().mean() < 1e-6,
+                flow.rate_kbps.is_some() && !has_wires && flow.gap().mean() < 1e-6,
                 "at this size, it leaves less than a microsecond between packets",
             ),
+            (
+                "rate_kbps",
+                flow.rate_kbps.is_some() && has_wires && flow.fluid.is_none() && flow.gap().mean() < 5e-8,
+                "at this size, it leaves less than 50 ns between packets; make it several flows, or a fluid",
+            ),
+            ("fluid", flow.fluid.is_some() && !has_wires, "a fluid cannot cross a radio, and there are no wires"),
+            (
+                "fluid",
+                is_tcp && flow.fluid == Some(Fluid::Insensitive),
+                "TCP needs to feel loss and delay: make it Sensitive",
+            ),
+            ("packets", flow.fluid.is_some() && flow.packets.is_some(), "a fluid has no packets; end it by `stop`"),
+            ("max_payload", flow.fluid.is_some() && flow.max_payload.is_some(), "a fluid has no packets to split"),
             (
                 "interval",
                 is_poisson && is_drawn(&flow.gap()),
@@ -91,7 +103,7 @@ impl<'a> Flows<'a> {
     fn ends(&mut self, flow: &Flow, is_broadcast: bool, checker: &mut Checker) {
         let mut end = |field: &str, reference: &Option<NodeRef>| match reference {
             Some(reference) => self.node(field, reference, checker),
-            None => Some(0..self.names.count()),
+            None => Some(0..self.scenario.names.count()),
         };
         let (Some(sources), Some(destinations)) = (end("from", &flow.from), end("to", &flow.to)) else { return };
         if sources.len() == 1 && sources == destinations && !is_broadcast {
@@ -106,7 +118,7 @@ impl<'a> Flows<'a> {
     }
 
     fn node(&self, field: &str, reference: &NodeRef, checker: &mut Checker) -> Option<Range<u32>> {
-        self.names.find(reference).map_err(|message| checker.error(field, message)).ok()
+        self.scenario.names.find(reference).map_err(|message| checker.error(field, message)).ok()
     }
 
     pub(super) fn command(&mut self, command: &Command, checker: &mut Checker) {
@@ -117,6 +129,11 @@ impl<'a> Flows<'a> {
                 Action::Tune(tune) => {
                     if let Some(nodes) = self.node("node", &tune.node, checker) {
                         radio::check_tune(tune, nodes, self.scenario, checker);
+                    }
+                }
+                Action::LinkDown { from, to } | Action::LinkUp { from, to } => {
+                    if let (Some(from), Some(to)) = (self.node("from", from, checker), self.node("to", to, checker)) {
+                        wires::check_joined(from, to, self.scenario, checker);
                     }
                 }
                 Action::Send { .. } | Action::StartFlow(_) | Action::StopFlow(_) => {}

@@ -43,6 +43,8 @@ fn audit(simulation: &Simulation, seen: &[Observation]) {
         .filter_map(Packet::datagram)
         .count()
         + buffered.count();
+    let ports = simulation.region.backhaul.iter().flat_map(|backhaul| &backhaul.wires().ports);
+    let held = held + ports.map(|port| port.riders.len()).sum::<usize>();
     let connections = simulation.region.sources().iter().filter_map(|source| source.connection.as_ref());
     let held = held + connections.map(|connection| connection.unacknowledged.len()).sum::<usize>();
     assert_eq!(held, simulation.region.ledger().live_copies());

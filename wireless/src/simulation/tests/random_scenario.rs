@@ -108,7 +108,58 @@ pub(super) fn random_scenario(seed: u64) -> Scenario {
     for _ in 0..dice.pick(&[0, 0, 2, 12]) {
         steer(&mut scenario, dice);
     }
+    if seed % 11 < 4 {
+        wire(&mut scenario, dice);
+    }
     scenario
+}
+
+/// A wired ring, some gateways to it, and flows of every kind to and over it.
+fn wire(scenario: &mut Scenario, dice: &mut Dice) {
+    let first = scenario.members().count() as u32;
+    scenario.nodes.push(Group { count: 4, channels: Some(Vec::new()), mains: true, ..Group::default() });
+    let ring = |place: u32| first + place % 4;
+    let mut ends = Vec::from_iter((0..4).map(|place| (ring(place), ring(place + 1), None)));
+    for _ in 0..1 + dice.below(3) {
+        let relation = dice.pick(&[None, None, Some(Relation::Provider)]).filter(|_| ends.len() == 4);
+        let gateway = dice.below(first);
+        if ends.iter().all(|it| it.0 != gateway) {
+            ends.push((gateway, ring(dice.below(4)), relation));
+        }
+    }
+    for (from, to, relation) in ends {
+        scenario.links.push(Link {
+            mbps: dice.pick(&[0.1, 2.0, 5.0]),
+            delay: dice.pick(&[0.0, 1e-6, 0.001, 0.05]),
+            queue: dice.pick(&[0, 8, 50]),
+            loss: dice.pick(&[0.0, 0.0, 0.1]),
+            red: dice.chance(0.3).then(|| Red { min: 1.0, max: 4.0, weight: 0.1, ..Red::default() }),
+            relation,
+            ..Link::between(from, to)
+        });
+        if dice.chance(0.25) {
+            let (at, [from, to]) = (dice.0.between(0.0, 0.45), [from, to].map(NodeRef::from));
+            scenario.commands.push(Command::new(at, Action::LinkDown { from: from.clone(), to: to.clone() }));
+            scenario.commands.push(Command::new(at + dice.pick(&[0.0, 1e-4, 0.2]), Action::LinkUp { from, to }));
+        }
+    }
+    for round in 0..2 + dice.below(4) {
+        let (mut traffic, place) = (traffic(dice), dice.below(4));
+        let can_flow = matches!(traffic, Traffic::Cbr(_) | Traffic::Poisson(_) | Traffic::OnOff(_) | Traffic::Tcp(_));
+        let is_unicast = !matches!(traffic, Traffic::Broadcast(_));
+        let (flow, is_tcp) = (traffic.clone(), matches!(traffic, Traffic::Tcp(_)));
+        let ends = match round % 3 {
+            0 => [dice.below(first), ring(place)],
+            1 => [ring(place), dice.below(first)],
+            _ => [ring(place), ring(place + 1 + dice.below(3))],
+        };
+        let kinds = [Fluid::Sensitive, if is_tcp { Fluid::Sensitive } else { Fluid::Insensitive }];
+        let fluid = (can_flow && round % 3 == 2).then(|| dice.pick(&kinds));
+        let [from, to] = ends.map(|end| Some(end.into()));
+        let min_rto = flow.flow().min_rto.filter(|_| fluid.is_none());
+        *traffic.flow_mut() = Flow { from, to, fluid, min_rto, pairs: None, ..flow.flow().clone() };
+        scenario.traffic.extend(is_unicast.then_some(traffic));
+    }
 }
 
 /// Stops the first flow, or tunes a node.

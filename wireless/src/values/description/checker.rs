@@ -1,5 +1,6 @@
 //! Collects what is wrong, or probably unmeant.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::facts::Facts;
@@ -82,6 +83,17 @@ impl Checker {
             let is_faulty = |(index, item): &(usize, &'a T)| !checker.inside(index, |checker| check(checker, item));
             items.iter().enumerate().filter(is_faulty).take(MOST_FAULTY).for_each(drop);
         });
+    }
+
+    /// Gives each problem another path. A part that is used twice has each of its problems once.
+    pub(crate) fn retrace(&mut self, change: impl Fn(&mut String)) {
+        for problems in [&mut self.errors, &mut self.warnings] {
+            let mut seen = BTreeSet::new();
+            problems.retain_mut(|problem| {
+                change(&mut problem.path);
+                seen.insert(problem.to_string())
+            });
+        }
     }
 
     pub(crate) fn has_errors(&self) -> bool {

@@ -26,7 +26,7 @@ pub use self::message::{AodvMessage, RouteError, RouteReply, RouteRequest};
 pub use self::settings::Aodv;
 use self::settings::Parameters;
 use self::table::Table;
-use super::interface::{self, Agent, Design, Load, Maker, SendBuffer, View};
+use super::interface::{self, Agent, Design, Load, Maker, Needs, SendBuffer, View};
 use crate::values::{self, Datagram, DropReason, Hop, NodeId};
 
 type Context<'a> = interface::Context<'a, AodvMessage>;
@@ -38,6 +38,10 @@ impl Design for Aodv {
     fn maker(&self) -> Maker<Router> {
         let parameters = Arc::new(Parameters::new(self));
         Arc::new(move |node, stream| Router::new(node, Arc::clone(&parameters), stream))
+    }
+
+    fn needs(&self) -> Needs {
+        Needs { finds_gateways: true, ..Needs::default() }
     }
 }
 
@@ -104,7 +108,7 @@ impl Router {
                 _ => {}
             }
         }
-        if datagram.destination == self.node {
+        if datagram.destination == self.node || cx.host.leads_to(datagram.destination) {
             cx.deliver(datagram);
             if self.parameters.settings.hello {
                 self.join_active_route(None, cx);

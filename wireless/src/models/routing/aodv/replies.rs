@@ -63,6 +63,13 @@ impl Router {
                 );
             }
         }
+        if cx.host.leads_to(destination) {
+            // A gateway stands in for the destination, as its neighbour. All give the number that is asked for, so that
+            // the nearest wins.
+            let sequence = request.destination_sequence.unwrap_or(0).wrapping_add(request.destination_only.into());
+            return self
+                .send_reply(RouteReply::new(destination, sequence, 1, originator, parameters.my_route_timeout), cx);
+        }
         let route = self.table.get(destination, cx.now);
         if let Some(route) = &route
             && let Some(held) = route.sequence().filter(|_| route.active() && route.vouched() && !request.destination_only)

@@ -110,7 +110,7 @@ impl Custom {
             let maker = design.maker();
             let maker: Maker<Box<dyn AnyAgent>> =
                 Arc::new(move |node, stream| Box::new(Typed::new(maker(node, stream))));
-            Some((Needs { locates: true, ..design.needs() }, maker))
+            Some((Needs { locates: true, finds_gateways: false, ..design.needs() }, maker))
         };
         let settings =
             if let Ok(Value::Object(settings)) = serde_json::to_value(settings) { settings } else { Settings::new() };

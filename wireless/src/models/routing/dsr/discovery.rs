@@ -173,13 +173,14 @@ impl Router {
             self.cache.forget(one, other);
         }
         let so_far: Arc<[NodeId]> = passed.iter().copied().chain([self.node]).collect();
+        let claim =
+            Some(std::slice::from_ref(&target)).filter(|_| so_far.len() < MOST_NODES && !passed.contains(&target));
         let onward = match cx.conduct() {
             _ if target == self.node => Some(&[][..]),
             Conduct::Selfish => return,
-            // A black hole claims that the target is its neighbour.
-            Conduct::Luring => {
-                Some(std::slice::from_ref(&target)).filter(|_| so_far.len() < MOST_NODES && !passed.contains(&target))
-            }
+            // A black hole claims that the target is its neighbour, and so does a gateway to it.
+            Conduct::Luring => claim,
+            Conduct::Honest if cx.host.leads_to(target) => claim,
             Conduct::Honest => self
                 .cache
                 .find(target, passed, cx.now)

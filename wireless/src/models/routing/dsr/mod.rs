@@ -36,6 +36,7 @@ impl Design for Dsr {
             overhears: self.overhearing || self.route_shortening,
             most_header_bytes: MOST_HEADER_BYTES,
             ns2: Ns2Style::SourceRouting,
+            finds_gateways: true,
             ..Needs::default()
         }
     }
@@ -155,7 +156,12 @@ impl Router {
     }
 
     fn transmit(&self, packet: DsrPacket, cx: &mut Context) {
-        cx.send(packet.route[usize::from(packet.sender) + 1], packet);
+        match (packet.route[usize::from(packet.sender) + 1], &packet.body) {
+            (next, &DsrBody::Data(datagram)) if next == datagram.destination && cx.host.leads_to(next) => {
+                cx.deliver(datagram)
+            }
+            (next, _) => cx.send(next, packet),
+        }
     }
 
     /// Tells when the packet will be sent.

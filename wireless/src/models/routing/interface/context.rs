@@ -47,6 +47,15 @@ impl<T: Any + Clone + Send + Sync> Overview for T {
 /// It is given what the agents keep together, and the true links.
 pub(crate) type Question<'a> = &'a mut dyn FnMut(&mut Option<Box<dyn Overview>>, &mut dyn Links);
 
+/// Wired networks, each by the name of its first node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Networks {
+    /// The one that this node is a working gateway to.
+    pub(crate) offered: Option<NodeId>,
+    /// The one by way of which a destination is reached, as its address would tell.
+    pub(crate) wanted: Option<NodeId>,
+}
+
 /// A node, as far as it is the same to every protocol.
 pub(crate) trait Surroundings: Send + Sync {
     fn settle(&mut self, datagram: Datagram, fate: Fate);
@@ -60,6 +69,16 @@ pub(crate) trait Surroundings: Send + Sync {
     fn channels(&self) -> &[u8];
     fn queued(&self) -> usize;
     fn whole(&mut self, ask: Question);
+
+    /// Whether this node is a gateway, and the destination lies beyond it. A packet that it then delivers takes the wire.
+    fn leads_to(&mut self, _destination: NodeId) -> bool {
+        false
+    }
+
+    /// If there are any wires.
+    fn networks(&self, _destination: NodeId) -> Option<Networks> {
+        None
+    }
 }
 
 /// A node that takes one protocol's messages.
@@ -178,6 +197,7 @@ pub struct View<'a> {
     pub(crate) flow: Option<FlowId>,
     pub(crate) overview: Option<&'a dyn Overview>,
     pub(crate) locate: &'a dyn Fn(NodeId) -> Option<Point>,
+    pub(crate) networks: &'a dyn Fn(NodeId) -> Option<Networks>,
 }
 
 impl View<'_> {

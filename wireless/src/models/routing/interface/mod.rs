@@ -12,7 +12,7 @@ use sim_core::{Stream, Time};
 
 pub use self::buffer::SendBuffer;
 pub use self::context::{Context, View};
-pub(crate) use self::context::{Fate, Host, Links, Note, Overview, Question, Surroundings};
+pub(crate) use self::context::{Fate, Host, Links, Networks, Note, Overview, Question, Surroundings};
 pub use self::message::{Carrier, Journey, Load, Message, NoMessage, Ns2, Ns2Style, Wire};
 pub use crate::models::behaviour::Conduct;
 use crate::values::description::Described;
@@ -60,6 +60,8 @@ pub struct Needs {
     pub(crate) sees_all: bool,
     /// It may call [`Context::locate`], and so learns at once that a node far away is switched.
     pub(crate) locates: bool,
+    /// It finds gateways by itself. Any other is given a packet for the outside with a near gateway as its destination.
+    pub(crate) finds_gateways: bool,
 }
 
 /// Routing at one node: a state machine that is told what happens, and acts through a [`Context`].

@@ -220,7 +220,7 @@ impl Neighbourhood {
     pub(super) fn on_packet(&mut self, from: NodeId, packet: &OlsrPacket, now: Time, parameters: &Parameters) {
         let interval = packet.messages.iter().find_map(|message| match message.body {
             Body::Hello { interval, .. } => Some((interval, message.validity)),
-            Body::Tc { .. } => None,
+            _ => None,
         });
         let settings = &parameters.settings;
         let link = match (self.place(from), interval) {

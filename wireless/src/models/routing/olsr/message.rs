@@ -1,4 +1,4 @@
-//! OLSR's packets and messages (RFC 3626 §3.3, §6.1, §9.1).
+//! OLSR's packets and messages (RFC 3626 §3.3, §6.1, §9.1, §12.1).
 
 use std::sync::Arc;
 
@@ -36,8 +36,17 @@ pub(super) struct Message {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Body {
-    Hello { interval: Period, willingness: u8 },
-    Tc { ansn: u16 },
+    Hello {
+        interval: Period,
+        willingness: u8,
+    },
+    Tc {
+        ansn: u16,
+    },
+    /// The originator is a gateway to the wired network of this node.
+    Hna {
+        network: NodeId,
+    },
 }
 
 /// A neighbour of a message's originator.
@@ -101,8 +110,12 @@ impl Message {
     }
 
     pub(super) fn bytes(&self) -> u16 {
-        let groups = if let Body::Hello { .. } = self.body { self.codes().count() as u16 } else { 0 };
-        16 + 4 * groups + self.entry_bytes() * self.entries.len() as u16
+        let words = match self.body {
+            Body::Hello { .. } => self.codes().count() as u16,
+            Body::Tc { .. } => 0,
+            Body::Hna { .. } => 1,
+        };
+        16 + 4 * words + self.entry_bytes() * self.entries.len() as u16
     }
 }
 

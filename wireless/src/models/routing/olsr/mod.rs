@@ -23,7 +23,7 @@ use self::routes::Route;
 pub use self::settings::Olsr;
 use self::settings::Parameters;
 use self::topology::Topology;
-use super::interface::{self, Agent, Conduct, Design, Load, Maker, Needs, Ns2Style, View};
+use super::interface::{self, Agent, Conduct, Design, Load, Maker, Needs, Networks, Ns2Style, View};
 use crate::values::{Datagram, DropReason, Hop, IP_BYTES, MOST_BYTES, NodeId, Table};
 
 type Context<'a> = interface::Context<'a, OlsrPacket>;
@@ -44,7 +44,13 @@ impl Design for Olsr {
     }
 
     fn needs(&self) -> Needs {
-        Needs { starts: true, ties: Some("multipoint relays"), ns2: Ns2Style::ByTable, ..Needs::default() }
+        Needs {
+            starts: true,
+            ties: Some("multipoint relays"),
+            ns2: Ns2Style::ByTable,
+            finds_gateways: true,
+            ..Needs::default()
+        }
     }
 }
 
@@ -60,6 +66,8 @@ struct State {
     far: Topology,
     /// The destinations that packets have needed, in order: what was found, and whether it still holds.
     found: Vec<(NodeId, Option<Way>, bool)>,
+    /// The nearest gateway to each network that packets have needed since the last change.
+    exits: Vec<(NodeId, Option<NodeId>)>,
     /// What its latest TC listed, and until when others may believe one that was not empty.
     advertised: Vec<Entry>,
     advertised_until: Time,
@@ -82,6 +90,7 @@ impl State {
             near: Neighbourhood::default(),
             far: Topology::default(),
             found: Vec::new(),
+            exits: Vec::new(),
             advertised: Vec::new(),
             advertised_until: Time::ZERO,
             ansn: 0,
@@ -134,17 +143,28 @@ impl State {
                     selects = standing(&self.near);
                 }
                 // §3.4.1 and §9.5, step 1.
-                (Body::Tc { .. }, None) => {}
+                (_, None) => {}
                 (Body::Tc { ansn }, Some(is_selector)) => {
-                    let is_first = self.far.on_tc(message, ansn, now, self.parameters.duplicate_hold);
-                    if is_first && is_selector && message.ttl > 1 && cx.conduct() != Conduct::Selfish {
-                        self.outbox.push(Message { ttl: message.ttl - 1, hops: message.hops + 1, ..message.clone() });
-                        // The first to wait draws the jitter, and later ones go along with it.
-                        if self.outbox_due == Time::NEVER {
-                            self.outbox_due = now + self.jitter();
-                        }
+                    if self.far.on_tc(message, ansn, now, self.parameters.duplicate_hold) && is_selector {
+                        self.relay(message, cx);
                     }
                 }
+                (Body::Hna { network }, Some(is_selector)) => {
+                    if self.far.on_hna(message, network, now, self.parameters.duplicate_hold) && is_selector {
+                        self.relay(message, cx);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn relay(&mut self, message: &Message, cx: &Context) {
+        if message.ttl > 1 && cx.conduct() != Conduct::Selfish {
+            self.outbox.push(Message { ttl: message.ttl - 1, hops: message.hops + 1, ..message.clone() });
+            // The first to wait draws the jitter, and later ones go along with it.
+            if self.outbox_due == Time::NEVER {
+                self.outbox_due = cx.now + self.jitter();
             }
         }
     }
@@ -183,6 +203,10 @@ impl State {
             self.originate(Body::Tc { ansn: self.ansn }, validity, &entries);
         }
         self.advertised = entries;
+        // §12.3. HNA's interval and hold time are those of TC (§18.2, §18.3).
+        if let Some(network) = cx.host.networks(self.node).and_then(|networks| networks.offered) {
+            self.originate(Body::Hna { network }, validity, &[]);
+        }
     }
 
     /// A black hole claims a perfect link to every node that it knows of.
@@ -240,6 +264,7 @@ impl State {
     fn next_hop(&mut self, destination: NodeId, cx: &mut Context) -> Option<NodeId> {
         if std::mem::take(&mut self.near.changes.routes) | std::mem::take(&mut self.far.has_changed) {
             self.found.iter_mut().for_each(|(.., holds)| *holds = false);
+            self.exits.clear();
         }
         let place = self.found.binary_search_by_key(&destination, |(node, ..)| *node).unwrap_or_else(|place| {
             self.found.insert(place, (destination, None, false));
@@ -255,8 +280,26 @@ impl State {
         self.found[place].1.map(|(next_hop, _)| next_hop)
     }
 
+    /// §12.6: the nearest gateway to a network.
+    fn search_exit(&self, network: NodeId, now: Time) -> Option<Route> {
+        let offers = |node: NodeId| self.far.gateways.iter().any(|it| (it.0, it.1) == (node, network) && now < it.2);
+        self.routes(now).take_while(|_| !self.far.gateways.is_empty()).find(|route| offers(route.destination))
+    }
+
+    /// For a destination that has no route of its own.
+    fn next_hop_out(&mut self, destination: NodeId, cx: &mut Context) -> Option<NodeId> {
+        let network = sought(cx.host.networks(destination)?)?;
+        let gateway = self.exits.iter().find(|(known, _)| *known == network).map(|(_, gateway)| *gateway);
+        let gateway = gateway.unwrap_or_else(|| {
+            let gateway = self.search_exit(network, cx.now).map(|route| route.destination);
+            self.exits.push((network, gateway));
+            gateway
+        });
+        self.next_hop(gateway?, cx)
+    }
+
     fn forward(&mut self, datagram: Datagram, otherwise: DropReason, cx: &mut Context) {
-        match self.next_hop(datagram.destination, cx) {
+        match self.next_hop(datagram.destination, cx).or_else(|| self.next_hop_out(datagram.destination, cx)) {
             _ if datagram.hops >= MOST_HOPS => cx.drop(datagram, DropReason::TtlExpired),
             Some(next_hop) => cx.send_data(next_hop, datagram),
             None => cx.drop(datagram, otherwise),
@@ -270,6 +313,11 @@ impl State {
         input(self, cx);
         self.react(cx.now);
     }
+}
+
+/// A gateway does not pass to another what it cannot take out itself, or the two would pass it back and forth.
+fn sought(Networks { offered, wanted }: Networks) -> Option<NodeId> {
+    wanted.filter(|_| wanted != offered)
 }
 
 fn willingness(cx: &Context) -> u8 {
@@ -296,7 +344,9 @@ impl Agent for Router {
     #[inline(never)]
     fn on_receive(&mut self, from: Hop, load: Load<&OlsrPacket>, cx: &mut Context) {
         match load {
-            Load::Data(datagram) if datagram.destination == cx.node => cx.deliver(datagram),
+            Load::Data(datagram) if datagram.destination == cx.node || cx.host.leads_to(datagram.destination) => {
+                cx.deliver(datagram)
+            }
             Load::Data(datagram) => self.on_send(datagram, cx),
             Load::Message(packet) => self.0.step(cx, |state, cx| state.on_packet(from.node, packet, cx)),
         }
@@ -344,12 +394,13 @@ impl Agent for Router {
     fn on_switch_off(&mut self, cx: &mut Context) {
         let state = &mut self.0;
         state.found.iter().filter(|(_, way, _)| way.is_some()).for_each(|(node, ..)| cx.note_route(*node, None, 0));
-        (state.near, state.far, state.found, state.outbox) = Default::default();
+        (state.near, state.far, state.found, state.exits, state.outbox) = Default::default();
         [state.hello_due, state.tc_due, state.outbox_due] = [Time::NEVER; 3];
     }
 
     fn way_to(&self, destination: NodeId, view: &View) -> Vec<NodeId> {
-        Vec::from_iter(self.0.search(destination, view.now).map(|(next_hop, _)| next_hop))
+        let out = || Some(self.0.search_exit(sought((view.networks)(destination)?)?, view.now)?.next_hop);
+        Vec::from_iter(self.0.search(destination, view.now).map(|(next_hop, _)| next_hop).or_else(out))
     }
 
     fn table(&self, view: &View) -> Table {

@@ -11,9 +11,19 @@ impl Message {
         matches!(self.body, Body::Hello { .. })
     }
 
+    /// Its name, and its number (§18.4).
+    fn kind(&self) -> (&'static str, u8) {
+        match self.body {
+            Body::Hello { .. } => ("HELLO", 1),
+            Body::Tc { .. } => ("TC", 2),
+            Body::Hna { .. } => ("HNA", 4),
+        }
+    }
+
     fn write(&self, bytes: &mut Vec<u8>) {
         // olsrd's messages with qualities are 201 and 202.
-        bytes.extend([if self.is_hello() { 1 } else { 2 } + if self.is_weighed { 200 } else { 0 }, self.validity.0]);
+        let (_, kind) = self.kind();
+        bytes.extend([kind + if self.is_weighed && kind <= 2 { 200 } else { 0 }, self.validity.0]);
         bytes.extend(self.bytes().to_be_bytes().into_iter().chain(self.originator.address()));
         bytes.extend([self.ttl, self.hops].into_iter().chain(self.sequence.to_be_bytes()));
         let write = |entry: &Entry| {
@@ -31,6 +41,8 @@ impl Message {
             Body::Tc { ansn } => {
                 bytes.extend(ansn.to_be_bytes().into_iter().chain([0; 2]).chain(self.entries.iter().flat_map(write)))
             }
+            // Addresses follow no plan of networks here, so one stands for all.
+            Body::Hna { network } => bytes.extend(network.address().into_iter().chain([0xff; 4])),
         }
     }
 
@@ -53,6 +65,12 @@ impl Message {
             Body::Tc { ansn } => {
                 vec![head("TC of", format!(", ANSN {ansn}, hop count {}", self.hops)), list("Advertises", |_| true)]
             }
+            Body::Hna { network } => {
+                vec![
+                    head("HNA of", format!(", hop count {}", self.hops)),
+                    Some(("To the network of", vec![Cell::Node(network)])),
+                ]
+            }
         };
         rows.into_iter().flatten().collect()
     }
@@ -65,6 +83,7 @@ impl interface::Message for OlsrPacket {
 
     fn names(&self) -> Option<(&'static str, &'static str)> {
         Some(match self.messages.iter().filter(|message| message.is_hello()).count() {
+            _ if self.messages.iter().all(|message| matches!(message.body, Body::Hna { .. })) => ("gateway", "HNA"),
             0 => ("topology", "TC"),
             hellos if hellos == self.messages.len() => ("hello", "HELLO"),
             _ => ("hello_and_topology", "HELLO+TC"),
@@ -88,7 +107,7 @@ impl interface::Message for OlsrPacket {
     /// ns-2 has no OLSR of its own. These are the fields of UM-OLSR, the patch that most use.
     fn ns2(&self, &Journey { link, is_new, number, .. }: &Journey) -> Ns2 {
         let message = |message @ &Message { hops, sequence, .. }: &Message| {
-            let (name, originator) = (if message.is_hello() { "HELLO" } else { "TC" }, number(message.originator));
+            let (name, originator) = (message.kind().0, number(message.originator));
             match is_new {
                 true => format!("[-Pt {name} -Po {originator} -Ph {hops} -Pms {sequence}] "),
                 false => format!(" [{name} {originator} {hops} {sequence}]"),

@@ -56,9 +56,13 @@ pub(super) fn sets(near: &Neighbourhood, far: &Topology, has_etx: bool, now: Tim
     };
     let advertised =
         far.originators().into_iter().map(|node| (node, far.beyond(node, now).map(|entry| entry.node).collect()));
-    vec![
+    let gateways = far.gateways.iter().filter(|(.., until)| now < *until);
+    let gateways = Table::new(["gateway", "to the network of"], gateways.map(|it| [it.0, it.1].map(Cell::Node).into()));
+    let mut sets = vec![
         ("Links and MPRs", links),
         ("Two-hop neighbours", Table::new(["node", "by way of"], two_hops.into_iter().filter_map(row))),
         ("Topology", Table::new(["originator", "advertises"], advertised.filter_map(row))),
-    ]
+    ];
+    sets.extend((!gateways.rows.is_empty()).then_some(("Gateways", gateways)));
+    sets
 }

@@ -1,4 +1,4 @@
-//! What others' TCs have told (RFC 3626 §9.5), and the duplicate set (§3.4).
+//! What others' TCs and HNAs have told (RFC 3626 §9.5, §12.5), and the duplicate set (§3.4).
 
 use std::sync::Arc;
 
@@ -18,9 +18,24 @@ struct Origin {
     seen: Vec<(u16, Time)>,
 }
 
+impl Origin {
+    /// Remembers a message, and tells whether this is its first copy.
+    #[inline]
+    fn is_first(&mut self, message: &Message, now: Time, duplicate_hold: Time) -> bool {
+        let is_first = !self.seen.iter().rev().any(|(sequence, until)| *sequence == message.sequence && now < *until);
+        if is_first {
+            self.seen.drain(..self.seen.partition_point(|(_, until)| *until <= now));
+            self.seen.push((message.sequence, now + duplicate_hold));
+        }
+        is_first
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Topology {
     origins: LookupMap<NodeId, Origin>,
+    /// The association set: each gateway, its network, and until when that is believed.
+    pub(super) gateways: Vec<(NodeId, NodeId, Time)>,
     pub(super) has_changed: bool,
     /// Nothing runs out before this.
     pub(super) next_expiry: Time,
@@ -45,11 +60,9 @@ impl Topology {
     #[inline]
     pub(super) fn on_tc(&mut self, tc: &Message, ansn: u16, now: Time, duplicate_hold: Time) -> bool {
         let origin = self.origins.entry(tc.originator).or_default();
-        if origin.seen.iter().rev().any(|(sequence, until)| *sequence == tc.sequence && now < *until) {
+        if !origin.is_first(tc, now, duplicate_hold) {
             return false;
         }
-        origin.seen.drain(..origin.seen.partition_point(|(_, until)| *until <= now));
-        origin.seen.push((tc.sequence, now + duplicate_hold));
         let until = now + tc.validity.time();
         self.next_expiry = self.next_expiry.min(until).min(now + duplicate_hold);
         if !origin.parts.is_empty() && is_newer(origin.ansn, ansn) {
@@ -71,9 +84,24 @@ impl Topology {
         true
     }
 
+    /// The same for an HNA.
+    #[cold]
+    pub(super) fn on_hna(&mut self, hna: &Message, network: NodeId, now: Time, duplicate_hold: Time) -> bool {
+        let is_first = self.origins.entry(hna.originator).or_default().is_first(hna, now, duplicate_hold);
+        if is_first {
+            let (until, known) = (now + hna.validity.time(), self.gateways.len());
+            self.gateways.retain(|(gateway, ..)| *gateway != hna.originator);
+            self.gateways.push((hna.originator, network, until));
+            self.has_changed |= self.gateways.len() != known;
+            self.next_expiry = self.next_expiry.min(until).min(now + duplicate_hold);
+        }
+        is_first
+    }
+
     #[cold]
     pub(super) fn expire(&mut self, now: Time) {
-        self.next_expiry = Time::NEVER;
+        self.has_changed |= self.gateways.extract_if(.., |(.., until)| *until <= now).count() > 0;
+        self.next_expiry = self.gateways.iter().map(|(.., until)| *until).fold(Time::NEVER, Time::min);
         self.origins.retain(|_, origin| {
             let count = origin.parts.len();
             origin.parts.retain(|(_, until)| now < *until);

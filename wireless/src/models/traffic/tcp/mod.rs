@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use sim_core::Time;
 
 pub(crate) use self::receiver::Receiver;
-pub(crate) use self::sender::{Outgoing, Sender};
+pub(crate) use self::sender::{Outgoing, Sender, first_segments};
 pub use self::status::{TcpPhase, TcpStatus};
 use crate::models::traffic::Flow;
 use crate::values::Datagram;

@@ -47,19 +47,22 @@ pub(crate) struct Sender {
     timeout: Timeout,
 }
 
+/// RFC 5681 §3.1.
+pub(crate) fn first_segments(segment: u64) -> u64 {
+    match segment {
+        2191.. => 2,
+        1096.. => 3,
+        _ => 4,
+    }
+}
+
 impl Sender {
     pub(super) fn new(flow: &Flow, stop: Time) -> Self {
         let segment = flow.size.mean() as u64;
-        let receive_window = segment * u64::from(flow.window.unwrap_or(20));
-        // RFC 5681 §3.1.
-        let first_segments = match segment {
-            2191.. => 2,
-            1096.. => 3,
-            _ => 4,
-        };
+        let receive_window = segment * u64::from(flow.receive_window());
         Self {
             deadline: Time::NEVER,
-            window: (first_segments * segment).min(receive_window),
+            window: (first_segments(segment) * segment).min(receive_window),
             threshold: receive_window,
             acknowledged: 0,
             total: flow.bytes.unwrap_or(u64::MAX).min(flow.packets.unwrap_or(u64::MAX).saturating_mul(segment)),
