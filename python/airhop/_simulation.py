@@ -56,7 +56,7 @@ def _typed(floats: NDArray[Any]) -> NDArray[np.void]:
 
 
 def _whole(name: str, value: Any) -> Any:
-    if isinstance(value, numbers.Integral) and not 0 <= value < 2**32:
+    if isinstance(value, numbers.Integral) and not 0 <= int(value) < 2**32:
         raise InputError(f"error: {name}: must be a whole number that is neither negative nor huge, not {value}")
     return value
 

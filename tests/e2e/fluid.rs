@@ -98,3 +98,24 @@ fn a_lone_fluid_tcp_is_held_by_its_window_or_by_loss() {
     // The model's fixed point is a window of the root of 2 / p.
     assert_near(carried(", loss: 0.001", 1000), (2.0_f64 / 0.001).sqrt() * 8000.0 / 0.1, 0.15);
 }
+
+#[test]
+fn fluid_tcp_is_steady_on_a_short_wire_and_ends_when_packets_would() {
+    let pair = |link: &str, flow: &str| {
+        both(&format!(
+            "(duration: 3, nodes: [(count: 2, channels: [])], links: [(from: 0, to: 1, {link})],
+              traffic: [Tcp(from: 0, to: 1, size: 1000, start: 0, {flow}@)])"
+        ))
+        .map(|mut report| report.flows.remove(0))
+    };
+    for delay in [0.0, 1e-5, 3e-4] {
+        let [packets, fluid] = pair(&format!("mbps: 1000, delay: {delay}"), "window: 20");
+        assert_near(fluid.fluid.unwrap().throughput_bps.unwrap(), packets.tcp.unwrap().goodput_bps.unwrap(), 0.05);
+        assert!(fluid.fluid.unwrap().delivery_ratio > Some(0.999));
+    }
+    for bytes in [20_000.0, 100_000.0] {
+        let [packets, fluid] = pair("delay: 0.1", &format!("bytes: {bytes}"));
+        assert_near(fluid.fluid.unwrap().completion_s.unwrap(), packets.tcp.unwrap().completion_s.unwrap(), 0.15);
+        assert_near(fluid.fluid.unwrap().throughput_bps.unwrap(), 8.0 * bytes / 3.0, 0.001);
+    }
+}

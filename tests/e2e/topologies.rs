@@ -102,6 +102,7 @@ fn a_fault_names_its_line() {
         ("1|2|-1\n2|1|-1\n".to_owned(), ["net:2", "another relation"]),
         ("from,to,rate\na,b,3 MB/s\n".to_owned(), ["net:2", "cannot be in"]),
         ("from;to;mbps\na;b;1,000\n".to_owned(), ["net:2", "thousands"]),
+        ("1|2|-1\n1|2|0\n".to_owned(), ["net:2", "another relation"]),
         ("a b\nc\n".to_owned(), ["net:2", "two ends"]),
         ("# nothing\n".to_owned(), ["net", "no links"]),
     ] {

@@ -121,6 +121,40 @@ fn a_walker_changes_its_gateway() {
 }
 
 #[test]
+fn a_mesh_joins_two_wired_networks_whose_servers_need_no_battery() {
+    for routing in PROTOCOLS {
+        let report = run(&format!(
+            r#"(duration: 200, routing: {routing}, battery: (joules: 1000),
+              nodes: [(name: "m", count: 4, placement: Line(spacing: 200)), (name: "s", count: 2, channels: [])],
+              links: [(from: "s-0", to: "m-0"), (from: "s-1", to: "m-3")],
+              traffic: [RequestResponse(from: "s-0", to: "s-1", start: 20)])"#
+        ));
+        assert!(report.totals.packets.delivery_ratio > Some(0.95), "{routing}");
+        assert_eq!((report.totals.packets.mean_hops, report.batteries.len()), (Some(5.0), 4), "{routing}");
+    }
+}
+
+#[test]
+fn a_gateway_that_has_lost_its_wire_sends_no_packet_round_in_circles() {
+    for routing in PROTOCOLS {
+        let text = street(routing, "at: (200, 200)", r#"Cbr(from: "phone", to: "server", start: 20)"#);
+        let cut = r#"(commands: [(at: 50, action: LinkDown(from: "west", to: "core"))], "#;
+        let packets = run(&text.replacen('(', cut, 1)).totals.packets;
+        assert!(packets.delivery_ratio > Some(0.88), "{routing}: {packets:?}");
+        assert!(!packets.dropped.contains_key(&DropReason::TtlExpired), "{routing}: {packets:?}");
+    }
+}
+
+#[test]
+fn copies_within_copies_keep_apart() {
+    let run = simulation(
+        r#"(subnets: [(name: "x", nodes: [(at: (0, 0))]), (name: "y", networks: [(of: Subnet("x"), count: 5)])],
+            networks: [(of: Subnet("y"), count: 4)])"#,
+    );
+    assert!(run.nodes().all(|one| run.nodes().all(|other| one == other || run.distance(one, other) >= 2000.0)));
+}
+
+#[test]
 fn a_path_has_no_valley_and_prefers_a_customer() {
     // 0 reaches 3 in two hops through a peer, and in three through customers. 4 buys from both 0 and 5, and carries nothing.
     let mut run = simulation(

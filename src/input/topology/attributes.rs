@@ -141,8 +141,13 @@ impl Graph {
         if given.is_none() {
             self.guesses.insert(format!("`{key}` has no unit, and is read as {usual}"));
         }
-        let unit = given.unwrap_or(usual);
+        let (unit, known) = (given.unwrap_or(usual), ["b/s, kb/s, Mb/s or Gb/s", "s, ms, us or ns"][kind]);
         let scale = scale(units, unit).filter(|_| !unit.contains('B') || unit.contains("BPS"));
-        number(key, digits, range, scale.ok_or_else(|| format!("`{key}` cannot be in {:?}", unit.trim()))?)
+        number(
+            key,
+            digits,
+            range,
+            scale.ok_or_else(|| format!("`{key}` cannot be in {:?}; expected {known}", unit.trim()))?,
+        )
     }
 }

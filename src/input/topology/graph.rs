@@ -9,6 +9,7 @@ use crate::input::aside::{Aside, Remarks};
 use crate::input::diagnostic::{Message, Source};
 
 const EARTH_RADIUS: f64 = 6_371_000.0;
+const CONTRADICTION: &str = "an earlier line gives these two nodes another relation";
 const MOST_ITEMS: usize = 10_000_000;
 
 #[derive(Default)]
@@ -92,7 +93,7 @@ impl Graph {
                 (one, other) => one == other,
             };
             if !is_mirror {
-                return Err("an earlier line gives these two nodes another relation".to_owned());
+                return Err(CONTRADICTION.to_owned());
             } else if (twin.mbps, twin.delay) == (edge.mbps, edge.delay) {
                 self.aside.note(line, "links that are already there, seen from their other end");
             } else {
@@ -102,8 +103,14 @@ impl Graph {
             if !self.is_list {
                 self.unmatched.remove(&[to, from]);
             }
-        } else if self.is_list && self.unmatched.contains_key(&[from, to]) {
-            self.aside.note(line, "links that are listed again");
+        } else if let Some(twin) = self.unmatched.get(&[from, to]).filter(|_| self.is_list).map(|it| &self.edges[*it]) {
+            if twin.relation != edge.relation {
+                return Err(CONTRADICTION.to_owned());
+            } else if (twin.mbps, twin.delay) == (edge.mbps, edge.delay) {
+                self.aside.note(line, "links that are listed again");
+            } else {
+                self.aside.warn(line, "links that are listed again, with another rate or delay");
+            }
         } else {
             self.unmatched.extend(pairs_off.then_some(([from, to], self.edges.len())));
             self.edges.push(edge);

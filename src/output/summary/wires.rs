@@ -12,7 +12,8 @@ const MOST_LINKS: usize = 10;
 /// Each with its label.
 pub(super) fn lines(totals: &Totals) -> impl Iterator<Item = (&'static str, String)> {
     let wires = totals.wires.map(|wires| {
-        ("Wires", format!("{}; the busiest has a load of {}", HumanCount(wires.count), percent(wires.most_load)))
+        let doubt = if wires.most_load > Some(1.005) { ", so insensitive fluid takes more than is there" } else { "" };
+        ("Wires", format!("{}; the busiest has a load of {}{doubt}", HumanCount(wires.count), percent(wires.most_load)))
     });
     let fluid = totals.fluid.map(|fluid| {
         let doubt = "Fluid is an approximation, and so are the figures of the packets that meet it".to_owned();

@@ -98,6 +98,7 @@ fn exit<T>(
         return None;
     }
     wiring.is_wired(to).then(|| way(to)).flatten().or_else(|| {
-        directory.gateways(to).take_while(|_| !directory.are_meshed(from, to)).filter(|end| *end != from).find_map(way)
+        let ends = directory.gateways(to).take_while(|_| !directory.are_meshed(from, to));
+        ends.filter(|end| *end != from).find_map(&mut way).or_else(|| way(directory.bridge(from, to)?))
     })
 }

@@ -105,4 +105,13 @@ impl Directory {
             |gateway: &NodeId| [to].into_iter().chain(self.gateways(to)).any(|end| map.joins(*gateway, end));
         self.gateways(from).filter(|gateway| *gateway != from).find(leads_there)
     }
+
+    /// The gateway by which a wired node's packet should enter a mesh that it only crosses, on its way to other wires.
+    #[cold]
+    pub(super) fn bridge(&self, from: NodeId, to: NodeId) -> Option<NodeId> {
+        let is_served = self.are_meshed(from, to) || self.way_out(from, to).is_some();
+        let map = self.map.as_ref().filter(|map| !is_served && !map.joins(from, to))?;
+        let own = self.meshes.keys().copied().filter(|gateway| map.joins(from, *gateway));
+        own.filter(|gateway| self.way_out(*gateway, to).is_some()).min()
+    }
 }

@@ -128,7 +128,10 @@ impl Scenario {
 
     /// The battery of each node, in order.
     pub(crate) fn batteries(&self) -> impl Iterator<Item = Option<Battery>> + Clone {
-        self.members().map(|group| group.battery.or(self.battery.filter(|_| !group.mains)))
+        // A battery feeds a radio, so the scenario's is not for a server.
+        let has_wires = !self.links.is_empty() || !self.networks.is_empty();
+        let is_fed = move |group: &Group| !(group.mains || (has_wires && group.channels.as_deref() == Some(&[])));
+        self.members().map(move |group| group.battery.or(self.battery.filter(|_| is_fed(group))))
     }
 
     /// Each entry of traffic, written or started by a command, with its path and the time before which it cannot start.

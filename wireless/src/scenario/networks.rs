@@ -18,7 +18,7 @@ settings! {
         pub count: u32 = 1, unit("copies").within(1.0, MOST_EACH);
         /// Where its own (0, 0) lies. For several copies, the first point of a grid or line, or the centre of a ring.
         pub at: (f64, f64) = (0.0, 0.0), label("Position").place();
-        /// Where the copies lie. By default, in a grid, 2 km apart.
+        /// Where the copies lie. By default, in a grid, 2 km apart, or further if they are large.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub placement: Option<Placement> = None;
     }
@@ -26,7 +26,6 @@ settings! {
 
 choice! {
     /// The nodes of a generator have no radio, and lie round its (0, 0).
-    #[expect(clippy::large_enum_variant, reason = "a box would burden every caller, and they are few")]
     pub enum Layout {
         /// A `hub`, and its `leaf` nodes.
         Star(Star);

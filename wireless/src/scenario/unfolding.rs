@@ -132,7 +132,7 @@ impl<'a> Unfolding<'a> {
 
     /// A network, in each copy of what it lies in: that has a prefix, those origins and an area.
     fn add(&mut self, network: &Network, (prefix, around, area): (&str, &[Point], (f64, f64)), path: String) {
-        let grid = Placement::Grid(Grid { spacing: USUAL_SPACING, ..Grid::default() });
+        let grid = Placement::Grid(Grid { spacing: self.spacing(&network.of), ..Grid::default() });
         let (count, placement) = (network.count, network.placement.or(Some(grid)));
         let party = Party { count, at: Some(network.at), placement, mobility: &Mobility::Static, room: None };
         let (prefix, mut stream) =
@@ -162,6 +162,16 @@ impl<'a> Unfolding<'a> {
             copies: origins.len() as u32,
             path: format!("subnets.{place}.links"),
         });
+    }
+
+    /// That at which copies keep clear of each other, unless their parts are placed by hand.
+    fn spacing(&self, layout: &Layout) -> f64 {
+        let Layout::Subnet(name) = layout else { return USUAL_SPACING };
+        let (_, subnet) = self.scenario.subnet(name).expect("it is measured");
+        let span =
+            |it: &Network| it.at.0.abs().max(it.at.1.abs()) + f64::from(it.count).sqrt().ceil() * self.spacing(&it.of);
+        let own = subnet.area.0.max(subnet.area.1) + USUAL_SPACING / 2.0;
+        subnet.networks.iter().map(span).fold(own, f64::max).clamp(USUAL_SPACING, 1e8)
     }
 
     fn add_group(&mut self, group: Group, origins: Arc<[Point]>, area: (f64, f64), path: String) {

@@ -152,11 +152,12 @@ impl Simulation {
         let counts = slot.map_or(Counts::default(), |slot| wires.ports[slot as usize].counts(self.region.clock()));
         let (volumes, waited_s) = fluid.zip(slot).and_then(|(fluid, slot)| fluid.volumes(slot)).unzip();
         let fluid_bps = volumes.and_then(|volumes| self.per_second(8.0 * volumes.carried));
+        let fluid_load = fluid_bps.unwrap_or(0.0) / (1e6 * mbps);
         LinkReport {
             from,
             to,
             mbps,
-            load: self.per_second(counts.busy_ns / 1e9).map(|busy| busy + fluid_bps.unwrap_or(0.0) / (1e6 * mbps)),
+            load: self.per_second(counts.busy_ns / 1e9).map(|busy| (busy + fluid_load).min(fluid_load.max(1.0))),
             packets: counts.packets,
             mean_queue: self.per_second(waited_s.flatten().unwrap_or(counts.waited_ns / 1e9)),
             dropped: REASONS.into_iter().zip(counts.dropped).filter(|(_, count)| *count > 0).collect(),

@@ -298,8 +298,10 @@ impl State {
         self.next_hop(gateway?, cx)
     }
 
-    fn forward(&mut self, datagram: Datagram, otherwise: DropReason, cx: &mut Context) {
-        match self.next_hop(datagram.destination, cx).or_else(|| self.next_hop_out(datagram.destination, cx)) {
+    /// A packet for the outside is not sent back to its `sender`, who may still take this node for a gateway.
+    fn forward(&mut self, datagram: Datagram, sender: Option<NodeId>, otherwise: DropReason, cx: &mut Context) {
+        let to = datagram.destination;
+        match self.next_hop(to, cx).or_else(|| self.next_hop_out(to, cx).filter(|hop| Some(*hop) != sender)) {
             _ if datagram.hops >= MOST_HOPS => cx.drop(datagram, DropReason::TtlExpired),
             Some(next_hop) => cx.send_data(next_hop, datagram),
             None => cx.drop(datagram, otherwise),
@@ -338,7 +340,7 @@ impl Agent for Router {
     }
 
     fn on_send(&mut self, datagram: Datagram, cx: &mut Context) {
-        self.0.step(cx, |state, cx| state.forward(datagram, DropReason::NoRoute, cx));
+        self.0.step(cx, |state, cx| state.forward(datagram, None, DropReason::NoRoute, cx));
     }
 
     #[inline(never)]
@@ -347,7 +349,9 @@ impl Agent for Router {
             Load::Data(datagram) if datagram.destination == cx.node || cx.host.leads_to(datagram.destination) => {
                 cx.deliver(datagram)
             }
-            Load::Data(datagram) => self.on_send(datagram, cx),
+            Load::Data(datagram) => {
+                self.0.step(cx, |state, cx| state.forward(datagram, Some(from.node), DropReason::NoRoute, cx))
+            }
             Load::Message(packet) => self.0.step(cx, |state, cx| state.on_packet(from.node, packet, cx)),
         }
     }
@@ -360,11 +364,11 @@ impl Agent for Router {
         self.0.step(cx, |state, cx| {
             state.near.on_failure(to.node, cx.now, &state.parameters);
             let stranded = cx.take_queued(to);
-            state.forward(failed, DropReason::RetryLimit, cx);
+            state.forward(failed, None, DropReason::RetryLimit, cx);
             stranded
                 .iter()
                 .filter_map(Load::datagram)
-                .for_each(|datagram| state.forward(*datagram, DropReason::NoRoute, cx));
+                .for_each(|datagram| state.forward(*datagram, None, DropReason::NoRoute, cx));
         });
     }
 

@@ -27,6 +27,10 @@ const METER_TIME: Time = Time::from_millis(100);
 const STEP_S: (f64, f64) = (1e-3, 1e-2);
 const NO_POOL: u32 = u32::MAX;
 
+fn step_for(round_trip_s: f64) -> f64 {
+    (round_trip_s / 4.0).clamp(STEP_S.0, STEP_S.1)
+}
+
 /// A flow's settings.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
@@ -266,7 +270,7 @@ impl Fluid {
         {
             let shortest =
                 self.windowed.iter().map(|flow| self.round_trip_s(*flow as usize, false)).fold(1.0, f64::min);
-            self.alarms.push((now + Time::from_secs_f64((shortest / 4.0).clamp(STEP_S.0, STEP_S.1)), Alarm::Step));
+            self.alarms.push((now + Time::from_secs_f64(step_for(shortest)), Alarm::Step));
             self.stepped = Some(now);
         }
     }
@@ -361,14 +365,20 @@ impl Fluid {
             pool.sync(now, &mut self.legs);
             intact *= 1.0 - pool.loss();
         }
-        let (round_trip_s, flow) = (self.round_trip_s(place, true), &mut self.flows[place]);
+        let (round_trip_s, idle_s) = (self.round_trip_s(place, true), self.round_trip_s(place, false));
+        let (step_s, flow) =
+            (step_for(if span > Time::ZERO { 4.0 * span.as_secs_f64() } else { idle_s }), &mut self.flows[place]);
         flow.sync(now);
         let Some((window, left)) = &mut flow.plan.transfer else { return };
         window.advance(span.as_secs_f64() / round_trip_s, 1.0 - intact);
-        let mut rate =
-            (window.size * flow.plan.packet_bytes / round_trip_s).min((*left + flow.plan.packet_bytes) / STEP_S.1);
-        if *left <= 0.0 {
-            (flow.completed, flow.is_on, rate) = (Some(now), false, 0.0);
+        // This is a window each round trip. Where that is shorter than two steps, it gets there by degrees and cannot swing.
+        let passing = if intact > 0.0 { flow.arriving / intact } else { 0.0 };
+        let room = window.size * flow.plan.packet_bytes - passing * round_trip_s;
+        let unsent = *left - self.legs[flow.legs.clone()].iter().map(|leg| leg.held).sum::<f64>();
+        let mut rate = (passing + room / round_trip_s.max(2.0 * step_s)).min(unsent / step_s).max(0.0);
+        if *left < 0.5 {
+            // The handshake and the last byte's flight are not played out.
+            (flow.completed, flow.is_on, rate) = (Some(now + Time::from_secs_f64(1.5 * idle_s)), false, 0.0);
         }
         self.pour(place, rate, now);
     }
