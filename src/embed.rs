@@ -16,7 +16,8 @@ use crate::input::{InputError, Inputs, Message, read_value};
 pub use crate::output::stride::{Stride, usual_threads};
 pub use crate::output::summary::{Results, doubt};
 pub use crate::output::tables::Tables;
-pub use crate::sweep::process::{Restart, serve};
+pub use crate::restart::Restart;
+pub use crate::sweep::process::serve;
 pub use crate::sweep::run::Fault;
 
 /// A command's arguments, with what a shell could not give.

@@ -14,7 +14,7 @@ pub(crate) fn catch() -> Result<(), ctrlc::Error> {
     ctrlc::set_handler(|| {
         INTERRUPTED.store(true, Ordering::Relaxed);
         std::thread::sleep(GRACE);
-        if IS_SIMULATING.load(Ordering::Relaxed) {
+        if IS_SIMULATING.load(Ordering::Relaxed) && is_interrupted() {
             _ = writeln!(io::stderr(), "interrupted in the middle of a long step, so there are no partial results");
             std::process::exit(1);
         }
@@ -23,6 +23,11 @@ pub(crate) fn catch() -> Result<(), ctrlc::Error> {
 
 pub(crate) fn is_interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// The interrupt has had its effect, and what follows is to be done in full.
+pub(crate) fn forgive() {
+    INTERRUPTED.store(false, Ordering::Relaxed);
 }
 
 /// Does work that may be cut off, unlike the writing of its results.

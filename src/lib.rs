@@ -24,11 +24,14 @@ mod builtin;
 mod cli;
 #[doc(hidden)]
 pub mod embed;
+#[doc(hidden)]
+pub mod emulate;
 mod input;
 mod interrupt;
 #[doc(hidden)]
 pub mod lesson;
 mod output;
+mod restart;
 mod sweep;
 
 pub use builtin::{Builtin, builtins};

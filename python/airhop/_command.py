@@ -12,10 +12,11 @@ from contextlib import contextmanager
 from . import _core
 from ._protocol import Protocol, plans
 
-# A worker finds modules where its parent does. The parent hears Ctrl-C, and ends its workers itself.
+# A worker finds modules where its parent does. The parent hears Ctrl-C, and ends its workers itself. A live
+# run's programs are to hear it too, and would take after their hub.
 _WORKER = """
-import json, signal, sys
-signal.signal(signal.SIGINT, signal.SIG_IGN)
+import json, os, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_DFL if "AIRHOP_HUB" in os.environ else signal.SIG_IGN)
 sys.path[:] = json.loads(sys.argv[1])
 from airhop._command import serve
 serve(*sys.argv[2:])

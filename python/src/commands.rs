@@ -30,9 +30,10 @@ pub(crate) fn execute(
     py.detach(|| catch_fault(|| embed::execute(arguments, &protocols, &Restart::By(worker.0, worker.1))))
 }
 
-/// Does a sweep's runs, and ends the process after the last.
+/// Does a sweep's runs, or holds a live run's namespaces, and then ends the process.
 #[pyfunction]
 pub(crate) fn serve(protocols: Vec<Plan>) -> PyResult<()> {
+    airhop::emulate::serve_if_asked();
     embed::serve(&customs(protocols)?, &mut std::io::stdout())
 }
 

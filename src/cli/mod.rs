@@ -1,5 +1,6 @@
 //! The commands, their flags, and how they end.
 
+mod emulate;
 mod positions;
 mod run;
 pub(crate) mod sweep;
@@ -11,7 +12,7 @@ use std::process::ExitCode;
 use crate::builtin::builtins;
 use crate::input::{InputError, Inputs, Loaded, scenario_to_ron};
 use crate::output::schema;
-use crate::sweep::process::Restart;
+use crate::restart::Restart;
 use clap::{CommandFactory, Parser};
 use wireless::Engine;
 use wireless::scenario::Custom;
@@ -28,6 +29,10 @@ const RUN_EXAMPLES: &str = "Examples:
   airhop run field-100k --threads 2 --json
   airhop run chain --duration 5 --pcap chain.pcap --series chain.csv
   airhop run highway --nodes nodes.csv --packets packets.csv --distances distances.csv";
+const EMULATE_EXAMPLES: &str = "Examples:
+  airhop emulate chain --exec '0=ping -c 20 10.0.0.4'
+  airhop emulate chain --daemon '3=iperf3 -s' --exec '0=sleep 1; iperf3 -c 10.0.0.4' --record iperf.ron
+  airhop emulate walkers --shell 0 --duration 600";
 const CHECK_EXAMPLES: &str = "Examples:
   airhop check walkers > mine.ron
   airhop check --movement fcd.xml";
@@ -53,6 +58,9 @@ enum Command {
     /// Run a study, or a scenario under several settings and seeds, and write tables, plots and a report
     #[command(after_help = SWEEP_EXAMPLES)]
     Sweep(sweep::Options),
+    /// Run real programs on nodes, in real time. It needs Linux
+    #[command(after_help = EMULATE_EXAMPLES)]
+    Emulate(emulate::Options),
     /// Print a scenario's movement as an ns-2 movement file
     #[command(after_help = "Example:\n  airhop movement walkers > walkers.tcl")]
     Movement(Inputs),
@@ -94,13 +102,13 @@ impl From<io::Error> for Failure {
 /// The whole command line, for a program that adds `protocols` of its own. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols: &[Custom]) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-    // A sweep starts the program again for its runs, which leads back here only if these are the program's arguments.
-    let restart = if std::env::args_os().eq(arguments.iter().cloned()) { Restart::Itself } else { Restart::Never };
+    let restart = Restart::of(&arguments);
     execute(arguments, protocols, &restart).into()
 }
 
 /// As [`main`], with the exit status as a number.
 pub fn execute(arguments: Vec<OsString>, protocols: &[Custom], restart: &Restart) -> u8 {
+    crate::emulate::serve_if_asked();
     let mut command = match Command::try_parse_from(arguments) {
         Ok(command) => command,
         Err(error) => {
@@ -110,6 +118,7 @@ pub fn execute(arguments: Vec<OsString>, protocols: &[Custom], restart: &Restart
     };
     if let Command::Run(run::Options { inputs, .. })
     | Command::Check(inputs)
+    | Command::Emulate(emulate::Options { inputs, .. })
     | Command::Movement(inputs)
     | Command::Sweep(sweep::Options { inputs, .. })
     | Command::Positions(positions::Options { inputs, .. }) = &mut command
@@ -122,6 +131,7 @@ pub fn execute(arguments: Vec<OsString>, protocols: &[Custom], restart: &Restart
         Command::Check(inputs) => check(&inputs, &mut out),
         Command::Positions(options) => positions::print(&options, &mut out),
         Command::Sweep(options) => sweep::run(&options, restart, &mut out),
+        Command::Emulate(options) => emulate::run(&options, restart, &mut out),
         Command::Movement(inputs) => movement(&inputs, &mut out),
         Command::Schema { markdown: true } => write!(out, "{}", schema::reference()).map_err(Failure::from),
         Command::Schema { markdown: false } => writeln!(out, "{:#}", schema::json_schema()).map_err(Failure::from),

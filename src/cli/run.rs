@@ -1,17 +1,18 @@
 //! `airhop run`.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::input::{Inputs, Message};
+use crate::input::Inputs;
 use crate::interrupt::{INTERRUPTED, is_interrupted, simulating};
 use crate::output::format::Request;
 use crate::output::stride::{Stride, usual_threads};
 use crate::output::summary::{self, Results};
 use crate::output::tables::TableOptions;
-use crate::output::traces::{TraceOptions, Traces};
+use crate::output::traces::{TraceOptions, Traces, check_outputs, named};
 use indicatif::{ProgressBar, ProgressStyle};
 use wireless::{Engine, Simulation};
 
@@ -30,6 +31,13 @@ pub(super) struct Options {
     /// Print one JSON object instead of the readable report
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+/// The files that a run can write.
+#[derive(clap::Args)]
+pub(super) struct Outputs {
     #[command(flatten)]
     tables: TableOptions,
     #[command(flatten)]
@@ -50,32 +58,20 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
         EngineName::Eager => Engine::Eager,
     };
     let loaded = load(&options.inputs)?;
-    let requests: Vec<Request> = options.traces.requests().into_iter().chain(options.tables.requests()).collect();
-    check_outputs(&requests, loaded.files.iter().chain(&options.inputs.scenario))?;
+    options.outputs.check(None, loaded.files.iter().chain(&options.inputs.scenario))?;
     let mut simulation = loaded.into_simulation(engine)?;
-    let filter = options.traces.filter(&simulation)?;
-    options.tables.prepare(&mut simulation)?;
-    let mut traces = Traces::open(requests, filter, &mut simulation)?;
-    let threads = options.threads.map_or_else(|| usual_threads(&simulation), usize::from);
-    if simulation.set_threads(threads) == 1 && threads > 1 && options.threads.is_some() {
-        note(
-            "note: this run stays on one thread. Several need a wide field and the lazy engine, and no oracle or --distances\n",
-        );
-    }
-    catch_interrupts();
-    let began = Instant::now();
-    simulating(|| run_with_progress(&mut simulation, &mut traces))?;
-    let wall_s = began.elapsed().as_secs_f64();
-
-    traces.finish(&simulation)?;
+    let wall_s = options.outputs.write(&mut simulation, |simulation| {
+        let threads = options.threads.map_or_else(|| usual_threads(simulation), usize::from);
+        if simulation.set_threads(threads) == 1 && threads > 1 && options.threads.is_some() {
+            note(
+                "note: this run stays on one thread. Several need a wide field and the lazy engine, and no oracle, recording or --distances\n",
+            );
+        }
+        catch_interrupts();
+    })?;
     summary::doubt(&simulation).iter().for_each(|doubt| note(&format!("{doubt}\n")));
     let results = Results::of(&simulation, wall_s);
-    if options.json {
-        serde_json::to_writer(&mut *out, &results).map_err(io::Error::from)?;
-        writeln!(out)?;
-    } else {
-        summary::write(&results, out)?;
-    }
+    print(&results, options.json, out)?;
     if results.report.partial {
         // Giving back a large network's memory piece by piece would keep the user waiting.
         std::mem::forget(simulation);
@@ -84,20 +80,60 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<(), Failure
     Ok(())
 }
 
-/// No output may overwrite an input, or another output.
-fn check_outputs<'a>(requests: &[Request], inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Failure> {
-    let real =
-        |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
-    let mut taken: Vec<PathBuf> = inputs.filter(|path| path.exists()).map(real).collect();
-    for path in requests.iter().filter_map(|(path, _)| path.as_ref()).filter(|path| !path.exists() || path.is_file()) {
-        if taken.contains(&real(path)) {
-            return Err(Failure::Input(
-                Message::unplaced(format!("{} is given twice, and would be overwritten", path.display())).into(),
-            ));
-        }
-        taken.push(real(path));
+pub(super) fn print(results: &Results, as_json: bool, out: &mut impl Write) -> io::Result<()> {
+    if !as_json {
+        return summary::write(results, out);
     }
-    Ok(())
+    serde_json::to_writer(&mut *out, results)?;
+    writeln!(out)
+}
+
+impl Outputs {
+    fn requests(&self) -> Vec<Request<'_>> {
+        self.traces.requests().into_iter().chain(self.tables.requests()).collect()
+    }
+
+    pub(super) fn are_wanted(&self) -> bool {
+        self.requests().iter().any(|(path, _)| path.is_some())
+    }
+
+    /// No output, of these or one `more`, may overwrite an input or another output.
+    pub(super) fn check<'a>(
+        &self,
+        more: Option<&PathBuf>,
+        inputs: impl Iterator<Item = &'a PathBuf>,
+    ) -> Result<(), Failure> {
+        let paths = Vec::from_iter(self.requests().into_iter().filter_map(|(path, _)| path.as_ref()).chain(more));
+        Ok(check_outputs(paths, inputs)?)
+    }
+
+    /// Finds what faults it can without a run.
+    pub(super) fn rehearse(&self, simulation: &Simulation) -> Result<(), Failure> {
+        self.traces.filter(simulation)?;
+        // A pipe would end if it were opened twice.
+        let paths = self.requests().into_iter().filter_map(|(path, _)| path.as_ref());
+        for path in paths.filter(|path| !path.exists() || path.is_file() || path.is_dir()) {
+            File::options().append(true).create(true).open(path).map_err(|error| named(path, &error))?;
+        }
+        Ok(())
+    }
+
+    /// Runs to the end, once the files are open and it has done what is `last`. Gives the seconds that it took.
+    pub(super) fn write(
+        &self,
+        simulation: &mut Simulation,
+        last: impl FnOnce(&mut Simulation),
+    ) -> Result<f64, Failure> {
+        let filter = self.traces.filter(simulation)?;
+        self.tables.prepare(simulation)?;
+        let mut traces = Traces::open(self.requests(), filter, simulation)?;
+        last(simulation);
+        let began = Instant::now();
+        simulating(|| run_with_progress(simulation, &mut traces))?;
+        let wall_s = began.elapsed().as_secs_f64();
+        traces.finish(simulation)?;
+        Ok(wall_s)
+    }
 }
 
 /// The bar shows only on a terminal.

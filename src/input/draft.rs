@@ -12,6 +12,8 @@ use super::movement::Extent;
 use super::origins::Origins;
 use super::reading::Reading;
 
+pub(crate) const IDLE_PROGRAMS: &str = "the scenario's programs do not run here: only `airhop emulate` starts them";
+
 #[derive(Clone, Default)]
 pub(crate) struct Draft {
     pub(crate) scenario: Scenario,
@@ -95,6 +97,9 @@ impl Draft {
         let doubts = self.scenario.check().map_err(|invalid| explain(&invalid, &self.origins))?;
         let mut warnings: Vec<Message> = self.doubts_of_movement().into_iter().map(Message::unplaced).collect();
         warnings.append(&mut self.remarks.warnings);
+        if !self.scenario.programs.is_empty() && self.scenario.recording.is_none() {
+            warnings.push(Message::unplaced(IDLE_PROGRAMS));
+        }
         warnings.extend(self.origins.explain_all(&doubts));
         Ok(Loaded {
             scenario: self.scenario,

@@ -35,8 +35,8 @@ use self::aside::Remarks;
 pub use self::diagnostic::InputError;
 use self::diagnostic::Source;
 pub(crate) use self::diagnostic::{Message, suggest};
-pub(crate) use self::draft::Draft;
 pub use self::draft::Loaded;
+pub(crate) use self::draft::{Draft, IDLE_PROGRAMS};
 use self::draft::{Files, Fits, protocol};
 pub(crate) use self::movement::{Stored, TRACE};
 use self::ns2::Role;
@@ -47,7 +47,7 @@ pub use self::roads::Roads;
 pub use self::ron::json::ron_from_json;
 pub use self::ron::scenario_to_ron;
 pub use self::ron::short::scenario_to_short_ron;
-pub(crate) use self::ron::{Written, read_value, unquoted};
+pub(crate) use self::ron::{Written, read_value, short, unquoted};
 use crate::builtin::{Builtin, builtins};
 
 /// What messages call a scenario that is given as text.

@@ -16,10 +16,12 @@ impl Format for Events {
         let names: Vec<String> = simulation.nodes().map(|node| simulation.name(node)).collect();
         let flow = |(flow, from, to): (FlowId, NodeId, NodeId)| {
             let plan = simulation.flow_plan(flow);
+            let is_real = simulation.is_real(flow);
+            let kind = if is_real { "real".to_owned() } else { word(plan.traffic) };
             json!({
-                "priority": plan.traffic.flow().priority.name(), "kind": word(plan.traffic), "from": from.0, "to": addressee(to), "start_s": plan.start.as_secs_f64(),
+                "priority": plan.traffic.flow().priority.name(), "kind": kind, "from": from.0, "to": addressee(to), "start_s": plan.start.as_secs_f64(),
                 "stop_s": (plan.stop < Time::NEVER).then(|| plan.stop.as_secs_f64()),
-                "packets": plan.traffic.flow().packets, "bytes": plan.bytes,
+                "packets": plan.traffic.flow().packets.filter(|_| !is_real), "bytes": plan.bytes,
             })
         };
         let run = json!({
@@ -124,6 +126,9 @@ fn describe(event: &Event, simulation: &Simulation) -> Option<(&'static str, Val
         Event::Link { from, to, is_up, .. } => ("link", json!({"from": from.0, "to": to.0, "up": is_up})),
         Event::Fluid { flow, rate_bps, .. } => ("fluid", json!({"flow": flow.0, "rate_bps": rate_bps})),
         Event::Stopped { flow, .. } => ("flow_stopped", json!({"flow": flow.0})),
+        Event::Real { node, packet, headers, frame, .. } => {
+            ("real", json!({"node": node.0, "packet": id(*packet), "kind": headers.name(), "bytes": frame.len()}))
+        }
         _ => return None,
     })
 }

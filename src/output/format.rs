@@ -38,6 +38,7 @@ impl Filter {
             | Event::Switched { node, .. }
             | Event::Died { node, .. }
             | Event::Tuned { node, .. }
+            | Event::Real { node, .. }
             | Event::Jumped { node, .. } => has(node),
             Event::Link { from, to, .. } => has(from) || has(to),
             Event::Audience { node, ref in_range, .. } => has(node) || in_range.iter().any(|(node, _)| has(*node)),

@@ -59,6 +59,25 @@ pub(crate) fn named(path: &Path, error: &io::Error) -> io::Error {
     io::Error::other(format!("{}: {error}", path.display()))
 }
 
+/// No output may overwrite an input, or another output.
+pub(crate) fn check_outputs<'a>(
+    outputs: Vec<&PathBuf>,
+    inputs: impl Iterator<Item = &'a PathBuf>,
+) -> Result<(), InputError> {
+    let real =
+        |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
+    let mut taken: Vec<PathBuf> = inputs.filter(|path| path.exists()).map(real).collect();
+    for path in outputs.into_iter().filter(|path| !path.exists() || path.is_file()) {
+        if taken.contains(&real(path)) {
+            return Err(
+                Message::unplaced(format!("{} is given twice, and would be overwritten", path.display())).into()
+            );
+        }
+        taken.push(real(path));
+    }
+    Ok(())
+}
+
 pub(crate) struct Traces {
     files: Vec<(Box<dyn Format>, NamedFile)>,
     filter: Filter,

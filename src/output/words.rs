@@ -14,3 +14,12 @@ pub(crate) fn bias_in_words(figure: &str, share: f64, settling_s: f64) -> String
         100.0 * share.abs()
     )
 }
+
+/// With each character that a terminal would hide or act on spelt out.
+pub(crate) fn visible(text: &str) -> String {
+    let spell = |letter: char| match letter {
+        '\\' | '\'' | '"' => letter.to_string(),
+        _ => letter.escape_debug().to_string(),
+    };
+    text.chars().map(spell).collect()
+}

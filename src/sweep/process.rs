@@ -3,7 +3,7 @@
 //! A worker is most often this same program, started with the same arguments and one more variable. It reads a job from each line of
 //! its input, and answers with a line.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Mutex;
@@ -14,6 +14,7 @@ use std::time::Duration;
 use wireless::scenario::Custom;
 
 use super::run::{Attempt, Job};
+use crate::restart::Restart;
 
 const VARIABLE: &str = "AIRHOP_SWEEP_WORKER";
 /// It tells an answer from whatever a protocol of one's own may print.
@@ -22,17 +23,6 @@ const MARK: &str = "\u{1e}airhop:";
 const CAUSES: [&str; 2] = ["memory allocation of", "fatal runtime error"];
 /// Between looks at whether to stop.
 const PAUSE: Duration = Duration::from_millis(50);
-
-/// How to start a process that ends up in [`serve`].
-#[derive(Clone, Debug)]
-pub enum Restart {
-    /// There is no way, so runs are done in this process.
-    Never,
-    /// As this one was started.
-    Itself,
-    /// By a program and its arguments.
-    By(OsString, Vec<OsString>),
-}
 
 pub(crate) fn is_worker() -> bool {
     std::env::var_os(VARIABLE).is_some()
@@ -69,19 +59,12 @@ fn lines(stream: impl io::Read) -> impl Iterator<Item = String> {
 
 impl Worker {
     fn start(restart: &Restart) -> io::Result<Self> {
-        let spawn = |program: &OsStr, arguments: &[OsString]| {
+        let spawn = |program: OsString, arguments: &[OsString]| {
             let mut command = Command::new(program);
             command.args(arguments).env(VARIABLE, "1");
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
         };
-        let own = Vec::from_iter(std::env::args_os().skip(1));
-        let mut child = match restart {
-            Restart::Never => Err(io::ErrorKind::Unsupported.into()),
-            // The second name serves where the program has been built anew since it began.
-            Restart::Itself => (std::env::current_exe().and_then(|program| spawn(program.as_ref(), &own)))
-                .or_else(|_| spawn("/proc/self/exe".as_ref(), &own)),
-            Restart::By(program, arguments) => spawn(program, arguments),
-        }?;
+        let mut child = restart.by(spawn)?;
         let (out, errors) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
         let (sender, answers) = channel();
         let mut worker = Self { child, answers, last_words: None };

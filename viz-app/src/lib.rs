@@ -69,7 +69,9 @@ const PATIENCE: Duration = Duration::from_secs(1);
 
 /// The whole window, for a program that adds `protocols` of its own. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols: &[Custom]) -> ExitCode {
-    let mut options = match Options::try_parse_from(arguments.into_iter().map(Into::into)) {
+    airhop::emulate::serve_if_asked();
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let mut options = match Options::try_parse_from(&arguments) {
         Ok(options) => options,
         Err(error) => {
             _ = error.print();
@@ -82,7 +84,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
         return ExitCode::from(u8::from(std::io::stdout().write_all(&script).is_err()));
     }
     let names_scenario = options.inputs != Inputs::default();
-    options.inputs.protocols = protocols.to_vec();
+    (options.inputs.protocols, options.restart) = (protocols.to_vec(), airhop::emulate::Restart::of(&arguments));
     match prepare(&options, names_scenario) {
         Ok(workbench) => ExitCode::from(u8::from(shell::run(workbench, &options).is_error())),
         Err(error) => {
@@ -98,7 +100,8 @@ fn prepare(options: &Options, names_scenario: bool) -> Result<Workbench, String>
     if names_scenario || (options.needs_scenario() && !options.edit) {
         let own = options.clone();
         let chore = Chore::start(move || own.fetch());
-        match chore.fetched(if options.is_unattended() { Duration::MAX } else { PATIENCE }) {
+        // A live run may first ask a question in the terminal.
+        match chore.fetched(if options.is_unattended() || options.is_live() { Duration::MAX } else { PATIENCE }) {
             Some(Fetched::Failure(_, error)) => return Err(error),
             Some(fetched) => workbench.receive(fetched),
             None => workbench.dialog = Some(Dialog::Waiting("Opening", chore)),

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use airhop::Inputs;
+use airhop::emulate::{Flags, Live, Restart};
+use airhop::{Inputs, Loaded};
 use wireless::Engine;
 
 use crate::backdrop::Backdrop;
@@ -29,8 +30,26 @@ pub(crate) fn folder_of(inputs: &Inputs) -> &Path {
 
 /// A lesson begins if `teaches`, at its start or at the end of a step from 1.
 pub(crate) fn open(inputs: &Inputs, teaches: bool, step: Option<usize>) -> Result<Opened, String> {
-    let told = |error: airhop::InputError| error.to_string();
-    let loaded = inputs.load().map_err(told)?;
+    build(inputs.load().map_err(told)?, inputs, teaches, step)
+}
+
+/// Its programs start.
+pub(crate) fn open_live(inputs: &Inputs, flags: &Flags, restart: &Restart) -> Result<Opened, String> {
+    let mut loaded = inputs.load().map_err(told)?;
+    let plan = flags.plan(inputs, &mut loaded).map_err(told)?;
+    let simulation = loaded.clone().into_simulation(Engine::Lazy).map_err(told)?;
+    let mut opened = build(loaded, inputs, false, None)?;
+    opened.scene.session.attach(Live::start(plan, simulation, restart)?);
+    // What the programs send is in no file.
+    opened.scene.is_unsaved = flags.record.is_none();
+    Ok(Opened { names_files: true, ..opened })
+}
+
+fn told(error: airhop::InputError) -> String {
+    error.to_string()
+}
+
+fn build(loaded: Loaded, inputs: &Inputs, teaches: bool, step: Option<usize>) -> Result<Opened, String> {
     let lesson = loaded.lesson.as_ref().filter(|_| teaches);
     let stops = lesson.map(|lesson| lesson.play(&loaded.scenario)).transpose().map_err(told)?;
     let steps = stops.as_ref().map_or(0, Vec::len);

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use airhop::Inputs;
+use airhop::emulate::{Flags, Restart};
 use clap::Parser;
 use wireless::Time;
 use wireless::scenario::Background;
@@ -96,12 +97,24 @@ pub(crate) struct Options {
     /// Print a script that lets this shell complete the flags, and exit
     #[arg(long, value_name = "SHELL", exclusive = true)]
     pub(crate) completions: Option<clap_complete::Shell>,
+    /// Run the scenario's programs in real time, as `airhop emulate` does. Any flag below says so too
+    #[arg(long, help_heading = "Real programs")]
+    emulate: bool,
+    #[command(flatten)]
+    programs: Flags,
+    /// How the programs' hub is started.
+    #[arg(skip = Restart::Never)]
+    pub(crate) restart: Restart,
 }
 
 impl Options {
     /// Whether the program ends by itself.
     pub(crate) fn is_unattended(&self) -> bool {
         self.screenshot.is_some() || self.gif.is_some() || self.benchmark
+    }
+
+    pub(crate) fn is_live(&self) -> bool {
+        self.emulate || self.programs.is_given()
     }
 
     /// Whether a flag says how the run is to go, so that no lesson does.
@@ -111,6 +124,7 @@ impl Options {
             || self.layers.is_some()
             || self.gif.is_some()
             || self.benchmark
+            || self.is_live()
             || !self.compare.is_empty()
     }
 
@@ -141,7 +155,21 @@ impl Options {
         let (mut inputs, mut background) = (self.inputs.clone(), self.background());
         backdrop::rehome(&mut background, "".as_ref(), opening::folder_of(&inputs));
         inputs.set.extend(backdrop::settings(&background));
-        let mut opened = opening::open(&inputs, teaches, self.step)?;
+        let mut opened = match self.is_live() {
+            true if self.edit
+                || self.step.is_some()
+                || self.gif.is_some()
+                || self.speed.is_some()
+                || !self.compare.is_empty() =>
+            {
+                return Err(
+                    "error: a live run takes no --edit, --step, --gif, --speed or --compare; its recording does"
+                        .to_owned(),
+                );
+            }
+            true => opening::open_live(&inputs, &self.programs, &self.restart)?,
+            false => opening::open(&inputs, teaches, self.step)?,
+        };
         if let Some(problem) = opened.backdrop.problems.first().filter(|_| inputs != self.inputs) {
             return Err(format!("error: {problem}"));
         }
@@ -161,7 +189,8 @@ impl Options {
     }
 
     fn cue(&self, session: &mut Session) -> Result<(), String> {
-        let (at, end, playback) = (self.at.unwrap_or(0.0), session.scenario.duration, &mut session.playback);
+        let (at, end, playback) =
+            (self.at.unwrap_or(0.0), session.simulation().end().as_secs_f64(), &mut session.playback);
         if !(0.0..=end).contains(&at) {
             return Err(format!("error: --at must be from 0 to the run's duration, {end} s, not {at}"));
         }
@@ -171,12 +200,14 @@ impl Options {
             let nearest = (0..SPEEDS.len()).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or_default();
             playback.change_speed(nearest as isize - playback.speed as isize);
         }
-        session.seek(Time::from_secs_f64(at));
+        if session.feed.is_none() || self.at.is_some() {
+            session.seek(Time::from_secs_f64(at));
+        }
         Ok(())
     }
 
     pub(crate) fn gif_plan(&self, session: &Session) -> Result<GifPlan, String> {
-        let (from, end) = (self.at.unwrap_or(0.0), session.scenario.duration);
+        let (from, end) = (self.at.unwrap_or(0.0), session.simulation().end().as_secs_f64());
         let until = self.until.unwrap_or((from + 4.0 * session.playback.wanted()).min(end));
         if !(from < until && until <= end) {
             return Err(format!(

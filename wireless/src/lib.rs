@@ -50,6 +50,8 @@ pub use self::engine::ledger::{
 };
 #[doc(hidden)]
 pub use self::engine::ledger::{Bias, Glance};
+#[doc(hidden)]
+pub use self::engine::{Arrival, Passed};
 pub use self::models::energy::Airtime;
 pub use self::models::mac::{Frame, FrameKind, MacChange, Transmission};
 pub use self::models::medium::{Cause, Engine};
@@ -61,4 +63,6 @@ pub use self::scenario::Scenario;
 #[doc(hidden)]
 pub use self::simulation::FlowPlan;
 pub use self::simulation::Simulation;
-pub use self::values::{Datagram, DropReason, FlowId, NodeId, PacketId, Point, Priority, Role, Transport, description};
+pub use self::values::{
+    Datagram, DropReason, FlowId, NodeId, PacketId, Point, Priority, Real, Role, Transport, description,
+};

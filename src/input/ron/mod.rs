@@ -2,7 +2,7 @@
 
 pub(super) mod json;
 pub(super) mod set;
-pub(super) mod short;
+pub(crate) mod short;
 mod tree;
 mod typed;
 

@@ -43,6 +43,7 @@ pub(in crate::input) fn apply(
     let commands = (first != "commands").then(|| take(&mut scenario.commands));
     let buildings = (first != "buildings").then(|| take(&mut scenario.buildings));
     let links = (first != "links").then(|| take(&mut scenario.links));
+    let recording = (first != "recording").then(|| take(&mut scenario.recording));
     let outcome = changed(scenario, path, value, source).map(|(mut changed, steps)| {
         changed.routing.bind(scenario.routing.own());
         *scenario = changed;
@@ -54,6 +55,7 @@ pub(in crate::input) fn apply(
     scenario.commands = commands.unwrap_or_else(|| take(&mut scenario.commands));
     scenario.buildings = buildings.unwrap_or_else(|| take(&mut scenario.buildings));
     scenario.links = links.unwrap_or_else(|| take(&mut scenario.links));
+    scenario.recording = recording.unwrap_or_else(|| take(&mut scenario.recording));
     outcome.map_err(|fault| placed(fault, source))
 }
 

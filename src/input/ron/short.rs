@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wireless::Scenario;
+use wireless::scenario::Sent;
 
 use super::tree::{self, Body, Node, Value};
 use super::typed::Reader;
@@ -21,7 +22,9 @@ pub fn scenario_to_short_ron(scenario: &Scenario) -> String {
         ("links", lines(std::mem::take(&mut head.links))),
         ("traffic", lines(std::mem::take(&mut head.traffic))),
         ("commands", lines(std::mem::take(&mut head.commands))),
+        ("programs", lines(std::mem::take(&mut head.programs))),
     ];
+    let recording = head.recording.take();
     let mut text = format!("Scenario(\n    version: {},\n", scenario.version);
     if let Value::Compound(_, Body::Fields(fields)) = pruned(&head).value {
         for field in fields.iter().filter(|field| field.key != "version") {
@@ -31,10 +34,29 @@ pub fn scenario_to_short_ron(scenario: &Scenario) -> String {
     for (key, lines) in lists.iter().filter(|(_, lines)| !lines.is_empty()) {
         text += &format!("    {key}: [\n{lines}    ],\n");
     }
+    if let Some(recording) = recording {
+        text += &recording_head(&recording.nodes);
+        text.extend(recording.frames.0.iter().map(frame_line));
+        text += &recording_tail(recording.until);
+    }
     text + ")\n"
 }
 
-fn lines<T: Serialize + DeserializeOwned + PartialEq>(items: Vec<T>) -> String {
+/// A recording's text has these three parts, so that it can also be written as it grows.
+pub(crate) fn recording_head(nodes: &[u32]) -> String {
+    format!("    recording: (\n        nodes: {nodes:?},\n        frames: [\n")
+}
+
+pub(crate) fn frame_line(sent: &Sent) -> String {
+    format!("            \"{sent}\",\n")
+}
+
+pub(crate) fn recording_tail(until: Option<f64>) -> String {
+    let until = until.map(|seconds| format!("        until: {seconds:?},\n"));
+    format!("        ],\n{}    ),\n", until.unwrap_or_default())
+}
+
+pub(crate) fn lines<T: Serialize + DeserializeOwned + PartialEq>(items: Vec<T>) -> String {
     items.iter().map(|item| format!("        {},\n", pruned(item).write())).collect()
 }
 

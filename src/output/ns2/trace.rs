@@ -248,7 +248,7 @@ impl Writer<'_> {
         let mut line = |event: char, layer: &'static str, reason: &'static str, stage: Stage| {
             self.line(Head(event, node, layer, reason), &memory.datagram(datagram, stage), frame)
         };
-        let is_udp = matches!(datagram.transport, Transport::Udp { .. });
+        let is_udp = matches!(datagram.transport, Transport::Udp { .. } | Transport::Real(_));
         match step {
             PacketStep::Created | PacketStep::Resent => {
                 line('s', "AGT", NO_REASON, Stage::Fresh).and_then(|()| line('r', "RTR", NO_REASON, Stage::Fresh))

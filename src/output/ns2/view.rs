@@ -71,7 +71,8 @@ impl View {
 
     /// `segment` is the size of its flow's TCP segments.
     pub(super) fn datagram(datagram: &Datagram, id: u64, segment: u64, stage: Stage, agent: Ns2Style) -> Self {
-        let (forwards, is_udp) = (datagram.hops, matches!(datagram.transport, Transport::Udp { .. }));
+        let (forwards, is_udp) =
+            (datagram.hops, matches!(datagram.transport, Transport::Udp { .. } | Transport::Real(_)));
         let tcp = |sequence: u64| Body::Tcp { sequence, forwards };
         let (kind, body) = match datagram.transport {
             Transport::Syn => ("tcp", tcp(0)),

@@ -1,20 +1,48 @@
-//! Packets as bytes: IPv4, UDP and TCP, around what their routing protocol gives. Payloads are zeros.
+//! Packets as bytes: IPv4, UDP and TCP, around what their routing protocol gives. Payloads are zeros, unless they are real.
 
 use etherparse::{IpDscp, IpNumber, Ipv4Header, TcpHeader, UdpHeader};
 use wireless::routing::{Carrier, Wire};
 use wireless::{Datagram, NodeId, Packet, Priority, Role, Simulation, Transport};
 
 const NO_NEXT_HEADER: IpNumber = IpNumber(59);
+const IPV4: [u8; 2] = [8, 0];
 const DISCARD_PORT: u16 = 9;
 const USUAL_TTL: u8 = 64;
 const FITS: &str = "a packet fits in a frame";
 
 type Ends = (NodeId, NodeId);
 
-/// `link` is the frame's sender and receiver.
-pub(super) fn write(packet: &Packet, link: Ends, simulation: &Simulation, bytes: &mut Vec<u8>) {
+/// Writes Ethernet's type, and then the packet. `real` is a program's frame, and `link` this one's sender and receiver.
+pub(super) fn write(
+    (packet, real): (&Packet, Option<&[u8]>),
+    link: Ends,
+    simulation: &Simulation,
+    bytes: &mut Vec<u8>,
+) {
+    let Some((frame, datagram)) = real.zip(packet.datagram()) else {
+        let carried = packet.datagram().map_or((NO_NEXT_HEADER, Vec::new()), |it| transport(it, simulation));
+        return bytes.extend([&IPV4[..], &wrapped(packet, carried, link)].concat());
+    };
+    let mut own = Simulation::aged(frame, datagram.hops).split_off(14);
+    own.resize(own.len().max(Ipv4Header::MIN_LEN), 0);
+    if usize::from(packet.bytes()) == own.len() {
+        return bytes.extend([&frame[12..14], &own].concat());
+    }
+    // The protocol's header follows IP's, which stays the program's but for its length and what it says comes next.
+    let is_plain = frame[12..14] == IPV4 && own[0] == 0x45;
+    let protocol = if is_plain { IpNumber(own[9]) } else { NO_NEXT_HEADER };
+    let mut all = wrapped(packet, (protocol, own[Ipv4Header::MIN_LEN..].to_vec()), link);
+    if is_plain {
+        [1..2, 4..9, 12..20].into_iter().for_each(|kept| all[kept.clone()].copy_from_slice(&own[kept]));
+        let sum = Ipv4Header::from_slice(&all).map_or(0, |(header, _)| header.calc_header_checksum());
+        all[10..12].copy_from_slice(&sum.to_be_bytes());
+    }
+    bytes.extend([&IPV4[..], &all].concat());
+}
+
+/// IP's header and the routing protocol's, before what is carried.
+fn wrapped(packet: &Packet, (protocol, carried): (IpNumber, Vec<u8>), link: Ends) -> Vec<u8> {
     let datagram = packet.datagram();
-    let (protocol, carried) = datagram.map_or((NO_NEXT_HEADER, Vec::new()), |datagram| transport(datagram, simulation));
     let mut wire =
         packet.message().map_or(Wire::new(Carrier::Ip(protocol.0), Vec::new()), |message| message.wire(protocol.0));
     let usual = datagram
@@ -38,7 +66,7 @@ pub(super) fn write(packet: &Packet, link: Ends, simulation: &Simulation, bytes:
     ip.dscp =
         IpDscp::try_new(datagram.map_or(0, |datagram| user_priority(datagram.priority) << 3)).expect("it has six bits");
     ip.header_checksum = ip.calc_header_checksum();
-    bytes.extend(ip.to_bytes().into_iter().chain(payload));
+    ip.to_bytes().into_iter().chain(payload).collect()
 }
 
 /// IEEE 802.11-2016, Table 10-1. IP has the same number as its class selector.

@@ -3,10 +3,14 @@
 mod file;
 mod ip;
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use wireless::scenario::Preset;
-use wireless::{Event, Frame, FrameKind, NodeId, Observation, Packet, PacketStep, Simulation, Time, Transmission};
+use wireless::{
+    Event, Frame, FrameKind, NodeId, Observation, Packet, PacketId, PacketStep, Simulation, Time, Transmission,
+};
 
 use self::file::{File, Interface};
 use super::format::{Filter, Format};
@@ -15,8 +19,8 @@ const RADIOTAP_BYTES: u8 = 22;
 const TWO_GHZ: u16 = 0x80;
 const FIVE_GHZ: u16 = 0x100;
 const BSSID: [u8; 6] = [2, 0, 0, 0, 0, 0];
-/// LLC and SNAP, for IPv4.
-const LLC: [u8; 8] = [0xaa, 0xaa, 3, 0, 0, 0, 8, 0];
+/// LLC and SNAP, up to the type of what follows.
+const LLC: [u8; 6] = [0xaa, 0xaa, 3, 0, 0, 0];
 
 #[derive(Default)]
 pub(super) struct Pcap {
@@ -26,6 +30,8 @@ pub(super) struct Pcap {
     band: Option<(u16, u16)>,
     preamble: Time,
     file: File,
+    /// The frames of the real packets that are alive.
+    real: BTreeMap<PacketId, Arc<[u8]>>,
     bytes: Vec<u8>,
 }
 
@@ -57,24 +63,30 @@ impl Format for Pcap {
         simulation: &Simulation,
         out: &mut dyn Write,
     ) -> io::Result<()> {
+        let real = |packet: &Packet| self.real.get(&packet.datagram()?.id).cloned();
         match &seen.event {
+            Event::Real { packet, frame, .. } => _ = self.real.insert(*packet, Arc::clone(frame)),
+            Event::PacketGone { packet, .. } => _ = self.real.remove(packet),
             Event::FrameStarted { transmission: air, packet, .. }
                 if air.frame.kind != FrameKind::Noise && filter.passes(seen, simulation) =>
             {
+                let real = packet.as_ref().and_then(real);
                 self.radiotap(air);
-                frame(&air.frame, packet.as_ref(), simulation, &mut self.bytes);
+                frame(&air.frame, (packet.as_ref(), real.as_deref()), simulation, &mut self.bytes);
                 debug_assert_eq!(self.bytes.len(), usize::from(air.frame.bytes) + usize::from(RADIOTAP_BYTES));
-                self.file.record(Interface::Air, air.start, &self.bytes, out)
+                self.file.record(Interface::Air, air.start, &self.bytes, out)?;
             }
             &Event::Packet { node, datagram, step: PacketStep::Wired(next), .. } if filter.passes(seen, simulation) => {
+                let packet = Packet::Data(datagram);
+                let real = real(&packet);
                 self.bytes.clear();
-                // Its type is that which ends the LLC.
-                self.bytes.extend([&address(next)[..], &address(node), &LLC[6..]].concat());
-                ip::write(&Packet::Data(datagram), (node, next), simulation, &mut self.bytes);
-                self.file.record(Interface::Wires, seen.time, &self.bytes, out)
+                self.bytes.extend([next, node].map(NodeId::mac_address).as_flattened());
+                ip::write((&packet, real.as_deref()), (node, next), simulation, &mut self.bytes);
+                self.file.record(Interface::Wires, seen.time, &self.bytes, out)?;
             }
-            _ => Ok(()),
+            _ => {}
         }
+        Ok(())
     }
 }
 
@@ -96,7 +108,12 @@ impl Pcap {
 }
 
 /// IEEE 802.11-2016, §9.3.
-fn frame(frame: &Frame, packet: Option<&Packet>, simulation: &Simulation, bytes: &mut Vec<u8>) {
+fn frame(
+    frame: &Frame,
+    (packet, real): (Option<&Packet>, Option<&[u8]>),
+    simulation: &Simulation,
+    bytes: &mut Vec<u8>,
+) {
     let (start, receiver) = (bytes.len(), frame.receiver().unwrap_or(NodeId::BROADCAST));
     let kind = match frame.kind {
         FrameKind::Rts => 0xb4,
@@ -107,9 +124,9 @@ fn frame(frame: &Frame, packet: Option<&Packet>, simulation: &Simulation, bytes:
     };
     bytes.extend([kind, u8::from(frame.retry) << 3]);
     bytes.extend((frame.reservation.as_nanos().div_ceil(1_000).min(0x7fff) as u16).to_le_bytes());
-    bytes.extend(address(receiver));
+    bytes.extend(receiver.mac_address());
     if matches!(frame.kind, FrameKind::Rts | FrameKind::Data) {
-        bytes.extend(address(frame.sender));
+        bytes.extend(frame.sender.mac_address());
     }
     if let (FrameKind::Data, Some(packet)) = (frame.kind, packet) {
         bytes.extend(BSSID);
@@ -118,12 +135,7 @@ fn frame(frame: &Frame, packet: Option<&Packet>, simulation: &Simulation, bytes:
         let policy = if frame.receiver().is_none() { 0x20 } else { 0 };
         bytes.extend(frame.priority.into_iter().flat_map(|priority| [ip::user_priority(priority) | policy, 0]));
         bytes.extend(LLC);
-        ip::write(packet, (frame.sender, receiver), simulation, bytes);
+        ip::write((packet, real), (frame.sender, receiver), simulation, bytes);
     }
     bytes.extend(crc32fast::hash(&bytes[start..]).to_le_bytes());
-}
-
-fn address(node: NodeId) -> [u8; 6] {
-    let Some([a, b, c, d]) = node.0.checked_add(1).map(u32::to_be_bytes) else { return [0xff; 6] };
-    [2, 0, a, b, c, d]
 }

@@ -1,5 +1,6 @@
 //! The report as a person reads it.
 
+mod emulation;
 mod html;
 mod units;
 mod wires;
@@ -14,6 +15,8 @@ use wireless::{
     Report, RequestReport, Scenario, Simulation, TcpReport, Totals,
 };
 
+pub(crate) use self::emulation::TOLERANCE_S;
+pub use self::emulation::{Emulation, Ending, ProgramReport};
 use self::units::{decimal, percent, rate, seconds, shown};
 use crate::output::words::{bias_in_words, counted};
 
@@ -27,8 +30,11 @@ pub struct Results {
     /// Its figures.
     #[serde(flatten)]
     pub report: Report,
+    /// Of a live run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub emulation: Option<Emulation>,
     performance: Performance,
-    /// With its commands, and every setting resolved.
+    /// With its commands and no recording, and every setting resolved.
     pub scenario: Scenario,
 }
 
@@ -47,7 +53,9 @@ impl Results {
         let (report, wall_s) = (simulation.report(), wall_s.max(1e-9));
         let frames_per_s = report.totals.frames as f64 / wall_s;
         let performance = Performance { wall_s, frames_per_s, effort: simulation.effort() };
-        Self { version: env!("CARGO_PKG_VERSION"), report, performance, scenario: simulation.scenario().resolved() }
+        let mut scenario = simulation.scenario().resolved();
+        scenario.recording = None;
+        Self { version: env!("CARGO_PKG_VERSION"), report, emulation: None, performance, scenario }
     }
 
     /// As a terminal shows them.
@@ -75,6 +83,9 @@ pub(crate) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     for (reason, count) in &results.report.totals.packets.dropped {
         writeln!(out, "  {:>13}  {:<15} {}", HumanCount(*count).to_string(), reason.name(), reason.explanation())?;
     }
+    for (label, text) in results.emulation.iter().flat_map(Emulation::lines) {
+        writeln!(out, "  {label:<12}{text}")?;
+    }
     writeln!(out)?;
     flows(&results.report.flows, out)?;
     if let Some((caption, rows)) = wires::table(&results.report.links) {
@@ -98,7 +109,10 @@ fn heading(Results { scenario, report, .. }: &Results, out: &mut impl Write) -> 
     let warmup =
         if scenario.warmup > 0.0 { format!(" (the first {} s are warm-up)", scenario.warmup) } else { String::new() };
     let flows = counted(report.flows.len() as u64, "flow");
-    writeln!(out, "{nodes}, {flows}, {routing}, {} s{warmup}, seed {}", scenario.duration, scenario.seed)?;
+    // A run with real programs ends with them.
+    let is_cut = !report.partial && report.simulated_s + 1e-9 < scenario.duration;
+    let length = if is_cut { format!("{:.3}", report.simulated_s) } else { scenario.duration.to_string() };
+    writeln!(out, "{nodes}, {flows}, {routing}, {length} s{warmup}, seed {}", scenario.seed)?;
     if report.partial {
         writeln!(out, "PARTIAL RESULTS: stopped at {:.3} s of {} s", report.simulated_s, scenario.duration)?;
     }
@@ -223,7 +237,7 @@ struct FlowTable {
 
 /// Such a column is set to the left.
 fn is_text(title: &str) -> bool {
-    ["from", "to", "dropped"].contains(&title)
+    ["from", "to", "kind", "dropped"].contains(&title)
 }
 
 fn flow_table(flows: &[FlowReport]) -> FlowTable {
@@ -238,6 +252,7 @@ fn flow_table(flows: &[FlowReport]) -> FlowTable {
         "flow",
         "from",
         "to",
+        "kind",
         "sent",
         if flows.iter().all(|flow| flow.broadcast.is_some()) { "reception" } else { "delivery" },
         "delay",
@@ -257,6 +272,7 @@ fn flow_table(flows: &[FlowReport]) -> FlowTable {
             number.to_string(),
             from.clone(),
             to.clone(),
+            if flow.real { "real" } else { "simulated" }.to_owned(),
             flow.fluid.map_or_else(|| HumanCount(packets.sent).to_string(), |_| "fluid".to_owned()),
             percent(share(flow)),
             seconds(packets.mean_delay_s),
@@ -270,8 +286,10 @@ fn flow_table(flows: &[FlowReport]) -> FlowTable {
         ]
     }));
     let has_rates = flows.iter().any(|flow| flow.mean_rate_mbps.is_some());
-    let kept = |row: [String; 13]| {
-        let cells = row.into_iter().zip(titles).filter(|(_, title)| has_rates || *title != "mean rate");
+    let has_programs = flows.iter().any(|flow| flow.real);
+    let is_shown = |title: &str| (has_rates || title != "mean rate") && (has_programs || title != "kind");
+    let kept = |row: [String; 14]| {
+        let cells = row.into_iter().zip(titles).filter(|(_, title)| is_shown(title));
         cells.map(|(cell, _)| cell).collect()
     };
     let notes = shown.iter().filter_map(|(number, flow)| Some((*number, particulars(flow)?))).collect();

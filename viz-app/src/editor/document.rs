@@ -59,7 +59,7 @@ impl Document {
         document
     }
 
-    /// Makes a change. Flows, links and commands follow the nodes that they name, if those are renamed or renumbered.
+    /// Makes a change. Flows, links, programs and commands follow the nodes that they name, if those are renamed or renumbered.
     pub(crate) fn edit(&mut self, gesture: Option<&str>, change: impl FnOnce(&mut Scenario)) {
         let mut changed = self.scenario.clone();
         change(&mut changed);
@@ -67,8 +67,8 @@ impl Document {
             return;
         }
         let old = std::mem::replace(&mut self.scenario, changed);
-        let keeps_references = (&old.traffic, &old.commands, &old.links)
-            == (&self.scenario.traffic, &self.scenario.commands, &self.scenario.links);
+        let keeps_references = (&old.traffic, &old.commands, &old.links, &old.programs)
+            == (&self.scenario.traffic, &self.scenario.commands, &self.scenario.links, &self.scenario.programs);
         let is_regrouped = old.nodes != self.scenario.nodes;
         if gesture.is_none() || gesture != self.gesture.as_deref() {
             self.undos.drain(..(self.undos.len() + 1).saturating_sub(MOST_UNDOS));
@@ -77,7 +77,7 @@ impl Document {
         // A name that is half typed may be another's, so references are traced from before the gesture.
         if let Some(before) = self.undos.last().filter(|_| keeps_references && is_regrouped) {
             (self.scenario.traffic, self.scenario.commands) = (before.traffic.clone(), before.commands.clone());
-            self.scenario.links.clone_from(&before.links);
+            (self.scenario.links, self.scenario.programs) = (before.links.clone(), before.programs.clone());
             retarget(&mut self.scenario, &before.nodes, |group| group);
         }
         self.gesture = gesture.map(str::to_owned);
@@ -97,7 +97,7 @@ impl Document {
         }
     }
 
-    /// The flows, links and commands that name it go too.
+    /// The flows, links, programs and commands that name it go too.
     pub(crate) fn delete_group(&mut self, doomed: usize) {
         let mut changed = self.scenario.clone();
         let old = changed.nodes.clone();
@@ -248,7 +248,7 @@ impl Document {
             traffic
         };
         let mut shared: Option<&Traffic> = None;
-        let flows = self.start.flows().map_while(|(flow, from, to)| {
+        let flows = self.start.flows().filter(|(flow, ..)| !self.start.is_real(*flow)).map_while(|(flow, from, to)| {
             let own = self.start.flow_plan(flow).traffic;
             entry += usize::from(shared.replace(own).is_some_and(|last| !std::ptr::eq(last, own)));
             entry += traffic.get(entry..)?.iter().position(|written| unpaced(written) == unpaced(own))?;
@@ -313,11 +313,12 @@ fn refer(group: &Group, first: u32, member: Option<u32>) -> NodeRef {
 
 /// Rewrites each reference that no longer means what it did among the `old` groups. `moved` gives a group's new place.
 fn retarget(scenario: &mut Scenario, old: &[Group], moved: impl Fn(usize) -> usize) {
-    let Scenario { nodes, traffic, commands, links, .. } = scenario;
+    let Scenario { nodes, traffic, commands, links, programs, .. } = scenario;
     let same_names =
         old.len() <= nodes.len() && old.iter().zip(&*nodes).all(|(a, b)| (&a.name, a.count) == (&b.name, b.count));
     let flows = traffic.iter_mut().flat_map(|traffic| flow_ends(traffic.flow_mut()));
     let flows = flows.chain(links.iter_mut().flat_map(|link| link.from.iter_mut().chain(&mut link.to)));
+    let flows = flows.chain(programs.iter_mut().map(|program| &mut program.node));
     for reference in
         flows.chain(commands.iter_mut().flat_map(|command| action_ends(&mut command.action))).filter(|_| !same_names)
     {
@@ -343,12 +344,14 @@ fn is_within(name: &str, network: &str) -> bool {
     name.strip_prefix(network).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
-/// Removes each flow, link and command with such an end.
+/// Removes each flow, link, program and command with such an end. A recording goes too, since it knows nodes by their places.
 fn forget(scenario: &mut Scenario, is_doomed: impl Fn(&NodeRef) -> bool) {
     let is_spared = |ends: Vec<&mut NodeRef>| !ends.into_iter().any(|end| is_doomed(end));
     scenario.traffic.retain_mut(|traffic| is_spared(flow_ends(traffic.flow_mut())));
     scenario.commands.retain_mut(|command| is_spared(action_ends(&mut command.action)));
     scenario.links.retain(|link| !link.from.iter().chain(&link.to).any(&is_doomed));
+    scenario.programs.retain(|program| !is_doomed(&program.node));
+    scenario.recording = None;
 }
 
 fn flow_ends(flow: &mut wireless::scenario::Flow) -> Vec<&mut NodeRef> {

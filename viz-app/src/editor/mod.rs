@@ -28,6 +28,7 @@ pub(crate) enum Item {
     Flow(usize),
     Link(usize),
     Network(usize),
+    Program(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -103,6 +104,7 @@ impl Editor {
             Item::Flow(index) => index >= scenario.traffic.len(),
             Item::Link(index) => index >= scenario.links.len(),
             Item::Network(index) => index >= scenario.networks.len(),
+            Item::Program(index) => index >= scenario.programs.len(),
         });
     }
 
@@ -178,7 +180,8 @@ impl Editor {
                     ("traffic", index) => (index.map(Item::Flow), Page::Network),
                     ("links", index) => (index.map(Item::Link), Page::Network),
                     ("networks", index) => (index.map(Item::Network), Page::Network),
-                    ("commands" | "subnets", _) => (None, Page::Network),
+                    ("programs", index) => (index.map(Item::Program), Page::Network),
+                    ("commands" | "subnets" | "recording", _) => (None, Page::Network),
                     ("radio", _) => (None, Page::Radio),
                     ("mac", _) => (None, Page::Mac),
                     ("routing", _) => (None, Page::Routing),

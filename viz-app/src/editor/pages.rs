@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use wireless::Scenario;
 use wireless::description::{Described, Field, Kind, Shape};
-use wireless::scenario::{Background, Battery, Flow, Grid, Group, OwnMac, Placement, Routing, Traffic};
+use wireless::scenario::{Background, Battery, Flow, Grid, Group, OwnMac, Placement, Program, Routing, Traffic};
 
 use super::document::label;
 use super::form::Form;
@@ -51,6 +51,8 @@ fn swap_lists(one: &mut Scenario, other: &mut Scenario) {
     swap(&mut one.links, &mut other.links);
     swap(&mut one.traffic, &mut other.traffic);
     swap(&mut one.commands, &mut other.commands);
+    swap(&mut one.programs, &mut other.programs);
+    swap(&mut one.recording, &mut other.recording);
 }
 
 pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -137,6 +139,13 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
                     scenario.networks[index] = network
                 });
             }
+            (Page::Network, Some(Item::Program(index))) => {
+                let (program, path) = (json!(editor.document.scenario.programs[index]), format!("programs.{index}"));
+                edit(ui, editor, &path, part("programs").kind.fields(), program, (), |it, new| {
+                    it.programs[index] = new
+                });
+                ui.weak("Only `airhop emulate` and `airhop-viz --emulate` start it.");
+            }
             (Page::Network, Some(Item::Flow(index))) => {
                 let flow = json!(editor.document.scenario.traffic[index]);
                 edit(
@@ -157,7 +166,8 @@ pub(super) fn show(ui: &mut Ui, editor: &mut Editor) {
             }
             (Page::Scenario, _) => {
                 let is_plain = |field: &&Field| {
-                    !matches!(field.kind, Kind::List(_)) && !["version", "radio", "mac", "routing"].contains(&field.key)
+                    !matches!(field.kind, Kind::List(_))
+                        && !["version", "radio", "mac", "routing", "recording"].contains(&field.key)
                 };
                 let fields: Vec<Field> = SCENARIO.fields().iter().filter(is_plain).cloned().collect();
                 edit(
@@ -264,6 +274,15 @@ fn lists(ui: &mut Ui, editor: &mut Editor) {
     list(ui, "Networks", Item::Network, &mut scenario.networks.iter().map(|network| network.name.clone()));
     list(ui, "Walls", Item::Wall, &mut (1..scenario.walls.len() + 1).map(|number| format!("wall {number}")));
     list(ui, "Buildings", Item::Building, &mut (1..scenario.buildings.len() + 1).map(|it| format!("building {it}")));
+    list(
+        ui,
+        "Programs",
+        Item::Program,
+        &mut scenario.programs.iter().map(|program| {
+            format!("{}: {}", label(&program.node), program.command.split_whitespace().next().unwrap_or_default())
+        }),
+    );
+    let (programs, has_recording) = (scenario.programs.len(), scenario.recording.is_some());
     let (flows, commands) = (scenario.traffic.len(), scenario.commands.len());
     editor.selected = chosen;
     ui.separator();
@@ -273,10 +292,19 @@ fn lists(ui: &mut Ui, editor: &mut Editor) {
         editor.document.edit(None, |scenario| scenario.traffic.push(Traffic::Cbr(flow)));
         editor.selected = Some(Item::Flow(flows));
     }
+    if let Some(first) = editor.document.spots.first().map(|spot| spot.reference.clone())
+        && ui.button("Add a real program").clicked()
+    {
+        editor.document.edit(None, |scenario| scenario.programs.push(Program::new(first, "ping -c 10 10.0.0.2")));
+        editor.selected = Some(Item::Program(programs));
+    }
+    if has_recording && ui.button("Remove the programs' recording").clicked() {
+        editor.document.edit(None, |scenario| scenario.recording = None);
+    }
     if commands > 0 && ui.button(format!("Remove {}", words::counted(commands as u64, "timed command"))).clicked() {
         editor.document.edit(None, |scenario| scenario.commands.clear());
     }
-    let has_no_form = |path: &str| path.starts_with("commands") || path.starts_with("subnets");
+    let has_no_form = |path: &str| ["commands", "subnets", "recording"].iter().any(|key| path.starts_with(key));
     for problem in editor.document.errors.iter().filter(|problem| has_no_form(&problem.path)).take(5) {
         ui.label(RichText::new(problem.to_string()).color(Palette::of(ui).collision));
     }

@@ -173,6 +173,7 @@ impl Editor {
             Some(Item::Wall(wall)) => self.document.edit(None, |scenario| _ = scenario.walls.remove(wall)),
             Some(Item::Building(index)) => self.document.edit(None, |scenario| _ = scenario.buildings.remove(index)),
             Some(Item::Link(link)) => self.document.edit(None, |scenario| _ = scenario.links.remove(link)),
+            Some(Item::Program(index)) => self.document.edit(None, |scenario| _ = scenario.programs.remove(index)),
             Some(Item::Network(network)) => self.document.delete_network(network),
             Some(Item::Flow(flow)) => self.document.edit(None, |scenario| _ = scenario.traffic.remove(flow)),
             Some(Item::Waypoint(group, index)) => {

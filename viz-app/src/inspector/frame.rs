@@ -163,6 +163,10 @@ fn packet_header(simulation: &Simulation, packet: &Packet) -> Vec<(&'static str,
                 ("TCP", format!("{} bytes from byte {}", datagram.payload_bytes, words::count(start)))
             }
             Transport::Ack(next) => ("TCP", format!("has all before byte {}", words::count(next))),
+            Transport::Real(real) => (
+                "Real packet",
+                format!("{}, with {} of payload", real.name(), words::counted(datagram.payload_bytes.into(), "byte")),
+            ),
             _ => ("TCP", packet_label(packet).to_owned()),
         };
         let ends = words::ends(simulation, datagram.source, Some(datagram.destination));

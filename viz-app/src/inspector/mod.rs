@@ -123,6 +123,7 @@ impl Page<'_> {
 fn packet_name(datagram: &Datagram) -> String {
     let kind = match (datagram.transport, datagram.id.role) {
         (Transport::Segment(_), _) => "Segment",
+        (Transport::Real(real), _) => real.name(),
         (_, Role::Response) => "Response",
         (_, Role::Control) => transport_label(datagram),
         _ => "Packet",

@@ -67,6 +67,10 @@ pub(super) fn show(ui: &mut Ui, page: &mut Page, node: NodeId) {
         Some(peer) => ("Misbehaves as", format!("a wormhole to {}", words::node(simulation, peer))),
         None => ("Misbehaves as", format!("a {}", words::rogue(behaviour))),
     });
+    if simulation.attached().next().is_some() {
+        rows.push(("Address", std::net::Ipv4Addr::from(node.address()).to_string()));
+        rows.extend(simulation.programs(node).map(|command| ("Program", command.to_owned())));
+    }
     let gateway =
         simulation.gateway(node).map(|it| if it == node { "it is one".to_owned() } else { simulation.name(it) });
     rows.extend(gateway.filter(|_| !channels.is_empty()).map(|text| ("Gateway", text)));

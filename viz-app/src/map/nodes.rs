@@ -1,8 +1,10 @@
 //! The nodes, with their states, countdowns, queues and names.
 
 use std::collections::BTreeSet;
+use std::net::Ipv4Addr;
 
-use egui::{Align2, Color32, Rect, Stroke, Vec2, vec2};
+use egui::text::LayoutJob;
+use egui::{Align, Align2, Color32, Rect, Stroke, Vec2, vec2};
 use wireless::inspect::{MacState, RadioState, Status};
 use wireless::{NodeId, Time};
 
@@ -93,7 +95,10 @@ pub(super) fn draw(canvas: &Canvas, session: &Session, states: &[(RadioState, f3
             queue(canvas, at, status.queued, simulation.queue_limit(node));
         }
     }
-    let mut taken = names(canvas, |node| simulation.name(node));
+    // A node that has a program goes by its address too.
+    let attached = BTreeSet::from_iter(simulation.attached());
+    let address = |node: NodeId| attached.contains(&node).then(|| format!("\n{}", Ipv4Addr::from(node.address())));
+    let mut taken = names(canvas, |node| simulation.name(node) + &address(node).unwrap_or_default());
     // As with names, one that would cover anything is left out. Its dial stays.
     for lines in captions.chunk_by(|a, b| a.0 == b.0) {
         for (line, (at, (text, colour))) in lines.iter().enumerate() {
@@ -179,10 +184,12 @@ pub(crate) fn names(canvas: &Canvas, name_of: impl Fn(NodeId) -> String) -> Vec<
         if !simulation.is_flat() && !canvas.camera.is_3d() {
             name += &format!("\n{:.0} m up", simulation.height(node));
         }
-        let galley = canvas.painter.layout_no_wrap(name, font.clone(), colour);
+        let mut lines = LayoutJob::simple(name, font.clone(), colour, f32::INFINITY);
+        lines.halign = Align::Center;
+        let galley = canvas.painter.layout_job(lines);
         let outline = Align2::CENTER_TOP.anchor_size(at.pos() + Vec2::Y * sight.radius * gap, galley.size());
         if taken.iter().all(|other| !other.intersects(outline)) {
-            canvas.painter.galley(outline.min, galley, colour);
+            canvas.painter.galley(outline.center_top(), galley, colour);
             taken.push(outline);
         }
     }

@@ -49,7 +49,42 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         ui.weak(format!("of {}", words::duration(scene.session.simulation().end())));
         progress(ui, scene);
     });
+    live(ui, &mut scene.session);
     ui.add_space(2.0);
+}
+
+/// A line of its own, for a run that has real programs.
+fn live(ui: &mut Ui, session: &mut Session) {
+    let Some(figures) = session.feed.as_ref().map(|feed| &feed.figures).or(session.timing.as_ref()) else { return };
+    let (palette, lateness) = (Palette::of(ui), |seconds: f64| words::duration(Time::from_secs_f64(seconds)));
+    let mut text = format!(
+        "{} sent, {} handed over",
+        words::counted(figures.packets_in, "packet"),
+        words::count(figures.packets_out)
+    );
+    if let Some((p99, worst)) = figures.late_p99_s.zip(figures.late_worst_s) {
+        text += &format!("; 99% within {} of their time, and all within {}", lateness(p99), lateness(worst));
+    }
+    let is_late = figures.behind_s > 0.0 || figures.late_packets * 100 > figures.packets_out;
+    if figures.behind_s > 0.0 {
+        text += &format!("; behind the clock for {}", lateness(figures.behind_s));
+    }
+    ui.horizontal_wrapped(|ui| {
+        match &session.feed {
+            Some(feed) if feed.is_followed => _ = ui.label(RichText::new("Live").strong().color(palette.receiving)),
+            Some(_) if ui.button("Back to live").on_hover_text("The programs have gone on meanwhile").clicked() => {
+                session.go_live()
+            }
+            Some(_) => {}
+            None => _ = ui.strong("The programs have ended, and this is their recording"),
+        }
+        if let Some(feed) = &mut session.feed
+            && ui.button("End the programs").on_hover_text("The run can then be rewound, changed and saved").clicked()
+        {
+            feed.end();
+        }
+        ui.label(RichText::new(text).color(if is_late { palette.collision } else { palette.weak }));
+    });
 }
 
 fn progress(ui: &mut Ui, scene: &mut Scene) {
@@ -87,10 +122,10 @@ fn scrubber(ui: &mut Ui, session: &mut Session) {
     let time = |x: f32| {
         Time::from_micros((f64::from(((x - track.left()) / track.width()).clamp(0.0, 1.0)) * end * 1e6).ceil() as u64)
     };
-    let shown = if let Some(Goal::Time(target)) = session.playback.goal { target } else { session.now() };
+    let (shown, frontier) = (session.shown_time(), session.feed.as_ref().map_or(session.frontier, |feed| feed.edge));
     let painter = ui.painter();
     painter.rect_filled(track, 2, palette.faint);
-    painter.rect_filled(track.with_max_x(x(session.frontier)), 2, palette.weak.faded(palette, 0.6));
+    painter.rect_filled(track.with_max_x(x(frontier)), 2, palette.weak.faded(palette, 0.6));
     painter.rect_filled(track.with_max_x(x(session.now())), 2, palette.idle);
     painter.circle(pos2(x(shown), track.center().y), 6.0, palette.text, Stroke::new(1.0, palette.panel));
 

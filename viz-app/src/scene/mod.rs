@@ -74,7 +74,7 @@ pub(crate) struct Scene {
 
 impl Scene {
     pub(crate) fn new(simulation: Simulation) -> Self {
-        let sends_by_hand = simulation.flows().len() == 0;
+        let sends_by_hand = simulation.flows().len() == 0 && simulation.attached().next().is_none();
         let session = Session::new(simulation);
         Self {
             others: Vec::new(),

@@ -72,6 +72,9 @@ impl Scene {
 
     /// Lets real time pass, or with `None` only hurries on to a goal. It stops soon after it `is_recalled`.
     pub(crate) fn pass_time(&mut self, seconds: Option<f64>, is_recalled: &AtomicBool) {
+        if self.session.hear() {
+            self.map.forget_runs();
+        }
         // Silence on one side says nothing of the others.
         self.session.playback.skips_idle &= !self.is_comparing();
         let found = match seconds {

@@ -17,13 +17,15 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
-    /// A few nodes all get lanes. Of many, the ends of the first flow do.
+    /// A few nodes all get lanes. Of many, those with programs do, or else the ends of the first flow.
     pub(crate) fn new(simulation: &Simulation) -> Self {
         let ends = simulation
             .flows()
             .take(if simulation.nodes().len() <= 20 { 2 } else { 1 })
             .flat_map(|(_, from, to)| [from, to])
             .filter(|end| *end != NodeId::BROADCAST);
+        let has_programs = simulation.attached().next().is_some();
+        let ends = ends.filter(|_| !has_programs).chain(simulation.attached().take(3));
         let mut lanes: Vec<NodeId> =
             if simulation.nodes().len() <= 6 { simulation.nodes().collect() } else { ends.collect() };
         let is_only_wired = |node: NodeId| simulation.channels(node).is_empty() && simulation.wires_at(node).len() > 0;

@@ -3,6 +3,7 @@
 pub(crate) mod afterglow;
 pub(crate) mod blame;
 mod leash;
+mod live;
 mod playback;
 pub(crate) mod recording;
 mod snapshots;
@@ -11,11 +12,13 @@ pub(crate) mod terrain;
 #[cfg(test)]
 mod tests;
 
+use airhop::emulate::Emulation;
 use wireless::scenario::{Action, Command};
 use wireless::{NodeId, Observation, Point, Scenario, Simulation, Time};
 
 use self::afterglow::Glow;
 pub(crate) use self::leash::Leash;
+use self::live::Feed;
 pub(crate) use self::playback::{Goal, Playback, SPEEDS};
 use self::recording::Recording;
 pub(crate) use self::snapshots::BUDGET_BYTES;
@@ -38,6 +41,8 @@ struct Run {
     tally: Tally,
     /// How many of the user's commands it has been given.
     commands_given: usize,
+    /// And of a live run's frames.
+    frames_given: usize,
 }
 
 impl Run {
@@ -60,6 +65,9 @@ pub(crate) struct Session {
     pub(crate) refusal: Option<String>,
     /// The furthest that the run has got.
     pub(crate) frontier: Time,
+    /// While real programs run, and how they were served once they have ended.
+    pub(crate) feed: Option<Feed>,
+    pub(crate) timing: Option<Emulation>,
     run: Run,
     /// What the user has done, each with the time at which it was given.
     commands: Vec<(Time, Command)>,
@@ -74,7 +82,7 @@ impl Session {
             simulation.keep_airtime();
         }
         let scenario = simulation.scenario();
-        let run = Run { tally: Tally::new(&simulation), simulation, commands_given: 0 };
+        let run = Run { tally: Tally::new(&simulation), simulation, commands_given: 0, frames_given: 0 };
         Self {
             label: String::new(),
             recording: Recording::default(),
@@ -83,6 +91,8 @@ impl Session {
             playback: Playback::new(&scenario),
             refusal: None,
             frontier: Time::ZERO,
+            feed: None,
+            timing: None,
             commands: Vec::new(),
             snapshots: Snapshots::new(&run),
             fresh: Vec::new(),
@@ -138,12 +148,18 @@ impl Session {
     pub(crate) fn edited_scenario(&self) -> Scenario {
         let mut scenario = self.scenario.clone();
         scenario.commands.extend(self.commands.iter().map(|(_, command)| command.clone()));
+        if let Some((recording, feed)) = scenario.recording.as_mut().zip(self.feed.as_ref()) {
+            (recording.frames.0, recording.until) = (feed.frames.as_slice().into(), Some(feed.edge.as_secs_f64()));
+        }
         scenario
     }
 
     /// Does something to the network now. Whatever had been run beyond now is forgotten.
     pub(crate) fn act(&mut self, action: Action) -> Result<(), String> {
         let now = self.now();
+        if let Some(feed) = &mut self.feed {
+            return feed.act(action);
+        }
         if now + Time::from_micros(1) >= self.run.simulation.end() {
             return Err("The run is over. Go back in time to change it.".to_owned());
         }
@@ -187,9 +203,10 @@ impl Session {
     }
 
     /// Runs to `target`, or to the instant of an observation that `is_sought`, or until the `leash` is pulled.
-    /// Tells whether it stopped for that.
+    /// Tells whether it stopped for that, or must wait for a live run.
     fn advance(&mut self, target: Time, leash: Option<Leash>, mut is_sought: impl FnMut(&Observation) -> bool) -> bool {
-        let target = target.min(self.run.simulation.end());
+        let wanted = target.min(self.run.simulation.end());
+        let target = self.feed.as_ref().map_or(wanted, |feed| wanted.min(feed.edge));
         let batch = if self.playback.is_searching() { 1 } else { BATCH };
         let (mut is_found, mut is_late) = (false, false);
         while self.now() < target && !is_found && !is_late {
@@ -200,6 +217,11 @@ impl Session {
                 continue;
             }
             let limit = next_command.map_or(target, |(given, _)| target.min(*given));
+            let frames = self.feed.as_ref().map_or(&[][..], |feed| &feed.frames[self.run.frames_given..]);
+            for sent in frames.iter().take_while(|sent| sent.time() < limit) {
+                self.run.simulation.repeat(sent.clone());
+                self.run.frames_given += 1;
+            }
             let has_more = self.run.simulation.advance(limit, batch);
             is_found = self.take_observations(&mut is_sought);
             is_late = leash.is_some_and(Leash::is_pulled);
@@ -215,7 +237,7 @@ impl Session {
         self.run.tally.cover(self.run.simulation.now());
         self.terrain.iter_mut().for_each(|terrain| terrain.keep_up(&self.run.simulation));
         self.frontier = self.frontier.max(self.now());
-        is_late && !is_found && self.now() < target
+        (is_late || target < wanted) && !is_found && self.now() < wanted
     }
 
     fn take_observations(&mut self, is_sought: &mut impl FnMut(&Observation) -> bool) -> bool {

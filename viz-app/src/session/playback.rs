@@ -97,7 +97,12 @@ impl Playback {
 impl Session {
     /// Whether time is moving, so that the window must keep drawing.
     pub(crate) fn is_busy(&self) -> bool {
-        self.playback.playing || self.playback.goal.is_some()
+        self.playback.playing || self.playback.goal.is_some() || self.feed.is_some()
+    }
+
+    /// That which it is at, or is hurrying to.
+    pub(crate) fn shown_time(&self) -> Time {
+        if let Some(Goal::Time(time)) = self.playback.goal { time } else { self.now() }
     }
 
     /// Whether it has been on its way to a goal for long enough to be noticed.
@@ -131,7 +136,7 @@ impl Session {
 
     /// Pauses at the last frame that began before the one in view, anywhere or from or to one node.
     pub(crate) fn step_back(&mut self, node: Option<NodeId>) -> Option<Transmission> {
-        let now = if let Some(Goal::Time(time)) = self.playback.goal { time } else { self.now() };
+        let now = self.shown_time();
         let is_wanted = |sent: &&Sent| {
             self.noticed(&sent.air) < now
                 && node.map_or(is_within(&sent.air, self.playback.within), |node| sent.involves(node))
@@ -161,7 +166,7 @@ impl Session {
 
     /// Keeps to another session's clock.
     pub(crate) fn follow(&mut self, leader: &Self, leash: Leash) {
-        let target = if let Some(Goal::Time(time)) = leader.playback.goal { time } else { leader.now() };
+        let target = leader.shown_time();
         let is_on_its_way = self.playback.goal == Some(Goal::Time(target));
         self.playback = Playback { goal: self.playback.goal, ..leader.playback.clone() };
         if !is_on_its_way {
@@ -174,6 +179,7 @@ impl Session {
         let (before, speed) = (self.now(), self.playback.wanted());
         // A stall is not made up for with a leap.
         let target = before + Time::from_secs_f64(speed * seconds.clamp(1e-4, 0.25));
+        let target = self.feed.as_ref().filter(|feed| feed.is_followed).map_or(target, |feed| feed.edge);
         self.advance(target.min(self.playback.pause_at), Some(leash), |_| false);
         let (simulated, real) = &mut self.playback.measured;
         (*simulated, *real) = (*simulated + (self.run.simulation.now() - before).as_secs_f64(), *real + seconds);

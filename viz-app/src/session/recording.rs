@@ -72,6 +72,7 @@ pub(crate) fn transport_label(datagram: &Datagram) -> &'static str {
         Transport::Syn => "SYN",
         Transport::SynAck => "SYN-ACK",
         Transport::Ack(_) => "TCP ACK",
+        Transport::Real(real) => real.name(),
         _ => "DATA",
     }
 }

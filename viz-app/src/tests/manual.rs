@@ -27,6 +27,10 @@ fn every_command_in_the_manual_and_the_help_is_taken() {
     for command in commands {
         let words = shlex::split(command).unwrap().into_iter().take_while(|word| word != ">");
         let mut options = Options::try_parse_from(words).unwrap_or_else(|error| panic!("{command}: {error}"));
+        // What would start programs, or needs their recording, is run by the tests of those.
+        if options.is_live() || command.contains("ping.ron") {
+            continue;
+        }
         options.inputs.movement = options.inputs.movement.map(|name| root.join("tests/e2e/manual").join(name));
         let names_scenario = options.inputs != airhop::Inputs::default();
         assert_eq!(prepare(&options, names_scenario).err(), None, "{command}");

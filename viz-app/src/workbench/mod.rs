@@ -30,6 +30,7 @@ use crate::theme::Palette;
 
 /// Real seconds for which a line of news stays.
 const NEWS_SECONDS: f64 = 5.0;
+const END_FIRST: &str = "End the programs first.";
 
 /// What fills the window.
 #[derive(Clone, Copy, PartialEq)]
@@ -175,7 +176,9 @@ impl Workbench {
                 // A click on a frame is a question, which the side panel answers.
                 let is_question = matches!(scene.selection, Selection::Frame(_) | Selection::Packet(_));
                 self.looks.is_sidebar_folded &= !is_question || scene.selection == selected || self.looks.is_map_alone;
-                if let Some(restart) = scene.restart.take() {
+                if scene.restart.take_if(|_| scene.session.feed.is_some()).is_some() {
+                    scene.session.refusal = Some(END_FIRST.to_owned());
+                } else if let Some(restart) = scene.restart.take() {
                     self.wait_for("Restarting", || Fetched::Restarted(restart.build()));
                 }
             }
@@ -310,6 +313,9 @@ impl Workbench {
             }
             (Control::Gif, _, Some(scene), _) if !self.pictures.is_busy() => {
                 self.dialog = Some(Dialog::Gif(GifPlan::new(&scene.session)))
+            }
+            (Control::Edit, View::Scene, Some(scene), _) if scene.session.feed.is_some() => {
+                scene.session.refusal = Some(END_FIRST.to_owned())
             }
             (Control::Edit, View::Scene, ..) => self.edit(),
             (Control::Edit, ..) => self.run_draft(),

@@ -41,12 +41,14 @@ pub(super) enum Due {
     Packet,
     /// The subject is a flow, and the tag is an `End`.
     TcpTimer,
+    /// A real program's frame enters.
+    Real,
 }
 
 impl Due {
     #[inline]
     pub(super) fn of(event: EventKey) -> Self {
-        const ALL: [Due; 17] = [
+        const ALL: [Due; 18] = [
             Due::Offer,
             Due::Reading,
             Due::Start,
@@ -64,6 +66,7 @@ impl Due {
             Due::Wire,
             Due::Packet,
             Due::TcpTimer,
+            Due::Real,
         ];
         ALL[usize::from(event.kind())]
     }

@@ -75,6 +75,8 @@ impl Flows {
 #[derive(Clone)]
 pub(super) enum Output {
     Send(Datagram, PacketStep),
+    /// A real packet has reached that node.
+    Real(NodeId, Datagram),
     Observe(Box<Event>),
 }
 
@@ -110,6 +112,10 @@ impl Applications<'_> {
         self.ledger.deliver(datagram, node, self.log);
         let (now, most_bytes, PacketId { flow, role, number }) = (self.log.now, self.flows.most_payload, datagram.id);
         match datagram.transport {
+            Transport::Real(_) => {
+                let is_meant = [node, NodeId::BROADCAST].contains(&datagram.destination);
+                self.out.extend(is_meant.then_some(Output::Real(node, *datagram)));
+            }
             _ if node != datagram.destination => {}
             Transport::Udp { .. } => {
                 if let Some(place) = self.flows.place(flow).filter(|_| role == Role::Data)

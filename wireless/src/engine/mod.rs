@@ -4,6 +4,7 @@
 mod agenda;
 mod air;
 mod backhaul;
+mod devices;
 mod directory;
 mod flows;
 pub(crate) mod ledger;
@@ -13,6 +14,7 @@ mod stack;
 mod threads;
 
 pub(crate) use self::backhaul::Backhaul;
+pub use self::devices::{Arrival, Passed};
 pub(crate) use self::region::Region;
 pub(crate) use self::script::Script;
 pub(crate) use self::stack::Interface;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use sim_core::Time;
 
+use super::devices::Devices;
 use crate::models::traffic::Source;
 use crate::scenario::{Command, Flat, Invalid, NodeRef, planner};
 
@@ -31,14 +32,23 @@ impl Script {
         self.scenario.names.find(reference).expect("commands are checked")
     }
 
-    /// The scenario's flows, and then those of its commands.
-    pub(super) fn flows(&self) -> Result<Vec<Source>, Invalid> {
-        let (planner, mut sources) = (planner(&self.scenario), Vec::new());
+    /// The scenario's flows, and then those of its commands. A recording's go among them, by the numbers that they had.
+    pub(super) fn flows(&self) -> Result<(Vec<Source>, Option<Box<Devices>>), Invalid> {
+        let (planner, mut sources, mut real) = (planner(&self.scenario), Vec::new(), Devices::new(&self.scenario));
+        let mut add_real = |sources: &mut Vec<Source>, are_last: bool| {
+            while let Some((devices, firsts)) = &mut real
+                && let Some((ends, sent)) = firsts.pop_front_if(|(_, it)| are_last || it.flow.index() <= sources.len())
+            {
+                sources.push(devices.begin_flow(ends, sources.len(), sent.at));
+            }
+        };
         for (path, traffic, at) in self.scenario.entries() {
+            add_real(&mut sources, false);
             let planned = planner.plan(&traffic, at, sources.len() as u32);
             sources.extend(planned.map_err(|message| Invalid::at(path, message))?);
         }
-        self.scenario.check_stops(sources.len()).map(|()| sources)
+        add_real(&mut sources, true);
+        self.scenario.check_stops(sources.len()).map(|()| (sources, real.map(|(devices, _)| devices)))
     }
 
     /// Those of a command that is being added. `first` is the number of the first.

@@ -12,6 +12,7 @@ mod generators;
 mod names;
 mod networks;
 mod nodes;
+mod programs;
 mod unfolding;
 
 use std::iter::repeat_n;
@@ -26,6 +27,7 @@ pub(crate) use self::flows::planner;
 pub(crate) use self::names::Names;
 pub use self::networks::{Dumbbell, Layout, Network, Star, Subnet, TransitStub, Tree};
 pub use self::nodes::Group;
+pub use self::programs::{Program, Recording, Sent, Tape};
 pub use crate::models::behaviour::{Behaviour, Blackhole, Greyhole, Jammer, Selfish, Wormhole};
 pub use crate::models::energy::Battery;
 pub use crate::models::mac::{Aarf, Arf, Class, Classes, EifsAfter, Mac, Minstrel, OwnMac, RateControl, Rts};
@@ -96,6 +98,12 @@ settings! {
         pub traffic: Vec<Traffic> = Vec::new(), label("Kind");
         /// What is done to the running network.
         pub commands: Vec<Command> = Vec::new();
+        /// Real programs, for `airhop emulate`.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub programs: Vec<Program> = Vec::new();
+        /// What real programs once sent.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub recording: Option<Recording> = None;
     }
 }
 

@@ -3,6 +3,7 @@
 mod facts;
 mod hindsight;
 mod inspection;
+mod programs;
 mod results;
 #[cfg(test)]
 mod tests;
@@ -49,7 +50,8 @@ impl Simulation {
     /// A run at time 0.
     pub fn with_engine(scenario: Scenario, engine: Engine) -> Result<Self, Invalid> {
         let (scenario, _) = check_fields(Cow::Owned(scenario))?;
-        let end = Time::from_secs_f64(scenario.duration);
+        let until = scenario.recording.as_ref().and_then(|recording| recording.until);
+        let end = Time::from_secs_f64(until.unwrap_or(f64::INFINITY).min(scenario.duration));
         Ok(Self { region: Region::new(Script::new(scenario), engine)?, threads: Threads::ONE, end })
     }
 
@@ -58,7 +60,7 @@ impl Simulation {
         self.region.now()
     }
 
-    /// The scenario's duration.
+    /// The scenario's duration, or the end of its recording.
     pub fn end(&self) -> Time {
         self.end
     }
@@ -88,7 +90,7 @@ impl Simulation {
     /// Lets [`Self::run`] and [`Self::run_until`] use up to this many threads. It is 1 at first, and changes no result.
     ///
     /// Tells how many they will use. Each thread needs a square of the field some six interference ranges wide. The
-    /// eager engine, the oracle and [`Self::keep_distances`] need the whole network on one thread.
+    /// eager engine, the oracle, a recording and [`Self::keep_distances`] need the whole network on one thread.
     pub fn set_threads(&mut self, most: usize) -> usize {
         self.threads.allow(most, &self.region);
         self.threads.count

@@ -61,6 +61,7 @@ impl Simulation {
             priority: self.written().mac.edca.then_some(source.traffic.flow().priority),
             is_greedy: source.is_greedy(),
             is_transfer: source.transfer_bytes().is_some(),
+            is_real: self.is_real(flow),
             fluid: source.is_fluid().then(|| self.fluid_report(flow)),
         }
     }
@@ -161,6 +162,7 @@ impl Simulation {
         let is_measured = |seconds: f64| self.written().warmup < seconds && seconds < self.written().duration;
         let mut commands = self.region.script().commands();
         let is_changed = commands.any(|command| is_measured(command.at))
+            || self.region.devices.is_some()
             || self
                 .region
                 .sources()

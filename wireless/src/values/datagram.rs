@@ -4,6 +4,7 @@ use sim_core::Time;
 
 use super::ids::{NodeId, PacketId, Role};
 use super::priority::Priority;
+use super::real::Real;
 
 pub(crate) const UDP_BYTES: u16 = 8;
 pub(crate) const TCP_BYTES: u16 = 20;
@@ -13,7 +14,7 @@ pub(crate) const MOST_BYTES: u16 = 2304 - 8;
 pub(crate) const MOST_UDP_PAYLOAD: u16 = MOST_BYTES - IP_BYTES - UDP_BYTES;
 pub(crate) const MOST_TCP_PAYLOAD: u16 = MOST_BYTES - IP_BYTES - TCP_BYTES;
 
-/// One copy of a UDP packet or a TCP segment.
+/// One copy of a UDP packet, a TCP segment, or a real program's packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Datagram {
@@ -46,7 +47,12 @@ impl Datagram {
 
     /// Its length within IP.
     pub(crate) fn bytes(&self) -> u16 {
-        self.payload_bytes + if matches!(self.transport, Transport::Udp { .. }) { UDP_BYTES } else { TCP_BYTES }
+        self.payload_bytes
+            + match self.transport {
+                Transport::Udp { .. } => UDP_BYTES,
+                Transport::Real(real) => real.header_bytes.into(),
+                _ => TCP_BYTES,
+            }
     }
 }
 
@@ -68,6 +74,8 @@ pub enum Transport {
     Segment(u64),
     /// TCP has all before this byte.
     Ack(u64),
+    /// A real program sent it, or it answers one.
+    Real(Real),
 }
 
 /// Why a node let go of a packet.

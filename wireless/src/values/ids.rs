@@ -20,6 +20,13 @@ impl NodeId {
     pub fn address(self) -> [u8; 4] {
         if self == Self::BROADCAST { [0xff; 4] } else { self.0.wrapping_add((10 << 24) + 1).to_be_bytes() }
     }
+
+    /// Its MAC address. Node 0 is 02:00:00:00:00:01.
+    #[doc(hidden)]
+    pub fn mac_address(self) -> [u8; 6] {
+        let Some([a, b, c, d]) = self.0.checked_add(1).map(u32::to_be_bytes) else { return [0xff; 6] };
+        [2, 0, a, b, c, d]
+    }
 }
 
 /// One radio: a node has at most one on each channel.
@@ -114,7 +121,7 @@ pub enum Role {
     Data,
     /// It answers a request.
     Response,
-    /// It is TCP's own, with no data. The figures leave it out.
+    /// It is TCP's own, with no data, or a simulated node's ICMP error. The figures leave it out.
     Control,
 }
 

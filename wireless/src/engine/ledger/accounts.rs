@@ -271,6 +271,11 @@ impl Ledger {
         );
     }
 
+    /// Whether any copy of the packet is alive.
+    pub(crate) fn is_open(&self, packet: PacketId) -> bool {
+        self.accounts.contains_key(&packet)
+    }
+
     #[inline]
     fn account(&mut self, packet: PacketId) -> &mut Account {
         self.accounts.get_mut(&packet).expect("a packet's account is open while any copy is alive")

@@ -26,6 +26,7 @@ pub(crate) struct FlowFacts<'a> {
     pub(crate) is_greedy: bool,
     /// Whether it is TCP, with an end.
     pub(crate) is_transfer: bool,
+    pub(crate) is_real: bool,
     pub(crate) fluid: Option<FluidReport>,
 }
 
@@ -281,6 +282,7 @@ impl Ledger {
             tcp: tcp_figures(&[flow], self.warmup, ends - tally.started.max(self.warmup)),
             requests: request_figures(&[flow]),
             broadcast: broadcast_figures([tally].into_iter()),
+            real: facts.is_real,
             fluid: facts.fluid,
         }
     }

@@ -8,7 +8,7 @@ use crate::models::mac::{MacChange, Transmission};
 use crate::models::medium::{Cause, Setup};
 use crate::models::radio::Outcome;
 use crate::models::routing::Packet;
-use crate::values::{Datagram, DropReason, FlowId, NodeId, PacketId, Point};
+use crate::values::{Datagram, DropReason, FlowId, NodeId, PacketId, Point, Real};
 
 /// Something that happened.
 #[derive(Clone, Debug, PartialEq)]
@@ -183,6 +183,18 @@ pub enum Event {
     Stopped {
         /// Which flow.
         flow: FlowId,
+    },
+    /// A real program has sent a frame, or a node with no program has answered one. Its [`PacketStep::Created`] follows.
+    #[non_exhaustive]
+    Real {
+        /// Where.
+        node: NodeId,
+        /// The packet that carries it.
+        packet: PacketId,
+        /// What it is.
+        headers: Real,
+        /// Its bytes, from Ethernet's header on.
+        frame: Arc<[u8]>,
     },
 }
 

@@ -324,6 +324,9 @@ pub struct FlowReport {
     /// For a broadcast flow.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub broadcast: Option<BroadcastReport>,
+    /// Whether real programs sent its packets. The answers of nodes with no program count among them.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub real: bool,
     /// For a fluid flow, which has no packets.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fluid: Option<FluidReport>,

@@ -41,7 +41,7 @@ pub(in crate::engine) struct Outlook {
 /// The whole network, before it is divided and after.
 impl Region {
     pub(in crate::engine) fn is_divisible(&self) -> bool {
-        self.air.is_divisible() && !self.needs.sees_all
+        self.air.is_divisible() && !self.needs.sees_all && self.devices.is_none()
     }
 
     /// The nodes that have a region of their own, wherever they stand: those that act sooner than a frame lasts, or further
@@ -53,7 +53,7 @@ impl Region {
 
     /// It looks no further than `limit`.
     pub(in crate::engine) fn outlook(&mut self, limit: Time) -> Outlook {
-        let next = self.agenda.events.peek_before(limit).map_or(limit, EventKey::time);
+        let next = self.next_event(limit);
         let (lazy, _) = self.air.lazy();
         let (settled, latest) = (lazy.settled_at(), next + lazy.longest_split());
         Outlook { next, global: self.agenda.next_global(next).min(latest), settled }
@@ -85,6 +85,7 @@ impl Region {
             stacks: Stacks { each, mould: self.stacks.mould.clone() },
             needs: self.needs,
             flows,
+            devices: None,
             backhaul: self.backhaul.as_mut().map(|it| it.deal(share.owns(it.wiring.wires()[0].ends[0]))),
             jammers: self.jammers.as_mut().map(|jammers| jammers.deal(share)),
             tunnels: self.tunnels.take_if(|_| mouth.is_some_and(|mouth| share.owns(mouth))),

@@ -2,6 +2,7 @@
 
 pub(super) mod border;
 mod commands;
+mod devices;
 mod fluids;
 mod foresight;
 mod jammers;
@@ -20,6 +21,7 @@ use self::tunnels::Tunnels;
 use super::agenda::{Agenda, Due};
 use super::air::Air;
 use super::backhaul::Backhaul;
+use super::devices::Devices;
 use super::flows::{Flows, Output};
 use super::ledger::{Bands, Event, Ledger, Log, Observation, Series};
 use super::script::Script;
@@ -44,7 +46,8 @@ pub(crate) struct Region {
     /// Those of the routing protocol.
     needs: Needs,
     flows: Flows,
-    /// These three only if there are any.
+    /// These four only if there are any.
+    pub(crate) devices: Option<Box<Devices>>,
     pub(crate) backhaul: Option<Box<Backhaul>>,
     jammers: Option<Box<Jammers>>,
     tunnels: Option<Box<Tunnels>>,
@@ -58,7 +61,7 @@ pub(crate) struct Region {
 impl Region {
     /// The whole network at time 0. The scenario's fields must have been checked.
     pub(crate) fn new(script: Script, engine: Engine) -> Result<Self, Invalid> {
-        let (scenario, sources, mut agenda) = (script.scenario.clone(), script.flows()?, Agenda::default());
+        let (scenario, (sources, devices), mut agenda) = (script.scenario.clone(), script.flows()?, Agenda::default());
         let (needs, end) = (scenario.routing.needs(), Time::from_secs_f64(scenario.duration));
         let mut air = Air::new(&scenario, engine, &mut agenda);
         let backhaul = scenario.wiring.as_ref().map(|wiring| {
@@ -94,6 +97,7 @@ impl Region {
             stacks: Stacks::new(scenario.routing.maker(), scenario.seed, &air.world),
             needs,
             flows: Flows::new(end, most_payload),
+            devices,
             backhaul,
             jammers: Jammers::new(&air.world.cast, &mut agenda),
             tunnels: Tunnels::new(&air.world.cast),
@@ -107,6 +111,7 @@ impl Region {
             air,
         };
         region.add_flows(sources);
+        region.play_next_frame();
         region.schedule_jump(0);
         (0..scenario.commands.len()).for_each(|index| region.schedule_command(index));
         Ok(region)
@@ -216,6 +221,10 @@ impl Region {
         true
     }
 
+    pub(crate) fn next_event(&mut self, limit: Time) -> Time {
+        self.agenda.events.peek_before(limit).map_or(limit, EventKey::time)
+    }
+
     /// Asks for the state that these events will need.
     pub(super) fn prefetch(&self, events: &[EventKey]) {
         prefetch(events, &self.stacks, &self.air);
@@ -250,6 +259,7 @@ impl Region {
                 }
             }
             Due::Fluid => self.on_fluid(event),
+            Due::Real => self.on_real_frame(),
             Due::Census => self.on_census(),
             Due::Jam => self.on_jam(node, event.tag()),
             Due::Tunnel => self.on_tunnel(node),

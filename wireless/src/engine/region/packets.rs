@@ -29,6 +29,7 @@ impl Region {
             for output in outputs.drain(..) {
                 match output {
                     Output::Send(datagram, step) => self.originate(datagram, step),
+                    Output::Real(node, datagram) => self.deliver_real(node, &datagram),
                     Output::Observe(event) => self.log.emit(|| *event),
                 }
             }
@@ -36,7 +37,7 @@ impl Region {
         }
     }
 
-    fn originate(&mut self, datagram: Datagram, step: PacketStep) {
+    pub(super) fn originate(&mut self, datagram: Datagram, step: PacketStep) {
         let node = datagram.source;
         if self.flows.get(datagram.id.flow).is_saturated() {
             self.stacks.get(node).awaited.push(datagram.id);
@@ -302,6 +303,8 @@ impl Region {
             self.log.emit(|| Event::step(node, *datagram, PacketStep::Received));
             if self.air.world.cast.swallows(node, datagram, self.log.now) {
                 return self.drop_packet(node, datagram, DropReason::Misbehaviour);
+            } else if self.expires(node, datagram) {
+                return;
             }
         }
         match &packet {

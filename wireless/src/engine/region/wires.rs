@@ -108,6 +108,8 @@ impl Region {
             self.with_applications(|applications| applications.deliver(node, &datagram));
         } else if self.air.world.cast.swallows(node, &datagram, clock.now) {
             self.drop_packet(node, &datagram, DropReason::Misbehaviour);
+        } else if self.expires(node, &datagram) {
+            // It goes no further.
         } else if leads_on {
             self.send_by_wire(node, &datagram, way);
         } else {

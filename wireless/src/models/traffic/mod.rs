@@ -1,5 +1,6 @@
 //! Applications: when each flow sends, and how much.
 
+pub(crate) mod ethernet;
 mod settings;
 pub(crate) mod tcp;
 
@@ -10,7 +11,7 @@ use thin_vec::ThinVec;
 
 pub use self::settings::{Flow, Fluid, Traffic};
 use self::tcp::Connection;
-use crate::values::{Distribution, NodeId};
+use crate::values::{Distribution, NodeId, Priority};
 
 /// One flow's application.
 #[derive(Clone, Debug)]
@@ -68,6 +69,14 @@ impl Source {
             response_stream,
             answered: ThinVec::new(),
         }
+    }
+
+    /// That of the packets which real programs send from one node to another. It makes none itself.
+    pub(crate) fn real(from: NodeId, to: NodeId, priority: Priority, first_packet: Time) -> Self {
+        let flow = Flow { packets: Some(0), interval: Some(1.0.into()), priority, ..Flow::default() };
+        let traffic = if to == NodeId::BROADCAST { Traffic::Broadcast(flow) } else { Traffic::Cbr(flow) };
+        let unused = [(); 2].map(|()| Stream::new(0, &[]));
+        Self::new(Arc::new(traffic), (from, to), (first_packet, Time::NEVER), false, unused)
     }
 
     /// The number and payload of each UDP packet to make now, unless the flow is over.

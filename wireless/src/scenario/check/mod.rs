@@ -3,6 +3,7 @@
 mod effort;
 mod idle;
 mod nodes;
+mod programs;
 mod radio;
 mod reach;
 mod traffic;
@@ -48,6 +49,7 @@ pub(crate) fn check_fields(scenario: Cow<Scenario>) -> Result<(Flat, Vec<Problem
     let mut flows = Flows::new(&flat);
     checker.each("traffic", &flat.traffic, |checker, traffic| flows.traffic(traffic, checker));
     checker.each("commands", &flat.commands, |checker, command| flows.command(command, checker));
+    programs::check(&flat, &mut checker);
     if !checker.has_errors() {
         if flat.warmup >= flat.duration {
             checker.warn("warmup", "the warm-up lasts the whole run, so nothing will be measured");

@@ -44,7 +44,9 @@ pub(super) fn check(scenario: &Flat) -> Result<Vec<Problem>, Invalid> {
             warnings.push(Problem { path, message });
         }
     }
-    scenario.check_stops(flows as usize).map(|()| warnings)
+    // A recording has at most a flow for each frame.
+    let recorded = scenario.recording.as_ref().map_or(0, |recording| recording.frames.0.len());
+    scenario.check_stops(flows as usize + recorded).map(|()| warnings)
 }
 
 fn far_end(node: NodeId, world: &World) -> Option<NodeId> {
