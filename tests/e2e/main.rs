@@ -5,6 +5,8 @@ mod builtins;
 mod cli;
 mod commands;
 mod dsr;
+#[cfg(target_os = "linux")]
+mod emulation;
 mod energy;
 mod figures;
 mod file_cases;

@@ -20,6 +20,7 @@ pub(crate) const EXAMPLES: &str = "Examples:
   airhop-viz drones --view 3d
   airhop-viz walkers --compare mac.rts=Never
   airhop-viz --movement fcd.xml --set 'traffic=[Cbr(pairs: 10)]'
+  airhop-viz relay --exec 'source=ping 10.0.0.2'
   airhop-viz cluster-500 --at 10 --screenshot shot.png";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

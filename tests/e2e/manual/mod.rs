@@ -24,7 +24,8 @@ fn the_commands_run() {
     let text = (blocks("sh").concat() + &help.concat()).replace("cargo run --release -- ", "airhop ");
     let commands: Vec<&str> = text.lines().map(str::trim).filter(|line| line.starts_with("airhop ")).collect();
     assert!(commands.len() > 20);
-    for command in commands {
+    // Those of real programs have a test of their own.
+    for command in commands.into_iter().filter(|it| !it.starts_with("airhop emulate") && !it.contains("ping.ron")) {
         let mut words: Vec<String> =
             shlex::split(command).unwrap().into_iter().take_while(|word| word != ">").collect();
         // The long ones are cut short.

@@ -4,6 +4,7 @@ mod backgrounds;
 mod editing;
 mod large;
 mod manual;
+mod programs;
 mod studies;
 mod teaching;
 mod views;

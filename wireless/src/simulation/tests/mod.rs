@@ -3,6 +3,7 @@
 mod erratic;
 mod fast_paths;
 mod inspection;
+mod programs;
 mod random_scenario;
 mod threads;
 
