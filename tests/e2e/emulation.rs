@@ -296,3 +296,29 @@ fn bad_programs_and_recordings_are_refused() {
         recorded(frames).refuse("run s.ron", &["s.ron:1:"]);
     }
 }
+
+#[test]
+#[ignore = "it needs namespaces, ping, iperf3 and babeld"]
+fn the_manuals_commands_run() {
+    let text = crate::manual::blocks("sh").concat() + &Folder::new().succeed("emulate --help");
+    let folder = Folder::new();
+    let is_wanted = |line: &&str| line.starts_with("airhop emulate") || line.contains("ping.ron");
+    let commands = Vec::from_iter(text.lines().map(str::trim).filter(is_wanted));
+    assert!(commands.len() > 4);
+    for line in commands {
+        let words = shlex::split(line).unwrap();
+        let programs = words.windows(2).filter(|it| ["--exec", "--daemon"].contains(&&*it[0])).map(|it| {
+            let (node, program) = it[1].split_once('=').unwrap();
+            (format!("{} {node}", it[0]), program)
+        });
+        let programs = Vec::from_iter(programs);
+        let is_program = |place: usize| words[place - 1..=place].iter().any(|it| it == "--exec" || it == "--daemon");
+        let mut command = folder.command(AIRHOP, "");
+        command.args((1..words.len()).filter(|place| !is_program(*place)).map(|place| &words[place]));
+        command.args(["--duration", "2"].iter().filter(|_| words[1] == "emulate"));
+        let output = guarded(command, &Vec::from_iter(programs.iter().map(|(place, it)| (&**place, *it)))).output();
+        let output = output.unwrap();
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        assert!(output.status.success() && !said.contains("status 99") && !said.contains("status 127"), "{line}\n{said}");
+    }
+}
