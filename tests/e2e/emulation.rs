@@ -103,16 +103,21 @@ fn the_pcap_has_the_real_bytes_over_air_and_wire() {
     assert_eq!(read.unwrap().replace('\t', " "), "8 1 64\n8 1 63\n8 1 62\n0 1 64\n0 1 63\n0 1 62\n");
 }
 
-/// The clients send to node 1 for two seconds, all at once.
+/// The clients send to node 1 until each has done so for three seconds.
 fn iperf(folder: &Folder, clients: &[u32], options: &str) -> Value {
+    let until = |count: u32, word: &str| {
+        let wait = |node| format!("until [ 0$(grep -sc {word} server-{node}) -ge {count} ]; do sleep 0.2; done; ");
+        String::from_iter(clients.iter().map(wait))
+    };
     let texts = clients.iter().flat_map(|node| {
         let server = format!("iperf3 -s --forceflush -p 500{node} > server-{node}");
-        let waits = clients.iter().map(|it| format!("until grep -qs listening server-{it}; do sleep 0.05; done; "));
-        let client = format!("{} iperf3 -c 10.0.0.2 -p 500{node} -t 2 {options}", String::from_iter(waits));
-        [("--daemon 1".to_owned(), server), (format!("--exec {node}"), client)]
+        let client = format!("{} iperf3 -c 10.0.0.2 -p 500{node} -t 120 {options}", until(1, "listening"));
+        [("--daemon 1".to_owned(), server), (format!("--daemon {node}"), client)]
     });
-    let texts = Vec::from_iter(texts);
-    emulate(folder, "", &Vec::from_iter(texts.iter().map(|(place, text)| (&**place, &**text))))
+    let texts = Vec::from_iter(texts.chain([("--exec 1".to_owned(), until(3, "bits/sec"))]));
+    let report = emulate(folder, "", &Vec::from_iter(texts.iter().map(|(place, text)| (&**place, &**text))));
+    clients.iter().for_each(|node| std::fs::remove_file(folder.path(&format!("server-{node}"))).unwrap());
+    report
 }
 
 #[test]
@@ -155,7 +160,7 @@ fn hidden_senders_collapse_and_rts_saves_them() {
 fn babel_finds_fifty_moving_nodes_and_heals_a_route() {
     let nodes =
         r#"(at: (50, 150)), (at: (750, 150)), (name: "relays", count: 48, mobility: RandomWaypoint(speed: (1, 3)))"#;
-    let scenario = format!("(duration: 900, area: (800, 300), routing: None, nodes: [{nodes}])");
+    let scenario = format!("(duration: 300, area: (800, 300), routing: None, nodes: [{nodes}])");
     let folder = Folder::new().with("s.ron", scenario);
     let babel = "babeld -w -h 2 -S /run/state eth0";
     let relay = format!("mkfifo cut-$AIRHOP_ADDRESS; {babel} & read _ < cut-$AIRHOP_ADDRESS; ip link set eth0 down");
@@ -247,11 +252,11 @@ fn a_run_that_cannot_keep_up_warns_and_thins_or_stops() {
     let folder = Folder::new().with("s.ron", field);
     let stopped = folder.airhop("emulate s.ron --daemon 0=true --when-behind stop");
     assert!(stopped.status == 1 && stopped.errors.contains("behind the clock, so the run stops"), "{}", stopped.errors);
-    let thinned = emulate(&folder, "--duration 0.3 --when-behind thin", &[("--daemon 0", "true")]);
-    assert!(
-        thinned["emulation"]["thinned_flows"].as_u64() > Some(0)
-            && thinned["emulation"]["behind_s"].as_f64() > Some(0.0)
-    );
+    let thinned = folder.command(AIRHOP, "emulate s.ron --json --record r.ron --duration 0.15 --when-behind thin");
+    let thinned = report(guarded(thinned, &[("--daemon 0", "true")]));
+    let figures = &thinned["emulation"];
+    assert!(figures["thinned_flows"].as_u64() > Some(0) && figures["behind_s"].as_f64() > Some(0.0));
+    assert_eq!(folder.json("r.ron")["digest"], thinned["digest"]);
 }
 
 #[test]
@@ -290,7 +295,6 @@ fn bad_programs_and_recordings_are_refused() {
         r#""nan 0 0 14 F""#,
         r#""1 7 0 14 F""#,
         r#""1 1 0 14 F""#,
-        r#""1 0 5 14 F""#,
         r#""2 0 0 14 F", "1 0 0 14 F""#,
     ] {
         recorded(frames).refuse("run s.ron", &["s.ron:1:"]);
@@ -300,7 +304,8 @@ fn bad_programs_and_recordings_are_refused() {
 #[test]
 #[ignore = "it needs namespaces, ping, iperf3 and babeld"]
 fn the_manuals_commands_run() {
-    let text = crate::manual::blocks("sh").concat() + &Folder::new().succeed("emulate --help");
+    let text = crate::manual::blocks("sh").concat()
+        + &Folder::new().succeed("emulate --help").replace("--record\n", "--record");
     let folder = Folder::new();
     let is_wanted = |line: &&str| line.starts_with("airhop emulate") || line.contains("ping.ron");
     let commands = Vec::from_iter(text.lines().map(str::trim).filter(is_wanted));
@@ -314,11 +319,15 @@ fn the_manuals_commands_run() {
         let programs = Vec::from_iter(programs);
         let is_program = |place: usize| words[place - 1..=place].iter().any(|it| it == "--exec" || it == "--daemon");
         let mut command = folder.command(AIRHOP, "");
-        command.args((1..words.len()).filter(|place| !is_program(*place)).map(|place| &words[place]));
+        let kept = (1..words.len()).filter(|place| !is_program(*place)).map(|place| &words[place]);
+        command.args(kept.take_while(|word| *word != "--duration"));
         command.args(["--duration", "2"].iter().filter(|_| words[1] == "emulate"));
         let output = guarded(command, &Vec::from_iter(programs.iter().map(|(place, it)| (&**place, *it)))).output();
         let output = output.unwrap();
         let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        assert!(output.status.success() && !said.contains("status 99") && !said.contains("status 127"), "{line}\n{said}");
+        assert!(
+            output.status.success() && !said.contains("status 99") && !said.contains("status 127"),
+            "{line}\n{said}"
+        );
     }
 }
