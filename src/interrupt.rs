@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 /// How long a run has to notice.
 const GRACE: Duration = Duration::from_millis(800);
 
-pub(crate) static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+pub(crate) static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static IS_SIMULATING: AtomicBool = AtomicBool::new(false);
 
 pub(crate) fn catch() -> Result<(), ctrlc::Error> {
@@ -19,6 +20,19 @@ pub(crate) fn catch() -> Result<(), ctrlc::Error> {
             std::process::exit(1);
         }
     })
+}
+
+/// For a run that must get to look, however long that takes. It also heeds the signals of a batch system if it `is_saved`.
+/// A second Ctrl-C ends it at once.
+pub(crate) fn catch_patiently(is_saved: bool) -> io::Result<()> {
+    use signal_hook::{consts, flag};
+    #[cfg(unix)]
+    let more = [consts::SIGTERM, consts::SIGUSR1];
+    #[cfg(not(unix))]
+    let more = [consts::SIGTERM];
+    flag::register_conditional_shutdown(consts::SIGINT, 1, Arc::clone(&INTERRUPTED))?;
+    let mut signals = more.into_iter().filter(|_| is_saved).chain([consts::SIGINT]);
+    signals.try_for_each(|signal| flag::register(signal, Arc::clone(&INTERRUPTED)).map(drop))
 }
 
 pub(crate) fn is_interrupted() -> bool {

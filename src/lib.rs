@@ -21,6 +21,7 @@
 //! a routing protocol. All that is documented here keeps working in later versions.
 
 mod builtin;
+mod checkpoint;
 mod cli;
 #[doc(hidden)]
 pub mod embed;
@@ -28,6 +29,7 @@ pub mod embed;
 pub mod emulate;
 mod input;
 mod interrupt;
+mod launcher;
 #[doc(hidden)]
 pub mod lesson;
 mod output;

@@ -4,10 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem::replace;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Time;
 
 /// An event, and its place in the order: by time, then kind, then subject, then tag.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct EventKey(u128);
 
 impl EventKey {

@@ -2,6 +2,7 @@
 
 use rand_xoshiro::Xoroshiro128PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use serde::{Deserialize, Serialize};
 
 /// Mixes `words` into `seed` with the SplitMix64 finaliser. The order of the words matters.
 #[inline]
@@ -19,7 +20,7 @@ pub fn hash(seed: u64, words: &[u64]) -> u64 {
 ///
 /// The draws are written out here, on `libm`, because the usual distribution crates switch to the platform's `log`
 /// when any other crate in the build turns on their `std` feature.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Stream(Xoroshiro128PlusPlus);
 
 impl Stream {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Time;
 
 /// The leading bits of a duration that name its bucket.
@@ -10,7 +12,7 @@ const PRECISION: u32 = 10;
 /// A sample of durations, with an exact mean and quantiles that are right to 0.1%.
 ///
 /// Everything is kept in integers, so the order in which values are added changes nothing.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Durations {
     count: u64,
     total_nanos: u128,

@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 
 use wireless::{Engine, Simulation};
 
-use super::run::{Outputs, print};
+use super::course::Course;
+use super::outputs::Outputs;
+use super::run::print;
 use super::{Failure, catch_interrupts, note};
 use crate::emulate::{Ending, Flags, Live, Outcome, Restart};
 use crate::input::Inputs;
@@ -28,7 +30,7 @@ pub(super) struct Options {
 
 pub(super) fn run(options: &Options, restart: &Restart, out: &mut impl Write) -> Result<(), Failure> {
     let (mut loaded, outputs) = (options.inputs.load()?, &options.outputs);
-    outputs.check(options.flags.record.as_ref(), loaded.files.iter().chain(&options.inputs.scenario))?;
+    outputs.check(options.flags.record.as_ref().as_slice(), loaded.files.iter().chain(&options.inputs.scenario))?;
     let mut plan = options.flags.plan(&options.inputs, &mut loaded)?;
     plan.prints_aside = options.json;
     loaded.warnings.iter().for_each(|warning| note(&format!("{warning}\n")));
@@ -62,7 +64,8 @@ pub(super) fn run(options: &Options, restart: &Restart, out: &mut impl Write) ->
         let recording = scenario.recording.get_or_insert_default();
         (recording.frames.0, recording.until) = (frames.into(), Some(simulation.end().as_secs_f64()));
         let mut replay = Simulation::new(scenario).map_err(|invalid| Failure::Other(format!("error: {invalid}")))?;
-        outputs.write(&mut replay, |_| {})?;
+        let filter = outputs.prepare(&mut replay)?;
+        outputs.write(filter, &mut replay, Course::default())?;
         if !replay.is_finished() {
             return Err(Failure::Interrupted);
         }

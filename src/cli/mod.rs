@@ -1,11 +1,14 @@
 //! The commands, their flags, and how they end.
 
+mod course;
 mod emulate;
+mod outputs;
 mod positions;
 mod run;
 pub(crate) mod sweep;
 
 use std::ffi::OsString;
+use std::fmt;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
@@ -87,6 +90,17 @@ pub(crate) enum Failure {
     Other(String),
 }
 
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Input(error) => error.fmt(f),
+            Self::Output(error) => write!(f, "error: cannot write the results: {error}"),
+            Self::Interrupted => f.write_str("interrupted: the results are partial"),
+            Self::Other(text) => f.write_str(text),
+        }
+    }
+}
+
 impl From<InputError> for Failure {
     fn from(error: InputError) -> Self {
         Self::Input(error)
@@ -140,15 +154,13 @@ pub fn execute(arguments: Vec<OsString>, protocols: &[Custom], restart: &Restart
     };
     match out.flush().map_err(Failure::Output).and(result) {
         Ok(()) => return 0,
-        Err(Failure::Input(error)) => {
-            note(&error.to_string());
+        Err(failure @ Failure::Input(_)) => {
+            note(&failure.to_string());
             return 2;
         }
         // The reader, such as `head`, has all that it wants.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        Err(Failure::Output(error)) => note(&format!("error: cannot write the results: {error}")),
-        Err(Failure::Other(text)) => note(&text),
-        Err(Failure::Interrupted) => note("interrupted: the results are partial"),
+        Err(failure) => note(&failure.to_string()),
     }
     1
 }

@@ -81,6 +81,11 @@ impl Loaded {
     pub fn into_simulation(self, engine: Engine) -> Result<Simulation, InputError> {
         Simulation::with_engine(self.scenario, engine).map_err(|invalid| explain(&invalid, &self.origins))
     }
+
+    /// The same for one rank of several.
+    pub(crate) fn into_rank(self, engine: Engine) -> Result<Simulation, InputError> {
+        Simulation::for_rank(self.scenario, engine).map_err(|invalid| explain(&invalid, &self.origins))
+    }
 }
 
 impl Draft {

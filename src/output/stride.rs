@@ -57,8 +57,14 @@ impl Stride {
         } else {
             // This passes over any silence.
             simulation.advance(until, 1);
-            simulation.run_unless(until.min(simulation.now() + Time::from_secs_f64(self.simulated_s)), stop);
-            self.simulated_s = (self.simulated_s * (SLICE_S / began.elapsed().as_secs_f64()).min(2.0)).clamp(0.05, 1.0);
+            self.slice(simulation.now(), |end| simulation.run_unless(until.min(end), stop));
         }
+    }
+
+    /// One stretch on several threads or ranks. `run` is told its end.
+    pub(crate) fn slice(&mut self, now: Time, run: impl FnOnce(Time)) {
+        let began = Instant::now();
+        run(now + Time::from_secs_f64(self.simulated_s));
+        self.simulated_s = (self.simulated_s * (SLICE_S / began.elapsed().as_secs_f64()).min(2.0)).clamp(0.05, 1.0);
     }
 }

@@ -103,6 +103,10 @@ impl TraceOptions {
         Ok(Filter { nodes: self.trace_nodes.iter().map(find).collect::<Result<_, _>>()?, from, until })
     }
 
+    pub(crate) fn has_ns2_trace(&self) -> bool {
+        self.ns2_trace.is_some() || self.ns2_new_trace.is_some()
+    }
+
     pub(crate) fn requests(&self) -> [Request<'_>; 4] {
         [
             (&self.pcap, Box::<Pcap>::default()),

@@ -19,19 +19,13 @@ impl Workers {
     /// Under MPI, every rank but the first does its work here, and then gets `None`.
     #[cfg_attr(not(feature = "mpi"), expect(unused_variables, reason = "only ranks run anything here"))]
     pub(crate) fn start(jobs: Option<usize>, runner: &Runner) -> io::Result<Option<Self>> {
-        let size =
-            ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].iter().find_map(|name| std::env::var(name).ok()?.parse::<u32>().ok());
-        // Some launchers, such as Slurm's, tell only the rank.
-        let is_launched = size.map_or_else(|| std::env::var_os("PMIX_RANK").is_some(), |size| size > 1);
+        let is_launched = crate::launcher::is_launched().map_err(io::Error::other)?;
         #[cfg(feature = "mpi")]
         if is_launched {
             match super::cluster::Ranks::join(runner) {
                 Some(ranks) if ranks.workers() == 0 => {}
                 ranks => return Ok(ranks.map(Self::Ranks)),
             }
-        }
-        if is_launched && !cfg!(feature = "mpi") {
-            return Err(io::Error::other("this airhop was built without MPI; build it with `--features mpi`"));
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).build();
         pool.map(|pool| Some(Self::Threads(pool))).map_err(io::Error::other)

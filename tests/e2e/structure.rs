@@ -19,7 +19,7 @@ fn imports_go_down() {
     for (folder, floors) in [
         ("wireless/src", "values models scenario engine simulation"),
         ("wireless/src/models", "behaviour mobility radio traffic wires routing mac medium energy"),
-        ("src", "interrupt restart builtin input lesson output emulate sweep cli embed"),
+        ("src", "interrupt launcher restart builtin input lesson output checkpoint emulate sweep cli embed"),
         (
             "viz-app/src",
             "words files chore session theme drawing backdrop scene opening map timeline controls inspector pictures panels \

@@ -45,13 +45,13 @@ pub use sim_core::Time;
 
 pub use self::engine::ledger::{
     Band, BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, Event,
-    FlowReport, FluidReport, Interval, LinkReport, Observation, PacketStep, Packets, RateReport, Report, RequestReport,
-    TcpReport, Totals, WireTotals,
+    FlowReport, FluidReport, Interval, LinkReport, Observation, PacketStep, Packets, RankEffort, RateReport, Report,
+    RequestReport, TcpReport, Totals, WireTotals,
 };
 #[doc(hidden)]
 pub use self::engine::ledger::{Bias, Glance};
 #[doc(hidden)]
-pub use self::engine::{Arrival, Passed};
+pub use self::engine::{Arrival, Passed, Unreadable};
 pub use self::models::energy::Airtime;
 pub use self::models::mac::{Frame, FrameKind, MacChange, Transmission};
 pub use self::models::medium::{Cause, Engine};
@@ -60,9 +60,9 @@ pub use self::models::routing::custom::CustomPacket;
 pub use self::models::routing::messages::*;
 pub use self::models::routing::{DsrBody, Packet, RouteError, RouteReply, RouteRequest};
 pub use self::scenario::Scenario;
-#[doc(hidden)]
-pub use self::simulation::FlowPlan;
 pub use self::simulation::Simulation;
+#[doc(hidden)]
+pub use self::simulation::{FlowPlan, Team};
 pub use self::values::{
     Datagram, DropReason, FlowId, NodeId, PacketId, Point, Priority, Real, Role, Transport, description,
 };

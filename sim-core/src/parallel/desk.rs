@@ -15,8 +15,8 @@ pub struct Desk<L> {
     sides: [BinaryHeap<Reverse<EventKey>>; SIDES],
     /// The first of all those.
     pub(super) first_at_sides: EventKey,
-    /// Each with the region that it is for.
-    pub(super) letters: Vec<(usize, L)>,
+    /// Each with the region that it is for, and any date of its own.
+    pub(super) letters: Vec<(usize, Option<Time>, L)>,
 }
 
 impl<L> Default for Desk<L> {
@@ -40,7 +40,12 @@ impl<L> Desk<L> {
 
     /// Sends a letter to a neighbour.
     pub fn send(&mut self, region: usize, letter: L) {
-        self.letters.push((region, letter));
+        self.letters.push((region, None, letter));
+    }
+
+    /// The same from an event at no side. The `date` must be at least the lookahead away. If the span ends sooner, it is lost.
+    pub fn send_dated(&mut self, region: usize, date: Time, letter: L) {
+        self.letters.push((region, Some(date), letter));
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! One run on several threads, by conservative synchronisation (Chandy, Misra and Bryant).
+//! One run on several threads or ranks, by conservative synchronisation (Chandy, Misra and Bryant).
 //!
 //! The model is cut into *regions*, which share nothing and meet only through letters. Each runs its own events in order.
 //! An event may lie at some of its region's *sides*. Only such an event sends letters across them, or depends on letters
@@ -8,10 +8,12 @@
 //! event at no side. Nor does an event cause a letter sooner at a side where it does not lie.
 //!
 //! There are several regions for each thread. A thread keeps to its own, and when all those wait it takes one that is ready
-//! from another.
+//! from another. Between ranks, a courier carries the same letters and promises.
 
 mod board;
+mod courier;
 mod desk;
+mod mail;
 #[cfg(test)]
 mod tests;
 mod tile;
@@ -22,8 +24,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use self::board::{Apart, Board};
+use self::courier::Courier;
+pub use self::courier::Directory;
 pub use self::desk::Desk;
+pub use self::mail::{Mail, Post, Postage};
 use self::tile::{Load, Tile, Visit};
 use crate::{EventKey, Time};
 
@@ -96,15 +104,28 @@ impl<R: Region> Executor<R> {
 
     /// Runs every event before the end of the span, and gives that end. Once `stop` is set, the span ends as soon as it can.
     pub fn run(&mut self, threads: usize, stop: &AtomicBool) -> Time {
-        // More threads than cores would only be in each other's way.
-        let threads = threads.min(thread::available_parallelism().map_or(threads, |cores| cores.get().max(2)));
-        self.work(threads, stop);
+        self.work(threads, stop, &mut |_| {});
         if stop.load(Relaxed) {
             // The others catch up with the region that has got furthest.
             self.span.end = self.tiles.iter().map(|tile| lock(&tile.0).reached()).fold(self.span.start, Time::max);
-            self.work(threads, &AtomicBool::new(false));
+            self.work(threads, &AtomicBool::new(false), &mut |_| {});
         }
         self.span.end
+    }
+
+    /// The same for one rank's regions, to the end of the span. Only the calling thread uses the `mail`.
+    pub fn run_among(&mut self, threads: usize, mail: &mut Mail, directory: &Directory)
+    where
+        R::Letter: Serialize + DeserializeOwned,
+    {
+        self.boards.resize_with(directory.owners.len(), || Board::new(self.span.start));
+        let links =
+            self.tiles.iter().enumerate().flat_map(|(number, tile)| {
+                lock(&tile.0).terms.links.clone().into_iter().map(move |link| (number, link))
+            });
+        let mut courier = Courier::new(mail, &self.boards, directory, links);
+        self.work(threads, &AtomicBool::new(false), &mut |is_idle| courier.go_round(is_idle));
+        courier.go_round(false);
     }
 
     /// How many of the events so far that many `threads` would have to run one after another: an even share of each step's,
@@ -120,7 +141,7 @@ impl<R: Region> Executor<R> {
             shares += loads.iter().map(Load::all).sum::<u64>().div_ceil(threads as u64);
             for (number, (tile, load)) in tiles.iter().zip(&loads).enumerate() {
                 let (mut start, mut waits) = (last[number], 0);
-                for &Link { region, sides, facing } in &tile.terms.links {
+                for &Link { region, sides, facing } in tile.terms.links.iter().filter(|it| it.region < tiles.len()) {
                     let is_near = load.at(sides) > 0;
                     start = start.max(if is_near { last[region] } else { before_last[region] });
                     waits += if is_near { loads[region].at(facing) } else { 0 };
@@ -137,7 +158,10 @@ impl<R: Region> Executor<R> {
         self.tiles.into_iter().map(|tile| tile.0.into_inner().unwrap_or_else(PoisonError::into_inner).finish())
     }
 
-    fn work(&self, threads: usize, stop: &AtomicBool) {
+    /// The calling thread does what is `between` its rounds, and is told whether it has long had nothing else to do.
+    fn work(&self, threads: usize, stop: &AtomicBool, between: &mut dyn FnMut(bool)) {
+        // More threads than cores would only be in each other's way.
+        let threads = threads.min(thread::available_parallelism().map_or(threads, |cores| cores.get().max(2)));
         for (number, keeper) in self.keepers.iter().enumerate() {
             keeper.store(number * threads / self.keepers.len(), Relaxed);
             lock(&self.tiles[number].0).is_done = false;
@@ -146,8 +170,8 @@ impl<R: Region> Executor<R> {
         thread::scope(|scope| {
             // The system may refuse a thread.
             let _alarm = Alarm(&crew.unfinished);
-            (1..threads).for_each(|thread| _ = scope.spawn(move || crew.work(thread)));
-            crew.work(0);
+            (1..threads).for_each(|thread| _ = scope.spawn(move || crew.work(thread, &mut |_| {})));
+            crew.work(0, between);
         });
     }
 }
@@ -172,12 +196,13 @@ impl Drop for Alarm<'_> {
 }
 
 impl<R: Region> Crew<'_, R> {
-    fn work(&self, thread: usize) {
+    fn work(&self, thread: usize, between: &mut dyn FnMut(bool)) {
         let (_alarm, keepers) = (Alarm(&self.unfinished), &self.executor.keepers);
         let is_own = |number: &usize| keepers[*number].load(Relaxed) == thread;
         let mut own: Vec<usize> = (0..keepers.len()).filter(is_own).collect();
         let (mut idle_rounds, mut turn) = (0, thread);
         while self.unfinished.load(Relaxed) > 0 && !self.stop.load(Relaxed) {
+            between(idle_rounds > PATIENCE);
             own.retain(is_own);
             if own.iter().filter(|number| self.visit(**number)).count() > 0 {
                 idle_rounds = 0;

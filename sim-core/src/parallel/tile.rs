@@ -170,7 +170,8 @@ impl<L: Send> Visit<'_, L> {
         let count = tile.region.run(event, &mut tile.desk);
         tile.count(event, sides, count);
         if !tile.desk.letters.is_empty() {
-            for (region, letter) in tile.desk.letters.drain(..) {
+            for (region, date, letter) in tile.desk.letters.drain(..) {
+                let event = date.map_or(event, EventKey::first_at);
                 let link = || tile.terms.links.iter().find(|link| link.region == region).expect("it is a neighbour");
                 debug_assert!(self.board.promise(link().sides) <= event, "a promise is broken");
                 self.boards[region].post((event, letter));

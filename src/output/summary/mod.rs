@@ -394,8 +394,9 @@ fn footer(Results { report, performance, .. }: &Results, out: &mut impl Write) -
     writeln!(out, "Digest {}", report.digest)?;
     writeln!(
         out,
-        "Took {} on {}: {}, {speed} frames a second",
+        "Took {} on {}{}: {}, {speed} frames a second",
         seconds(Some(performance.wall_s)),
+        effort.among.map(|among| format!("{} ranks of ", among.ranks)).unwrap_or_default(),
         counted(effort.threads as u64, "thread"),
         counted(effort.events, "event")
     )?;

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::models::routing::interface::Links;
@@ -13,7 +14,7 @@ use crate::values::{LookupMap, NodeId};
 
 pub(super) const CENSUS_PERIOD: Time = Time::from_secs(1);
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Entry {
     /// The one that is fewest hops away. One that is out of all reach keeps its last.
     gateway: NodeId,
@@ -21,12 +22,13 @@ struct Entry {
 }
 
 /// It stays as it is until the next census, so all regions can share it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Directory {
     entries: LookupMap<NodeId, Entry>,
     /// For each gateway, all that radios join it to, in order.
     meshes: LookupMap<NodeId, Arc<[NodeId]>>,
-    map: Option<Arc<Map>>,
+    #[serde(skip)]
+    pub(super) map: Option<Arc<Map>>,
 }
 
 impl Directory {

@@ -42,13 +42,14 @@ impl Flows {
         &mut self.sources[place]
     }
 
-    /// A copy of each share's flows.
+    /// A copy of each share's flows. An end that is in none of them is another rank's.
     pub(super) fn deal(&self, shares: &[Share]) -> Vec<Self> {
         let blank = |_| Self { places: Some(LookupMap::default()), ..Self::new(self.end, self.most_payload) };
         let mut parts: Vec<Self> = shares.iter().map(blank).collect();
         for (flow, source) in (0..).map(FlowId).zip(&self.sources) {
             for node in [source.from].into_iter().chain(source.is_two_way().then_some(source.to)) {
-                let Self { sources, places, .. } = &mut parts[usize::from(shares[0].seat(node).region)];
+                let part = parts.get_mut(usize::from(shares[0].seat(node).region));
+                let Some(Self { sources, places, .. }) = part else { continue };
                 if let Some(places) = places.as_mut().filter(|places| !places.contains_key(&flow)) {
                     places.insert(flow, sources.len());
                     sources.push(source.clone());
@@ -63,9 +64,12 @@ impl Flows {
         let mut parts: Vec<_> = parts.map(|part| part.sources.into_iter()).collect();
         let region = |node: NodeId| usize::from(share.seat(node).region);
         for source in &mut self.sources {
-            *source = parts[region(source.from)].next().expect("it was dealt");
-            if source.is_two_way() && region(source.to) != region(source.from) {
-                source.take_far_end(parts[region(source.to)].next().expect("it was dealt"));
+            let (near, far) = (region(source.from), region(if source.is_two_way() { source.to } else { source.from }));
+            if let Some(part) = parts.get_mut(near) {
+                *source = part.next().expect("it was dealt");
+            }
+            if let Some(part) = parts.get_mut(far).filter(|_| far != near) {
+                source.take_far_end(part.next().expect("it was dealt"));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 use thin_vec::ThinVec;
 
@@ -17,7 +18,7 @@ use crate::models::routing::{Packet, Router, Site};
 use crate::values::{Datagram, Ear, Held, Hop, InterfaceId, NodeId, PacketId, Point, Purpose};
 
 /// A radio. A tunnel needs no state, and so has none of these.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Interface {
     pub(crate) mac: Access,
     pub(crate) rates: Option<Box<Rates>>,
@@ -66,7 +67,7 @@ fn is_due(timer: &mut Time, now: Time) -> bool {
 }
 
 /// A node's radios. One that has none has an idle one here.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Interfaces {
     first: Interface,
     more: ThinVec<Interface>,
@@ -102,7 +103,7 @@ impl Interfaces {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Stack {
     pub(crate) interfaces: Interfaces,
     pub(crate) router: Router,
@@ -252,9 +253,9 @@ pub(super) struct Mould {
 }
 
 impl Stacks {
-    pub(super) fn new(routers: Maker<Router>, seed: u64, world: &World) -> Self {
+    pub(super) fn new(routers: Maker<Router>, seed: u64, Air { world, share, .. }: &Air) -> Self {
         let mould = Mould { routers, timing: world.timing.clone(), physics: Arc::clone(&world.physics), seed };
-        Self { each: world.tracks.nodes().map(|_| None).collect(), mould }
+        Self { each: Held::new(share.as_ref(), world.tracks.nodes().len(), |_| None), mould }
     }
 
     /// These nodes' windows may have changed.

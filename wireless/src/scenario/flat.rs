@@ -9,11 +9,11 @@ use super::{Group, Names, Scenario};
 use crate::models::behaviour::{Cast, Part};
 use crate::models::mac::Timing;
 use crate::models::medium::World;
-use crate::models::mobility::{Copies, Heights, Roster, Tracks};
+use crate::models::mobility::{Copies, Heights, Roster, Tracks, starts};
 use crate::models::radio::{Antennas, Physics, Plan, ratio, watts};
 use crate::models::wires::Wiring;
-use crate::values::PerNode;
 use crate::values::description::Checker;
+use crate::values::{PerNode, Point};
 
 /// Its `nodes` go on with the groups of its networks.
 #[derive(Clone, Debug)]
@@ -81,6 +81,10 @@ impl<'a> Flat<'a> {
         Tracks::new(self.seed, self.area, self.nodes.iter().map(Group::party), &self.copies)
     }
 
+    pub(super) fn starts(&self) -> Vec<Point> {
+        starts(self.seed, self.area, self.nodes.iter().map(Group::party), &self.copies)
+    }
+
     pub(super) fn roster(&self) -> Roster {
         Roster::new(self.members().map(Group::presence))
     }
@@ -94,6 +98,11 @@ impl<'a> Flat<'a> {
     }
 
     pub(crate) fn world(&self) -> World {
+        self.world_for(false)
+    }
+
+    /// For one rank of several, or else for all nodes.
+    pub(crate) fn world_for(&self, is_rank: bool) -> World {
         let (radio, tuning, groups) = (&self.radio, self.tuning(&self.radio), self.nodes.iter());
         let heights = Heights::new(self.seed, radio.antenna_height, groups.clone().map(Group::stature));
         let each =
@@ -108,7 +117,8 @@ impl<'a> Flat<'a> {
         };
         let physics = Physics::new((radio, &tuning), (&self.walls, &self.buildings), antennas, self.seed);
         let timing = Timing::new(&self.mac, groups.map(|group| (group.count, &group.mac)), (radio.preset, &tuning));
-        World::new(physics, timing, (self.tracks(), heights), self.roster(), self.cast())
+        let tracks = Tracks::with(is_rank, (self.seed, self.area), self.nodes.iter().map(Group::party), &self.copies);
+        World::new(physics, timing, (tracks, heights), self.roster(), self.cast())
     }
 }
 

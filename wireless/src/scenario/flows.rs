@@ -29,8 +29,7 @@ pub(crate) struct Planner<'a, F> {
 
 pub(crate) fn planner<'a>(scenario: &'a Flat) -> Planner<'a, impl FnOnce() -> (Vec<Point>, PointIndex)> {
     let starts = LazyCell::new(|| {
-        let tracks = scenario.tracks();
-        let points: Vec<Point> = tracks.nodes().map(|node| tracks.position(node, Time::ZERO)).collect();
+        let points = scenario.starts();
         let index = PointIndex::new(points.iter().copied());
         (points, index)
     });

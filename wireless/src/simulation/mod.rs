@@ -4,6 +4,7 @@ mod facts;
 mod hindsight;
 mod inspection;
 mod programs;
+mod ranks;
 mod results;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use std::sync::atomic::AtomicBool;
 use sim_core::Time;
 
 pub use self::facts::{Conflict, HINDSIGHT, Link, Overlap, Ranges, Reception, Span, Times};
+pub use self::ranks::Team;
 pub use self::results::FlowPlan;
 pub use self::wires::{Lane, WireId};
 use crate::engine::ledger::{Effort, Observation, Report};
@@ -33,6 +35,8 @@ pub struct Simulation {
     region: Region,
     threads: Threads,
     end: Time,
+    /// That of all ranks, once their run has ended.
+    gathered: Option<Box<Effort>>,
 }
 
 impl fmt::Debug for Simulation {
@@ -49,10 +53,15 @@ impl Simulation {
 
     /// A run at time 0.
     pub fn with_engine(scenario: Scenario, engine: Engine) -> Result<Self, Invalid> {
+        Self::build(scenario, engine, false)
+    }
+
+    fn build(scenario: Scenario, engine: Engine, is_rank: bool) -> Result<Self, Invalid> {
         let (scenario, _) = check_fields(Cow::Owned(scenario))?;
         let until = scenario.recording.as_ref().and_then(|recording| recording.until);
         let end = Time::from_secs_f64(until.unwrap_or(f64::INFINITY).min(scenario.duration));
-        Ok(Self { region: Region::new(Script::new(scenario), engine)?, threads: Threads::ONE, end })
+        let region = Region::new(Script::new(scenario), engine, is_rank)?;
+        Ok(Self { region, threads: Threads::ONE, end, gathered: None })
     }
 
     /// How far the run has got.
@@ -122,7 +131,9 @@ impl Simulation {
         let (medium, events) = (&self.region.air().medium, self.region.events());
         let (wake_ups, cache_hits, cache_rebuilds) = medium.counters();
         let (threads, serial_events) = (self.threads.count, events - self.threads.spared_events);
-        Effort { engine: medium.engine(), threads, events, serial_events, wake_ups, cache_hits, cache_rebuilds }
+        let (engine, among) = (medium.engine(), None);
+        let own = Effort { engine, threads, events, serial_events, wake_ups, cache_hits, cache_rebuilds, among };
+        self.gathered.as_deref().map_or(own, |all| *all)
     }
 
     /// Does something to the running network, at the next whole microsecond.

@@ -1,5 +1,6 @@
 //! The packets of applications.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::ids::{NodeId, PacketId, Role};
@@ -15,7 +16,7 @@ pub(crate) const MOST_UDP_PAYLOAD: u16 = MOST_BYTES - IP_BYTES - UDP_BYTES;
 pub(crate) const MOST_TCP_PAYLOAD: u16 = MOST_BYTES - IP_BYTES - TCP_BYTES;
 
 /// One copy of a UDP packet, a TCP segment, or a real program's packet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Datagram {
     /// Which packet.
@@ -57,7 +58,7 @@ impl Datagram {
 }
 
 /// What a [`Datagram`] tells the far end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Transport {
     /// A UDP packet.
@@ -79,8 +80,8 @@ pub enum Transport {
 }
 
 /// Why a node let go of a packet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
-#[serde(into = "&str")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum DropReason {
     /// The queue of the MAC, or of a wire, was full.

@@ -1,9 +1,10 @@
 //! Points on the plane, and finding those near one.
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
+use serde::{Deserialize, Serialize};
 
 /// A position, in metres.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     /// Eastwards.
     pub x: f64,

@@ -1,9 +1,10 @@
 //! The numbers of nodes, flows and packets, and the random streams that they own.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Stream;
 
 /// A node's place in its scenario, from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct NodeId(pub u32);
 
 impl NodeId {
@@ -90,7 +91,7 @@ impl From<NodeId> for Hop {
 }
 
 /// A flow's place in the report, from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FlowId(pub u32);
 
 impl FlowId {
@@ -102,7 +103,7 @@ impl FlowId {
 }
 
 /// An application packet. Every copy of it has the same id.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PacketId {
     /// The flow that made it.
@@ -114,7 +115,7 @@ pub struct PacketId {
 }
 
 /// What a packet is to its flow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Role {
     /// It carries the source's data.

@@ -24,6 +24,6 @@ pub(crate) use self::per_node::PerNode;
 pub(crate) use self::prefetch::{FEWEST_NODES, prefetch, prefetch_end, prefetch_start};
 pub use self::priority::Priority;
 pub use self::real::Real;
-pub(crate) use self::share::{Held, Seat, Share};
+pub(crate) use self::share::{Held, Seat, Share, residents};
 pub use self::table::{Cell, Table};
 pub use self::typed::{NodeRef, Power, Spread, Threshold};

@@ -2,6 +2,8 @@
 
 pub(crate) const IPV4: u16 = 0x0800;
 pub(crate) const IPV6: u16 = 0x86dd;
+use serde::{Deserialize, Serialize};
+
 const ARP: u16 = 0x0806;
 
 pub(crate) const ICMP: u8 = 1;
@@ -16,7 +18,7 @@ pub(crate) const ECHO: u8 = 8;
 pub(crate) const TIME_EXCEEDED: u8 = 11;
 
 /// The gist of its headers. [`Event::Real`](crate::Event::Real) has its bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Real {
     pub(crate) ethertype: u16,
     /// IP's, if it is the first fragment of a whole header.

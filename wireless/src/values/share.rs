@@ -15,18 +15,38 @@ pub(crate) struct Seat {
     pub(crate) sides: u8,
 }
 
-/// One region's nodes.
-#[derive(Clone, Debug)]
+impl Seat {
+    /// That of a node which is far from all of this rank's.
+    pub(crate) const UNKNOWN: Self = Self { region: u16::MAX, place: 0, sides: 0 };
+}
+
+/// One region's nodes, or one rank's.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Share {
-    /// Those of all nodes.
-    pub(crate) seats: Arc<[Seat]>,
+    /// Those of all nodes. A rank's share has none.
+    seats: Arc<[Seat]>,
     pub(crate) region: u16,
+    /// It has these instead, in order.
+    pub(crate) residents: Arc<[NodeId]>,
 }
 
 impl Share {
+    pub(crate) fn of_region(seats: &Arc<[Seat]>, region: u16) -> Self {
+        Self { seats: Arc::clone(seats), region, ..Self::default() }
+    }
+
+    pub(crate) fn of_rank(residents: Vec<NodeId>) -> Self {
+        Self { residents: residents.into(), ..Self::default() }
+    }
+
     #[inline]
     pub(crate) fn seat(&self, node: NodeId) -> Seat {
-        self.seats[node.index()]
+        self.seats.get(node.index()).copied().unwrap_or_else(|| self.seat_in_rank(node))
+    }
+
+    #[cold]
+    fn seat_in_rank(&self, node: NodeId) -> Seat {
+        self.residents.binary_search(&node).map_or(Seat::UNKNOWN, |it| Seat { region: 0, place: it as u32, sides: 0 })
     }
 
     #[inline]
@@ -55,13 +75,28 @@ pub(crate) struct Held<T> {
     share: Option<Share>,
 }
 
-impl<T> FromIterator<T> for Held<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        Self { values: values.into_iter().collect(), share: None }
-    }
+/// The nodes of a rank's share, or else all `count`.
+pub(crate) fn residents(share: Option<&Share>, count: usize) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+    let some = share.map(|share| Arc::clone(&share.residents));
+    let places = 0..some.as_ref().map_or(count, |some| some.len());
+    places.map(move |place| some.as_ref().map_or(NodeId(place as u32), |some| some[place]))
 }
 
 impl<T> Held<T> {
+    /// For the nodes of a rank's share, or else all `count`.
+    pub(crate) fn new(share: Option<&Share>, count: usize, value: impl FnMut(NodeId) -> T) -> Self {
+        Self { values: residents(share, count).map(value).collect(), share: share.cloned() }
+    }
+
+    /// Keeps a rank's values for those that stay, and makes them for those that come.
+    pub(crate) fn rehouse(&mut self, share: &Share, mut value: impl FnMut(NodeId) -> T) {
+        let mut old = residents(self.share.as_ref(), 0).zip(std::mem::take(&mut self.values)).peekable();
+        *self = Self::new(Some(share), 0, |node| {
+            while old.next_if(|(other, _)| *other < node).is_some() {}
+            old.next_if(|(other, _)| *other == node).map_or_else(|| value(node), |(_, kept)| kept)
+        });
+    }
+
     #[inline(always)]
     fn place(&self, node: NodeId) -> Option<usize> {
         match &self.share {
@@ -98,8 +133,8 @@ impl<T> Held<T> {
     pub(crate) fn deal(&mut self, shares: &[Share]) -> Vec<Self> {
         let mut parts: Vec<Self> =
             shares.iter().map(|it| Self { values: Vec::new(), share: Some(it.clone()) }).collect();
-        for (value, seat) in self.values.drain(..).zip(&*shares[0].seats) {
-            parts[usize::from(seat.region)].values.push(value);
+        for (node, value) in residents(self.share.as_ref(), self.values.len()).zip(self.values.drain(..)) {
+            parts[usize::from(shares[0].seat(node).region)].values.push(value);
         }
         parts
     }
@@ -107,7 +142,8 @@ impl<T> Held<T> {
     /// Takes them back.
     pub(crate) fn gather(&mut self, parts: impl Iterator<Item = Self>) {
         let (mut parts, shares): (Vec<_>, Vec<_>) = parts.map(|part| (part.values.into_iter(), part.share)).unzip();
-        let seats = shares[0].iter().flat_map(|share| &*share.seats);
+        let all = shares[0].as_ref().expect("it is a part");
+        let seats = residents(self.share.as_ref(), all.seats.len()).map(|node| all.seat(node));
         self.values.extend(seats.filter_map(|seat| parts[usize::from(seat.region)].next()));
     }
 }

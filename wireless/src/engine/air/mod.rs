@@ -1,13 +1,16 @@
 //! A region's part of the air: the world, the frames in it, and all that follows where nodes are and what they hear.
 
+mod moving;
 mod parts;
 mod whole;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
+pub(super) use self::moving::Gauged;
 pub(super) use self::whole::Whole;
 use super::agenda::{Agenda, Due};
 use super::ledger::{Audience, Level, Listener};
@@ -17,10 +20,10 @@ use crate::models::medium::{Addressee, Engine, Medium, Neighbours, Vicinity, Wor
 use crate::models::routing::Packet;
 use crate::models::routing::interface::Overview;
 use crate::scenario::{Flat, Tune};
-use crate::values::{Ear, NodeId, PacketId, Share};
+use crate::values::{Ear, NodeId, PacketId, Share, residents};
 
 /// A frame that has not finished arriving.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Flight {
     pub(super) transmission: Transmission,
     pub(super) packet: Option<Packet>,
@@ -73,13 +76,31 @@ pub(crate) struct Air {
 }
 
 impl Air {
-    pub(super) fn new(scenario: &Flat, engine: Engine, agenda: &mut Agenda) -> Self {
-        let world = scenario.world();
-        let batteries = Batteries::new(scenario.batteries(), Time::from_secs_f64(scenario.warmup), engine, &world);
-        if batteries.is_some() {
-            world.tracks.nodes().for_each(|node| agenda.add(Time::ZERO, Due::Battery, node.0, 0));
+    /// That of a rank has no nodes yet.
+    pub(super) fn new(scenario: &Flat, engine: Engine, is_rank: bool, agenda: &mut Agenda) -> Self {
+        let world = scenario.world_for(is_rank);
+        let mut air = Self { share: is_rank.then(Share::default), ..Self::plain(Medium::new(engine, &world), world) };
+        air.charge(scenario, agenda);
+        air
+    }
+
+    /// Gives its nodes their batteries, as at the start.
+    pub(super) fn charge(&mut self, scenario: &Flat, agenda: &mut Agenda) {
+        let terms = (Time::from_secs_f64(scenario.warmup), self.share.as_ref());
+        self.batteries = Batteries::new(scenario.batteries(), terms, self.medium.engine(), &self.world);
+        if self.batteries.is_some() {
+            self.residents().for_each(|node| agenda.add(Time::ZERO, Due::Battery, node.0, 0));
         }
-        Self { batteries, ..Self::plain(Medium::new(engine, &world), world) }
+    }
+
+    /// All nodes, or a rank's own. One region of several has no list.
+    pub(super) fn residents(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+        residents(self.share.as_ref(), self.world.tracks.nodes().len())
+    }
+
+    /// Follows every radio's state `from` then on.
+    pub(super) fn keep_clocks(&mut self, from: Time) {
+        self.clocks = Some(Box::new(Clocks::new(from, self.share.as_ref(), self.medium.engine(), &self.world)));
     }
 
     /// Makes ready for questions about the true links.
@@ -206,7 +227,7 @@ impl Air {
         self.batteries.as_ref()?.each.get(node)?.as_ref()
     }
 
-    pub(super) fn has_batteries(&self) -> bool {
+    pub(crate) fn has_batteries(&self) -> bool {
         self.batteries.is_some()
     }
 
@@ -217,12 +238,21 @@ impl Air {
     }
 
     pub(crate) fn level(&self, now: Time) -> Level {
-        let meters = self.batteries.iter().flat_map(|batteries| batteries.each.iter().flatten());
-        Level {
-            nodes_alive: (self.world.tracks.nodes().len() - meters.clone().filter(|meter| meter.is_dead()).count())
-                as u64,
-            energy_left_j: meters.map(|meter| meter.read(now).0.left_j).reduce(|sum, more| sum + more),
-        }
+        self.level_of(self.charges(now))
+    }
+
+    /// What is left in each battery, in order, and whether it has run out.
+    pub(super) fn charges(&self, now: Time) -> impl Iterator<Item = (NodeId, f64, bool)> {
+        let meters = self.batteries.iter().flat_map(|batteries| self.residents().zip(batteries.each.iter()));
+        meters.filter_map(move |(node, meter)| meter.as_ref().map(|it| (node, it.read(now).0.left_j, it.is_dead())))
+    }
+
+    pub(super) fn level_of(&self, charges: impl Iterator<Item = (NodeId, f64, bool)>) -> Level {
+        let all = Level { nodes_alive: self.world.tracks.nodes().len() as u64, energy_left_j: None };
+        charges.fold(all, |sum, (_, left_j, is_dead)| Level {
+            nodes_alive: sum.nodes_alive - u64::from(is_dead),
+            energy_left_j: Some(sum.energy_left_j.map_or(left_j, |sum| sum + left_j)),
+        })
     }
 
     fn meter_mut(&mut self, node: NodeId) -> Option<&mut Meter> {

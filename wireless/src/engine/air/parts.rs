@@ -22,6 +22,8 @@ impl Flight {
         let named = usize::from(self.transmission.frame.receiver().is_some());
         self.addressees.extend(&part.addressees[named..]);
         self.addressees[named..].sort_unstable_by_key(|other| other.node);
+        // Ranks that hand a frame over may have some in common.
+        self.addressees.dedup_by_key(|other| other.node);
         self.audience = self.audience.take().or(part.audience);
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Durations, Time, hash};
 
 use super::audience::Following;
@@ -17,8 +18,8 @@ use crate::models::medium::{Cause, World};
 use crate::values::{Datagram, DropReason, FlowId, LookupMap, NodeId, PacketId, Role, Transport};
 
 /// A packet of which some copy is alive. A lost ACK makes a second copy, and a frame on the air holds one too.
-#[derive(Clone, Copy, Debug)]
-struct Account {
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Account {
     created: Time,
     /// For the digest. Packets without data are counted here, in the order in which either end makes them.
     number: u64,
@@ -30,7 +31,7 @@ struct Account {
 }
 
 /// What became of the packets that one flow, or all flows, made after the warm-up.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Tally {
     pub(super) sent: u64,
     pub(super) delivered: u64,
@@ -62,7 +63,7 @@ pub(super) struct Tally {
 }
 
 /// What TCP has done.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum TcpStep {
     Resent,
     TimedOut,
@@ -85,7 +86,7 @@ impl Tally {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Ledger {
     pub(crate) warmup: Time,
     pub(super) flows: Vec<Tally>,
@@ -105,7 +106,7 @@ pub(crate) struct Ledger {
     /// These only if they were asked for.
     pub(crate) series: Option<Series>,
     pub(crate) bands: Option<Bands>,
-    accounts: LookupMap<PacketId, Account>,
+    pub(super) accounts: LookupMap<PacketId, Account>,
 }
 
 impl Ledger {

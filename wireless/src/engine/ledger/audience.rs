@@ -1,13 +1,13 @@
 //! Who could have had each packet of a broadcast flow, and who did.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sim_core::{Durations, Time};
 
 use super::report::quotient;
 use crate::values::{NodeId, PacketId};
 
 /// A radio that was on, near the sender of a broadcast.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Listener {
     pub(crate) node: NodeId,
     pub(crate) metres: f64,
@@ -16,7 +16,7 @@ pub(crate) struct Listener {
 }
 
 /// The listeners of one packet, in order.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Audience {
     pub(crate) packet: PacketId,
     pub(crate) sender: NodeId,
@@ -28,7 +28,7 @@ pub(crate) struct Audience {
 }
 
 /// What the receivers in range made of one flow, or of all.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Reach {
     pub(super) receptions: u64,
     pub(super) in_range: u64,
@@ -50,7 +50,7 @@ impl Reach {
 }
 
 /// The books of one broadcast flow.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Following {
     pub(super) reach: Reach,
     /// Those who have been in range of every frame since they last decoded one, in order, and when that was.
@@ -102,7 +102,7 @@ pub struct Band {
 }
 
 /// Receivers and receptions, in equal steps of distance.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Bands {
     step_m: f64,
     counts: Vec<(u64, u64)>,

@@ -1,5 +1,6 @@
 //! Where what happens is told: to an observer at once, or to a journal while a region is one of several.
 
+use serde::{Deserialize, Serialize};
 use sim_core::{EventKey, Time};
 
 use super::accounts::TcpStep;
@@ -10,7 +11,7 @@ use crate::models::mac::{MacChange, Observer};
 use crate::values::{Datagram, DropReason, Ear, FlowId, NodeId, PacketId};
 
 /// A call that was put off.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Entry {
     Observe(Box<Event>),
     Open(PacketId),
@@ -27,10 +28,16 @@ pub(crate) enum Entry {
 }
 
 /// Each entry with the event that made it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Journal {
     pub(crate) event: EventKey,
     pub(crate) entries: Vec<(EventKey, Entry)>,
+}
+
+impl Default for Journal {
+    fn default() -> Self {
+        Self { event: EventKey::new(Time::ZERO, 0, 0, 0), entries: Vec::new() }
+    }
 }
 
 /// The parts of an event, in order.
@@ -47,6 +54,8 @@ pub(crate) enum Rank {
 pub(crate) struct Log {
     pub(crate) now: Time,
     pub(crate) listening: bool,
+    /// On every rank but the first.
+    pub(crate) is_echo: bool,
     pub(crate) pending: Vec<Observation>,
     /// While this is one of several regions.
     pub(crate) journal: Option<Journal>,
@@ -58,6 +67,13 @@ impl Log {
     pub(crate) fn emit(&mut self, event: impl FnOnce() -> Event) {
         if self.listening {
             self.push(event());
+        }
+    }
+
+    /// The same for what happens on all ranks alike.
+    pub(crate) fn announce(&mut self, event: impl FnOnce() -> Event) {
+        if !self.is_echo {
+            self.emit(event);
         }
     }
 

@@ -7,6 +7,7 @@ mod journal;
 mod log;
 mod noise;
 mod observation;
+mod pages;
 mod report;
 mod series;
 mod settling;
@@ -21,9 +22,10 @@ pub(crate) use self::figures::{FlowFacts, Life};
 pub(crate) use self::journal::Past;
 pub(crate) use self::log::{Journal, Log, Rank};
 pub use self::observation::{Event, Observation, PacketStep};
+pub(crate) use self::pages::{Keepers, Page};
 pub use self::report::{
     BatteryReport, BroadcastReport, BroadcastTotals, Causes, ChannelReport, Effort, EnergyReport, FlowReport,
-    FluidReport, LinkReport, Packets, RateReport, Report, RequestReport, TcpReport, Totals, WireTotals,
+    FluidReport, LinkReport, Packets, RankEffort, RateReport, Report, RequestReport, TcpReport, Totals, WireTotals,
 };
 pub use self::series::Interval;
 pub(crate) use self::series::{Level, Series};

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::models::behaviour::Behaviour;
@@ -9,7 +10,7 @@ use crate::models::mac::Frame;
 use crate::models::medium::World;
 use crate::values::{Datagram, DropReason, LookupMap, NodeId};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Noise {
     /// Those that have begun, and have power.
     pub(super) jammers: BTreeSet<NodeId>,

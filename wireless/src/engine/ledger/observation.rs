@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::models::mac::{MacChange, Transmission};
@@ -21,7 +22,7 @@ pub struct Observation {
 }
 
 /// The kinds of [`Observation`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Event {
     /// A node began to transmit.
@@ -213,7 +214,7 @@ impl Event {
 }
 
 /// A step in the journey of one copy of a packet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum PacketStep {
     /// The application made it.

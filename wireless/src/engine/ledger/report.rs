@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::models::energy::Charge;
@@ -176,7 +176,7 @@ pub struct ChannelReport {
 }
 
 /// Collisions, by their [`Cause`](crate::Cause).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Causes {
     /// The later sender could not sense the earlier.
@@ -382,6 +382,29 @@ pub struct Effort {
     pub cache_hits: u64,
     /// Those that had to build the list first.
     pub cache_rebuilds: u64,
+    /// Of a run on several ranks. The counts above are then those of all, and `threads` is that of each.
+    #[serde(flatten)]
+    pub among: Option<RankEffort>,
+}
+
+/// What has passed between the ranks of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct RankEffort {
+    /// How many there are.
+    pub ranks: usize,
+    /// The most that had any node at one time.
+    pub busy_ranks: usize,
+    /// The times that all have met, to hand nodes over.
+    pub spans: u64,
+    /// All that they have sent.
+    pub messages: u64,
+    /// The length of those.
+    pub message_bytes: u64,
+    /// The nodes that were handed over.
+    pub handovers: u64,
+    /// The times that the borders were shifted.
+    pub shifts: u64,
 }
 
 pub(super) fn quotient(top: u64, bottom: u64) -> Option<f64> {

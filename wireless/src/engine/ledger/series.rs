@@ -1,6 +1,6 @@
 //! A run's figures over time.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 /// What happened during one stretch of a run. Packets count when they are made, arrive or are lost, in the warm-up too.
@@ -32,13 +32,13 @@ pub struct Interval {
 }
 
 /// The state of the batteries at one moment.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Level {
     pub(crate) nodes_alive: u64,
     pub(crate) energy_left_j: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Counts {
     pub(super) sent: u64,
     pub(super) delivered: u64,
@@ -50,10 +50,10 @@ pub(super) struct Counts {
 }
 
 /// Counts in equal steps from a start.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Series {
     start: Time,
-    step: Time,
+    pub(crate) step: Time,
     counts: Vec<Counts>,
     /// At the end of each step, if there are batteries.
     levels: Vec<Level>,
@@ -69,13 +69,24 @@ impl Series {
         Self::new(self.start + self.step * ((from - self.start).as_nanos() / self.step.as_nanos()), self.step)
     }
 
-    /// Adds the collisions and routing packets of a [`Self::blank`].
+    /// Adds those of a [`Self::blank`], or of another rank.
     pub(super) fn add_counts(&mut self, other: &Self) {
         for (step, more) in (0..).zip(&other.counts) {
             self.count(other.start + other.step * step, |sum| {
+                sum.sent += more.sent;
+                sum.delivered += more.delivered;
+                sum.dropped += more.dropped;
+                sum.bytes += more.bytes;
+                sum.delay += more.delay;
                 sum.collisions += more.collisions;
                 sum.routing_packets += more.routing_packets;
             });
+        }
+    }
+
+    pub(super) fn take_levels(&mut self, other: &Self) {
+        if self.levels.is_empty() {
+            self.levels.clone_from(&other.levels);
         }
     }
 

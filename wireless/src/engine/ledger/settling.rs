@@ -1,5 +1,6 @@
 //! Whether throughput and delay had settled by the end of the warm-up, and what it costs if they had not.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 /// The measured time is judged in this many batches.
@@ -29,7 +30,7 @@ impl Bias {
 }
 
 /// The two sides of a figure's quotient in each batch.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Quotients([(f64, f64); BATCHES]);
 
 impl Quotients {
@@ -53,7 +54,7 @@ impl Quotients {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Batches {
     start: Time,
     length: Time,
@@ -82,6 +83,16 @@ impl Batches {
             let (total, count) = &mut self.delays.0[place];
             (*total, *count) = (*total + (now - made).as_secs_f64(), *count + 1.0);
             self.speeds[place] += ((now - made).as_nanos().max(1) as f64).recip();
+        }
+    }
+
+    /// Adds another rank's.
+    pub(super) fn add(&mut self, other: &Self) {
+        for place in 0..BATCHES {
+            let ((total, count), more) = (self.delays.0[place], other.delays.0[place]);
+            self.delays.0[place] = (total + more.0, count + more.1);
+            self.bytes[place] += other.bytes[place];
+            self.speeds[place] += other.speeds[place];
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::report::{ChannelReport, RateReport, quotient};
@@ -11,7 +12,7 @@ use crate::models::radio::Outcome;
 use crate::values::{FlowId, LookupMap};
 
 /// Each part is there if the scenario has a use for it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Variety {
     pub(super) bit_errors: Option<u64>,
     /// The unicast data frames at each rate, in halves of a Mb/s, and those that were decoded.

@@ -1,5 +1,7 @@
 //! What became of a frame. Where its addressees are in several regions, each gives its part.
 
+use serde::{Deserialize, Serialize};
+
 use super::accounts::Ledger;
 use super::log::{Entry, Log};
 use super::{Audience, Event, Past};
@@ -9,7 +11,7 @@ use crate::models::radio::Outcome;
 use crate::values::NodeId;
 
 /// What a region has found beside the outcomes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Findings {
     /// The first addressee at which it collided, and why.
     pub(crate) collision: Option<(NodeId, Cause)>,
@@ -19,9 +21,9 @@ pub(crate) struct Findings {
 }
 
 /// One region's part.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Verdict {
-    sent: Transmission,
+    pub(super) sent: Transmission,
     addressees: Vec<Addressee>,
     findings: Findings,
 }

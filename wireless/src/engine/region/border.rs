@@ -1,11 +1,12 @@
 //! All that passes between regions. Whoever runs several knows them only through this file.
 //!
-//! While they run, that is frames and nothing else. A frame near a border is put on the air on both sides of it, and each
-//! region ends it for its own nodes.
+//! While they run, that is frames, and among ranks also the packets on wires. A frame near a border is put on the air on
+//! both sides of it, and each region ends it for its own nodes.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{EventKey, Time};
 
 use super::Region;
@@ -17,10 +18,12 @@ use crate::models::mac::{FrameKind, Transmission};
 use crate::models::medium::LONGEST_RETENTION;
 use crate::models::routing::Packet;
 use crate::models::traffic::tcp::End;
+use crate::models::wires::{Crossing, PortId};
 use crate::scenario::Action;
 use crate::values::{Ear, FlowId, NodeId, Point, Share};
 
 /// A frame has begun that may be heard in another region.
+#[derive(Serialize, Deserialize)]
 pub(in crate::engine) struct News {
     sent: Transmission,
     packet: Option<Packet>,
@@ -28,7 +31,18 @@ pub(in crate::engine) struct News {
     is_addressed: bool,
 }
 
+/// What one region tells another.
+#[derive(Serialize, Deserialize)]
+pub(in crate::engine) enum Letter {
+    Frame(News),
+    Wire(Box<Crossing>),
+}
+
+/// A radio is switched, at a time, and whether on.
+pub(in crate::engine) type Switch = (Time, NodeId, bool);
+
 /// What may cut a span short.
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(in crate::engine) struct Outlook {
     /// The time of the next event.
     pub(in crate::engine) next: Time,
@@ -38,7 +52,7 @@ pub(in crate::engine) struct Outlook {
     pub(in crate::engine) settled: Time,
 }
 
-/// The whole network, before it is divided and after.
+/// The whole network or a rank's part, before it is divided and after.
 impl Region {
     pub(in crate::engine) fn is_divisible(&self) -> bool {
         self.air.is_divisible() && !self.needs.sees_all && self.devices.is_none()
@@ -55,7 +69,7 @@ impl Region {
     pub(in crate::engine) fn outlook(&mut self, limit: Time) -> Outlook {
         let next = self.next_event(limit);
         let (lazy, _) = self.air.lazy();
-        let (settled, latest) = (lazy.settled_at(), next + lazy.longest_split());
+        let (settled, latest) = (lazy.settled_at(), next + lazy.longest_split().max(Time::from_millis(1)));
         Outlook { next, global: self.agenda.next_global(next).min(latest), settled }
     }
 
@@ -64,7 +78,19 @@ impl Region {
         if self.needs.locates { self.air.first_death(self.log.now) } else { Time::NEVER }
     }
 
-    /// Deals the nodes out, with all their state. Each region knows what has lately been sent in its area.
+    /// A sender may leave its timeout to the node that owes it a response. That holds only while the two are together.
+    pub(in crate::engine) fn set_timeouts(&mut self, now: Time) {
+        let soon = now + self.air.world.timing.sifs + Time::from_nanos(1);
+        let events = Vec::from_iter(std::iter::from_fn(|| self.agenda.events.pop_before(soon)));
+        events.iter().for_each(|event| self.agenda.events.push(*event));
+        for ear in events.iter().filter(|event| Due::of(**event) == Due::MacTimer).map(|it| Ear::of(it.subject())) {
+            if let Some(waiting) = self.stacks.radio(ear).mac.owes_response_to().filter(|it| self.air.owns(*it)) {
+                self.set_mac_timer(ear.at(waiting));
+            }
+        }
+    }
+
+    /// Deals the nodes out, with all their state. Each region knows what has lately been sent in its area, and the last gets the wires.
     pub(in crate::engine) fn divide(&mut self, shares: &[Share], areas: &[(Point, Point)], now: Time) -> Vec<Self> {
         let (world, has_commands) = (&self.air.world, self.script.commands().next().is_some());
         if has_commands || world.roster.changes() || self.jammers.is_some() || self.air.has_batteries() {
@@ -76,7 +102,6 @@ impl Region {
             .zip(self.stacks.each.deal(shares))
             .zip(self.flows.deal(shares))
             .zip(shares);
-        let journal = Journal { event: EventKey::new(Time::ZERO, 0, 0, 0), entries: Vec::new() };
         let part = |(((air, each), flows), share): (_, &Share)| Self {
             script: self.script.clone(),
             agenda: Agenda { outbox: Some(Vec::new()), ..Agenda::default() },
@@ -86,11 +111,11 @@ impl Region {
             needs: self.needs,
             flows,
             devices: None,
-            backhaul: self.backhaul.as_mut().map(|it| it.deal(share.owns(it.wiring.wires()[0].ends[0]))),
+            backhaul: self.backhaul.as_mut().map(|it| it.deal(usize::from(share.region) + 1 == shares.len())),
             jammers: self.jammers.as_mut().map(|jammers| jammers.deal(share)),
             tunnels: self.tunnels.take_if(|_| mouth.is_some_and(|mouth| share.owns(mouth))),
             ledger: self.ledger.blank(self.log.now - LONGEST_RETENTION),
-            log: Log { listening: self.log.listening, journal: Some(journal.clone()), ..Log::default() },
+            log: Log { listening: self.log.listening, journal: Some(Journal::default()), ..Log::default() },
             actions: Vec::new(),
             outputs: Vec::new(),
         };
@@ -109,6 +134,7 @@ impl Region {
             let flight = (Due::of(event) == Due::FrameEnd).then(|| self.air.release(event.tag()));
             let addressees = flight.iter().flat_map(|flight| &flight.addressees).map(|addressee| addressee.node);
             regions.extend(self.scene(event).chain(addressees).map(|node| usize::from(all.seat(node).region)));
+            regions.retain(|region| *region < parts.len());
             regions.extend(regions.is_empty().then_some(0));
             regions.sort_unstable();
             regions.dedup();
@@ -124,10 +150,13 @@ impl Region {
     }
 
     /// Takes back its parts with the events that they have left, and meanwhile hears all that they have to report.
+    ///
+    /// A rank does `trade` first: given its journals and switches, that sees to the journals and gives the others' switches.
     pub(in crate::engine) fn reunite(
         &mut self,
         parts: impl Iterator<Item = (Self, impl Iterator<Item = EventKey>)>,
         now: Time,
+        trade: impl FnOnce(&mut Vec<Journal>, &[Switch]) -> Vec<Switch>,
     ) {
         let mut shared: BTreeMap<EventKey, Option<Flight>> = BTreeMap::new();
         let (mut airs, mut stacks, mut flows, mut journals) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -157,14 +186,18 @@ impl Region {
             stacks.push(part.stacks.each);
             flows.push(part.flows);
         }
-        let before = self.air.world.share();
-        let past = Past::new(&before, airs.iter().flat_map(|air| &air.world.switches).copied().collect());
+        let (before, own) =
+            (self.air.world.share(), Vec::from_iter(airs.iter().flat_map(|it| &it.world.switches).copied()));
+        let others = trade(&mut journals, &own);
+        let past = Past::new(&before, [own, others.clone()].concat());
         std::thread::scope(|scope| {
             scope.spawn(|| self.ledger.replay(journals, &past, &mut self.log));
             self.stacks.each.gather(stacks.into_iter());
             self.flows.gather(flows.into_iter(), airs[0].share.as_ref().expect("it is a part"));
             self.air.reunite(airs, now);
         });
+        self.air.note_switches(others.into_iter());
+        self.backhaul.iter_mut().for_each(|it| it.wires_mut().empty_shadows(now));
         for (event, flight) in shared {
             let place = flight.map(|mut flight| {
                 flight.audience.iter_mut().for_each(|audience| past.check(audience));
@@ -177,14 +210,16 @@ impl Region {
 
     /// The nodes at which an event happens, unless it may touch any.
     #[inline]
-    fn scene(&self, event: EventKey) -> impl Iterator<Item = NodeId> + use<> {
+    pub(super) fn scene(&self, event: EventKey) -> impl Iterator<Item = NodeId> + use<> {
         let flow = || self.flows.get(FlowId(event.subject()));
+        let wiring = || &self.backhaul.as_ref().expect("there are wires").wiring;
         let NodeId(node) = match Due::of(event) {
             Due::Command => match &self.script.command(event.subject() as usize).action {
                 Action::SwitchOff(nodes) | Action::SwitchOn(nodes) => return self.script.nodes(nodes).map(NodeId),
                 _ => return (0..0).map(NodeId),
             },
-            Due::Wire | Due::Fluid => self.backhaul.as_ref().expect("there are wires").wiring.wires()[0].ends[0],
+            Due::Wire => wiring().ends(PortId(event.subject()))[1],
+            Due::Fluid => wiring().wires()[0].ends[0],
             Due::TcpTimer if End::of(event.tag()) == End::Receiver => flow().to,
             Due::Packet | Due::TcpTimer => flow().from,
             _ => Ear::of(event.subject()).node,
@@ -220,10 +255,10 @@ impl Region {
         self.share().owns(sent.frame.sender).then(|| (sent.origin, self.share().sides(sent.frame.sender)))
     }
 
-    /// That frame, for a region in which some `may_decode` it or none.
-    pub(in crate::engine) fn news(&self, event: EventKey, region: usize, may_decode: bool) -> News {
+    /// That frame, for a region in which some `may_decode` it or none. Without a number, any node may be there.
+    pub(in crate::engine) fn news(&self, event: EventKey, region: Option<usize>, may_decode: bool) -> News {
         let Flight { transmission: sent, packet, .. } = self.air.flight(event.tag());
-        let is_there = |receiver: NodeId| usize::from(self.share().seat(receiver).region) == region;
+        let is_there = |receiver: NodeId| region.is_none_or(|it| usize::from(self.share().seat(receiver).region) == it);
         let is_meant = self.is_overheard(&sent.frame) || sent.frame.receiver().is_none_or(is_there);
         let is_addressed = may_decode && is_meant && sent.frame.kind != FrameKind::Noise;
         News { sent: *sent, packet: packet.as_ref().filter(|_| is_addressed).cloned(), is_addressed }
@@ -249,6 +284,25 @@ impl Region {
                 self.alert_jammers(&news.sent);
             }
         }
+        self.follow_up(sent, caused);
+    }
+
+    /// The packets that the latest event has put on wires to other ranks, each with the node that it goes to.
+    #[inline]
+    pub(in crate::engine) fn crossings(&mut self, mut send: impl FnMut(NodeId, Crossing)) {
+        if let Some(wires) = self.backhaul.as_mut().and_then(|it| it.wires.as_mut()) {
+            wires.leaving.drain(..).for_each(|crossing| send(wires.wiring.ends(crossing.port)[1], crossing));
+        }
+    }
+
+    /// One of those has been told of.
+    pub(in crate::engine) fn take_in(
+        &mut self,
+        crossing: Crossing,
+        sent: EventKey,
+        caused: impl FnMut(&Self, EventKey),
+    ) {
+        self.backhaul_mut().wires_mut().take_in(crossing).into_iter().for_each(|slot| self.expect_arrival(slot));
         self.follow_up(sent, caused);
     }
 

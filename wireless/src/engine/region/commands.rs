@@ -18,17 +18,41 @@ impl Region {
     }
 
     pub(super) fn schedule_command(&mut self, index: usize) {
-        let Command { at, action } = self.script.command(index);
-        // A node that appears from nowhere voids the lists of neighbours.
-        let is_global = match action {
+        let at = Time::from_secs_f64(self.script.command(index).at);
+        self.agenda.global.extend(self.is_global(index).then_some(at));
+        self.agenda.add(at, Due::Command, index as u32, 0);
+    }
+
+    /// Whether a command may touch any node. One that appears from nowhere voids the lists of neighbours.
+    fn is_global(&self, index: usize) -> bool {
+        match self.script.command(index).action {
             Action::Move { .. } | Action::Tune(_) | Action::StopFlow(_) => true,
             Action::LinkDown { .. } | Action::LinkUp { .. } => true,
             Action::SwitchOn(_) => self.needs.locates || self.air.world.roster.changes(),
             Action::SwitchOff(_) => self.needs.locates,
             Action::Send { .. } | Action::StartFlow(_) => false,
-        };
-        self.agenda.global.extend(is_global.then(|| Time::from_secs_f64(*at)));
-        self.agenda.add(Time::from_secs_f64(*at), Due::Command, index as u32, 0);
+        }
+    }
+
+    /// Does again what the commands and jumps before `now` have done to the world, but nothing that they did to a node.
+    pub(in crate::engine) fn skip_to(&mut self, now: Time) {
+        let times = self.script.commands().map(|command| Time::from_secs_f64(command.at));
+        let mut past = Vec::from_iter(times.zip(0..).filter(|(at, _)| *at < now));
+        past.sort_unstable();
+        for &(at, index) in &past {
+            self.log.now = at;
+            match &self.script.command(index).action {
+                Action::Move { .. } | Action::Tune(_) => self.on_command(index),
+                Action::SwitchOn(nodes) => self.script.nodes(nodes).for_each(|it| self.air.admit(NodeId(it), at)),
+                _ => {}
+            }
+        }
+        let is_move = |(_, index): &&(Time, usize)| matches!(self.script.command(*index).action, Action::Move { .. });
+        let (moved, jumps) = (past.iter().rfind(is_move).map(|(at, _)| *at), &self.air.world.tracks.jumps);
+        if let Some(&(at, node)) = jumps.iter().rfind(|(at, _)| *at < now).filter(|(at, _)| Some(*at) > moved) {
+            self.air.note_jump(node, at);
+        }
+        self.log.now = now;
     }
 
     pub(super) fn on_command(&mut self, index: usize) {
@@ -43,12 +67,14 @@ impl Region {
             }
             action @ (Action::SwitchOff(node) | Action::SwitchOn(node)) => {
                 let on = matches!(action, Action::SwitchOn(_));
-                for node in nodes(node).filter(|node| self.air.owns(*node)).collect::<Vec<_>>() {
-                    self.log.rank(Rank::Node(node));
+                for node in nodes(node) {
                     if on {
                         self.air.admit(node, now);
                     }
-                    self.switch(node, on);
+                    if self.air.owns(node) {
+                        self.log.rank(Rank::Node(node));
+                        self.switch(node, on);
+                    }
                 }
             }
             Action::Tune(tune) => {
@@ -58,13 +84,13 @@ impl Region {
                     self.ledger.note_rates(&self.air.world);
                 }
                 for node in nodes(&tune.node) {
-                    self.log.emit(|| Event::Tuned { node, setup: self.air.world.setup(node, now) });
+                    self.log.announce(|| Event::Tuned { node, setup: self.air.world.setup(node, now) });
                 }
             }
             &Action::StopFlow(flow) => {
                 self.flows.sources[flow as usize].halt(now);
-                self.log.emit(|| Event::Stopped { flow: FlowId(flow) });
-                if self.flows.sources[flow as usize].is_fluid() {
+                self.log.announce(|| Event::Stopped { flow: FlowId(flow) });
+                if self.flows.sources[flow as usize].is_fluid() && !self.log.is_echo {
                     self.on_phase(FlowId(flow));
                 }
             }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::Region;
@@ -18,8 +19,9 @@ enum Cue {
     Burst,
 }
 
-#[derive(Clone)]
-struct State {
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::engine) struct State {
+    #[serde(skip)]
     settings: Jammer,
     is_powered: bool,
     /// When its latest transmission ends, and when it may send again.
@@ -44,6 +46,16 @@ impl Jammers {
     /// Gives up those of a share.
     pub(super) fn deal(&mut self, share: &Share) -> Box<Self> {
         Box::new(Self { active: self.active.extract_if(.., |node, _| share.owns(*node)).collect() })
+    }
+
+    pub(super) fn state(&self, node: NodeId) -> Option<State> {
+        self.active.get(&node).cloned()
+    }
+
+    pub(super) fn take_state(&mut self, node: NodeId, state: State, cast: &Cast) {
+        if let Some(Behaviour::Jammer(settings)) = cast.behaviour(node, Time::NEVER) {
+            self.active.insert(node, State { settings, ..state });
+        }
     }
 
     pub(super) fn gather(&mut self, part: Self) {

@@ -5,8 +5,10 @@ mod commands;
 mod devices;
 mod fluids;
 mod foresight;
+pub(super) mod instants;
 mod jammers;
 mod packets;
+pub(super) mod pieces;
 mod radios;
 mod tunnels;
 mod wires;
@@ -23,10 +25,9 @@ use super::air::Air;
 use super::backhaul::Backhaul;
 use super::devices::Devices;
 use super::flows::{Flows, Output};
-use super::ledger::{Bands, Event, Ledger, Log, Observation, Series};
+use super::ledger::{Bands, Event, Ledger, Level, Log, Observation, Rank, Series};
 use super::script::Script;
 use super::stack::{self, Interfaces, Stack, Stacks};
-use crate::models::energy::Clocks;
 use crate::models::medium::Engine;
 use crate::models::routing::interface::Needs;
 use crate::models::routing::{Packet, Router};
@@ -59,11 +60,11 @@ pub(crate) struct Region {
 }
 
 impl Region {
-    /// The whole network at time 0. The scenario's fields must have been checked.
-    pub(crate) fn new(script: Script, engine: Engine) -> Result<Self, Invalid> {
+    /// The whole network at time 0, or a rank that has no nodes yet. The scenario's fields must have been checked.
+    pub(crate) fn new(script: Script, engine: Engine, is_rank: bool) -> Result<Self, Invalid> {
         let (scenario, (sources, devices), mut agenda) = (script.scenario.clone(), script.flows()?, Agenda::default());
         let (needs, end) = (scenario.routing.needs(), Time::from_secs_f64(scenario.duration));
-        let mut air = Air::new(&scenario, engine, &mut agenda);
+        let mut air = Air::new(&scenario, engine, is_rank, &mut agenda);
         let backhaul = scenario.wiring.as_ref().map(|wiring| {
             let is_gateway = |node: &NodeId| wiring.is_wired(*node) && air.world.physics.plan.has_radio(*node);
             Box::new(Backhaul::new(wiring, air.world.tracks.nodes().filter(is_gateway).collect(), scenario.seed))
@@ -94,7 +95,7 @@ impl Region {
         }
         let most_payload = MOST_UDP_PAYLOAD.saturating_sub(needs.most_header_bytes).max(1);
         let mut region = Self {
-            stacks: Stacks::new(scenario.routing.maker(), scenario.seed, &air.world),
+            stacks: Stacks::new(scenario.routing.maker(), scenario.seed, &air),
             needs,
             flows: Flows::new(end, most_payload),
             devices,
@@ -158,6 +159,10 @@ impl Region {
         self.log.listening = on;
     }
 
+    pub(crate) fn is_observed(&self) -> bool {
+        self.log.listening
+    }
+
     pub(crate) fn observations(&mut self) -> impl Iterator<Item = Observation> {
         if let Some(backhaul) = &self.backhaul {
             self.log
@@ -177,7 +182,7 @@ impl Region {
     }
 
     pub(crate) fn keep_airtime(&mut self, from: Time) {
-        self.air.clocks = Some(Box::new(Clocks::new(from, self.air.medium.engine(), &self.air.world)));
+        self.air.keep_clocks(from);
     }
 
     pub(crate) fn keep_distances(&mut self, step_m: f64, count: f64) {
@@ -265,7 +270,7 @@ impl Region {
             Due::Tunnel => self.on_tunnel(node),
             Due::MacTimer | Due::FrameEnd | Due::Wire => unreachable!("they are the most frequent"),
             Due::Offer => nodes.for_each(|node| self.ears(node).into_iter().for_each(|ear| self.offer(ear))),
-            Due::Start => nodes.for_each(|node| self.start_router(node)),
+            Due::Start => self.air.residents().for_each(|node| self.start_router(node)),
             Due::Presence => self.switch(node, event.tag() == 1),
             Due::Command => self.on_command(subject as usize),
             Due::Jump => {
@@ -278,12 +283,14 @@ impl Region {
                     self.switch(node, false);
                 }
             }
-            Due::Reading => {
-                if let Some(series) = self.ledger.series.as_mut().filter(|series| series.next_reading() == now) {
-                    series.note_level(self.air.level(now));
-                    self.agenda.add_global(series.next_reading(), Due::Reading, 0);
-                }
-            }
+            Due::Reading => self.on_reading(self.air.level(now)),
+        }
+    }
+
+    fn on_reading(&mut self, level: Level) {
+        if let Some(series) = self.ledger.series.as_mut().filter(|series| series.next_reading() == self.log.now) {
+            series.note_level(level);
+            self.agenda.add_global(series.next_reading(), Due::Reading, 0);
         }
     }
 
@@ -299,6 +306,7 @@ impl Region {
     }
 
     fn start_router(&mut self, node: NodeId) {
+        self.log.rank(Rank::Node(node));
         if !self.is_only_wired(node) {
             self.with_router(node, |router, post| router.on_start(post));
         }
@@ -335,6 +343,6 @@ impl Region {
     fn note_jump(&mut self, node: NodeId) {
         let now = self.log.now;
         self.air.note_jump(node, now);
-        self.log.emit(|| Event::Jumped { node, to: self.air.world.tracks.position(node, now) });
+        self.log.announce(|| Event::Jumped { node, to: self.air.world.tracks.position(node, now) });
     }
 }

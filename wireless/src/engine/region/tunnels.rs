@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::Region;
@@ -12,8 +13,8 @@ use crate::models::routing::Packet;
 use crate::values::{DropReason, Hop, InterfaceId, NodeId};
 
 /// What each end has sent that has yet to arrive, and whether it was for the far end alone.
-#[derive(Clone, Default)]
-pub(super) struct Tunnels(BTreeMap<NodeId, VecDeque<(Packet, bool)>>);
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(in crate::engine) struct Tunnels(BTreeMap<NodeId, VecDeque<(Packet, bool)>>);
 
 impl Tunnels {
     pub(super) fn new(cast: &Cast) -> Option<Box<Self>> {

@@ -8,8 +8,8 @@ use super::Region;
 use crate::engine::agenda::Due;
 use crate::engine::backhaul::Backhaul;
 use crate::engine::directory::CENSUS_PERIOD;
-use crate::engine::ledger::{Event, PacketStep};
-use crate::models::wires::{Boarded, Clock, PortId, Rider, Slot, Way, Wires};
+use crate::engine::ledger::{Event, PacketStep, Rank};
+use crate::models::wires::{Boarded, Clock, PortId, Rider, Slot, Way};
 use crate::values::{Datagram, DropReason, NodeId};
 
 impl Region {
@@ -76,10 +76,12 @@ impl Region {
         match wires.board(datagram, way, clock) {
             Ok(Boarded { slot, leaves, is_first }) => {
                 let port = &wires.ports[slot as usize];
-                if is_first {
+                self.log.emit(|| Event::step(node, *datagram, PacketStep::Wired(port.to)));
+                if port.crosses {
+                    wires.cross(slot, clock.now);
+                } else if is_first {
                     self.agenda.add(leaves + port.delay, Due::Wire, port.id.0, slot);
                 }
-                self.log.emit(|| Event::step(node, *datagram, PacketStep::Wired(port.to)));
                 if datagram.hops == 0 && datagram.is_forward() && self.flows.get(datagram.id.flow).is_saturated() {
                     self.refill(node, datagram, leaves - clock.now);
                 }
@@ -119,10 +121,16 @@ impl Region {
 
     /// Cuts or mends each of these ports' wires.
     pub(super) fn set_wires(&mut self, ports: &[PortId], is_up: bool) {
-        self.change_wires(|wires, clock| wires.set(ports, is_up, clock));
+        let clock = self.clock();
+        for (place, node, datagram) in self.backhaul_mut().wires_mut().set(ports, is_up, clock) {
+            self.log.rank(Rank::Node(NodeId(place)));
+            self.drop_packet(node, &datagram, DropReason::LinkDown);
+        }
+        self.set_fluid_alarms();
+        self.log.rank(Rank::Last);
         for port in ports {
             let [from, to] = self.backhaul_mut().wiring.ends(*port);
-            self.log.emit(|| Event::Link { from, to, is_up });
+            self.log.announce(|| Event::Link { from, to, is_up });
         }
         self.backhaul_mut().counted = None;
         self.take_census();
@@ -131,16 +139,20 @@ impl Region {
     /// A node's wires go off and on with it.
     pub(super) fn switch_wires(&mut self, node: NodeId, on: bool) {
         if self.backhaul.as_ref().is_some_and(|backhaul| backhaul.wiring.is_wired(node)) {
-            self.change_wires(|wires, clock| wires.switch(node, on, clock));
+            let clock = self.clock();
+            for (_, node, datagram) in self.backhaul_mut().wires_mut().switch(node, on, clock) {
+                self.drop_packet(node, &datagram, DropReason::LinkDown);
+            }
+            self.set_fluid_alarms();
         }
     }
 
-    fn change_wires(&mut self, change: impl FnOnce(&mut Wires, Clock) -> Vec<(NodeId, Datagram)>) {
-        let clock = self.clock();
-        for (node, datagram) in change(self.backhaul_mut().wires_mut(), clock) {
-            self.drop_packet(node, &datagram, DropReason::LinkDown);
+    /// The first packet on its way through a port gets its event.
+    pub(super) fn expect_arrival(&mut self, slot: Slot) {
+        let port = &self.backhaul.as_ref().expect("there are wires").wires().ports[slot as usize];
+        if let Some(time) = port.next_arrival().filter(|_| !port.crosses) {
+            self.agenda.add(time, Due::Wire, port.id.0, slot);
         }
-        self.set_fluid_alarms();
     }
 
     pub(super) fn on_census(&mut self) {

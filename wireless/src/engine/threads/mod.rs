@@ -13,13 +13,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use sim_core::Time;
 use sim_core::parallel::{Desk, Executor, Terms};
 
-use self::tiles::Tiles;
+pub(super) use self::tiles::{Demand, Tiles};
 use self::worker::Worker;
 use super::region::Region;
 use super::region::border::Outlook;
+use crate::values::{NodeId, Point};
 
+/// The borders are placed by the positions of about this many nodes.
+pub(super) const SAMPLE: usize = 4_000;
 /// The tiles are drawn anew at least this often, as nodes move. It also bounds the journals.
-const LONGEST_SPAN: Time = Time::from_secs(1);
+pub(super) const LONGEST_SPAN: Time = Time::from_secs(1);
 /// A shorter span does not repay the cost of dealing out every node.
 const SHORTEST_SPAN: Time = Time::from_millis(if cfg!(test) { 1 } else { 20 });
 
@@ -90,29 +93,55 @@ impl Threads {
     }
 
     fn run_span(&mut self, whole: &mut Region, span: Range<Time>, stop: &AtomicBool) {
-        let (tiles, world) = (&Tiles::new(self.count, &span, whole.air(), whole.nimble()), &whole.air().world);
-        let (step, reaction) =
-            (world.timing.shortest_airtime, world.physics.propagation_delay + world.physics.cca_time);
-        let has_gauges = whole.air().has_gauges();
-        let terms = |region: usize| Terms {
-            links: tiles.links[region].clone(),
-            lookahead: if tiles.is_nimble(region) { reaction.min(step) } else { step },
-            is_strict: has_gauges,
-        };
-        let areas: Vec<_> = (0..tiles.shares.len()).map(|region| tiles.earshot(region)).collect();
-        let mut regions = whole.divide(&tiles.shares, &areas, span.start);
-        let mut desks: Vec<Desk<_>> = regions.iter().map(|_| Desk::default()).collect();
-        whole.deal_events(&mut regions, span.end, |region, event, sides| desks[region].add(event, sides));
-        let parts = regions.into_iter().zip(desks).enumerate();
-        let parts = parts.map(|(number, (region, desk))| (Worker { tiles, region }, desk, terms(number)));
-        let (mut executor, before) = (Executor::new(parts, span, step), whole.events());
+        let tracks = &whole.air().world.tracks;
+        let sample = sample(tracks.nodes(), SAMPLE, 1.0, |node| tracks.position(node, span.end - Time::from_nanos(1)));
+        let demand = Demand { threads: self.count, rank: 0, ranks: 1, sample: &sample, is_tangled: false };
+        let (tiles, before) = (Tiles::new(demand, &span, whole), whole.events());
+        whole.set_timeouts(span.start);
+        let mut executor = deal(whole, &tiles, span);
 
         let end = executor.run(self.count, stop);
 
         let serial = executor.serial_events(self.count);
-        whole.reunite(executor.finish().map(|(worker, events)| (worker.region, events)), end);
+        whole.reunite(executor.finish().map(|(worker, events)| (worker.region, events)), end, |_, _| Vec::new());
         let spared = (whole.events() - before).saturating_sub(serial);
         self.spared_events += spared;
         self.rests_until = if 4 * spared < serial { end + REST } else { end };
     }
+}
+
+/// The places of at most so many of the `nodes`, which share a `load` evenly.
+pub(super) fn sample(
+    nodes: impl Iterator<Item = NodeId> + Clone,
+    most: usize,
+    load: f64,
+    place: impl Fn(NodeId) -> Point,
+) -> Vec<(Point, f64)> {
+    let count = nodes.clone().count();
+    let step = count.div_ceil(most).max(1);
+    nodes.step_by(step).map(|node| (place(node), load / count.div_ceil(step) as f64)).collect()
+}
+
+/// Deals a network, or a rank's part of one, out to its regions.
+pub(super) fn deal<'a>(whole: &mut Region, tiles: &'a Tiles, span: Range<Time>) -> Executor<Worker<'a>> {
+    let (world, has_gauges) = (&whole.air().world, whole.air().has_gauges());
+    let (step, reaction) = (world.timing.shortest_airtime, world.physics.propagation_delay + world.physics.cca_time);
+    let on_wires = tiles.partition.as_ref().map_or(LONGEST_SPAN, |partition| partition.lookahead.min(LONGEST_SPAN));
+    let lookahead = |region: usize| match tiles.is_tile(region) {
+        true => step,
+        false if tiles.is_nimble(region) => on_wires.min(reaction).min(step),
+        false => on_wires,
+    };
+    let terms = |region: usize| Terms {
+        links: tiles.links[region].clone(),
+        lookahead: lookahead(region),
+        is_strict: has_gauges,
+    };
+    let shares = tiles.shares(world);
+    let areas: Vec<_> = (0..shares.len()).map(|region| tiles.earshot(region)).collect();
+    let mut regions = whole.divide(&shares, &areas, span.start);
+    let mut desks: Vec<Desk<_>> = regions.iter().map(|_| Desk::default()).collect();
+    whole.deal_events(&mut regions, span.end, |region, event, sides| desks[region].add(event, sides));
+    let parts = regions.into_iter().zip(desks).enumerate();
+    Executor::new(parts.map(|(number, (region, desk))| (Worker { tiles, region }, desk, terms(number))), span, step)
 }

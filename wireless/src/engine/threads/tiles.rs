@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use sim_core::Time;
-use sim_core::parallel::Link;
+use sim_core::parallel::{Directory, Link};
 
 use crate::engine::air::Air;
-use crate::models::medium::LONGEST_RETENTION;
+use crate::engine::region::Region;
+use crate::models::medium::{LONGEST_RETENTION, World};
+use crate::models::wires::{Partition, Wiring};
 use crate::values::{LookupMap, NodeId, Point, Seat, Share};
 
-/// The borders are placed by the positions of about this many nodes.
-const SAMPLE: usize = 4_000;
 /// In margins. A narrower tile would be mostly border.
 const NARROWEST: f64 = if cfg!(test) { 1.0 } else { 4.0 };
 
@@ -20,6 +20,8 @@ const NARROWEST: f64 = if cfg!(test) { 1.0 } else { 4.0 };
 const EDGES: [[u8; 2]; 2] = [[1, 2], [4, 8]];
 /// The nimble nodes have a region of their own, wherever they stand. This side lies between it and all near them.
 const NIMBLE: u8 = 16;
+/// No event lies at this side of a region that is no tile. Packets on wires cross it.
+const WIRES: u8 = 1;
 
 /// How far from a border its effects reach, in metres, for a span of time.
 #[derive(Clone, Copy)]
@@ -46,14 +48,42 @@ impl Margins {
     }
 }
 
-/// Columns and rows with the same number of nodes in each, and then the region of the nimble nodes if there are any.
-pub(super) struct Tiles {
+/// What the field is cut for.
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Demand<'a> {
+    /// Those of each rank.
+    pub(in crate::engine) threads: usize,
+    pub(in crate::engine) rank: usize,
+    pub(in crate::engine) ranks: usize,
+    /// Some places, each with the load that it stands for.
+    pub(in crate::engine) sample: &'a [(Point, f64)],
+    /// Shortly after a jump, where a node is says nothing of what it has heard. Every region then hears every frame.
+    pub(in crate::engine) is_tangled: bool,
+}
+
+/// Columns and rows with the same load in each, and then for each rank a region that is no tile. The first rank's has the
+/// nimble nodes, and any other's a part of the wires. One process has that region only if it has a use for it.
+///
+/// That is the order of their *indices*. A rank *numbers* them by their owners, from its own on.
+pub(in crate::engine) struct Tiles {
     /// Along each axis, with infinity at both ends.
     borders: [Vec<f64>; 2],
     margins: Margins,
-    /// Where those stand that are in each square or beside it.
-    nimble: LookupMap<[i64; 2], Vec<Point>>,
-    pub(super) shares: Vec<Share>,
+    pub(in crate::engine) last_moment: Time,
+    pub(in crate::engine) is_tangled: bool,
+    /// In order, but for the wired ones.
+    nimble: Vec<NodeId>,
+    /// Where those with a radio stand, that are in each square or beside it.
+    near_nimble: LookupMap<[i64; 2], Vec<Point>>,
+    /// The indices of the tiles that have any of those squares.
+    beside_nimble: BTreeSet<usize>,
+    wiring: Option<Arc<Wiring>>,
+    pub(super) partition: Option<Arc<Partition>>,
+    /// By index, and the other way round.
+    numbers: Vec<usize>,
+    indices: Vec<usize>,
+    pub(in crate::engine) directory: Directory,
+    /// Those of this rank's regions.
     pub(super) links: Vec<Vec<Link>>,
 }
 
@@ -61,51 +91,144 @@ impl Tiles {
     /// How many fit along each axis.
     pub(super) fn most(span: Time, air: &Air) -> [usize; 2] {
         let narrowest = NARROWEST * Margins::new(span, air).side;
-        extent(air).map(|length| ((length / narrowest) as usize).clamp(1, 255))
+        extent(air).map(|length| ((length / narrowest) as usize).clamp(1, 250))
     }
 
-    /// Every node is asked where it is at the span's last moment, so that threads can then share the tracks.
-    pub(super) fn new(threads: usize, span: &Range<Time>, air: &Air, nimble: impl Iterator<Item = NodeId>) -> Self {
-        let (world, margins) = (&air.world, Margins::new(span.end - span.start, air));
-        let (nodes, last_moment) = (world.tracks.nodes(), span.end - Time::from_nanos(1));
-        if world.heights.highest.is_some() {
-            nodes.clone().for_each(|node| _ = world.heights.of(node, last_moment));
-        }
-        let position = |node: NodeId| world.tracks.position(node, last_moment);
-        let sample: Vec<Point> = nodes.clone().step_by(nodes.len().div_ceil(SAMPLE)).map(position).collect();
+    /// Every rank comes to the same.
+    pub(in crate::engine) fn new(demand: Demand, span: &Range<Time>, whole: &Region) -> Self {
+        let Demand { threads, rank, ranks, sample, is_tangled } = demand;
+        let (air, backhaul, length) = (whole.air(), whole.backhaul.as_deref(), span.end - span.start);
+        let (world, margins, most) = (&air.world, Margins::new(length, air), Self::most(length, air));
+        let (blocks, last_moment) = (blocks(ranks, extent(air), most), span.end - Time::from_nanos(1));
         // With more tiles, more lies at borders. But the load evens out better, which many threads need most.
-        let wanted = threads * (2 + threads.ilog2() as usize);
-        let counts = shape(wanted, extent(air), Self::most(span.end - span.start, air));
-        let borders =
-            [0, 1].map(|axis| cut(sample.iter().map(|it| [it.x, it.y][axis]).collect(), counts[axis], margins.side));
-        let mut tiles = Self { borders, margins, nimble: LookupMap::default(), shares: Vec::new(), links: Vec::new() };
+        let wanted = if is_tangled { 1 } else { threads * (2 + (threads * ranks).ilog2() as usize) };
+        let each =
+            shape(wanted, [0, 1].map(|it| extent(air)[it] / blocks[it] as f64), [0, 1].map(|it| most[it] / blocks[it]));
+        let along = |axis: usize| sample.iter().map(|(place, load)| ([place.x, place.y][axis], *load)).collect();
+        let borders = [0, 1].map(|axis| cut(along(axis), blocks[axis] * each[axis], margins.side));
+        let [columns, rows] = [0, 1].map(|axis| borders[axis].len() - 1);
 
-        let nimble = BTreeSet::from_iter(nimble);
-        for place in nimble.iter().copied().filter(|node| world.physics.plan.has_radio(*node)).map(position) {
-            let [x, y] = margins.square(place);
-            (0..9).for_each(|step| tiles.nimble.entry([x + step % 3 - 1, y + step / 3 - 1]).or_default().push(place));
-        }
-        let (count, mut beside_nimble) = (tiles.count(), BTreeSet::new());
-        let mut sizes = vec![0; count + usize::from(!nimble.is_empty())];
-        let seat = |node: NodeId| {
-            let (mut region, mut sides) = tiles.find(position(node));
-            if nimble.contains(&node) {
-                (region, sides) = (count, NIMBLE);
-            } else if !nimble.is_empty() && tiles.nimble.contains_key(&margins.square(position(node))) {
-                sides |= NIMBLE;
-                beside_nimble.insert(region);
-            }
-            sizes[region] += 1;
-            Seat { region: region as u16, place: sizes[region] - 1, sides }
+        let nimble = Vec::from_iter(BTreeSet::from_iter(world.cast.nimble()));
+        let others = if ranks > 1 || !nimble.is_empty() || backhaul.is_some() { ranks } else { 0 };
+        let owner =
+            |index: usize| index / columns * blocks[1] / rows * blocks[0] + index % columns * blocks[0] / columns;
+        let mut order = Vec::from_iter((0..columns * rows).map(owner).chain(0..others).zip(0..));
+        order.sort_unstable();
+        let first = order.partition_point(|(owner, _)| *owner < rank);
+        order.rotate_left(first);
+        let (owners, indices): (Vec<usize>, Vec<usize>) = order.into_iter().unzip();
+        let mut numbers = vec![0; indices.len()];
+        indices.iter().enumerate().for_each(|(number, index)| numbers[*index] = number);
+
+        let (wiring, partition) =
+            (backhaul.map(|it| Arc::clone(&it.wiring)), backhaul.and_then(|it| it.wires().partition().cloned()));
+        let ((near_nimble, beside_nimble, links), directory) = (Default::default(), Directory { owners, first });
+        let mut tiles = Self {
+            borders,
+            margins,
+            last_moment,
+            is_tangled,
+            nimble,
+            near_nimble,
+            beside_nimble,
+            wiring,
+            partition,
+            numbers,
+            indices,
+            directory,
+            links,
         };
-        let seats: Arc<[Seat]> = nodes.map(seat).collect();
-        tiles.shares = (0..sizes.len() as u16).map(|region| Share { seats: Arc::clone(&seats), region }).collect();
-        tiles.links = (0..sizes.len()).map(|region| tiles.neighbours(region).collect()).collect();
-        for region in beside_nimble {
-            tiles.links[region].push(Link { region: count, sides: NIMBLE, facing: NIMBLE });
-            tiles.links[count].push(Link { region, sides: NIMBLE, facing: NIMBLE });
+        let gateways = backhaul.iter().flat_map(|backhaul| backhaul.gateways.iter().copied());
+        for node in world.cast.nimble().filter(|node| world.physics.plan.has_radio(*node)).chain(gateways) {
+            tiles.note_nimble(world.tracks.position(node, last_moment));
         }
+        let own = tiles.indices.iter().zip(&tiles.directory.owners).take_while(|(_, owner)| **owner == rank);
+        tiles.links = own.map(|(index, _)| tiles.links_of(*index)).collect();
         tiles
+    }
+
+    fn note_nimble(&mut self, place: Point) {
+        let ([x, y], columns) = (self.margins.square(place), self.shape()[0]);
+        (0..9).for_each(|step| self.near_nimble.entry([x + step % 3 - 1, y + step / 3 - 1]).or_default().push(place));
+        // Those squares end within two sides of it.
+        let corner = |sides: f64| place.plus((sides * self.margins.side, sides * self.margins.side).into());
+        let [low, high] = [-2.01, 2.01].map(|sides| self.find(corner(sides)).0);
+        let rows = (low / columns..=high / columns).map(|row| row * columns);
+        self.beside_nimble.extend(rows.flat_map(|row| row + low % columns..=row + high % columns));
+    }
+
+    fn links_of(&self, index: usize) -> Vec<Link> {
+        let count = self.count();
+        let all_sides = |sides: u8| move |region: usize| Link { region, sides, facing: sides };
+        let mut links: Vec<Link> = if self.is_tangled {
+            let heard = 0..count + usize::from(!self.near_nimble.is_empty());
+            heard.clone().filter(|other| *other != index && heard.contains(&index)).map(all_sides(NIMBLE)).collect()
+        } else if index < count {
+            self.neighbours(index)
+                .chain(self.beside_nimble.contains(&index).then_some(count).map(all_sides(NIMBLE)))
+                .collect()
+        } else {
+            self.beside_nimble.iter().copied().filter(|_| index == count).map(all_sides(NIMBLE)).collect()
+        };
+        let wired = self.partition.iter().flat_map(|it| &it.neighbours).filter(|[own, _]| count + own == index);
+        links.extend(wired.map(|[_, other]| count + other).map(all_sides(WIRES)));
+        links.iter().map(|link| Link { region: self.numbers[link.region], ..*link }).collect()
+    }
+
+    /// The index of a node's region, and the sides that it is near.
+    #[inline]
+    fn place(&self, node: NodeId, place: Point) -> (usize, u8) {
+        let has_nimble = !self.near_nimble.is_empty();
+        if self.wiring.as_ref().is_some_and(|it| it.is_wired(node)) || self.nimble.binary_search(&node).is_ok() {
+            let rank = self.partition.as_ref().map_or(0, |partition| partition.home(node));
+            return (self.count() + rank, if rank == 0 && has_nimble { NIMBLE } else { 0 });
+        }
+        let ((index, sides), is_near) = (self.find(place), has_nimble && self.is_near_nimble(place));
+        (index, if self.is_tangled { NIMBLE } else { sides | (u8::from(is_near) * NIMBLE) })
+    }
+
+    fn is_near_nimble(&self, place: Point) -> bool {
+        self.near_nimble.contains_key(&self.margins.square(place))
+    }
+
+    fn owner(&self, index: usize) -> usize {
+        self.directory.owners[self.numbers[index]]
+    }
+
+    /// The rank of a node that is there at the last moment.
+    #[inline]
+    pub(in crate::engine) fn home(&self, node: NodeId, place: Point) -> usize {
+        self.owner(self.place(node, place).0)
+    }
+
+    /// Visits each rank that has nodes near a place, and maybe some twice.
+    #[inline]
+    pub(in crate::engine) fn ranks_near(&self, place: Point, mut visitor: impl FnMut(usize)) {
+        let (index, sides) = self.find(place);
+        visitor(self.owner(index));
+        if sides != 0 {
+            self.neighbours(index)
+                .filter(|it| sides & it.sides == it.sides)
+                .for_each(|it| visitor(self.owner(it.region)));
+        }
+        if !self.near_nimble.is_empty() && self.is_near_nimble(place) {
+            visitor(0);
+        }
+    }
+
+    /// Those of this rank's regions. Every node is asked where it is at the last moment, so that threads can share the tracks.
+    pub(super) fn shares(&self, world: &World) -> Vec<Share> {
+        if world.heights.highest.is_some() {
+            world.tracks.nodes().for_each(|node| _ = world.heights.of(node, self.last_moment));
+        }
+        let mut seats: Arc<[Seat]> = world.tracks.nodes().map(|_| Seat::UNKNOWN).collect();
+        let (room, mut sizes) = (Arc::get_mut(&mut seats).expect("they are new"), vec![0; self.numbers.len()]);
+        for node in world.tracks.known() {
+            let (index, sides) = self.place(node, world.tracks.position(node, self.last_moment));
+            room[node.index()] = Seat { region: self.numbers[index] as u16, place: sizes[index], sides };
+            sizes[index] += 1;
+        }
+        (0..self.links.len() as u16).map(|region| Share::of_region(&seats, region)).collect()
     }
 
     fn shape(&self) -> [usize; 2] {
@@ -116,8 +239,18 @@ impl Tiles {
         self.shape().into_iter().product()
     }
 
+    /// Whether a region has nodes that act on a frame sooner than it lasts.
     pub(super) fn is_nimble(&self, region: usize) -> bool {
-        region == self.count()
+        self.indices[region] == self.count() && !self.near_nimble.is_empty()
+    }
+
+    pub(super) fn is_tile(&self, region: usize) -> bool {
+        self.indices[region] < self.count()
+    }
+
+    /// The region of a wired node.
+    pub(super) fn of_wired(&self, node: NodeId) -> usize {
+        self.numbers[self.place(node, Point::default()).0]
     }
 
     /// The tile at a point, and the sides that the point is near.
@@ -133,6 +266,7 @@ impl Tiles {
         (row * self.shape()[0] + column, across | along)
     }
 
+    /// Of a tile, by their indices.
     fn neighbours(&self, region: usize) -> impl Iterator<Item = Link> {
         let shape = self.shape();
         // Each with the side that it lies at, and the side with which it faces back.
@@ -148,13 +282,13 @@ impl Tiles {
                 facing: row.2 | column.2,
             })
         });
-        all.filter(move |link| link.sides != 0 && !self.is_nimble(region))
+        all.filter(|link| link.sides != 0)
     }
 
     pub(super) fn may_hear(&self, region: usize, origin: Point) -> bool {
-        let nimble = || self.nimble.get(&self.margins.square(origin)).into_iter().flatten();
+        let nimble = || self.near_nimble.get(&self.margins.square(origin)).into_iter().flatten();
         origin.is_within(self.earshot(region))
-            && (!self.is_nimble(region) || nimble().any(|place| place.distance(origin) <= self.margins.heard))
+            && (self.is_tile(region) || self.is_tangled || nimble().any(|it| it.distance(origin) <= self.margins.heard))
     }
 
     /// No frame from outside this can be heard in a region.
@@ -167,9 +301,9 @@ impl Tiles {
     }
 
     fn area(&self, region: usize, margin: f64) -> (Point, Point) {
-        let margin = if self.is_nimble(region) { f64::INFINITY } else { margin };
-        let (column, row) =
-            if self.is_nimble(region) { (0, 0) } else { (region % self.shape()[0], region / self.shape()[0]) };
+        let is_bounded = self.is_tile(region) && !self.is_tangled;
+        let (index, margin) = if is_bounded { (self.indices[region], margin) } else { (0, f64::INFINITY) };
+        let (column, row) = (index % self.shape()[0], index / self.shape()[0]);
         let corner = |step: usize, margin: f64| Point {
             x: self.borders[0][column + step] + margin,
             y: self.borders[1][row + step] + margin,
@@ -183,6 +317,16 @@ fn extent(air: &Air) -> [f64; 2] {
     [high.x - low.x, high.y - low.y]
 }
 
+/// The columns and rows of as many `ranks` as fit, as square as can be.
+fn blocks(ranks: usize, [width, height]: [f64; 2], most: [usize; 2]) -> [usize; 2] {
+    let border = |[columns, rows]: [usize; 2]| columns as f64 * height + rows as f64 * width;
+    let all = (1..=most[0].min(ranks)).map(|columns| [columns, (ranks / columns).min(most[1])]);
+    let best = all.max_by(|one, other| {
+        (one[0] * one[1]).cmp(&(other[0] * other[1])).then(border(*other).total_cmp(&border(*one)))
+    });
+    best.expect("one fits")
+}
+
 /// The columns and rows of about as many tiles as are `wanted`, as square as can be.
 fn shape(wanted: usize, [width, height]: [f64; 2], most: [usize; 2]) -> [usize; 2] {
     let columns = ((wanted as f64 * width / height).sqrt().round() as usize).clamp(1, most[0].min(wanted));
@@ -190,10 +334,15 @@ fn shape(wanted: usize, [width, height]: [f64; 2], most: [usize; 2]) -> [usize; 
     [wanted.div_ceil(rows).min(most[0]), rows]
 }
 
-/// Borders that part the `offsets` evenly, but for those that would be within a `margin` of the last.
-fn cut(mut offsets: Vec<f64>, parts: usize, margin: f64) -> Vec<f64> {
-    offsets.sort_unstable_by(f64::total_cmp);
-    let inner = (1..parts).map(|part| offsets[part * offsets.len() / parts]);
+/// Borders that part the loads at some `offsets` evenly, but for those that would be within a `margin` of the last.
+fn cut(mut offsets: Vec<(f64, f64)>, parts: usize, margin: f64) -> Vec<f64> {
+    offsets.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let mut total = 0.0;
+    for (_, load) in &mut offsets {
+        total += std::mem::replace(load, total);
+    }
+    let place = |part: usize| offsets.partition_point(|(_, before)| *before < total * part as f64 / parts as f64);
+    let inner = (1..parts).filter_map(|part| offsets.get(place(part))).map(|(offset, _)| *offset);
     let mut borders: Vec<f64> = [f64::NEG_INFINITY].into_iter().chain(inner).chain([f64::INFINITY]).collect();
     borders.dedup_by(|next, last| *next - *last <= margin);
     borders

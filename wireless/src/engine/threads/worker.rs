@@ -5,22 +5,22 @@ use sim_core::parallel::{self, Desk};
 
 use super::tiles::Tiles;
 use crate::engine::region::Region;
-use crate::engine::region::border::News;
+use crate::engine::region::border::Letter;
 
-pub(super) struct Worker<'a> {
+pub(in crate::engine) struct Worker<'a> {
     pub(super) tiles: &'a Tiles,
-    pub(super) region: Region,
+    pub(in crate::engine) region: Region,
 }
 
 impl parallel::Region for Worker<'_> {
-    type Letter = News;
+    type Letter = Letter;
 
     fn prepare(&self, events: &[EventKey]) {
         self.region.prefetch(events);
     }
 
     #[inline]
-    fn run(&mut self, event: EventKey, desk: &mut Desk<News>) -> u16 {
+    fn run(&mut self, event: EventKey, desk: &mut Desk<Letter>) -> u16 {
         let before = self.region.events();
         self.region.run(event, |region, next| {
             let sides = region.sides(next);
@@ -29,22 +29,36 @@ impl parallel::Region for Worker<'_> {
                 spread(region, next, self.tiles, desk);
             }
         });
+        if let Some(partition) = &self.tiles.partition {
+            self.region.crossings(|node, crossing| {
+                desk.send_dated(
+                    self.tiles.of_wired(node),
+                    event.time() + partition.lookahead,
+                    Letter::Wire(Box::new(crossing)),
+                );
+            });
+        }
         // The end of another region's frame is work, though not an event of its own.
         (self.region.events() - before).clamp(1, u16::MAX.into()) as u16
     }
 
-    fn read(&mut self, news: News, sent: EventKey, desk: &mut Desk<News>) {
-        self.region.hear(news, sent, |region, next| desk.add(next, region.sides(next)));
+    fn read(&mut self, letter: Letter, sent: EventKey, desk: &mut Desk<Letter>) {
+        let caused = |region: &Region, next| desk.add(next, region.sides(next));
+        match letter {
+            Letter::Frame(news) => self.region.hear(news, sent, caused),
+            Letter::Wire(crossing) => self.region.take_in(*crossing, sent, caused),
+        }
     }
 }
 
 /// If a new event is the end of a frame, that frame has just begun. Those who can hear it are told.
 #[inline(never)]
-fn spread(region: &Region, event: EventKey, tiles: &Tiles, desk: &mut Desk<News>) {
+fn spread(region: &Region, event: EventKey, tiles: &Tiles, desk: &mut Desk<Letter>) {
     let Some((origin, sides)) = region.origin(event) else { return };
     for link in &tiles.links[usize::from(region.share().region)] {
         if sides & link.sides == link.sides && tiles.may_hear(link.region, origin) {
-            desk.send(link.region, region.news(event, link.region, tiles.may_decode(link.region, origin)));
+            let number = Some(link.region).filter(|_| !tiles.is_tangled);
+            desk.send(link.region, Letter::Frame(region.news(event, number, tiles.may_decode(link.region, origin))));
         }
     }
 }

@@ -1,12 +1,13 @@
 //! How long each radio spends in each state. It is summed in whole nanoseconds, as frames begin around the radio.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 use smallvec::SmallVec;
 
 use super::Gauges;
 use crate::models::mac::Transmission;
 use crate::models::medium::{Engine, World};
-use crate::values::NodeId;
+use crate::values::{NodeId, Share};
 
 /// How a node's radio has spent the measured time. Of several, it is the busiest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub struct Airtime {
 }
 
 /// One radio's time transmitting, receiving, idle and off.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Clock {
     /// Up to `counted_until`.
     pub(crate) spent: [Time; 4],
@@ -63,7 +64,7 @@ impl Clock {
 }
 
 /// The clocks of one node's radios. One with none has a clock too, which is always idle.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Radios(pub(super) SmallVec<[Clock; 1]>);
 
 impl Radios {
@@ -113,9 +114,13 @@ impl Radios {
 pub(crate) type Clocks = Gauges<Radios>;
 
 impl Clocks {
-    pub(crate) fn new(from: Time, engine: Engine, world: &World) -> Self {
-        let radios = |node: NodeId| Radios::new(node, Clock::new(from, world.is_on(node)), world);
-        Self::of(world.tracks.nodes().map(radios), engine, world)
+    pub(crate) fn new(from: Time, share: Option<&Share>, engine: Engine, world: &World) -> Self {
+        Self::of(share, |node| Self::start(node, from, world), engine, world)
+    }
+
+    /// A node's, which count `from` then.
+    pub(crate) fn start(node: NodeId, from: Time, world: &World) -> Radios {
+        Radios::new(node, Clock::new(from, world.is_on(node)), world)
     }
 
     /// A frame begins now.

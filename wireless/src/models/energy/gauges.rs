@@ -12,8 +12,10 @@ pub(crate) struct Gauges<T> {
 }
 
 impl<T> Gauges<T> {
-    pub(super) fn of(each: impl Iterator<Item = T>, engine: Engine, world: &World) -> Self {
-        Self { each: each.collect(), vicinity: Vicinity::new(engine, world, world.physics.sense_reach) }
+    /// For a rank's `share`, or else for all nodes.
+    pub(super) fn of(share: Option<&Share>, gauge: impl FnMut(NodeId) -> T, engine: Engine, world: &World) -> Self {
+        let vicinity = Vicinity::new(engine, world, world.physics.sense_reach);
+        Self { each: Held::new(share, world.tracks.nodes().len(), gauge), vicinity }
     }
 
     /// Visits the sender's, and those of all who might sense a frame of its now.

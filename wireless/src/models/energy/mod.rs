@@ -6,16 +6,17 @@ mod settings;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 pub use self::airtime::Airtime;
-pub(crate) use self::airtime::Clocks;
-use self::airtime::{Clock, Radios};
+use self::airtime::Clock;
+pub(crate) use self::airtime::{Clocks, Radios};
 pub(crate) use self::gauges::Gauges;
 pub use self::settings::Battery;
 use crate::models::mac::Transmission;
 use crate::models::medium::{Engine, World};
-use crate::values::NodeId;
+use crate::values::{NodeId, Share};
 
 /// A battery at this moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +33,7 @@ pub struct Charge {
 }
 
 /// One node's battery.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Meter {
     battery: Arc<Battery>,
     radios: Radios,
@@ -153,7 +154,7 @@ pub(crate) type Batteries = Gauges<Option<Meter>>;
 impl Batteries {
     pub(crate) fn new(
         batteries: impl Iterator<Item = Option<Battery>> + Clone,
-        warmup: Time,
+        (warmup, share): (Time, Option<&Share>),
         engine: Engine,
         world: &World,
     ) -> Option<Box<Self>> {
@@ -165,8 +166,9 @@ impl Batteries {
             died: None,
             alarm: Time::ZERO,
         };
-        let meters = world.tracks.nodes().zip(batteries.clone()).map(|(node, battery)| Some(meter(node, battery?)));
-        batteries.clone().any(|battery| battery.is_some()).then(|| Box::new(Self::of(meters, engine, world)))
+        let mut rest = world.tracks.nodes().zip(batteries.clone());
+        let gauge = |node: NodeId| Some(meter(node, rest.find(|(other, _)| *other == node)?.1?));
+        batteries.clone().any(|battery| battery.is_some()).then(|| Box::new(Self::of(share, gauge, engine, world)))
     }
 
     /// Charges a frame that begins now to its sender, and to all who sense it.

@@ -2,6 +2,7 @@
 
 use std::slice::{from_mut, from_ref};
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 use super::change::Observer;
@@ -13,7 +14,7 @@ use super::timing::Timing;
 use crate::models::routing::Packet;
 use crate::values::{Ear, NodeId};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Access {
     Dcf(Dcf),
     Edca(Box<Edca>),

@@ -1,5 +1,6 @@
 //! Physical and virtual carrier sense at one radio (IEEE 802.11-2016, §10.3.2).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::frame::{Frame, FrameKind};
@@ -17,7 +18,7 @@ pub(crate) enum Heard {
 }
 
 /// An RTS's reservation, before it is known whether anything follows the RTS.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Provisional {
     since: Time,
     until: Time,
@@ -42,7 +43,7 @@ impl Provisional {
 ///
 /// Signals are noticed in order of time. Each may be finished at any point after it is noticed, up to the moment
 /// when it ends, and may be noticed again before that: the state comes out the same.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Carrier {
     busy_until: Time,
     nav_until: Time,

@@ -1,11 +1,12 @@
 //! What a MAC tells of itself.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::values::{Ear, Priority};
 
 /// A change in a node's MAC.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum MacChange {
     /// It drew a backoff.

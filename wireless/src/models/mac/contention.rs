@@ -1,5 +1,6 @@
 //! Backoff (IEEE 802.11-2016, §10.3.4.3), counted from the times at which the medium became busy and idle.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::carrier::{Carrier, Heard};
@@ -7,7 +8,7 @@ use super::frame::Frame;
 use super::timing::Timing;
 use crate::values::NodeId;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[repr(Rust, packed(4))]
 pub(super) struct Backoff {
     pub(super) slots: u32,
@@ -29,7 +30,7 @@ impl Backoff {
 }
 
 /// The part of a MAC that the medium drives: carrier sense, and the backoff that it freezes.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Contention {
     pub(super) carrier: Carrier,
     pub(super) backoff: Option<Backoff>,

@@ -1,5 +1,6 @@
 //! The distributed coordination function for one queue: it decides what to send, and when.
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 use thin_vec::ThinVec;
 
@@ -59,7 +60,7 @@ pub(crate) enum Reaction {
 }
 
 /// One radio's MAC, or one class of it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Dcf {
     node: NodeId,
     channel: u8,
@@ -77,6 +78,7 @@ pub(crate) struct Dcf {
     last_received: ThinVec<(NodeId, u32)>,
     stream: Stream,
     #[cfg(test)]
+    #[serde(skip)]
     pub(crate) forced_draws: std::collections::VecDeque<u32>,
 }
 

@@ -1,5 +1,6 @@
 //! EDCA (IEEE 802.11-2016, §10.22.2): four classes, which contend as four stations would but take turns with one radio.
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 use super::change::{MacChange, Observer};
@@ -12,14 +13,14 @@ use crate::models::routing::Packet;
 use crate::values::{Ear, NodeId, Priority};
 
 /// From the moment when a class wins the medium until it contends again. No backoff runs meanwhile.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Turn {
     began: Time,
     /// What was left of each class's.
     slots: [Option<u32>; 4],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Edca {
     /// In the order of [`Priority`].
     pub(super) classes: [Dcf; 4],

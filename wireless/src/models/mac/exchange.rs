@@ -1,5 +1,6 @@
 //! The frames that carry one packet over one link, with their retries (IEEE 802.11-2016, §10.3.2.9, §10.3.4.4).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::frame::{Frame, FrameKind};
@@ -10,7 +11,7 @@ use crate::models::routing::Packet;
 use crate::values::{Ear, NodeId};
 
 /// Where the sender stands in an exchange.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Stage {
     /// No attempt is under way.
     Contending,
@@ -24,14 +25,14 @@ pub(super) enum Stage {
 }
 
 /// A frame to put on the air now.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Outgoing {
     pub(crate) frame: Frame,
     pub(crate) airtime: Time,
 }
 
 /// The packet in service.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Exchange {
     pub(super) packet: Packet,
     data: Outgoing,

@@ -1,12 +1,13 @@
 //! 802.11 frames.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::models::radio::Coding;
 use crate::values::{Ear, FlowId, NodeId, Point, Priority};
 
 /// The type of a frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum FrameKind {
     /// Request to send.
@@ -22,7 +23,7 @@ pub enum FrameKind {
 }
 
 /// A frame's header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Frame {
     /// Its type.
@@ -96,7 +97,7 @@ impl Frame {
 }
 
 /// A frame on the air.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Transmission {
     /// Its header.

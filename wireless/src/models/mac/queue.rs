@@ -2,16 +2,18 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 use crate::models::routing::Packet;
 use crate::values::{NodeId, prefetch};
 
 /// A bounded queue of packets with their next hops. Routing packets go before all others.
 ///
 /// Most nodes of a large network never hold more than one, and give back its room with it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Queue(Option<Box<Room>>);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Room {
     first: Option<(NodeId, Packet)>,
     rest: VecDeque<(NodeId, Packet)>,

@@ -6,7 +6,7 @@ use crate::models::radio::Outcome;
 use crate::values::NodeId;
 
 /// Why carrier sense did not prevent a collision. It is judged by the frame that did most harm.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Cause {
     /// The later sender could not sense the earlier.

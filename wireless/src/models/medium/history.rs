@@ -179,6 +179,15 @@ impl History {
         }
     }
 
+    /// An empty one, for some of the same frames. It knows of a jump that may still bear on them.
+    pub(super) fn sequel(&self, area: (Point, Point), now: Time, world: &World) -> Self {
+        let mut sequel = Self::new(area, world);
+        if self.jumped > Time::ZERO && now < self.jumped + LONGEST_RETENTION {
+            sequel.note_jump(self.jumped, world);
+        }
+        sequel
+    }
+
     #[inline]
     pub(super) fn push(&mut self, transmission: &Transmission, world: &World) {
         let Transmission { frame, start, end, .. } = transmission;

@@ -28,12 +28,12 @@ pub(crate) struct Lazy {
 
 impl Lazy {
     pub(super) fn new(world: &World) -> Self {
-        Self::within(world.tracks.bounds, Neighbours::of_senders(world), world)
+        Self::of(History::new(world.tracks.bounds, world), Neighbours::of_senders(world), world)
     }
 
-    fn within(area: (Point, Point), neighbours: Neighbours, world: &World) -> Self {
+    fn of(history: History, neighbours: Neighbours, world: &World) -> Self {
         Self {
-            history: History::new(area, world),
+            history,
             neighbours,
             rings: Rings::new(world),
             wake_ups: Cell::new(0),
@@ -53,11 +53,11 @@ impl Lazy {
 
     /// Deals the medium out, and leaves it empty. Each part gets what was sent within its area, which may be endless.
     pub(crate) fn split(&mut self, areas: &[(Point, Point)], now: Time, world: &World) -> Vec<Self> {
-        let bounds @ (low, high) = world.tracks.bounds;
-        let recent = std::mem::replace(&mut self.history, History::new(bounds, world)).recent(now);
+        let ((low, high), recent) = (world.tracks.bounds, self.take_recent(now, world));
         let inside = |point: Point| Point { x: point.x.clamp(low.x, high.x), y: point.y.clamp(low.y, high.y) };
         let part = |(neighbours, area): (Neighbours, &(Point, Point))| {
-            let mut part = Self::within((inside(area.0), inside(area.1)), neighbours, world);
+            let history = self.history.sequel((inside(area.0), inside(area.1)), now, world);
+            let mut part = Self::of(history, neighbours, world);
             recent.iter().filter(|sent| sent.origin.is_within(*area)).for_each(|sent| part.hear(sent, world));
             part
         };
@@ -66,12 +66,31 @@ impl Lazy {
 
     /// Undoes [`Self::split`], at a later time.
     pub(crate) fn join(&mut self, parts: Vec<Self>, now: Time, world: &World) {
-        let mut recent: Vec<Transmission> = parts.iter().flat_map(|part| part.history.recent(now)).collect();
+        self.hear_all(parts.iter().flat_map(|part| part.recent(now)).collect(), world);
+        *self.wake_ups.get_mut() += parts.iter().map(|part| part.wake_ups.get()).sum::<u64>();
+        self.neighbours.join(parts.into_iter().map(|part| part.neighbours));
+    }
+
+    /// The frames that can still be asked about.
+    pub(crate) fn recent(&self, now: Time) -> Vec<Transmission> {
+        self.history.recent(now)
+    }
+
+    /// The same, and it is left with none.
+    pub(crate) fn take_recent(&mut self, now: Time, world: &World) -> Vec<Transmission> {
+        let sequel = self.history.sequel(world.tracks.bounds, now, world);
+        std::mem::replace(&mut self.history, sequel).recent(now)
+    }
+
+    /// Undoes that. They may be in any order, and some there twice.
+    pub(crate) fn hear_all(&mut self, mut recent: Vec<Transmission>, world: &World) {
         recent.sort_by_key(Transmission::order);
         recent.dedup();
         recent.iter().for_each(|sent| self.hear(sent, world));
-        *self.wake_ups.get_mut() += parts.iter().map(|part| part.wake_ups.get()).sum::<u64>();
-        self.neighbours.join(parts.into_iter().map(|part| part.neighbours));
+    }
+
+    pub(crate) fn forget_neighbours(&mut self) {
+        self.neighbours.forget();
     }
 
     /// Writes down a frame that was put on the air elsewhere.

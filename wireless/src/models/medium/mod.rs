@@ -12,6 +12,7 @@ mod replay;
 mod rings;
 mod world;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 use smallvec::SmallVec;
 
@@ -40,7 +41,7 @@ pub enum Engine {
 }
 
 /// A node that a frame is for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Addressee {
     pub(crate) node: NodeId,
     pub(crate) watts: f64,

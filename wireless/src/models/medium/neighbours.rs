@@ -142,6 +142,11 @@ impl Neighbours {
         self.caches = self.parked.remove(0);
     }
 
+    /// A rank has come to know other nodes.
+    pub(super) fn forget(&mut self) {
+        (self.caches, self.parked, self.count) = Default::default();
+    }
+
     /// Voids the lists that the jump may have made incomplete: the node's own, and those around its new place.
     pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {
         self.parked.clear();
@@ -164,14 +169,15 @@ impl Neighbours {
             let reach = Time::from_secs_f64(3.0 * self.margin / pace(world));
             let (placed, plan) = (|node: NodeId| world.place(node, now), &world.physics.plan);
             let mut members = world.around((now - reach, now + reach));
+            members.iter_mut().for_each(|members| members.retain(|node| world.tracks.knows(*node)));
             if plan.common.is_none() {
                 // A wired network may have a million nodes with no radio, all within reach.
-                let members = members.get_or_insert_with(|| world.tracks.nodes().collect());
+                let members = members.get_or_insert_with(|| world.tracks.known().collect());
                 members.retain(|node| plan.has_radio(*node));
             }
             let census = match members {
                 Some(members) => Census::new(members.iter().copied().map(placed), self.reach),
-                None => Census::new(world.tracks.nodes().map(placed), self.reach),
+                None => Census::new(world.tracks.known().map(placed), self.reach),
             };
             Count { taken: now, census: Arc::new(census), strays: Vec::new() }
         }))
@@ -228,6 +234,10 @@ impl Vicinity {
         if let Some(neighbours) = &mut self.0 {
             neighbours.join(parts.into_iter().filter_map(|part| part.0));
         }
+    }
+
+    pub(crate) fn forget(&mut self) {
+        self.0.iter_mut().for_each(Neighbours::forget);
     }
 
     pub(crate) fn note_jump(&mut self, node: NodeId, now: Time, world: &World) {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::OnSince;
@@ -12,7 +13,7 @@ use crate::models::radio::{Coding, Outcome, Physics, Placed, Signal, dbm};
 use crate::values::{Ear, NodeId, Point};
 
 /// Those of a node's settings that a command can tune.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Setup {
     /// Its transmit power.

@@ -1,5 +1,6 @@
 //! Position as a function of node and time. Legs are made when first asked for, so motion needs no events.
 
+mod few;
 mod gauss_markov;
 mod heights;
 mod highway;
@@ -19,6 +20,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use sim_core::Time;
 
+use self::few::Few;
 use self::gauss_markov::Drifter;
 pub(crate) use self::heights::{Heights, Stature};
 use self::highway::Car;
@@ -71,7 +73,7 @@ struct Path {
 struct Roaming {
     seed: u64,
     area: (f64, f64),
-    /// Each with its first node.
+    /// Each with its first node. A rank has all groups here, and not only those that roam.
     groups: Vec<(u32, Party<Mobility>)>,
     copies: Vec<Copies>,
 }
@@ -79,7 +81,10 @@ struct Roaming {
 /// The paths of all nodes. What changes in them is a cache: no question changes the answer to another.
 #[derive(Debug)]
 pub(crate) struct Tracks {
+    count: u32,
+    /// A rank has none of these, and a few instead. So the check of an index is all that tells the two apart.
     paths: Arc<[Path]>,
+    few: Option<Arc<Few>>,
     roaming: Arc<Roaming>,
     /// The jumps among given waypoints, in order.
     pub(crate) jumps: Arc<[(Time, NodeId)]>,
@@ -92,11 +97,8 @@ pub(crate) struct Tracks {
 impl Clone for Tracks {
     /// The copy can go on to other times by itself.
     fn clone(&self) -> Self {
-        let path = |node: NodeId| Path {
-            current: LegCell::new(self.paths[node.index()].current.get()),
-            track: Mutex::new(self.lock(node).clone()),
-        };
-        Self { paths: self.nodes().map(path).collect(), ..self.share() }
+        let few = self.few.as_deref().cloned().map(Arc::new);
+        Self { paths: self.paths.iter().cloned().collect(), few, ..self.share() }
     }
 }
 
@@ -105,6 +107,7 @@ impl Tracks {
     pub(crate) fn share(&self) -> Self {
         Self {
             paths: Arc::clone(&self.paths),
+            few: self.few.clone(),
             roaming: Arc::clone(&self.roaming),
             jumps: Arc::clone(&self.jumps),
             ..*self
@@ -137,8 +140,19 @@ impl Tracks {
         groups: impl Iterator<Item = Party<&'a Mobility>> + Clone,
         copies: &[Copies],
     ) -> Self {
+        Self::with(false, (seed, area), groups, copies)
+    }
+
+    /// Those of a rank have no path until it is told whom to [know](Self::know).
+    pub(crate) fn with<'a>(
+        is_rank: bool,
+        (seed, area): (u64, (f64, f64)),
+        groups: impl Iterator<Item = Party<&'a Mobility>> + Clone,
+        copies: &[Copies],
+    ) -> Self {
         let count: u32 = groups.clone().map(|group| group.count).sum();
-        let paths: Arc<[Path]> = (0..count).map(|_| Path::default()).collect();
+        let mut paths: Arc<[Path]> = (0..if is_rank { 0 } else { count }).map(|_| Path::default()).collect();
+        let room = Arc::get_mut(&mut paths).expect("they are new");
         let mut roaming = Roaming { seed, area, groups: Vec::new(), copies: copies.to_vec() };
         let (mut next_node, mut jumps, mut top_speed) = (0, Vec::new(), 0.0_f64);
         let (mut low, mut high) = (Point::from((f64::MAX, f64::MAX)), Point::from((f64::MIN, f64::MIN)));
@@ -157,6 +171,8 @@ impl Tracks {
                 top_speed = top_speed.max(speed);
                 let corners = [(0.0 - dx, 0.0 - dy), (area.0 + dx, area.1 + dy)].map(Point::from);
                 origins.iter().flat_map(|origin| corners.map(|corner| corner.plus(*origin))).for_each(&mut include);
+            }
+            if limits.is_some() || is_rank {
                 roaming.groups.push((first_node, group.with(group.mobility.clone())));
             }
             for node in (first_node..first_node + group.count).map(NodeId) {
@@ -171,62 +187,111 @@ impl Tracks {
                         .into_iter()
                         .for_each(|times| include(Point { x: start.x + times * dx, y: start.y + times * dy }));
                 }
-                let Path { current, track } = &paths[node.index()];
-                current.set(first);
-                let Model::Waypoints(itinerary) = &model else { continue };
-                jumps.extend(itinerary.jumps().map(|time| (time, node)));
-                let origin = roaming.origin(node).unwrap_or_default();
-                itinerary.points().for_each(|point| include(point.plus(origin)));
-                top_speed = top_speed.max(itinerary.top_speed());
-                *lock(track) = Some(Box::new(Track { model, past: VecDeque::new() }));
+                if let Model::Waypoints(itinerary) = &model {
+                    jumps.extend(itinerary.jumps().map(|time| (time, node)));
+                    let origin = roaming.origin(node).unwrap_or_default();
+                    itinerary.points().for_each(|point| include(point.plus(origin)));
+                    top_speed = top_speed.max(itinerary.top_speed());
+                }
+                if let Some(path) = room.get_mut(node.index()) {
+                    *path = Path::new((model, first));
+                }
             }
         }
         jumps.sort_unstable();
-        Self { paths, roaming: Arc::new(roaming), jumps: jumps.into(), top_speed, bounds: (low, high) }
+        let few = is_rank.then(Arc::default);
+        Self { count, paths, few, roaming: Arc::new(roaming), jumps: jumps.into(), top_speed, bounds: (low, high) }
     }
 
     pub(crate) fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
-        (0..self.paths.len() as u32).map(NodeId)
+        (0..self.count).map(NodeId)
+    }
+
+    /// All, in order, or on a rank its own and those near them.
+    pub(crate) fn known(&self) -> impl Iterator<Item = NodeId> + Clone {
+        (0..self.paths.len() as u32).map(NodeId).chain(self.few.iter().flat_map(|few| &few.known).copied())
     }
 
     #[inline(always)]
     pub(crate) fn position(&self, node: NodeId, time: Time) -> Point {
-        let leg = self.paths[node.index()].current.get();
-        if leg.covers(time) { leg.position(time) } else { self.other_leg(node, time).position(time) }
+        match self.paths.get(node.index()) {
+            Some(path) => path.position(node, time, &self.roaming),
+            None => self.position_among_few(node, time),
+        }
     }
 
     /// As if its leg never ended.
     #[inline]
     pub(crate) fn roughly(&self, node: NodeId, time: Time) -> Point {
-        self.paths[node.index()].current.get().position(time)
+        let rough = |path: &Path| path.current.get().position(time);
+        self.paths.get(node.index()).map_or_else(|| self.position_among_few(node, time), rough)
     }
 
     #[inline]
     pub(crate) fn prefetch(&self, node: NodeId) {
-        prefetch(&self.paths[node.index()].current);
+        self.paths.get(node.index()).map_or_else(|| self.prefetch_among_few(node), |path| prefetch(&path.current));
     }
 
     /// From `now` on, the node stands at `point`.
     pub(crate) fn put(&mut self, node: NodeId, now: Time, point: Point) {
-        let mut cut = self.other_leg(node, now);
+        match self.paths.get(node.index()) {
+            Some(path) => path.put(node, now, point, &self.roaming),
+            None => self.put_among_few(node, now, point),
+        }
+    }
+}
+
+/// Where each node is at time 0.
+pub(crate) fn starts<'a>(
+    seed: u64,
+    area: (f64, f64),
+    groups: impl Iterator<Item = Party<&'a Mobility>>,
+    copies: &[Copies],
+) -> Vec<Point> {
+    let (roaming, mut points) = (Roaming { seed, area, groups: Vec::new(), copies: copies.to_vec() }, Vec::new());
+    for group in groups {
+        let first = points.len() as u32;
+        let start = |node| Path::new(roaming.set_out(node, first, group)).position(node, Time::ZERO, &roaming);
+        points.extend((first..first + group.count).map(NodeId).map(start));
+    }
+    points
+}
+
+impl Clone for Path {
+    fn clone(&self) -> Self {
+        Self { current: LegCell::new(self.current.get()), track: Mutex::new(lock(&self.track).clone()) }
+    }
+}
+
+impl Path {
+    fn new((model, first): (Model, Leg)) -> Self {
+        let is_needed = matches!(model, Model::Waypoints(_)) || !first.covers(Time::ZERO);
+        let track = is_needed.then(|| Box::new(Track { model, past: VecDeque::new() }));
+        Self { current: LegCell::new(first), track: Mutex::new(track) }
+    }
+
+    #[inline(always)]
+    fn position(&self, node: NodeId, time: Time, roaming: &Roaming) -> Point {
+        let leg = self.current.get();
+        if leg.covers(time) { leg.position(time) } else { self.other_leg(node, time, roaming).position(time) }
+    }
+
+    fn put(&self, node: NodeId, now: Time, point: Point, roaming: &Roaming) {
+        let mut cut = self.other_leg(node, now, roaming);
         cut.until = now;
-        self.paths[node.index()].current.set(Leg::stay(now, Time::NEVER, point));
-        let mut track = self.lock(node);
-        let track = track.get_or_insert_with(|| self.roaming.track(node));
+        self.current.set(Leg::stay(now, Time::NEVER, point));
+        let mut track = lock(&self.track);
+        let track = track.get_or_insert_with(|| roaming.track(node));
         track.model = Model::Still;
         track.past.retain(|leg| leg.from < cut.from);
         track.remember(cut, now);
     }
 
-    fn lock(&self, node: NodeId) -> MutexGuard<'_, Option<Box<Track>>> {
-        lock(&self.paths[node.index()].track)
-    }
-
     #[cold]
-    fn other_leg(&self, node: NodeId, time: Time) -> Leg {
-        let mut track = self.lock(node);
-        let track = &mut **track.get_or_insert_with(|| self.roaming.track(node));
-        let mut leg = self.paths[node.index()].current.get();
+    fn other_leg(&self, node: NodeId, time: Time, roaming: &Roaming) -> Leg {
+        let mut track = lock(&self.track);
+        let track = &mut **track.get_or_insert_with(|| roaming.track(node));
+        let mut leg = self.current.get();
         if time < leg.from {
             let found = track.past.get(track.past.partition_point(|leg| leg.until <= time));
             return *found.filter(|leg| leg.covers(time)).expect("no question is older than MEMORY");
@@ -242,9 +307,9 @@ impl Tracks {
                 Model::GaussMarkov(drifter) => drifter.next_leg(leg.until),
                 Model::ReferencePoint(follower) => follower.next_leg(leg.until),
             }
-            .seen_from(self.roaming.origin(node));
+            .seen_from(roaming.origin(node));
         }
-        self.paths[node.index()].current.set(leg);
+        self.current.set(leg);
         leg
     }
 }
@@ -315,13 +380,20 @@ impl Roaming {
         }
     }
 
+    /// The same, if its group is here.
+    fn set_out_again(&self, node: NodeId) -> Option<(Model, Leg)> {
+        let before = &self.groups[..self.groups.partition_point(|(first, _)| *first <= node.0)];
+        let (first, group) = before.last().filter(|(first, group)| node.0 < first + group.count)?;
+        Some(self.set_out(node, *first, group.with(&group.mobility)))
+    }
+
+    fn path(&self, node: NodeId) -> Path {
+        Path::new(self.set_out_again(node).expect("there is such a node"))
+    }
+
     /// Of a node that is on its first leg, and has no waypoints.
     fn track(&self, node: NodeId) -> Box<Track> {
-        let before = &self.groups[..self.groups.partition_point(|(first, _)| *first <= node.0)];
-        let group = before.last().filter(|(first, group)| node.0 < first + group.count);
-        let model =
-            group.map_or(Model::Still, |(first, group)| self.set_out(node, *first, group.with(&group.mobility)).0);
-        Box::new(Track { model, past: VecDeque::new() })
+        Box::new(Track { model: self.set_out_again(node).map_or(Model::Still, |it| it.0), past: VecDeque::new() })
     }
 }
 

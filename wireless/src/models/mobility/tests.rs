@@ -97,7 +97,9 @@ fn asking_more_often_changes_no_answer_and_memory_stays_small() {
         {
             assert_eq!(often.position(node, Time::from_millis(millis)), once.position(node, Time::from_millis(millis)));
         }
-        assert!(often.nodes().all(|node| often.lock(node).iter().all(|track| track.past.len() < 12)));
+        assert!(
+            often.nodes().all(|node| lock(&often.paths[node.index()].track).iter().all(|track| track.past.len() < 12))
+        );
     }
 }
 

@@ -1,5 +1,6 @@
 //! What each preset stands for: its times, its rates, and the defaults that it gives the radio and the MAC.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::Preset;
@@ -28,7 +29,7 @@ impl Rate {
 }
 
 /// How a transmission is modulated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Coding {
     /// Its rate's place among the PHY's.
     place: u8,

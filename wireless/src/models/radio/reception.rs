@@ -1,5 +1,6 @@
 //! Whether a radio decodes a frame, given all else that reaches it meanwhile.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::errors::Errors;
@@ -7,7 +8,7 @@ use super::{Capture, Coding, Physics};
 use crate::values::{Ear, NodeId};
 
 /// What became of a frame at one radio.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Outcome {
     /// It was received.

@@ -1,9 +1,11 @@
 //! No routing: every packet is sent straight to its destination.
 
+use serde::{Deserialize, Serialize};
+
 use super::interface::{Agent, Context, Load, NoMessage, View};
 use crate::values::{Datagram, Hop, NodeId};
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Direct;
 
 impl Agent for Direct {

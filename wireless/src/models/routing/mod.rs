@@ -64,6 +64,18 @@ impl Packet {
     }
 }
 
+/// An agent whose state can go to another rank, or into a checkpoint. The settings that all nodes share are skipped.
+trait Portable: Sized {
+    /// Takes those from one that has just been made.
+    fn take_settings(&mut self, fresh: Self);
+}
+
+impl<A: Portable> Portable for Box<A> {
+    fn take_settings(&mut self, fresh: Self) {
+        A::take_settings(self, *fresh);
+    }
+}
+
 /// A message that a [`Packet`] can hold.
 pub(crate) trait Packed: Message {
     fn pack(self) -> Packet;

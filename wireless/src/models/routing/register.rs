@@ -72,13 +72,14 @@ macro_rules! protocols {
         }
 
         /// An IP packet.
-        #[derive(Clone, Debug, PartialEq)]
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub enum Packet {
             /// From an application.
             Data(Datagram),
             $($(#[doc = concat!("From `", stringify!($name), "`, or from an application by way of it.")] $name($folder::$message),)?)*
             /// From a protocol of one's own.
+            #[serde(skip)]
             Custom(CustomPacket),
         }
 
@@ -98,11 +99,22 @@ macro_rules! protocols {
         type Place<T> = T;
 
         /// One node's routing.
-        #[derive(Clone)]
+        #[derive(Clone, serde::Serialize, serde::Deserialize)]
         pub(crate) enum Router {
             None(Direct),
             $($name($room<<settings::$name as Design>::Agent>),)*
+            #[serde(skip)]
             Custom(Box<dyn AnyAgent>),
+        }
+
+        impl Router {
+            /// As [`Portable::take_settings`].
+            pub(crate) fn take_settings(&mut self, fresh: Self) {
+                match (self, fresh) {
+                    $((Self::$name(agent), Self::$name(fresh)) => agent.take_settings(fresh),)*
+                    _ => {}
+                }
+            }
         }
 
         macro_rules! with_agent {

@@ -6,6 +6,7 @@ pub(crate) mod tcp;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 use thin_vec::ThinVec;
 
@@ -14,11 +15,12 @@ use self::tcp::Connection;
 use crate::values::{Distribution, NodeId, Priority};
 
 /// One flow's application.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Source {
     pub(crate) from: NodeId,
     pub(crate) to: NodeId,
     pub(crate) first_packet: Time,
+    #[serde(skip, default = "stand_in")]
     pub(crate) traffic: Arc<Traffic>,
     pub(crate) connection: Option<Box<Connection>>,
     pub(crate) stop: Time,
@@ -30,6 +32,11 @@ pub(crate) struct Source {
     response_stream: Stream,
     /// A bit for each request that has been answered.
     answered: ThinVec<u64>,
+}
+
+/// Settings do not travel between ranks. This is in their place until a flow has [taken](Source::take_near_end) its state.
+fn stand_in() -> Arc<Traffic> {
+    Arc::new(Traffic::Cbr(Flow::default()))
 }
 
 impl Source {
@@ -181,6 +188,12 @@ impl Source {
         if let Some((connection, other)) = self.connection.as_mut().zip(other.connection) {
             connection.take_receiver(*other);
         }
+    }
+
+    /// The same for all else.
+    pub(crate) fn take_near_end(&mut self, other: Self) {
+        let far = std::mem::replace(self, Self { traffic: Arc::clone(&self.traffic), ..other });
+        self.take_far_end(far);
     }
 
     /// The payload of the answer to a packet of that number, if this flow has answers and it has had none.

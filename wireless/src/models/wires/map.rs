@@ -16,7 +16,7 @@ use crate::values::{LookupMap, NodeId};
 #[derive(Debug)]
 pub(crate) struct Map {
     wiring: Arc<Wiring>,
-    failed: BTreeSet<u32>,
+    pub(crate) failed: BTreeSet<u32>,
     /// By node.
     systems: Vec<u32>,
     islands: Vec<u32>,

@@ -2,6 +2,7 @@
 //!
 //! A port has state only once a path has led through it, so memory follows the flows.
 
+mod crossing;
 pub(crate) mod fluid;
 mod map;
 mod port;
@@ -13,8 +14,10 @@ mod wiring;
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
+pub(crate) use self::crossing::{Crossing, Partition, Strand};
 use self::fluid::Fluid;
 pub(crate) use self::map::Map;
 pub(crate) use self::port::{Clock, Counts, Port, REASONS, Rider, Way};
@@ -28,13 +31,15 @@ pub(crate) const MOST_WIRES: u64 = 8_000_000;
 /// It follows the last step of a path.
 const END: Slot = Slot::MAX;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Wires {
+    #[serde(skip)]
     pub(crate) wiring: Arc<Wiring>,
     seed: u64,
     cut: BTreeSet<u32>,
     off: BTreeSet<NodeId>,
     /// It is made when it is first needed after a change.
+    #[serde(skip)]
     map: OnceLock<Arc<Map>>,
     epoch: u32,
     /// Where the path from one node to another begins among the `steps`, if there is one.
@@ -44,7 +49,17 @@ pub(crate) struct Wires {
     pub(crate) ports: Vec<Port>,
     /// Once a fluid flow has begun.
     pub(crate) fluid: Option<Box<Fluid>>,
+    /// Among ranks, with this one's number.
+    #[serde(skip)]
+    shared: Option<(Arc<Partition>, usize)>,
+    /// Where the rest of a path that began elsewhere is among the `steps`.
+    tails: LookupMap<Vec<PortId>, u32>,
+    /// For other ranks. It is empty between events.
+    pub(crate) leaving: Vec<Crossing>,
 }
+
+/// A packet, after its port's place among those that have failed, and its sender.
+pub(crate) type Lost = (u32, NodeId, Datagram);
 
 /// A packet has joined a port.
 pub(crate) struct Boarded {
@@ -56,14 +71,13 @@ pub(crate) struct Boarded {
 
 impl Wires {
     pub(crate) fn new(wiring: Arc<Wiring>, seed: u64) -> Self {
-        let (cut, off, map, epoch, paths, steps, slots, ports, fluid) = Default::default();
-        Self { wiring, seed, cut, off, map, epoch, paths, steps, slots, ports, fluid }
+        Self { wiring, seed, ..Self::default() }
     }
 
     pub(crate) fn map(&self) -> &Arc<Map> {
         self.map.get_or_init(|| {
             let unpowered = self.off.iter().flat_map(|node| self.wiring.ports(*node)).map(|(_, port)| port.wire());
-            Arc::new(Map::new(Arc::clone(&self.wiring), self.cut.iter().copied().chain(unpowered).collect()))
+            self.map_without(self.cut.iter().copied().chain(unpowered).collect())
         })
     }
 
@@ -88,18 +102,7 @@ impl Wires {
 
     #[cold]
     fn find(&mut self, from: NodeId, to: NodeId) -> Option<u32> {
-        let first = self.map().path(from, to).map(|path| {
-            let first = self.steps.len() as u32;
-            for port in path {
-                let slot = *self.slots.entry(port).or_insert_with(|| {
-                    self.ports.push(Port::new(port, &self.wiring, self.seed));
-                    self.ports.len() as Slot - 1
-                });
-                self.steps.push(slot);
-            }
-            self.steps.push(END);
-            first
-        });
+        let first = self.map().path(from, to).map(|path| self.add_path(&path));
         self.paths.insert((from, to), first);
         first
     }
@@ -149,8 +152,8 @@ impl Wires {
         Some((rider, is_lost))
     }
 
-    /// Cuts or mends some wires. Gives the packets that are lost, each with its sender.
-    pub(crate) fn set(&mut self, ports: &[PortId], is_up: bool, clock: Clock) -> Vec<(NodeId, Datagram)> {
+    /// Cuts or mends some wires. Gives the packets that are lost.
+    pub(crate) fn set(&mut self, ports: &[PortId], is_up: bool, clock: Clock) -> Vec<Lost> {
         for port in ports {
             _ = if is_up { self.cut.remove(&port.wire()) } else { self.cut.insert(port.wire()) };
         }
@@ -158,22 +161,23 @@ impl Wires {
     }
 
     /// The same for all wires of a node that is switched.
-    pub(crate) fn switch(&mut self, node: NodeId, on: bool, clock: Clock) -> Vec<(NodeId, Datagram)> {
+    pub(crate) fn switch(&mut self, node: NodeId, on: bool, clock: Clock) -> Vec<Lost> {
         _ = if on { self.off.remove(&node) } else { self.off.insert(node) };
         self.note_change(Arc::clone(&self.wiring).ports(node).iter().map(|(_, port)| *port), clock)
     }
 
-    fn note_change(&mut self, ports: impl Iterator<Item = PortId>, clock: Clock) -> Vec<(NodeId, Datagram)> {
+    fn note_change(&mut self, ports: impl Iterator<Item = PortId>, clock: Clock) -> Vec<Lost> {
         (self.map, self.epoch) = (OnceLock::new(), self.epoch.wrapping_add(1));
         self.paths.clear();
+        self.tails.clear();
         self.steps.clear();
         let mut lost = Vec::new();
-        for id in ports.flat_map(|port| [port, port.reversed()]) {
+        for (place, id) in (0..).zip(ports.flat_map(|port| [port, port.reversed()])) {
             let Some(slot) = self.slot(id).filter(|_| !self.is_up(id)) else { continue };
             let port = &mut self.ports[slot as usize];
             for Rider { datagram, .. } in port.clear(clock) {
                 port.count_drop(DropReason::LinkDown, clock);
-                lost.push((self.wiring.ends(id)[0], datagram));
+                lost.push((place, self.wiring.ends(id)[0], datagram));
             }
             self.fluid.iter_mut().for_each(|fluid| fluid.spill(slot, clock.now));
         }

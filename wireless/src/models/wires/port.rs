@@ -4,6 +4,7 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 use super::settings::Red;
@@ -18,7 +19,7 @@ pub(crate) const REASONS: [DropReason; 4] =
     [DropReason::QueueFull, DropReason::EarlyDrop, DropReason::WireLoss, DropReason::LinkDown];
 
 /// A packet on a wire, or in its queue.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Rider {
     pub(crate) datagram: Datagram,
     pub(crate) way: Way,
@@ -28,14 +29,14 @@ pub(crate) struct Rider {
 }
 
 /// A place in a cached path. It is void once the wires have changed.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Way {
     pub(super) step: u32,
     pub(super) epoch: u32,
 }
 
 /// Since the warm-up. Times that are still to come are counted already.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Counts {
     pub(crate) packets: u64,
     pub(crate) busy_ns: f64,
@@ -45,7 +46,7 @@ pub(crate) struct Counts {
     pub(crate) dropped: [u64; 4],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Early {
     red: Red,
     mean: f64,
@@ -53,11 +54,14 @@ struct Early {
     spared: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Port {
     pub(crate) id: PortId,
     pub(crate) to: NodeId,
     pub(crate) delay: Time,
+    /// Whether its far end is another rank's.
+    #[serde(skip)]
+    pub(crate) crosses: bool,
     nanos_per_byte: f64,
     limit: u32,
     loss: f64,
@@ -95,6 +99,7 @@ impl Port {
             id,
             to: wiring.ends(id)[1],
             delay: Time::from_secs_f64(link.delay),
+            crosses: false,
             nanos_per_byte: 8e3 / link.mbps,
             limit: link.queue,
             loss: link.loss,
@@ -178,6 +183,11 @@ impl Port {
     #[inline]
     pub(super) fn pop(&mut self) -> Option<(Rider, bool)> {
         self.riders.pop_front().map(|rider| (rider, self.loss > 0.0 && self.stream.unit() < self.loss))
+    }
+
+    /// Another rank has seen to those that arrived before `now`.
+    pub(super) fn forget_arrived(&mut self, now: Time) {
+        while self.riders.pop_front_if(|rider| rider.leaves + self.delay < now).is_some() {}
     }
 
     /// Gives up all that it holds.

@@ -1,10 +1,12 @@
 //! Which wires there are. It never changes.
 
+use serde::{Deserialize, Serialize};
+
 use super::settings::{Link, Relation};
 use crate::values::NodeId;
 
 /// One direction of a wire: twice the wire's number, and one more from its second end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct PortId(pub(crate) u32);
 
 impl PortId {
@@ -29,7 +31,7 @@ pub(crate) struct Wire {
 }
 
 /// A list for each of many, in one piece of memory.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Lists<T> {
     starts: Vec<u32>,
     items: Vec<T>,
@@ -51,7 +53,13 @@ impl<T: Copy + Ord> Lists<T> {
     }
 }
 
-#[derive(Debug)]
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { starts: Vec::new(), items: Vec::new() }
+    }
+}
+
+#[derive(Debug, Default)]
 pub(crate) struct Wiring {
     wires: Vec<Wire>,
     kinds: Vec<Link>,

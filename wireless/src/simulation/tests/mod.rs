@@ -5,6 +5,7 @@ mod fast_paths;
 mod inspection;
 mod programs;
 mod random_scenario;
+mod ranks;
 mod threads;
 
 use std::sync::atomic::Ordering;

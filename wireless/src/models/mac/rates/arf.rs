@@ -1,9 +1,11 @@
 //! ARF (Kamerman and Monteban, 1997) and AARF (Lacage, Manshaei and Turletti, 2004).
 
+use serde::{Deserialize, Serialize};
+
 use super::settings::{Aarf, Arf};
 
 /// One link's place on the ladder.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Climber {
     pub(super) rung: usize,
     settings: Aarf,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::models::radio::{Coding, Phy};
@@ -15,7 +16,7 @@ const MOST_TRIES: u8 = 7;
 /// The slowest first.
 pub(in crate::models::mac) type Ladder = Arc<[Rung]>;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(in crate::models::mac) struct Rung {
     pub(in crate::models::mac) coding: Coding,
     /// Of a typical frame, with the SIFS after it.

@@ -1,5 +1,6 @@
 //! Minstrel, as Linux has it for rates before 802.11n.
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 use super::ladder::Rung;
@@ -16,7 +17,7 @@ const MOST_IDLE_INTERVALS: u8 = 20;
 /// The rungs for one packet, each with its number of attempts. The slowest follows them.
 pub(super) type Chain = [(u8, u8); 3];
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Record {
     /// In this interval.
     attempts: u32,
@@ -34,7 +35,7 @@ impl Record {
 }
 
 /// What one link knows of its rates.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Sampler {
     settings: Minstrel,
     pub(super) records: Vec<Record>,

@@ -7,6 +7,7 @@ mod settings;
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 use self::arf::Climber;
@@ -17,20 +18,20 @@ use crate::models::radio::Coding;
 use crate::values::{Cell, NodeId, Table};
 
 /// What rate control keeps with one packet.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Attempts {
     failed: u8,
     chain: Option<Chain>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum Link {
     Climber(Climber),
     Sampler(Sampler),
 }
 
 /// One radio's.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Rates {
     control: RateControl,
     ladder: Ladder,

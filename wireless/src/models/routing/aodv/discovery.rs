@@ -1,5 +1,6 @@
 //! Looking for a route, and holding packets meanwhile (RFC 3561 §6.3, §6.4).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::Context;
@@ -7,7 +8,7 @@ use super::{AodvMessage, Duties, RouteRequest, Router};
 use crate::values::{Datagram, DropReason, NodeId};
 
 /// A search that is under way.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Discovery {
     pub(super) destination: NodeId,
     ttl: u8,

@@ -1,5 +1,6 @@
 //! Two small memories: of what a node has sent lately, and of the requests that it has seen.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 use thin_vec::ThinVec;
 
@@ -7,7 +8,7 @@ use super::RouteRequest;
 use crate::values::prefetch_start;
 
 /// Holds messages to a number within any window of time.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct RateLimit {
     /// When each recent message stops counting.
     counted_until: ThinVec<Time>,
@@ -26,7 +27,7 @@ impl RateLimit {
 }
 
 /// The requests of the last PATH_DISCOVERY_TIME, by originator and id, each with when it is forgotten (RFC 3561 §6.5).
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct SeenRequests {
     /// Nearly every repeat is of the latest request.
     latest: ((u32, u32), Time),

@@ -1,5 +1,6 @@
 //! What a node knows of the links to its neighbours: the blacklist and hellos (RFC 3561 §6.8 to §6.10).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 use thin_vec::ThinVec;
 
@@ -11,7 +12,7 @@ use crate::values::NodeId;
 /// Neighbours, each with a time.
 type Deadlines = ThinVec<(NodeId, Time)>;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Links {
     blacklist: Deadlines,
     awaited_acks: Deadlines,

@@ -1,11 +1,12 @@
 //! AODV's messages (RFC 3561 §5).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::values::NodeId;
 
 /// An AODV message.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum AodvMessage {
     /// RREQ.
@@ -21,7 +22,7 @@ pub enum AodvMessage {
 }
 
 /// A route request (§5.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RouteRequest {
     /// The IP header's TTL.
@@ -45,7 +46,7 @@ pub struct RouteRequest {
 }
 
 /// A route reply (§5.2).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RouteReply {
     /// The A flag.
@@ -75,7 +76,7 @@ impl RouteReply {
 }
 
 /// A route error (§5.3).
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RouteError {
     /// The N flag: the routes were repaired, and have only become longer.

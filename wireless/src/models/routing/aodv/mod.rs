@@ -16,6 +16,7 @@ mod tests;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 use thin_vec::ThinVec;
 
@@ -26,6 +27,7 @@ pub use self::message::{AodvMessage, RouteError, RouteReply, RouteRequest};
 pub use self::settings::Aodv;
 use self::settings::Parameters;
 use self::table::Table;
+use super::Portable;
 use super::interface::{self, Agent, Design, Load, Maker, Needs, SendBuffer, View};
 use crate::values::{self, Datagram, DropReason, Hop, NodeId};
 
@@ -46,9 +48,10 @@ impl Design for Aodv {
 }
 
 /// AODV at one node.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Router {
     node: NodeId,
+    #[serde(skip)]
     parameters: Arc<Parameters>,
     sequence: u32,
     table: Table,
@@ -62,7 +65,7 @@ pub struct Router {
     stream: Stream,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Duties {
     request_id: u32,
     links: Links,
@@ -165,6 +168,12 @@ impl Router {
 
     fn wake_by(&mut self, time: Time) {
         self.deadline = self.deadline.min(time);
+    }
+}
+
+impl Portable for Router {
+    fn take_settings(&mut self, fresh: Self) {
+        self.parameters = fresh.parameters;
     }
 }
 

@@ -1,5 +1,6 @@
 //! One entry of the route table (RFC 3561 §6.2).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::values::NodeId;
@@ -12,7 +13,7 @@ pub(super) const HAS_PRECURSORS: u32 = 8;
 pub(super) const WAS_ANSWERED: u32 = 16;
 
 /// A flood leaves some twenty of these at every node, so they are packed into 20 bytes. A node's number takes 24 bits.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[repr(Rust, packed(4))]
 pub(super) struct Route {
     /// The destination, and in the lowest byte the hops.

@@ -3,6 +3,8 @@
 //! Most of a large network's memory is here, so this hash table has nothing but its entries, and grows by a quarter at a
 //! time. A small one is filled to the last place.
 
+use serde::{Deserialize, Serialize};
+
 use super::route::Route;
 use crate::values::{NodeId, prefetch};
 
@@ -11,7 +13,7 @@ const SMALL: usize = 32;
 /// No node has this number.
 const NOBODY: NodeId = NodeId(0xff_ffff);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Routes {
     places: Box<[Route]>,
     /// How many more fit.

@@ -123,6 +123,12 @@ pub(super) struct Parameters {
     pub(super) most_hops: u8,
 }
 
+impl Default for Parameters {
+    fn default() -> Self {
+        Self::new(&Aodv::default())
+    }
+}
+
 impl Parameters {
     pub(super) fn new(settings: &Aodv) -> Self {
         let given_or = |given: Option<f64>, derived: Time| given.map_or(derived, Time::from_secs_f64);

@@ -3,6 +3,7 @@
 //! Routes cannot loop because a node never goes back on what it has told others: once a route that it could have
 //! advertised is lost, it accepts only a newer one.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 use thin_vec::ThinVec;
 
@@ -22,7 +23,7 @@ pub(super) struct Offer {
     pub(super) expires: Time,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Table {
     delete_period: Time,
     routes: Routes,
@@ -31,7 +32,7 @@ pub(super) struct Table {
 }
 
 /// A precursor of a route, or what its destination was last sent a reply about since its latest request.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Tie {
     destination: NodeId,
     flag: u32,

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::models::routing::interface::{Journey, Message, Ns2, Wire};
 use crate::values::{Cell, IP_BYTES, MOST_BYTES, NodeId};
 
@@ -12,7 +14,7 @@ pub(super) const MOST_ENTRIES: usize = ((MOST_BYTES - IP_BYTES) / ENTRY_BYTES) a
 pub(super) const INFINITE: u8 = u8::MAX;
 
 /// Some of a node's routes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DsdvUpdate {
     /// In order of their destinations.
     pub(super) entries: Arc<[Entry]>,
@@ -20,7 +22,7 @@ pub struct DsdvUpdate {
     pub(super) is_full: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Entry {
     pub(super) destination: NodeId,
     pub(super) hops: u8,

@@ -9,12 +9,14 @@ mod tests;
 use std::hint::select_unpredictable;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 pub use self::message::DsdvUpdate;
 use self::message::{Entry, INFINITE, MOST_ENTRIES, is_newer, length};
 use self::route::{Offer, Route};
 pub use self::settings::Dsdv;
+use super::Portable;
 use super::interface::{self, Agent, Conduct, Design, Load, Maker, Needs, Ns2Style, SendBuffer, View};
 use crate::values::{Cell, Datagram, DropReason, Hop, NodeId, Table};
 
@@ -40,9 +42,10 @@ impl Design for Dsdv {
 }
 
 /// DSDV at one node.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Router {
     node: NodeId,
+    #[serde(skip)]
     settings: Arc<Dsdv>,
     sequence: u32,
     /// In order of their destinations.
@@ -225,6 +228,12 @@ fn change(route: &mut Route, cx: &mut Context, change: impl FnOnce(&mut Route)) 
     change(route);
     if before != (route.next_hop(), route.taken.hops) {
         cx.note_route(route.destination, route.next_hop(), route.next_hop().map_or(0, |_| route.taken.hops));
+    }
+}
+
+impl Portable for Router {
+    fn take_settings(&mut self, fresh: Self) {
+        self.settings = fresh.settings;
     }
 }
 

@@ -4,6 +4,7 @@
 
 use std::hint::select_unpredictable;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::message::{Entry, INFINITE, is_newer};
@@ -11,7 +12,7 @@ use super::settings::Dsdv;
 use crate::values::NodeId;
 
 /// A route as a neighbour has offered it, with the hop to that neighbour counted.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Offer {
     pub(super) from: NodeId,
     pub(super) hops: u8,
@@ -25,7 +26,7 @@ impl Offer {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Route {
     pub(super) destination: NodeId,
     pub(super) taken: Offer,

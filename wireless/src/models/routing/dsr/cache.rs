@@ -1,5 +1,6 @@
 //! The route cache, as a bounded list of paths (RFC 4728 §4.1).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 use smallvec::SmallVec;
 
@@ -10,7 +11,7 @@ use crate::values::{Cell, NodeId, Table};
 /// The nodes of a route after the one that holds it.
 type Hops = SmallVec<[NodeId; 8]>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Path {
     hops: Hops,
     /// When it was last learnt or used.
@@ -30,7 +31,7 @@ fn bit(node: NodeId) -> u64 {
     1 << (node.0 % 64)
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Cache {
     node: NodeId,
     capacity: usize,

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::Context;
@@ -16,7 +17,7 @@ use crate::values::{Datagram, DropReason, NodeId};
 const LEAST_MEMORY: Time = Time::from_secs(5);
 
 /// A search that no reply has yet ended. It outlives the packets that began it, so that its backoff does too (§4.3).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Discovery {
     target: NodeId,
     /// How many propagating requests it has sent.
@@ -28,7 +29,7 @@ pub(super) struct Discovery {
 }
 
 /// The latest request ids of each recent initiator, the newest first. The most recent initiator is last.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct RequestTable(Vec<(NodeId, VecDeque<(u16, Time)>)>);
 
 impl RequestTable {

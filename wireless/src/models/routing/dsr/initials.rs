@@ -1,5 +1,7 @@
 //! Finds the paths of a cache by their first hops. Every packet that a node overhears asks for two.
 
+use serde::{Deserialize, Serialize};
+
 use crate::values::NodeId;
 
 /// How many hops are looked at, and into how many classes their nodes fall.
@@ -7,7 +9,7 @@ const HOPS: usize = 3;
 const CLASSES: usize = 16;
 
 /// For each 64 paths: a bit for each that has a node of some class at some hop. The last class is for having ended.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Initials(Vec<[[u64; CLASSES + 1]; HOPS]>);
 
 #[inline(always)]

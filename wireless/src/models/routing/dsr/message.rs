@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::values::{Datagram, NodeId};
 
 /// An option's length is one byte, which has room for a route of this many nodes with its two ends.
@@ -10,7 +12,7 @@ pub(super) const MOST_NODES: usize = 64;
 pub(super) const MOST_HEADER_BYTES: u16 = 4 + 4 + 4 * (MOST_NODES as u16 - 1);
 
 /// An IP packet with a DSR header.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DsrPacket {
     /// Its source route, with both ends. In a request, the nodes that it has passed, from its initiator.
@@ -26,7 +28,7 @@ pub struct DsrPacket {
 }
 
 /// What a [`DsrPacket`] carries.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum DsrBody {
     /// An application's packet.

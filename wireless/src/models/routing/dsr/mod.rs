@@ -10,6 +10,7 @@ mod shown;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 use self::cache::Cache;
@@ -17,6 +18,7 @@ use self::discovery::{Discovery, RequestTable};
 use self::message::MOST_HEADER_BYTES;
 pub use self::message::{DsrBody, DsrPacket};
 pub use self::settings::Dsr;
+use super::Portable;
 use super::interface::{self, Agent, Conduct, Design, Load, Maker, Needs, Ns2Style, SendBuffer, View};
 use crate::values::{Datagram, DropReason, Hop, NodeId, Table};
 
@@ -46,9 +48,10 @@ impl Design for Dsr {
 type Breakage = ((NodeId, NodeId), u8);
 
 /// DSR at one node.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Router {
     node: NodeId,
+    #[serde(skip)]
     settings: Arc<Dsr>,
     cache: Cache,
     /// Each with the salvage count that it will be sent with.
@@ -174,6 +177,12 @@ impl Router {
 
     fn wake_by(&mut self, time: Time) {
         self.deadline = self.deadline.min(time);
+    }
+}
+
+impl Portable for Router {
+    fn take_settings(&mut self, fresh: Self) {
+        self.settings = fresh.settings;
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::models::routing::interface::{Journey, Message, Ns2, Wire};
 use crate::values::{Cell, Datagram, IP_BYTES, NodeId, Point};
 
@@ -9,13 +11,13 @@ use crate::values::{Cell, Datagram, IP_BYTES, NodeId, Point};
 pub(super) const MOST_HEADER_BYTES: u16 = 44;
 
 /// A beacon, or an application's packet. Each tells where its sender is.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct GpsrPacket {
     pub(super) header: Arc<Header>,
     pub(super) datagram: Option<Datagram>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Header {
     pub(super) sender: Point,
     /// Where the source found the destination. A beacon has no use for it.
@@ -24,7 +26,7 @@ pub(super) struct Header {
 }
 
 /// The state of perimeter mode: Lp, Lf and e0 in the paper.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Tour {
     /// Where greedy forwarding failed.
     pub(super) stuck: Point,

@@ -8,12 +8,14 @@ mod tests;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 pub use self::message::GpsrPacket;
 use self::message::{Header, MOST_HEADER_BYTES, Tour};
 use self::plane::Site;
 pub use self::settings::{Gpsr, PlanarGraph};
+use super::Portable;
 use super::interface::{self, Agent, Conduct, Design, Load, Maker, Needs, Ns2Style, View};
 use crate::values::{Cell, Datagram, DropReason, Hop, NodeId, Point, Table};
 
@@ -53,8 +55,9 @@ impl Design for Gpsr {
 }
 
 /// GPSR at one node.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Router {
+    #[serde(skip)]
     settings: Arc<Gpsr>,
     timeout: Time,
     /// In order, each with when it was last heard.
@@ -130,6 +133,12 @@ impl Router {
 
     fn put_off_beacon(&mut self, now: Time) {
         self.beacon_due = now + Time::from_secs_f64(self.settings.beacon_interval * self.stream.between(0.5, 1.5));
+    }
+}
+
+impl Portable for Router {
+    fn take_settings(&mut self, fresh: Self) {
+        self.settings = fresh.settings;
     }
 }
 

@@ -2,13 +2,14 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::context::{Context, Note};
 use crate::values::{Datagram, DropReason, NodeId};
 
 /// Packets that wait for a route, each with a note of the protocol's. The soonest to be given up is first.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct SendBuffer<T = ()>(VecDeque<(Time, Datagram, T)>);
 
 impl<T: Copy> SendBuffer<T> {

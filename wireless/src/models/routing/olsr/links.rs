@@ -3,6 +3,7 @@
 //! A node has one address, so a link and its neighbour are one record. Nothing has a timer: what has expired is cleared away
 //! before the next input is handled.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::message::{Body, Entry, LinkType, Message, NeighbourType, OlsrPacket};
@@ -10,7 +11,7 @@ use super::quality::Quality;
 use super::settings::Parameters;
 use crate::values::NodeId;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Link {
     pub(super) node: NodeId,
     /// `L_SYM_time`, `L_ASYM_time`, `L_time` and `L_LOST_LINK_time`.
@@ -34,7 +35,7 @@ pub(super) struct Link {
 }
 
 /// What must be computed anew.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Changes {
     pub(super) relays: bool,
     pub(super) routes: bool,
@@ -168,7 +169,7 @@ impl Link {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Neighbourhood {
     /// In order of their nodes.
     pub(super) links: Vec<Link>,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use crate::values::{NodeId, UDP_BYTES};
@@ -14,13 +15,13 @@ pub(super) const WILL_NEVER: u8 = 0;
 pub(super) const WILL_ALWAYS: u8 = 7;
 
 /// One or more OLSR messages.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OlsrPacket {
     pub(super) sequence: u16,
     pub(super) messages: Arc<[Message]>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Message {
     pub(super) body: Body,
     pub(super) validity: Period,
@@ -34,7 +35,7 @@ pub(super) struct Message {
     pub(super) is_weighed: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Body {
     Hello {
         interval: Period,
@@ -50,7 +51,7 @@ pub(super) enum Body {
 }
 
 /// A neighbour of a message's originator.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Entry {
     pub(super) node: NodeId,
     pub(super) link: LinkType,
@@ -60,7 +61,7 @@ pub(super) struct Entry {
 }
 
 /// §18.5.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum LinkType {
     Asymmetric = 1,
     Symmetric = 2,
@@ -68,7 +69,7 @@ pub(super) enum LinkType {
 }
 
 /// §18.6.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum NeighbourType {
     Not = 0,
     Symmetric = 1,
@@ -120,7 +121,7 @@ impl Message {
 }
 
 /// A time as a mantissa and an exponent (§18.3).
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Period(pub(super) u8);
 
 impl Period {

@@ -14,6 +14,7 @@ mod topology;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::{Stream, Time};
 
 use self::links::{Link, Neighbourhood};
@@ -23,6 +24,7 @@ use self::routes::Route;
 pub use self::settings::Olsr;
 use self::settings::Parameters;
 use self::topology::Topology;
+use super::Portable;
 use super::interface::{self, Agent, Conduct, Design, Load, Maker, Needs, Networks, Ns2Style, View};
 use crate::values::{Datagram, DropReason, Hop, IP_BYTES, MOST_BYTES, NodeId, Table};
 
@@ -55,12 +57,13 @@ impl Design for Olsr {
 }
 
 /// OLSR at one node. The box keeps it from widening the nodes of other protocols.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Router(Box<State>);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct State {
     node: NodeId,
+    #[serde(skip)]
     parameters: Arc<Parameters>,
     near: Neighbourhood,
     far: Topology,
@@ -327,6 +330,12 @@ fn willingness(cx: &Context) -> u8 {
         Conduct::Honest => cx.willingness(),
         Conduct::Luring => WILL_ALWAYS,
         Conduct::Selfish => WILL_NEVER,
+    }
+}
+
+impl Portable for Router {
+    fn take_settings(&mut self, fresh: Self) {
+        self.0.parameters = fresh.0.parameters;
     }
 }
 

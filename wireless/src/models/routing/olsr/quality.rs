@@ -1,11 +1,12 @@
 //! How well a neighbour's packets arrive: for hysteresis (RFC 3626 §14.3), and for ETX.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::message::is_newer;
 use super::settings::Olsr;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Quality {
     /// The RFC's moving average.
     pub(super) level: f64,

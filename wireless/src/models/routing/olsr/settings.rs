@@ -88,6 +88,12 @@ pub(super) struct Parameters {
     pub(super) jitter: Time,
 }
 
+impl Default for Parameters {
+    fn default() -> Self {
+        Self::new(&Olsr::default())
+    }
+}
+
 impl Parameters {
     pub(super) fn new(olsr: &Olsr) -> Self {
         let time = Time::from_secs_f64;

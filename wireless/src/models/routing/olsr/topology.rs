@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 use smallvec::SmallVec;
 
@@ -9,7 +10,7 @@ use super::message::{Entry, Message, is_newer};
 use crate::values::{LookupMap, NodeId};
 
 /// What is known of one originator.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Origin {
     ansn: u16,
     /// The lists of its messages under that ANSN, and until when each is believed. All who heard a message share its list.
@@ -31,7 +32,7 @@ impl Origin {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Topology {
     origins: LookupMap<NodeId, Origin>,
     /// The association set: each gateway, its network, and until when that is believed.

@@ -4,6 +4,7 @@ mod paths;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use self::paths::Paths;
@@ -35,9 +36,13 @@ impl Design for Oracle {
 }
 
 /// The oracle at one node.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Seer {
     refresh: Time,
+}
+
+impl super::Portable for Seer {
+    fn take_settings(&mut self, _: Self) {}
 }
 
 impl Agent for Seer {

@@ -9,6 +9,7 @@ mod timeout;
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 pub(crate) use self::receiver::Receiver;
@@ -18,7 +19,7 @@ use crate::models::traffic::Flow;
 use crate::values::Datagram;
 
 /// Both ends of one transfer.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Connection {
     pub(crate) sender: Sender,
     /// The sender's own copy of each segment that is not yet acknowledged, in order.
@@ -31,7 +32,7 @@ pub(crate) struct Connection {
 }
 
 /// One of them.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum End {
     Receiver,
     Sender,

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 const ACK_DELAY: Time = Time::from_millis(200);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Receiver {
     /// The application has every byte before this.
     pub(crate) expected: u64,

@@ -1,5 +1,6 @@
 //! The end that sends: congestion control (RFC 5681) with NewReno's recovery (RFC 6582). Amounts are bytes.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::status::{TcpPhase, TcpStatus};
@@ -13,7 +14,7 @@ pub(crate) enum Outgoing {
     Segment { number: u64, start: u64, bytes: u16, is_new: bool },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Sender {
     /// When [`Self::on_timer`] is due.
     pub(crate) deadline: Time,

@@ -1,11 +1,12 @@
 //! The retransmission timeout (RFC 6298).
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 const LONGEST: f64 = 60.0;
 
 /// In seconds.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Timeout {
     pub(super) smoothed: Option<f64>,
     variation: f64,

@@ -8,6 +8,7 @@ mod tcp;
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 pub(crate) use self::pool::Volumes;
@@ -32,7 +33,7 @@ fn step_for(round_trip_s: f64) -> f64 {
 }
 
 /// A flow's settings.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub(crate) id: FlowId,
     pub(crate) ends: (NodeId, NodeId),
@@ -45,7 +46,7 @@ pub(crate) struct Plan {
 }
 
 /// What it needs an event for.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Alarm {
     /// The pool at this place may be empty, or full.
     Drain(u32),
@@ -53,7 +54,7 @@ pub(crate) enum Alarm {
     Meter,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Flow {
     plan: Plan,
     legs: Range<usize>,
@@ -85,7 +86,7 @@ pub(crate) struct Reading {
     pub(crate) queued: Option<f64>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Fluid {
     flows: Vec<Flow>,
     places: LookupMap<FlowId, u32>,

@@ -3,6 +3,7 @@
 //! A queue has two levels. The `backlog` sees packets as a steady rate, and sets the fluids' outflow. The [`Level`] takes
 //! each packet as it comes, and sets the packets' delay and loss. So no packet changes a rate.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Time;
 
 use super::super::Slot;
@@ -14,7 +15,7 @@ const LEAST_SHARE: f64 = 1e-3;
 const MOST_SCATTER: f64 = 10.0;
 
 /// One flow at one pool.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Leg {
     pub(super) flow: u32,
     pub(super) pool: u32,
@@ -32,7 +33,7 @@ pub(super) struct Leg {
 }
 
 /// What a pool's flows are like together. It is worked out when it is needed.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Mix {
     packet_bytes: f64,
     /// The rate from each port that paces.
@@ -45,7 +46,7 @@ struct Mix {
 }
 
 /// The work that a packet finds ahead of it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Level {
     pub(super) bytes: f64,
     /// Its integral over time, in packets.
@@ -69,14 +70,14 @@ impl Level {
 }
 
 /// Since the warm-up, and of fluid alone.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Volumes {
     pub(crate) offered: f64,
     pub(crate) carried: f64,
     pub(crate) lost: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Pool {
     pub(super) capacity: f64,
     pub(super) delay_s: f64,

@@ -2,10 +2,11 @@
 //!
 //! Losses are a Poisson process, as in their stochastic form. Its mean alone would hold a drop-tail queue full for good.
 
+use serde::{Deserialize, Serialize};
 use sim_core::Stream;
 
 /// In segments.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Window {
     pub(super) size: f64,
     /// The receiver's.
