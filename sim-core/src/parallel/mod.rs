@@ -158,7 +158,7 @@ impl<R: Region> Executor<R> {
         self.tiles.into_iter().map(|tile| tile.0.into_inner().unwrap_or_else(PoisonError::into_inner).finish())
     }
 
-    /// The calling thread does what is `between` its rounds, and is told whether it has long had nothing else to do.
+    /// The calling thread does what is `between` its visits, and is told whether it has long had nothing else to do.
     fn work(&self, threads: usize, stop: &AtomicBool, between: &mut dyn FnMut(bool)) {
         // More threads than cores would only be in each other's way.
         let threads = threads.min(thread::available_parallelism().map_or(threads, |cores| cores.get().max(2)));
@@ -202,12 +202,12 @@ impl<R: Region> Crew<'_, R> {
         let mut own: Vec<usize> = (0..keepers.len()).filter(is_own).collect();
         let (mut idle_rounds, mut turn) = (0, thread);
         while self.unfinished.load(Relaxed) > 0 && !self.stop.load(Relaxed) {
-            between(idle_rounds > PATIENCE);
             own.retain(is_own);
-            if own.iter().filter(|number| self.visit(**number)).count() > 0 {
+            if own.iter().filter(|number| self.visit(**number)).inspect(|_| between(false)).count() > 0 {
                 idle_rounds = 0;
                 continue;
             }
+            between(idle_rounds > PATIENCE);
             idle_rounds += 1;
             turn = (turn + 1) % keepers.len();
             if idle_rounds > RESTRAINT && !is_own(&turn) && self.visit(turn) {
