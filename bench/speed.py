@@ -39,12 +39,15 @@ def in_turn(rounds: int, *runs: Callable[[], Figures]) -> list[Figures]:
             for side, keys in enumerate(numbers)]
 
 
-def field(nodes: int, duration: float, threads: int) -> Figures:
+def field_flags(nodes: int, duration: float) -> list[str]:
     """The built-in large field, at another size."""
     side = round(1000 * math.sqrt(nodes / 75))
     changes = [f"area=({side},{side})", f"nodes.0.count={nodes}", f"traffic.0.pairs={nodes // 50}"]
-    out, cost = simulators.timed([os.environ["AIRHOP"], "run", "field-100k", "--json", "--duration", duration,
-                                  "--threads", threads, *(f"--set={change}" for change in changes)])
+    return ["run", "field-100k", "--json", f"--duration={duration}", *(f"--set={change}" for change in changes)]
+
+
+def field(nodes: int, duration: float, threads: int) -> Figures:
+    out, cost = simulators.timed([os.environ["AIRHOP"], *field_flags(nodes, duration), "--threads", threads])
     report = json.loads(out)
     figures: Figures = report["totals"] | report["performance"] | {"loop_s": report["performance"]["wall_s"]} | cost
     return figures

@@ -45,7 +45,8 @@ impl Course {
                 }
                 traces.catch_up(simulation)?;
                 bar.set_position(simulation.now().as_nanos());
-                if self.saving.as_ref().is_some_and(|it| saved.elapsed() >= it.period) && !is_interrupted() {
+                let is_due = self.saving.as_ref().is_some_and(|it| saved.elapsed() >= it.period);
+                if is_due && !is_interrupted() && !simulation.is_finished() {
                     // The run is worth more than its checkpoint.
                     let warn = |error| bar.suspend(|| note(&format!("warning: no checkpoint was written: {error}")));
                     self.save(simulation, wall_s()).unwrap_or_else(warn);

@@ -158,11 +158,11 @@ fn hidden_senders_collapse_and_rts_saves_them() {
 #[test]
 #[ignore = "it needs namespaces, ping and babeld"]
 fn babel_finds_fifty_moving_nodes_and_heals_a_route() {
-    let nodes =
-        r#"(at: (50, 150)), (at: (750, 150)), (name: "relays", count: 48, mobility: RandomWaypoint(speed: (1, 3)))"#;
-    let scenario = format!("(duration: 300, area: (800, 300), routing: None, nodes: [{nodes}])");
+    let nodes = r#"(at: (0, 270)), (at: (1400, 270)),
+        (name: "relays", count: 48, at: (100, 0), placement: Grid(columns: 8, spacing: 170), mobility: RandomWaypoint(speed: (0.2, 0.5)))"#;
+    let scenario = format!("(duration: 300, area: (1400, 850), routing: None, nodes: [{nodes}])");
     let folder = Folder::new().with("s.ron", scenario);
-    let babel = "babeld -w -h 2 -S /run/state eth0";
+    let babel = "babeld -w -S /run/state eth0";
     let relay = format!("mkfifo cut-$AIRHOP_ADDRESS; {babel} & read _ < cut-$AIRHOP_ADDRESS; ip link set eth0 down");
     let watch = r#"until [ $(ip -4 route show proto babel | grep -c via) = 49 ]; do sleep 0.5; done
         next() { ip route get 10.0.0.2 | grep -o 'via [0-9.]*' | cut -c5-; }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod builtins;
+mod checkpoints;
 mod cli;
 mod commands;
 mod dsr;
@@ -22,6 +23,7 @@ mod ns2_files;
 mod own_protocol;
 mod radio;
 mod random_input;
+mod ranks;
 mod recount;
 mod routing;
 mod schema;
