@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the tables of docs/cluster.md: ranks beside one process. It needs Open MPI, an idle machine, and 13 GB for `largest`."""
+"""Prints the tables of docs/performance.md for ranks, beside one process. It needs Open MPI, an idle machine, and 13 GB for `largest`."""
 
 import json
 import os
@@ -44,16 +44,15 @@ def largest() -> Iterator[list[str]]:
 
 
 def estimate() -> Iterator[list[str]]:
-    """A rank works through the longest chain of events. At each step it also handles its messages, and waits for an answer."""
-    duration, two = 4, on_ranks(1_000_000, 4, 2)
-    event_s, steps = two["wall_s"] * 2 / two["events"], duration / STEP_S
-    one_s = field(1_000_000, duration, 1)["loop_s"] / two["events"]
-    talk_s = NEIGHBOURS * HANDLING_S * two["messages"] / 2 + 2 * LATENCY_S * steps
+    """At each step a rank works through its part of the longest chain, handles its messages, and waits for an answer."""
+    two, cut = on_ranks(100_000, 15, 2), field(1_000_000, 10, 64)
+    event_s, steps = field(100_000, 15, 1)["loop_s"] / two["events"], 10 / STEP_S
+    talk_s = NEIGHBOURS * HANDLING_S * two["messages"] / 2 / 15 * STEP_S + 2 * LATENCY_S
     for nodes, cores in (1_000_000, 64), (10_000_000, 1024):
-        cut = field(nodes, duration, cores)
-        work_s = cut["serial_events"] * event_s
-        yield [f"{nodes:,}", f"{cores:,}", f"{cut['events'] / cut['serial_events']:.0f}", f"{work_s:.2f} s", f"{talk_s:.2f} s",
-               f"{cut['events'] * one_s / (work_s + talk_s):.0f}"]
+        # With about as many nodes on each core, the chain is taken to be as much longer than an even share.
+        work_s = cut["serial_events"] / steps * event_s * nodes / 1e6 * 64 / cores
+        one_s = cut["events"] / steps * event_s * nodes / 1e6
+        yield [f"{nodes:,}", f"{cores:,}", f"{1e6 * work_s:.0f} µs", f"{1e6 * talk_s:.0f} µs", f"{one_s / (work_s + talk_s):.0f}"]
 
 
 def main() -> None:
@@ -63,7 +62,7 @@ def main() -> None:
     parts = {
         speed: ["nodes", "simulated", "one thread", "two ranks, and the larger's memory", "times as fast", "of the memory", "messages a step"],
         largest: ["time", "memory together", "events"],
-        estimate: ["nodes", "cores", "bound", "work", "messages", "times as fast"],
+        estimate: ["nodes", "cores", "work a step", "messages a step", "times as fast"],
     }
     for part, titles in parts.items():
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
