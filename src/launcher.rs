@@ -7,9 +7,8 @@ use sim_core::parallel::Mail;
 /// Tells whether this is one of several ranks. A build that has no MPI refuses to be, or each would do all the work.
 pub(crate) fn is_launched() -> Result<bool, &'static str> {
     let number = |name: &&str| std::env::var(name).ok()?.parse::<u32>().ok();
-    // A batch script has Slurm's count of tasks too, but only what `srun` starts has that of a step.
-    let size = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].iter().find_map(number).or_else(|| number(&"SLURM_STEP_NUM_TASKS"));
-    // Some launchers tell only the rank.
+    let size = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].iter().find_map(number);
+    // Some launchers, such as Slurm's, tell only the rank.
     match size.map_or_else(|| std::env::var_os("PMIX_RANK").is_some(), |size| size > 1) {
         true if !cfg!(feature = "mpi") => Err("this airhop was built without MPI; build it with `--features mpi`"),
         is_launched => Ok(is_launched),
@@ -57,9 +56,6 @@ mod post {
         pub(super) fn new(patience: Duration) -> Result<Self, &'static str> {
             let (universe, _) = mpi::initialize_with_threading(Threading::Funneled).ok_or("MPI was started twice")?;
             let (world, early) = (universe.world(), VecDeque::new());
-            if world.size() == 1 && std::env::var_os("SLURM_STEP_NUM_TASKS").is_some_and(|tasks| tasks != "1") {
-                return Err("the tasks of this step have not found each other; try `srun --mpi=pmix`, or `mpirun`");
-            }
             Ok(Self { rank: world.rank() as usize, world, early, silent: None, patience, _universe: universe })
         }
 

@@ -47,7 +47,6 @@ const SWEEP_EXAMPLES: &str = "Examples:
 /// Simulates wireless ad hoc networks, frame by frame.
 #[derive(Parser)]
 #[command(name = "airhop", version, after_help = EXAMPLES)]
-#[expect(clippy::large_enum_variant, reason = "there is one")]
 enum Command {
     /// Run a scenario, and print its report
     #[command(after_help = RUN_EXAMPLES)]

@@ -5,7 +5,7 @@ use crate::support::{AIRHOP, Folder};
 #[test]
 #[cfg(not(feature = "mpi"))]
 fn a_build_with_no_mpi_says_so_under_a_launcher() {
-    for name in ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK", "SLURM_STEP_NUM_TASKS"] {
+    for name in ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"] {
         let output = Folder::new().command(AIRHOP, "run chain").env(name, "2").output().unwrap();
         assert!(output.stdout.is_empty() && String::from_utf8_lossy(&output.stderr).contains("built without MPI"));
     }

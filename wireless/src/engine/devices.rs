@@ -58,9 +58,11 @@ pub(super) fn ends(sent: &Sent, frame: &[u8], scenario: &Flat) -> Ends {
     (sent.node, sent.addressee(scenario.names.count()).expect("it has been checked"), priority)
 }
 
+/// The first frame of each of a recording's flows.
+type Firsts = VecDeque<(Ends, Sent)>;
+
 impl Devices {
-    /// Also gives the first frame of each of the recording's flows.
-    pub(super) fn new(scenario: &Flat) -> Option<(Box<Self>, VecDeque<(Ends, Sent)>)> {
+    pub(super) fn new(scenario: &Flat) -> Option<(Box<Self>, Firsts)> {
         let (recording, mut known) = (scenario.recording.as_ref()?, BTreeSet::new());
         let all = recording.frames.0.iter().map(|sent| (ends(sent, &sent.whole(), scenario), sent));
         let firsts = all.filter(|(ends, _)| known.insert(*ends)).map(|(ends, sent)| (ends, sent.clone())).collect();

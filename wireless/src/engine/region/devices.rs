@@ -105,7 +105,7 @@ impl Region {
     }
 
     /// However many copies a packet has, it gets one answer.
-    fn answer(&mut self, node: NodeId, datagram: &Datagram, make: fn(&[u8], (NodeId, NodeId)) -> Option<Vec<u8>>) {
+    fn answer(&mut self, node: NodeId, datagram: &Datagram, make: impl Fn(&[u8], (NodeId, NodeId)) -> Option<Vec<u8>>) {
         let ends = (node, self.flows.get(datagram.id.flow).from);
         let carried = self.devices_mut().carried.get_mut(&datagram.id).expect("a copy was alive");
         if ends.0 != ends.1

@@ -10,6 +10,7 @@ mod jammers;
 mod packets;
 pub(super) mod pieces;
 mod radios;
+mod rank;
 mod tunnels;
 mod wires;
 

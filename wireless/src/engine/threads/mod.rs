@@ -4,6 +4,7 @@
 //! signal can only hold others back, and nobody learns anything from it before it ends. Near a border, where that is not
 //! enough, an event waits until the neighbour has none there that is earlier. `sim_core::parallel` has the rules.
 
+mod cuts;
 mod tiles;
 mod worker;
 
