@@ -26,7 +26,8 @@ def airhop(scenario: str, *flags: object) -> dict[str, Any]:
         file.flush()
         out, cost = simulators.timed([os.environ["AIRHOP"], "run", file.name, "--json", "--threads", 1, *flags])
     report: dict[str, Any] = json.loads(out)
-    return report | report["totals"] | cost | {"loop_s": report["performance"]["wall_s"]}
+    figures: dict[str, Any] = report | report["totals"] | cost | {"loop_s": report["performance"]["wall_s"]}
+    return figures
 
 
 def our_dumbbell(mbps: float, delay: float, queue: int, window: int, accesses: list[float]) -> Figures:

@@ -103,21 +103,24 @@ fn the_pcap_has_the_real_bytes_over_air_and_wire() {
     assert_eq!(read.unwrap().replace('\t', " "), "8 1 64\n8 1 63\n8 1 62\n0 1 64\n0 1 63\n0 1 62\n");
 }
 
-/// The clients send to node 1 until each has done so for three seconds.
+/// The clients send to node 1 for some seconds, all at once. iperf3 never repeats the datagram that opens its test, so each
+/// begins on a quiet channel, and is then held until all have.
 fn iperf(folder: &Folder, clients: &[u32], options: &str) -> Value {
-    let until = |count: u32, word: &str| {
-        let wait = |node| format!("until [ 0$(grep -sc {word} server-{node}) -ge {count} ]; do sleep 0.2; done; ");
-        String::from_iter(clients.iter().map(wait))
-    };
-    let texts = clients.iter().flat_map(|node| {
+    let until = |condition: String| format!("until {condition}; do sleep 0.1; done;");
+    let after = |count: usize| until(format!("[ -e begun-{count} ]"));
+    let texts = clients.iter().enumerate().flat_map(|(place, node)| {
+        let said = |word: &str| until(format!("grep -qs {word} server-{node}"));
+        let (turn, listening, running, all) = (after(place), said("listening"), said("bits/sec"), after(clients.len()));
+        let client = format!(
+            "{turn} {listening} iperf3 -c 10.0.0.2 -p 500{node} -t 120 {options} &
+            {running} kill -STOP $!; sleep 1; touch begun-{}; {all} kill -CONT $!; sleep 4",
+            place + 1
+        );
         let server = format!("iperf3 -s --forceflush -p 500{node} > server-{node}");
-        let client = format!("{} iperf3 -c 10.0.0.2 -p 500{node} -t 120 {options}", until(1, "listening"));
-        [("--daemon 1".to_owned(), server), (format!("--daemon {node}"), client)]
+        [("--daemon 1".to_owned(), server), (format!("--exec {node}"), client)]
     });
-    let texts = Vec::from_iter(texts.chain([("--exec 1".to_owned(), until(3, "bits/sec"))]));
-    let report = emulate(folder, "", &Vec::from_iter(texts.iter().map(|(place, text)| (&**place, &**text))));
-    clients.iter().for_each(|node| std::fs::remove_file(folder.path(&format!("server-{node}"))).unwrap());
-    report
+    let texts = Vec::from_iter(texts.chain([("--exec 1".to_owned(), "touch begun-0".to_owned())]));
+    emulate(folder, "--duration 120", &Vec::from_iter(texts.iter().map(|(place, text)| (&**place, &**text))))
 }
 
 #[test]
@@ -130,6 +133,7 @@ fn iperf_fills_a_link_as_a_simulated_flow_does() {
     assert_near(backlogged_rate(&deliveries(&folder, "1400")["0"], 1400.0), saturated, 0.05);
     assert!(flooded["totals"]["dropped"]["queue_full"].as_u64() > Some(0));
 
+    let folder = chain(1, "");
     iperf(&folder, &[0], "-C reno");
     let tcp = simulated("Tcp(from: 0, to: 1, size: 1448, delayed_ack: true)")["tcp"]["goodput_bps"].as_f64().unwrap();
     // The kernel may answer every segment or every other, and the first takes an eighth more of the air.
