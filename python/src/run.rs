@@ -17,6 +17,9 @@ use crate::state::{ARRIVALS, State};
 const BROKEN: &str =
     "this simulation was stopped in the middle of an event, by an exception in its protocol, and cannot go on";
 
+/// The corners of a wall or a building.
+type Outline = Vec<(f64, f64)>;
+
 /// It is empty once an event has been left half done.
 #[pyclass(frozen, module = "airhop._core")]
 pub(crate) struct Run(Mutex<Option<State>>);
@@ -145,7 +148,7 @@ impl Run {
     }
 
     /// The walls and the buildings, each as its corners.
-    fn obstacles(&self) -> PyResult<[Vec<Vec<(f64, f64)>>; 2]> {
+    fn obstacles(&self) -> PyResult<[Vec<Outline>; 2]> {
         let scenario = self.scenario()?.0;
         let walls = scenario.walls.iter().map(|wall| vec![wall.from, wall.to]).collect();
         Ok([walls, scenario.buildings.into_iter().map(|building| building.corners).collect()])
