@@ -1,7 +1,7 @@
 //! Real programs on simulated nodes, in real time. The window uses this too, and none of it is promised to other programs.
 //!
-//! A [`Live`] run has two threads. That of [`pace`] keeps the simulation to the clock and moves frames, and does nothing
-//! that could wait. The [`steward`] starts programs, prints warnings and writes the recording.
+//! A [`Live`] run has two threads. That of `pace` keeps the simulation to the clock and moves frames, and does nothing
+//! that could wait. The `steward` starts programs, prints warnings and writes the recording.
 
 #[cfg_attr(not(target_os = "linux"), path = "elsewhere.rs")]
 mod host;

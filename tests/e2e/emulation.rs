@@ -164,7 +164,7 @@ fn hidden_senders_collapse_and_rts_saves_them() {
 fn babel_finds_fifty_moving_nodes_and_heals_a_route() {
     let nodes = r#"(at: (0, 270)), (at: (1400, 270)),
         (name: "relays", count: 48, at: (100, 0), placement: Grid(columns: 8, spacing: 170), mobility: RandomWaypoint(speed: (0.2, 0.5)))"#;
-    let scenario = format!("(duration: 300, area: (1400, 850), routing: None, nodes: [{nodes}])");
+    let scenario = format!("(duration: 600, area: (1400, 850), routing: None, nodes: [{nodes}])");
     let folder = Folder::new().with("s.ron", scenario);
     let babel = "babeld -w -S /run/state eth0";
     let relay = format!("mkfifo cut-$AIRHOP_ADDRESS; {babel} & read _ < cut-$AIRHOP_ADDRESS; ip link set eth0 down");

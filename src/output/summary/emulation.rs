@@ -102,7 +102,9 @@ impl Emulation {
                 ),
             ),
         ];
-        let ended = self.programs.iter().filter_map(|it| Some((it, it.exit_status.filter(|status| *status != 0)?)));
+        // The terminal's Ctrl-C reaches the programs too.
+        let is_failure = |status: &i32| *status != 0 && (self.ended_by, *status) != (Ending::Interrupt, 130);
+        let ended = self.programs.iter().filter_map(|it| Some((it, it.exit_status.filter(is_failure)?)));
         lines.extend(ended.take(10).map(|(ProgramReport { node, command, .. }, status)| {
             ("Failed", format!("on node {}, with status {status}: {}", visible(node), visible(command)))
         }));

@@ -54,6 +54,8 @@ impl Tracks {
         self.few.as_ref().is_none_or(|few| few.path(node).is_some())
     }
 
+    /// It is cold for one process, whose speed must not pay for ranks.
+    #[cold]
     #[inline(never)]
     pub(super) fn position_among_few(&self, node: NodeId, time: Time) -> Point {
         match self.few().path(node) {
@@ -73,6 +75,7 @@ impl Tracks {
         self.few().make(node, &self.roaming).position(node, time, &self.roaming)
     }
 
+    #[cold]
     #[inline(never)]
     pub(super) fn prefetch_among_few(&self, node: NodeId) {
         self.few().path(node).into_iter().for_each(|path| prefetch(&path.current));

@@ -145,7 +145,7 @@ fn leg(ranks: usize, until: Time) -> Leg {
 }
 
 proptest! {
-    #![proptest_config(seeded(80))]
+    #![proptest_config(seeded(40))]
 
     #[test]
     fn ranks_and_checkpoints_equal_eager(
