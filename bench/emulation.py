@@ -56,12 +56,15 @@ def iperf(scenario: str, server: int, clients: dict[int, str]) -> tuple[float, R
     return sum(statistics.mean(it["sum"]["bits_per_second"] for it in each) for each in rates) / 1e6, report
 
 
-def likeness() -> Iterator[list[str]]:
+def pings() -> Iterator[list[str]]:
     for radio, settings in RADIOS.items():
-        report = airhop("emulate", chain(3, settings), "--exec", "0=ping -c 400 -i 0.05 10.0.0.4 > ping")
+        report = airhop("emulate", chain(3, settings), "--daemon", "3=sleep 99", "--exec", "0=ping -c 400 -i 0.05 10.0.0.4 > ping")
         trips = [float(it) for it in re.findall(r"time=([\d.]+)", report["printed"]["ping"])[20:]]
         asked = airhop("run", chain(3, settings + "warmup: 1,", "RequestResponse(from: 0, to: 3, size: 56, interval: 0.05)"))
         yield row(f"`ping`, 3 hops at {radio}, ms", statistics.mean(trips), 1e3 * asked["totals"]["requests"]["mean_round_trip_s"], report)
+
+
+def loads() -> Iterator[list[str]]:
     for (radio, settings), offered in zip(RADIOS.items(), ("4M", "60M"), strict=True):
         real, report = iperf(chain(1, settings), 1, {0: f"-u -l 1400 -b {offered}"})
         simulated = airhop("run", chain(1, settings, "Saturated(from: 0, to: 1, size: 1400)"))
@@ -83,7 +86,7 @@ def fields() -> Iterator[list[str]]:
         side = 1000 * (nodes / 75) ** 0.5
         scenario = f"""(area: ({side}, {side}), routing: Aodv(net_diameter: 12), traffic: [Cbr(pairs: {nodes // 50}, within: 1000, start: (1, 12))],
             nodes: [(count: 2, at: ({side / 2}, {side / 2}), placement: Line(spacing: 500)), (count: {nodes}, mobility: RandomWaypoint(speed: (1, 5)))])"""
-        report = airhop("emulate", scenario, "--daemon", "1=iperf3 -s", "--exec", "0=sleep 0.5; iperf3 -c 10.0.0.2 -u -b 50K -l 200 --bidir -t 30")
+        report = airhop("emulate", scenario, "--exec", "0=ping -c 300 -i 0.1 10.0.0.2", "--exec", "1=ping -c 300 -i 0.1 10.0.0.1")
         figures = report["emulation"]
         yield [f"{nodes:,}", f"{report['totals']['frames'] / report['simulated_s']:,.0f}", f"{figures['packets_out']:,}", *lateness(report),
                f"{figures['behind_s']:.2f} s"]
@@ -92,10 +95,10 @@ def fields() -> Iterator[list[str]]:
 def main() -> None:
     os.environ["AIRHOP"] = os.path.abspath(os.environ.get("AIRHOP") or build("target"))
     late = ["late: median, ms", "99%", "worst"]
-    if sys.argv[1:] != ["fields"]:
-        table(["", "real", "simulated", "difference", *late], likeness())
-    if sys.argv[1:] != ["likeness"]:
-        table(["nodes", "frames a second", "real packets", *late, "behind"], fields())
+    likeness = ["", "real", "simulated", "difference", *late]
+    for part, titles in {pings: likeness, loads: likeness, fields: ["nodes", "frames a second", "real packets", *late, "behind"]}.items():
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            table(titles, part())
 
 
 if __name__ == "__main__":

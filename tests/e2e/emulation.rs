@@ -89,6 +89,21 @@ fn nodes_with_no_program_answer_ping_and_traceroute() {
 }
 
 #[test]
+#[ignore = "it needs namespaces and script"]
+fn a_shell_on_a_node_has_the_terminal_and_gives_it_back() {
+    for shell in ["/bin/dash", "/bin/bash"] {
+        let folder = chain(1, "").with("keys", "echo on $AIRHOP_ADDRESS $- > said\nexit\n");
+        let line = format!("SHELL={shell} {AIRHOP} emulate s.ron --shell 1 --json > report");
+        let mut terminal = folder.command("script", "-qe /dev/null -c");
+        let keys = std::fs::File::open(folder.path("keys")).unwrap();
+        let shown = String::from_utf8(terminal.arg(line).stdin(keys).output().unwrap().stdout).unwrap();
+        assert!(folder.read("said").starts_with("on 10.0.0.2 ") && folder.read("said").contains('m'), "{shown}");
+        let report: Value = serde_json::from_str(&folder.read("report")).unwrap();
+        assert_eq!(report["emulation"]["programs"][0]["exit_status"], 0, "{shown}");
+    }
+}
+
+#[test]
 #[ignore = "it needs namespaces, ping and tshark"]
 fn the_pcap_has_the_real_bytes_over_air_and_wire() {
     let wired =

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::io;
+use std::io::{self, IsTerminal};
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::process::Command;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -18,7 +18,7 @@ use nix::sched::{CloneFlags, unshare};
 use nix::sys::signal::{SigSet, Signal, kill};
 use nix::sys::socket::{AddressFamily, LinkAddr, SockFlag, SockProtocol, SockType, bind, socket};
 use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
-use nix::unistd::Pid;
+use nix::unistd::{Pid, getpid, setpgid, tcsetpgrp};
 use wireless::NodeId;
 
 use super::line::{Line, Word};
@@ -139,7 +139,11 @@ impl Hub {
             _ = poll(&mut [PollFd::new(line.socket.as_fd(), PollFlags::POLLIN)], PAUSE.as_millis() as u8);
             match line.receive(false) {
                 Ok((Word::Start { number, place, command }, files)) => {
-                    let files = files.try_into().map_err(|_| io::Error::other("too many files are open"))?;
+                    let files: [OwnedFd; 3] =
+                        files.try_into().map_err(|_| io::Error::other("too many files are open"))?;
+                    if files[0].is_terminal() {
+                        take_terminal(&files[0]);
+                    }
                     let resident = &self.residents[&NodeId(place)];
                     _ = resident.commands.send((command, files));
                     let process = resident.started.recv().map_err(io::Error::other)?;
@@ -156,6 +160,12 @@ impl Hub {
             }
         }
     }
+}
+
+/// A shell gives the terminal back to the group that had it, which must be one that it can see from in here.
+fn take_terminal(terminal: &OwnedFd) {
+    _ = SigSet::from(Signal::SIGTTOU).thread_block();
+    _ = setpgid(getpid(), getpid()).and_then(|()| tcsetpgrp(terminal, getpid()));
 }
 
 /// Orphans come here too.

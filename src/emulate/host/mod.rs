@@ -63,8 +63,8 @@ pub(super) struct Host {
     hub: Child,
     /// They pass on what programs print.
     echoes: Vec<JoinHandle<()>>,
-    /// Who had the terminal before a shell did.
-    foreground: Option<Pid>,
+    /// The number of the shell, and who had the terminal before it.
+    foreground: Option<(usize, Pid)>,
 }
 
 impl Host {
@@ -158,7 +158,7 @@ impl Host {
         let output = if prints_aside { errors.try_clone()? } else { io::stdout().as_fd().try_clone_to_owned()? };
         let files = match label.filter(|_| output.is_terminal() && errors.is_terminal()) {
             _ if job.is_shell => {
-                self.foreground = tcgetpgrp(io::stdin()).ok();
+                self.foreground = tcgetpgrp(io::stdin()).ok().map(|group| (number, group));
                 [io::stdin().as_fd().try_clone_to_owned()?, output, errors]
             }
             Some(label) if let Ok(terminal) = self.labelled(label, &output) => {
@@ -186,7 +186,10 @@ impl Host {
     /// The number and exit status of a program that has ended, if one has.
     pub(super) fn ended(&mut self) -> io::Result<Option<(usize, i32)>> {
         match self.hear(false) {
-            Ok((Word::Ended { number, status }, _)) => Ok(Some((number, status))),
+            Ok((Word::Ended { number, status }, _)) => {
+                self.foreground.take_if(|(shell, _)| *shell == number).into_iter().for_each(return_terminal);
+                Ok(Some((number, status)))
+            }
             Err(error) if error.kind() != io::ErrorKind::WouldBlock => Err(error),
             _ => Ok(None),
         }
@@ -199,9 +202,11 @@ impl Host {
         while self.line.receive(true).is_ok() {}
         _ = self.hub.wait();
         self.echoes.into_iter().for_each(|echo| _ = echo.join());
-        if let Some(group) = self.foreground {
-            _ = SigSet::from(Signal::SIGTTOU).thread_block();
-            _ = tcsetpgrp(io::stdin(), group);
-        }
+        self.foreground.into_iter().for_each(return_terminal);
     }
+}
+
+fn return_terminal((_, group): (usize, Pid)) {
+    _ = SigSet::from(Signal::SIGTTOU).thread_block();
+    _ = tcsetpgrp(io::stdin(), group);
 }
