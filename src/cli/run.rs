@@ -49,16 +49,11 @@ struct LongRun {
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
     /// The real time between two checkpoints
-    #[arg(long, value_name = "S", requires = "checkpoint", default_value = "600", allow_negative_numbers = true, value_parser = wait)]
+    #[arg(long, value_name = "S", requires = "checkpoint", default_value = "600", allow_negative_numbers = true, value_parser = crate::output::patience)]
     checkpoint_every: Duration,
     /// Under MPI, how long a rank waits for word from the others before it ends the job
-    #[arg(long, value_name = "S", default_value = "900", allow_negative_numbers = true, value_parser = wait)]
+    #[arg(long, value_name = "S", default_value = "900", allow_negative_numbers = true, value_parser = crate::output::patience)]
     rank_timeout: Duration,
-}
-
-fn wait(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (1e-3..=1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("expected seconds, from 0.001 to 1e9")
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use wireless::scenario::{Program, Recording, Routing};
 use wireless::{NodeId, Scenario, Time};
@@ -39,18 +40,14 @@ pub struct Flags {
     #[arg(long, value_name = "REMEDY", value_enum, ignore_case = true)]
     when_behind: Option<Remedy>,
     /// How far behind that is. By default, 0.02 s
-    #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = lag)]
-    max_lag: Option<f64>,
+    #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = crate::output::patience)]
+    max_lag: Option<Duration>,
 }
 
 fn program(text: &str) -> Result<Program, &'static str> {
     let parts = text.split_once('=').filter(|(node, command)| ![node, command].iter().any(|it| it.trim().is_empty()));
     let (node, command) = parts.ok_or("expected a node, `=` and a command, such as '0=ping 10.0.0.4'")?;
     Ok(Program::new(node.trim().parse().map_or(node.trim().into(), wireless::scenario::NodeRef::Number), command))
-}
-
-fn lag(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|seconds| (1e-3..=1e6).contains(seconds)).ok_or("expected seconds, from 0.001 to 1e6")
 }
 
 /// A program on one node.
@@ -134,7 +131,8 @@ impl Flags {
         jobs.sort_by_key(|job| job.start);
         scenario.programs = all.into_iter().filter(|(origin, _)| *origin != "--shell").map(|(_, it)| it).collect();
         scenario.recording.insert(Recording::default()).nodes = nodes.into_iter().collect();
-        let (remedy, max_lag) = (self.when_behind.unwrap_or(Remedy::GoOn), self.max_lag.unwrap_or(0.02));
+        let (remedy, max_lag) =
+            (self.when_behind.unwrap_or(Remedy::GoOn), self.max_lag.map_or(0.02, |it| it.as_secs_f64()));
         let (scenario, record, max_lag) = (scenario.clone(), self.record.clone(), Time::from_secs_f64(max_lag));
         Ok(Plan { jobs, scenario, record, remedy, max_lag, prints_aside: false })
     }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::board::{Board, each};
-use super::{Link, Mail};
+use super::{Link, Mail, PATIENCE, Terms};
 use crate::{EventKey, Time};
 
 /// Where the regions are. Each rank numbers them from its own first, and round to the one before that.
@@ -27,39 +27,55 @@ struct Route {
     regions: BTreeSet<usize>,
     /// What it has last been promised, at each region and side that faces it.
     promised: BTreeMap<(usize, usize), EventKey>,
+    /// Each with the region that has it, that region's lookahead, and what has been promised along it.
+    links: Vec<(Link, usize, Time, EventKey)>,
+}
+
+impl Route {
+    /// Whether the neighbour may be waiting for what it could be told: it has an event that a promise has just passed, or
+    /// has heard nothing for a whole lookahead.
+    fn is_urgent<L>(&self, boards: &[Board<L>]) -> bool {
+        self.links.iter().any(|&(link, region, lookahead, told)| {
+            let (own, other) = (boards[region].promise(link.sides), boards[link.region].promise(link.facing));
+            own > told && (own.time() >= told.time() + lookahead || (told < other && other <= own))
+        })
+    }
 }
 
 pub(super) struct Courier<'a, L> {
     mail: &'a mut Mail,
     boards: &'a [Board<L>],
-    first: usize,
+    directory: &'a Directory,
     routes: BTreeMap<usize, Route>,
     /// It is empty between rounds.
     parcel: Parcel<L>,
 }
 
 impl<'a, L: Serialize + DeserializeOwned> Courier<'a, L> {
-    /// Each of the `links` comes with the region that has it.
-    pub(super) fn new(
-        mail: &'a mut Mail,
-        boards: &'a [Board<L>],
-        directory: &Directory,
-        links: impl Iterator<Item = (usize, Link)>,
-    ) -> Self {
-        let mut routes = BTreeMap::<usize, Route>::new();
-        for (region, link) in links.filter(|(_, link)| directory.owners[link.region] != mail.rank()) {
-            let route = routes.entry(directory.owners[link.region]).or_default();
-            route.regions.insert(link.region);
-            route.promised.extend(each(link.sides).map(|side| ((region, side), EventKey::first_at(Time::ZERO))));
-        }
-        Self { mail, boards, first: directory.first, routes, parcel: Parcel::default() }
+    pub(super) fn new(mail: &'a mut Mail, boards: &'a [Board<L>], directory: &'a Directory) -> Self {
+        Self { mail, boards, directory, routes: BTreeMap::new(), parcel: Parcel::default() }
     }
 
-    /// Sends each neighbour one message, if there is news for it, and takes in what has come.
-    pub(super) fn go_round(&mut self, is_idle: bool) {
-        let Self { mail, boards, first, routes, parcel } = self;
+    /// Takes on those of a region's links that lead to other ranks, and tells whether there are any.
+    pub(super) fn serve(&mut self, region: usize, terms: &Terms) -> bool {
+        let (owners, nothing) = (&self.directory.owners, EventKey::first_at(Time::ZERO));
+        let foreign = Vec::from_iter(terms.links.iter().filter(|link| owners[link.region] != self.mail.rank()));
+        for link in &foreign {
+            let route = self.routes.entry(owners[link.region]).or_default();
+            route.regions.insert(link.region);
+            route.promised.extend(each(link.sides).map(|side| ((region, side), nothing)));
+            route.links.push((**link, region, terms.lookahead, nothing));
+        }
+        !foreign.is_empty()
+    }
+
+    /// Sends a neighbour one message, if there is news for it, and takes in what has come. While there is other work, news
+    /// that can wait gathers.
+    pub(super) fn go_round(&mut self, idle_rounds: u32) {
+        let Self { mail, boards, directory: Directory { first, .. }, routes, parcel } = self;
         let (outward, inward) = (|it| (it + *first) % boards.len(), |it| (it + boards.len() - *first) % boards.len());
-        for (rank, route) in &mut *routes {
+        for (rank, route) in routes.iter_mut().filter(|(_, route)| idle_rounds > 0 || route.is_urgent(boards)) {
+            route.links.iter_mut().for_each(|(link, region, _, told)| *told = boards[*region].promise(link.sides));
             // The promises are read first, so that all letters from before them go too.
             for (&(region, side), promised) in &mut route.promised {
                 let promise = boards[region].promise(1 << side);
@@ -84,7 +100,7 @@ impl<'a, L: Serialize + DeserializeOwned> Courier<'a, L> {
                 promises.into_iter().for_each(|(region, side, it)| boards[inward(region)].give_promise(side, it));
             }
         }
-        if is_idle {
+        if idle_rounds > PATIENCE {
             mail.idle();
         }
     }

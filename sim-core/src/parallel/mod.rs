@@ -32,7 +32,7 @@ use self::courier::Courier;
 pub use self::courier::Directory;
 pub use self::desk::Desk;
 pub use self::mail::{Mail, Post, Postage};
-use self::tile::{Load, Tile, Visit};
+use self::tile::{Load, SHORT_STRIDE, Tile, Visit};
 use crate::{EventKey, Time};
 
 /// How many sides a region has. A set of them has a bit for each.
@@ -119,13 +119,15 @@ impl<R: Region> Executor<R> {
         R::Letter: Serialize + DeserializeOwned,
     {
         self.boards.resize_with(directory.owners.len(), || Board::new(self.span.start));
-        let links =
-            self.tiles.iter().enumerate().flat_map(|(number, tile)| {
-                lock(&tile.0).terms.links.clone().into_iter().map(move |link| (number, link))
-            });
-        let mut courier = Courier::new(mail, &self.boards, directory, links);
-        self.work(threads, &AtomicBool::new(false), &mut |is_idle| courier.go_round(is_idle));
-        courier.go_round(false);
+        let mut courier = Courier::new(mail, &self.boards, directory);
+        for (number, tile) in self.tiles.iter().enumerate() {
+            let mut tile = lock(&tile.0);
+            if courier.serve(number, &tile.terms) {
+                tile.stride = SHORT_STRIDE;
+            }
+        }
+        self.work(threads, &AtomicBool::new(false), &mut |idle_rounds| courier.go_round(idle_rounds));
+        courier.go_round(1);
     }
 
     /// How many of the events so far that many `threads` would have to run one after another: an even share of each step's,
@@ -158,8 +160,8 @@ impl<R: Region> Executor<R> {
         self.tiles.into_iter().map(|tile| tile.0.into_inner().unwrap_or_else(PoisonError::into_inner).finish())
     }
 
-    /// The calling thread does what is `between` its visits, and is told whether it has long had nothing else to do.
-    fn work(&self, threads: usize, stop: &AtomicBool, between: &mut dyn FnMut(bool)) {
+    /// The calling thread does what is `between` its visits, and is told for how many rounds it has had nothing else to do.
+    fn work(&self, threads: usize, stop: &AtomicBool, between: &mut dyn FnMut(u32)) {
         // More threads than cores would only be in each other's way.
         let threads = threads.min(thread::available_parallelism().map_or(threads, |cores| cores.get().max(2)));
         for (number, keeper) in self.keepers.iter().enumerate() {
@@ -196,19 +198,19 @@ impl Drop for Alarm<'_> {
 }
 
 impl<R: Region> Crew<'_, R> {
-    fn work(&self, thread: usize, between: &mut dyn FnMut(bool)) {
+    fn work(&self, thread: usize, between: &mut dyn FnMut(u32)) {
         let (_alarm, keepers) = (Alarm(&self.unfinished), &self.executor.keepers);
         let is_own = |number: &usize| keepers[*number].load(Relaxed) == thread;
         let mut own: Vec<usize> = (0..keepers.len()).filter(is_own).collect();
-        let (mut idle_rounds, mut turn) = (0, thread);
+        let (mut idle_rounds, mut turn) = (0_u32, thread);
         while self.unfinished.load(Relaxed) > 0 && !self.stop.load(Relaxed) {
             own.retain(is_own);
-            if own.iter().filter(|number| self.visit(**number)).inspect(|_| between(false)).count() > 0 {
+            if own.iter().filter(|number| self.visit(**number)).inspect(|_| between(0)).count() > 0 {
                 idle_rounds = 0;
                 continue;
             }
-            between(idle_rounds > PATIENCE);
-            idle_rounds += 1;
+            idle_rounds = idle_rounds.saturating_add(1);
+            between(idle_rounds);
             turn = (turn + 1) % keepers.len();
             if idle_rounds > RESTRAINT && !is_own(&turn) && self.visit(turn) {
                 keepers[turn].store(thread, Relaxed);

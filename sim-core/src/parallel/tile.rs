@@ -9,6 +9,8 @@ use crate::{EventKey, Time};
 
 /// The most events in one visit, after which the neighbours hear how far the region has got.
 const STRIDE: u32 = 32;
+/// The same beside another rank, which cannot take the region over while it waits.
+pub(super) const SHORT_STRIDE: u32 = 8;
 
 /// The events and letters of one step: those at each side, and all.
 #[derive(Clone, Copy, Default)]
@@ -40,6 +42,7 @@ pub(super) struct Tile<R: Region> {
     steps: (Time, Time),
     /// It has run nothing from then on.
     reached: Time,
+    pub(super) stride: u32,
     pub(super) is_done: bool,
 }
 
@@ -58,6 +61,7 @@ impl<R: Region> Tile<R> {
             load: vec![Load::default(); steps as usize],
             steps: (span.start, step),
             reached: span.start,
+            stride: STRIDE,
             is_done: false,
         }
     }
@@ -111,7 +115,7 @@ impl<L: Send> Visit<'_, L> {
         self.board.collect(|letter| unread.insert(unread.partition_point(|(sent, _)| *sent <= letter.0), letter));
 
         let horizon = (quiet_until + tile.terms.lookahead).min(self.end);
-        let events = (0..STRIDE).take_while(|_| self.step(tile, horizon)).count();
+        let events = (0..tile.stride).take_while(|_| self.step(tile, horizon)).count();
 
         let inside = tile.desk.inside.peek_before(horizon).map_or(horizon, EventKey::time);
         let clock = inside.min(tile.desk.first_at_sides.time()).min(tile.first_unread().time()).min(quiet_until);

@@ -18,9 +18,11 @@ use super::region::border::Outlook;
 use super::region::instants::trade;
 use super::region::pieces::Loose;
 use super::saving::{Unreadable, in_chunks, pieces};
-use super::threads::{Demand, LONGEST_SPAN, SAMPLE, Tiles, deal, sample};
+use super::threads::{Demand, SAMPLE, Tiles, deal, sample};
 use crate::values::{NodeId, Point};
 
+/// Half of what threads take, since the journals of a span are a tenth of a rank's memory.
+const LONGEST_SPAN: Time = Time::from_millis(500);
 /// The borders shift when the busiest rank has had this many times its share of the load since they last did,
 const UNEVEN: f64 = 1.15;
 /// which is judged once there has been this much for each rank.
@@ -57,7 +59,7 @@ impl Ranks {
     /// A new rank gets the nodes that are in its block `now`. If the run `is_watched`, the first keeps all books.
     pub(crate) fn new(mail: Mail, threads: usize, whole: &mut Region, now: Time, is_watched: bool) -> Self {
         let (rank, ranks) = (mail.rank(), mail.ranks());
-        whole.share_wires(rank, ranks);
+        whole.become_rank(rank, ranks);
         whole.skip_to(now);
         let (world, keepers) = (&whole.air().world, Keepers { of_flow: Vec::new(), rank, ranks });
         let place = |node: NodeId| world.tracks.position_afresh(node, now);
@@ -179,12 +181,16 @@ impl Ranks {
                 whole.unpack(piece.expect("a rank has written it"), &Keepers::ONE, &mut Loose::default());
             }
         }
-        let all =
-            mail.share([&[mail.postage.messages, mail.postage.bytes, self.effort.handovers][..], &counts].concat());
-        let sum = |place: usize| all.iter().map(|counts| counts[place]).sum();
-        (self.effort.messages, self.effort.message_bytes, self.effort.handovers) = (sum(0), sum(1), sum(2));
-        std::array::from_fn(|place| sum(3 + place))
+        let effort = &mut self.effort;
+        [effort.messages, effort.message_bytes, effort.handovers] =
+            sums(mail, [mail.postage.messages, mail.postage.bytes, effort.handovers]);
+        sums(mail, counts)
     }
+}
+
+fn sums<const N: usize>(mail: &mut Mail, own: [u64; N]) -> [u64; N] {
+    let all = mail.share(own.to_vec());
+    std::array::from_fn(|place| all.iter().map(|counts| counts[place]).sum())
 }
 
 /// A rank sends nothing before it is asked, so that the first never holds much. An empty chunk is its last.

@@ -3,13 +3,13 @@
 //! While they run, that is frames, and among ranks also the packets on wires. A frame near a border is put on the air on
 //! both sides of it, and each region ends it for its own nodes.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 use sim_core::{EventKey, Time};
 
 use super::Region;
+use super::pieces::{Loose, Switch};
 use crate::engine::agenda::{Agenda, Due};
 use crate::engine::air::Flight;
 use crate::engine::ledger::{Journal, Log, Past};
@@ -37,9 +37,6 @@ pub(in crate::engine) enum Letter {
     Frame(News),
     Wire(Box<Crossing>),
 }
-
-/// A radio is switched, at a time, and whether on.
-pub(in crate::engine) type Switch = (Time, NodeId, bool);
 
 /// What may cut a span short.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -158,20 +155,15 @@ impl Region {
         now: Time,
         trade: impl FnOnce(&mut Vec<Journal>, &[Switch]) -> Vec<Switch>,
     ) {
-        let mut shared: BTreeMap<EventKey, Option<Flight>> = BTreeMap::new();
+        // Several parts may have one of these.
+        let (mut loose, mut commands) = (Loose::default(), BTreeSet::new());
         let (mut airs, mut stacks, mut flows, mut journals) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (mut part, events) in parts {
             for event in events {
-                if !matches!(Due::of(event), Due::FrameEnd | Due::Command) {
-                    self.agenda.events.push(event);
-                    continue;
-                }
-                let flight = (Due::of(event) == Due::FrameEnd).then(|| part.air.release(event.tag()));
-                match shared.entry(event.with_tag(0)) {
-                    Entry::Vacant(first) => _ = first.insert(flight),
-                    Entry::Occupied(known) => {
-                        known.into_mut().iter_mut().zip(flight).for_each(|(all, part)| all.add(part))
-                    }
+                match Due::of(event) {
+                    Due::FrameEnd => loose.add(event, part.air.release(event.tag())),
+                    Due::Command => _ = commands.insert(event.with_tag(0)),
+                    _ => self.agenda.events.push(event),
                 }
             }
             self.events += part.events;
@@ -198,12 +190,11 @@ impl Region {
         });
         self.air.note_switches(others.into_iter());
         self.backhaul.iter_mut().for_each(|it| it.wires_mut().empty_shadows(now));
-        for (event, flight) in shared {
-            let place = flight.map(|mut flight| {
-                flight.audience.iter_mut().for_each(|audience| past.check(audience));
-                self.air.adopt(flight)
-            });
-            self.agenda.events.push(event.with_tag(place.unwrap_or(0)));
+        commands.into_iter().for_each(|event| self.agenda.events.push(event));
+        for (event, mut flight) in loose.flights {
+            flight.audience.iter_mut().for_each(|audience| past.check(audience));
+            let place = self.air.adopt(flight);
+            self.agenda.events.push(event.with_tag(place));
         }
         self.log.now = now;
     }

@@ -4,7 +4,7 @@ use sim_core::parallel::Mail;
 use sim_core::{EventKey, Time};
 
 use super::Region;
-use super::border::Switch;
+use super::pieces::Switch;
 use crate::engine::agenda::Due;
 use crate::engine::ledger::{Journal, Keepers, Past};
 use crate::scenario::Action;

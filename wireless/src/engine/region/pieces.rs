@@ -1,7 +1,7 @@
 //! A network's state in pieces, each of which goes with some node or flow.
 //!
-//! The same pieces take a node to another rank, a run into a checkpoint, and its results to the first rank. What follows from
-//! the scenario and the seed is in none of them: where nodes are, and every setting.
+//! The same pieces take a node to another rank, a run into a checkpoint, and its results to the first rank. Where nodes are
+//! follows from the scenario and the seed, and is in none of them.
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,7 +10,6 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sim_core::{EventKey, Time};
 
-use super::border::Switch;
 use super::tunnels::Tunnels;
 use super::{Region, jammers};
 use crate::engine::agenda::Due;
@@ -24,6 +23,9 @@ use crate::models::traffic::tcp::End;
 use crate::models::wires::{Crossing, Strand};
 use crate::scenario::Routing;
 use crate::values::{FlowId, NodeId, Share};
+
+/// A radio is switched, at a time, and whether on.
+pub(in crate::engine) type Switch = (Time, NodeId, bool);
 
 /// Checkpoints hold these, so a change to any type in them is one of that format.
 #[derive(Serialize, Deserialize)]
@@ -51,12 +53,13 @@ pub(in crate::engine) enum Piece {
 /// What can be put in its place only once all pieces have come.
 #[derive(Default)]
 pub(in crate::engine) struct Loose {
-    flights: BTreeMap<EventKey, Flight>,
+    pub(super) flights: BTreeMap<EventKey, Flight>,
     pub(in crate::engine) recent: Vec<Transmission>,
 }
 
 impl Loose {
-    fn add(&mut self, event: EventKey, flight: Flight) {
+    /// Several regions may each have a part of one frame.
+    pub(super) fn add(&mut self, event: EventKey, flight: Flight) {
         match self.flights.entry(event.with_tag(0)) {
             Entry::Vacant(first) => _ = first.insert(flight),
             Entry::Occupied(known) => known.into_mut().add(flight),

@@ -11,9 +11,13 @@ use crate::scenario::Action;
 use crate::values::{NodeId, Share};
 
 impl Region {
-    /// Makes a new rank's part of the wires.
-    pub(in crate::engine) fn share_wires(&mut self, rank: usize, ranks: usize) {
+    /// What all ranks do alike, only the first reports.
+    pub(in crate::engine) fn become_rank(&mut self, rank: usize, ranks: usize) {
         self.log.is_echo = rank > 0;
+        self.share_wires(rank, ranks);
+    }
+
+    fn share_wires(&mut self, rank: usize, ranks: usize) {
         let (scenario, world) = (&self.script.scenario, &self.air.world);
         let Some(wiring) = scenario.wiring.as_deref() else { return };
         // A fluid's rates and a node's power act along a whole path at once.

@@ -102,7 +102,8 @@ impl Tiles {
         let (world, margins, most) = (&air.world, Margins::new(length, air), Self::most(length, air));
         let (blocks, last_moment) = (blocks(ranks, extent(air), most), span.end - Time::from_nanos(1));
         // With more tiles, more lies at borders. But the load evens out better, which many threads need most.
-        let wanted = if is_tangled { 1 } else { threads * (2 + (threads * ranks).ilog2() as usize) };
+        // One thread has nobody to share its tiles with.
+        let wanted = if is_tangled || threads == 1 { 1 } else { threads * (2 + (threads * ranks).ilog2() as usize) };
         let each =
             shape(wanted, [0, 1].map(|it| extent(air)[it] / blocks[it] as f64), [0, 1].map(|it| most[it] / blocks[it]));
         let along = |axis: usize| sample.iter().map(|(place, load)| ([place.x, place.y][axis], *load)).collect();
