@@ -40,7 +40,9 @@ pub use builtin::{Builtin, builtins};
 pub use cli::main;
 pub use input::{InputError, Inputs, Loaded, parse_scenario, scenario_to_ron};
 #[doc(hidden)]
-pub use input::{Progress, Roads, scenario_to_short_ron, with_settings};
+pub use input::{Link, Progress, Roads, disk, parse_unchecked, scenario_to_short_ron, with_settings};
+#[doc(hidden)]
+pub use output::pcap::Capture;
 #[doc(hidden)]
 pub use output::tables::NodeTable;
 #[doc(hidden)]

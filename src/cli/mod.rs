@@ -2,6 +2,7 @@
 
 mod course;
 mod emulate;
+mod link;
 mod outputs;
 mod positions;
 mod run;
@@ -66,6 +67,9 @@ enum Command {
     /// Print a scenario's movement as an ns-2 movement file
     #[command(after_help = "Example:\n  airhop movement walkers > walkers.tcl")]
     Movement(Inputs),
+    /// Print a link that holds the scenario, for the page in a browser, the window or any command here
+    #[command(after_help = "Example:\n  airhop link walkers --seed 7 --at 12.5 --page https://example.org/airhop/")]
+    Link(link::Options),
     /// List the built-in scenarios and studies
     List,
     /// Print every key of a scenario, with its unit, bounds and default, as a JSON Schema
@@ -132,6 +136,7 @@ pub fn execute(arguments: Vec<OsString>, protocols: &[Custom], restart: &Restart
     if let Command::Run(run::Options { inputs, .. })
     | Command::Check(inputs)
     | Command::Emulate(emulate::Options { inputs, .. })
+    | Command::Link(link::Options { inputs, .. })
     | Command::Movement(inputs)
     | Command::Sweep(sweep::Options { inputs, .. })
     | Command::Positions(positions::Options { inputs, .. }) = &mut command
@@ -148,6 +153,7 @@ pub fn execute(arguments: Vec<OsString>, protocols: &[Custom], restart: &Restart
         Command::Movement(inputs) => movement(&inputs, &mut out),
         Command::Schema { markdown: true } => write!(out, "{}", schema::reference()).map_err(Failure::from),
         Command::Schema { markdown: false } => writeln!(out, "{:#}", schema::json_schema()).map_err(Failure::from),
+        Command::Link(options) => link::print(&options, &mut out),
         Command::List => list(&mut out),
         Command::Completions { shell } => completions(shell, &mut out),
     };

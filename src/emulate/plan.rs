@@ -58,6 +58,7 @@ pub(super) struct Job {
     pub(super) start: Time,
     pub(super) is_awaited: bool,
     /// Whether it is given the terminal.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "no job is started here"))]
     pub(super) is_shell: bool,
 }
 

@@ -4,12 +4,14 @@ mod aside;
 mod cells;
 mod dates;
 mod diagnostic;
+pub mod disk;
 mod draft;
 mod files;
 mod flows;
 mod format;
 mod heights;
 pub(crate) mod lesson;
+mod link;
 mod merge;
 mod movement;
 mod ns2;
@@ -38,6 +40,7 @@ pub(crate) use self::diagnostic::{Message, suggest};
 pub use self::draft::Loaded;
 pub(crate) use self::draft::{Draft, IDLE_PROGRAMS};
 use self::draft::{Files, Fits, protocol};
+pub use self::link::Link;
 pub(crate) use self::movement::{Stored, TRACE};
 use self::ns2::Role;
 pub(crate) use self::origins::Origins;
@@ -57,7 +60,7 @@ const TEXT: &str = "<scenario>";
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[non_exhaustive]
 pub struct Inputs {
-    /// A scenario file, or the name of a built-in scenario
+    /// A scenario file, the name of a built-in scenario, or a link
     pub scenario: Option<PathBuf>,
     #[command(flatten)]
     more_movement: MoreMovement,
@@ -133,6 +136,11 @@ pub fn parse_scenario(name: &str, text: &str) -> Result<Scenario, InputError> {
     Draft::parse(name, text)?.finish().map(|loaded| loaded.scenario)
 }
 
+/// Reads a scenario's RON as the editor may have left it, with no checks.
+pub fn parse_unchecked(name: &str, text: &str) -> Result<Scenario, InputError> {
+    Ok(ron::read(&Source::new(name, text.to_owned()))?.scenario)
+}
+
 /// The scenario with each `PATH=VALUE` applied, as by `--set`, and checked.
 pub fn with_settings(scenario: &Scenario, settings: &[String]) -> Result<Scenario, InputError> {
     let mut draft = Draft::of(scenario.clone());
@@ -197,6 +205,23 @@ impl Inputs {
         *self == Self { scenario: self.scenario.clone(), protocols: self.protocols.clone(), ..Self::default() }
     }
 
+    /// The link that stands in the scenario's place, if one does.
+    #[doc(hidden)]
+    pub fn link(&self) -> Result<Option<Link>, InputError> {
+        self.scenario.as_deref().and_then(Link::at_path).transpose()
+    }
+
+    /// A link to the scenario's own text, which keeps a lesson's steps. No flag is applied.
+    #[doc(hidden)]
+    pub fn link_to_text(&self) -> Result<Link, InputError> {
+        let path = self.scenario.as_deref().unwrap_or(Path::new(""));
+        let builtin = || path.to_str().filter(|_| !disk::is_file(path)).and_then(Link::to_builtin);
+        match self.link()?.map(|link| link.plain()).or_else(builtin) {
+            Some(link) => Ok(link),
+            None => Link::to_text(&self.source(path)?.text),
+        }
+    }
+
     /// Reads the files, applies the changes and checks the result.
     pub fn load(&self) -> Result<Loaded, InputError> {
         self.draft(None)?.finish_with(&self.protocols)
@@ -206,6 +231,7 @@ impl Inputs {
     pub(crate) fn draft(&self, inline: Option<&Draft>) -> Result<Draft, InputError> {
         let mut draft = match (&self.scenario, &self.movement) {
             _ if let Some(inline) = inline => inline.clone(),
+            _ if let Some(link) = self.link()? => link.draft()?,
             (Some(path), _) => ron::read(&self.source(path)?)?,
             (None, Some(path)) => {
                 let mut draft = Draft { fits: Fits { area: true, duration: true, routing: true }, ..Draft::default() };
@@ -265,7 +291,8 @@ impl Inputs {
 pub(crate) fn read_study<T: serde::de::DeserializeOwned>(
     flags: &Inputs,
 ) -> Result<Option<(T, Option<Draft>, Origins)>, InputError> {
-    let Some(path) = flags.scenario.as_deref() else { return Ok(None) };
+    // A study could name a file, so no link is one.
+    let Some(path) = flags.scenario.as_deref().filter(|path| Link::at_path(path).is_none()) else { return Ok(None) };
     let source = match crate::builtin::STUDIES.iter().find(|(name, ..)| path == Path::new(name) && !path.is_file()) {
         Some((name, _, text)) => Source::new(*name, (*text).to_owned()),
         None => flags.source(path)?,
@@ -277,8 +304,8 @@ pub(crate) fn read_study<T: serde::de::DeserializeOwned>(
 fn scenario_source(path: &Path) -> Result<Arc<Source>, Message> {
     let name = path.to_string_lossy();
     match builtins().iter().find(|builtin| builtin.name == name) {
-        Some(builtin) if !path.is_file() => Ok(Source::new(builtin.name, builtin.text.to_owned())),
-        None if !path.exists() && !name.contains(['/', '\\', '.']) => {
+        Some(builtin) if !disk::is_file(path) => Ok(Source::new(builtin.name, builtin.text.to_owned())),
+        None if !path.exists() && !disk::is_file(path) && !name.contains(['/', '\\', '.']) => {
             let studies = crate::builtin::STUDIES.map(|(name, ..)| name);
             if studies.contains(&&*name) {
                 return Err(Message::unplaced(format!("{name}: this is a study; run it with `airhop sweep`")));

@@ -1,7 +1,6 @@
 //! From a file's bytes to a stream of text, however it was saved.
 
 use std::cell::Cell;
-use std::fs::File;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 use std::rc::Rc;
@@ -43,9 +42,9 @@ pub(super) struct Text {
 }
 
 /// A file, how much of it has been read, and its size.
-struct Counted(File, Rc<Cell<u64>>, u64);
+struct Counted<R>(R, Rc<Cell<u64>>, u64);
 
-impl Read for Counted {
+impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         self.1.set(self.1.get() + count as u64);
@@ -62,8 +61,7 @@ impl Text {
         let name = path.display().to_string();
         let refuse = |cause: &dyn std::fmt::Display| Message::unplaced(format!("{name}: {cause}"));
         let unreadable = |error: io::Error| refuse(&format!("cannot read the file: {error}"));
-        let file = File::open(path).map_err(unreadable)?;
-        let (size_on_disk, read_from_disk) = (file.metadata().map_or(0, |facts| facts.len()), Rc::default());
+        let ((file, size_on_disk), read_from_disk) = (super::disk::open(path).map_err(unreadable)?, Rc::default());
         let (mut file, mut magic) = (Counted(file, Rc::clone(&read_from_disk), size_on_disk), Vec::new());
         file.by_ref().take(4).read_to_end(&mut magic).map_err(unreadable)?;
         if magic == ZIP_MAGIC {

@@ -1,7 +1,6 @@
 //! A sheet of an `.xlsx` or `.ods` workbook, as the text of a table. Its lines are the sheet's rows.
 
 use std::fmt::Write as _;
-use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
@@ -27,7 +26,9 @@ type Sheet = (String, String);
 pub(super) fn is_workbook(path: &Path) -> bool {
     let mut magic = [0; 4];
     // A pipe can be read only once.
-    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == ZIP_MAGIC
+    super::disk::is_file(path)
+        && super::disk::open(path).and_then(|(mut file, _)| file.read_exact(&mut magic)).is_ok()
+        && magic == ZIP_MAGIC
 }
 
 /// Opens any file. Of a workbook, it gives the sheet that is `named`, or else the first that `fits`.
@@ -71,8 +72,8 @@ fn too_large() -> String {
 }
 
 fn read(path: &Path) -> Result<Vec<Sheet>, String> {
-    let open = || File::open(path).map(BufReader::new).map_err(damaged);
-    if path.metadata().is_ok_and(|facts| facts.len() > MOST_BYTES) {
+    let open = || super::disk::open(path).map(|(file, _)| BufReader::new(file)).map_err(damaged);
+    if super::disk::open(path).is_ok_and(|(_, size)| size > MOST_BYTES) {
         return Err(too_large());
     }
     let mut archive = ZipArchive::new(open()?).map_err(damaged)?;

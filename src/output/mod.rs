@@ -4,7 +4,7 @@ pub(crate) mod csv;
 mod events;
 pub(crate) mod format;
 pub(crate) mod ns2;
-mod pcap;
+pub(crate) mod pcap;
 pub(crate) mod schema;
 pub(crate) mod stride;
 pub(crate) mod summary;

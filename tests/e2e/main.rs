@@ -16,6 +16,7 @@ mod formats;
 mod hangs;
 mod heights;
 mod lessons;
+mod links;
 mod manual;
 mod misbehaviour;
 mod ns2;

@@ -22,7 +22,7 @@ fn imports_go_down() {
         ("src", "interrupt launcher restart builtin input lesson output checkpoint emulate sweep cli embed"),
         (
             "viz-app/src",
-            "words files chore session theme drawing backdrop scene opening map timeline controls inspector pictures panels \
+            "platform words files chore session theme drawing backdrop scene opening map timeline controls inspector pictures panels \
              editor fetched dialogs workbench options shell",
         ),
     ] {

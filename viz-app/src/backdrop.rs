@@ -1,5 +1,6 @@
 //! The image and the roads that a scenario names for its background.
 
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,9 +12,7 @@ use wireless::scenario::Background;
 
 use crate::chore::Chore;
 use crate::drawing::Texture;
-
-/// Any GPU takes a texture with sides of so many pixels. A larger image is shrunk.
-const LONGEST_SIDE: u32 = 8192;
+use crate::platform::LIMITS;
 
 /// The image's, and the roads'.
 type Paths = [Option<PathBuf>; 2];
@@ -98,14 +97,15 @@ pub(crate) fn rehome(background: &mut Background, from: &Path, to: &Path) {
 }
 
 fn read_image(path: &Path) -> ImageResult<Texture> {
-    let mut decoder = ImageReader::open(path)?.with_guessed_format()?.into_decoder()?;
+    let mut decoder =
+        ImageReader::new(BufReader::new(airhop::disk::open(path)?.0)).with_guessed_format()?.into_decoder()?;
     image::Limits::default().reserve(decoder.total_bytes())?;
     // A photograph may be stored on its side.
     let orientation = decoder.orientation()?;
     let mut image = DynamicImage::from_decoder(decoder)?;
     image.apply_orientation(orientation);
-    if image.width().max(image.height()) > LONGEST_SIDE {
-        image = image.thumbnail(LONGEST_SIDE, LONGEST_SIDE);
+    if image.width().max(image.height()) > LIMITS.texture_side {
+        image = image.thumbnail(LIMITS.texture_side, LIMITS.texture_side);
     }
     // What is clear in a plan stands for paper.
     let mut whole = image.into_rgba8();

@@ -1,35 +1,41 @@
-//! Work that is done off the drawing thread, and can be given up.
+//! Work that does not hold the drawing up, and can be given up.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::task::Poll;
 use std::time::Duration;
 
 use airhop::Progress;
 
+use crate::platform::Task;
+
 /// Dropping it cancels it.
 pub(crate) struct Chore<T> {
     progress: Arc<Progress>,
-    result: Receiver<T>,
+    task: Task<Option<T>>,
 }
 
 impl<T: Send + 'static> Chore<T> {
     pub(crate) fn start(work: impl FnOnce() -> T + Send + 'static) -> Self {
-        let (progress, (sender, result)) = (Arc::<Progress>::default(), channel());
+        let mut work = Some(work);
+        Self::in_steps(move || ControlFlow::Break(work.take().expect("it has one step")()))
+    }
+
+    /// Only between steps can a page draw, so what may take long has many.
+    pub(crate) fn in_steps(mut step: impl FnMut() -> ControlFlow<T> + Send + 'static) -> Self {
+        let progress = Arc::<Progress>::default();
         let own = Arc::clone(&progress);
-        std::thread::spawn(move || {
+        let task = Task::start(move || {
             own.follow_this_thread();
-            _ = sender.send(work());
+            if own.is_cancelled() { ControlFlow::Break(None) } else { step().map_break(Some) }
         });
-        Self { progress, result }
+        Self { progress, task }
     }
 
     /// What it has made, if it ends within `patience`. It is not to be asked again after that.
     pub(crate) fn result(&self, patience: Duration) -> Option<Result<T, String>> {
-        match self.result.recv_timeout(patience) {
-            Ok(made) => Some(Ok(made)),
-            Err(RecvTimeoutError::Timeout) => None,
-            Err(RecvTimeoutError::Disconnected) => Some(Err("error: it failed, as the terminal tells".to_owned())),
-        }
+        let Poll::Ready(made) = self.task.poll(patience) else { return None };
+        Some(made.flatten().ok_or_else(|| "error: it failed, as the terminal tells".to_owned()))
     }
 
     /// The bytes that it has read of a file, and that file's size.
@@ -42,9 +48,4 @@ impl<T> Drop for Chore<T> {
     fn drop(&mut self) {
         self.progress.cancel();
     }
-}
-
-/// Frees what may be a gigabyte, without waiting for that.
-pub(crate) fn discard(what: impl Send + 'static) {
-    std::thread::spawn(move || drop(what));
 }

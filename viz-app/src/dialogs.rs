@@ -1,16 +1,17 @@
 //! What stands in front of the window until it is answered.
 
 use std::path::PathBuf;
+use std::task::Poll;
 use std::time::Duration;
 
-use egui::{Align2, Context, Id, Modal, ProgressBar, RichText, ScrollArea, Ui};
-use egui_file_dialog::{DialogState, FileDialog};
+use egui::{Context, Id, Modal, ProgressBar, RichText, ScrollArea, Ui};
 
 use crate::chore::Chore;
 use crate::fetched::Fetched;
 use crate::opening::Opened;
 use crate::panels::help;
 use crate::pictures::GifPlan;
+use crate::platform::Chooser;
 use crate::scene::Scene;
 
 /// What a file is being chosen for.
@@ -20,6 +21,7 @@ pub(crate) enum Errand {
     Save,
     Png,
     Gif(GifPlan),
+    Pcap,
 }
 
 /// What would lose the user's unsaved work.
@@ -33,8 +35,10 @@ pub(crate) enum Dialog {
     /// A heading, and text that may quote a file.
     Message(&'static str, String),
     Help,
+    /// An address, and what there is to say of it.
+    Link(String, String),
     Gif(GifPlan),
-    File(Errand, Box<FileDialog>),
+    File(Errand, Chooser),
     Discard(Leaving),
     /// A file, and what saving over it would lose.
     Overwrite(PathBuf, &'static str),
@@ -55,32 +59,19 @@ pub(crate) enum Answer {
 impl Dialog {
     pub(crate) fn file(errand: Errand, folder: PathBuf) -> Self {
         let (title, name) = match errand {
-            Errand::Open => ("Open a scenario, a trace, a background, or a sweep's study.json", ""),
-            Errand::Save => ("Save the scenario", "scenario.ron"),
-            Errand::Png => ("Save a picture", "airhop.png"),
-            Errand::Gif(_) => ("Save the GIF", "airhop.gif"),
+            Errand::Open => ("Open a scenario, a trace, a background, or a sweep's study.json", None),
+            Errand::Save => ("Save the scenario", Some("scenario.ron")),
+            Errand::Png => ("Save a picture", Some("airhop.png")),
+            Errand::Gif(_) => ("Save the GIF", Some("airhop.gif")),
+            Errand::Pcap => ("Save the frames so far", Some("airhop.pcap")),
         };
-        let mut dialog = FileDialog::new()
-            .title(title)
-            .default_file_name(name)
-            .initial_directory(folder)
-            .anchor(Align2::CENTER_CENTER, [0.0, 0.0]);
-        if matches!(errand, Errand::Open) {
-            dialog.pick_file()
-        } else {
-            dialog.save_file()
-        }
-        Self::File(errand, Box::new(dialog))
+        Self::File(errand, Chooser::new(title, name, folder))
     }
 
     pub(crate) fn show(&mut self, context: &Context, scene: Option<&Scene>) -> Option<Answer> {
-        if let Self::File(errand, dialog) = self {
-            dialog.update(context);
-            let is_dismissed = !matches!(dialog.state(), DialogState::Open);
-            return dialog
-                .take_picked()
-                .map(|path| Answer::Chose(*errand, path))
-                .or(is_dismissed.then_some(Answer::Dismissed));
+        if let Self::File(errand, chooser) = self {
+            let Poll::Ready(chosen) = chooser.show(context) else { return None };
+            return Some(chosen.map_or(Answer::Dismissed, |path| Answer::Chose(*errand, path)));
         }
         if let Self::Waiting(_, chore) = self
             && let Some(fetched) = chore.fetched(Duration::ZERO)
@@ -114,11 +105,15 @@ impl Dialog {
                         size / 1_000_000
                     ))
                 });
-                ui.add(
-                    bar.unwrap_or(ProgressBar::new(1.0).animate(true).text("Building the network"))
-                        .desired_width(320.0),
-                );
+                ui.add(bar.unwrap_or(ProgressBar::new(1.0).animate(true).text("Working on it")).desired_width(320.0));
                 buttons = vec![("Cancel", Answer::Dismissed)];
+            }
+            (Self::Link(address, remarks), _) => {
+                ui.heading("A link to this");
+                let start = &address[..address.floor_char_boundary(300)];
+                ui.label(RichText::new(format!("{start}{}", if start == address { "" } else { "…" })).monospace());
+                ui.add_space(4.0);
+                ui.label(&*remarks);
             }
             (Self::Help, _) => help::show(ui),
             (Self::Gif(plan), Some(scene)) => {

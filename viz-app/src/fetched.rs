@@ -25,13 +25,17 @@ pub(crate) enum Fetched {
     /// The editor's scenario, ready to run.
     Draft(Box<Scene>),
     Restarted(Result<Vec<Session>, String>),
+    /// The address of a link, and what it leaves out.
+    Link(String, Option<&'static str>),
+    /// A file that has been written, or why it could not be.
+    Written(Result<PathBuf, String>),
     /// A heading, and the cause.
     Failure(&'static str, String),
 }
 
 impl From<Result<Opened, String>> for Fetched {
     fn from(opened: Result<Opened, String>) -> Self {
-        opened.map_or_else(|error| Self::Failure("That file cannot be opened", error), |it| Self::Scenario(it.into()))
+        opened.map_or_else(|error| Self::Failure("That cannot be opened", error), |it| Self::Scenario(it.into()))
     }
 }
 

@@ -1,21 +1,20 @@
 //! Writing files so that a failure never spoils one that is there.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
-/// Writes beside `path`, and renames. The error names the file.
+use crate::platform::Output;
+
+/// The error names the file.
 pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
-    let attempt = || -> io::Result<()> {
-        // A link stays a link.
-        let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let file = tempfile::Builder::new().make_in(folder, |temporary| std::fs::File::create_new(temporary))?;
-        let mut out = BufWriter::new(file.as_file());
-        write(&mut out)?;
-        out.into_inner()?.sync_all()?;
-        file.persist(path).map(drop).map_err(|error| error.error)
-    };
-    attempt().map_err(|error| format!("cannot write {}: {}", path.display(), error.kind()))
+    let written = Output::create(path).and_then(|mut out| write(&mut out).and_then(|()| out.finish()));
+    written.map_err(|error| unwritten(path, &error))
+}
+
+/// The system's own words would name the temporary file.
+pub(crate) fn unwritten(path: &Path, error: &io::Error) -> String {
+    let cause = if error.kind() == io::ErrorKind::Other { error.to_string() } else { error.kind().to_string() };
+    format!("cannot write {}: {cause}", path.display())
 }
 
 /// What a RON file holds that a saved scenario would not, if anything.

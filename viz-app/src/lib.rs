@@ -39,6 +39,7 @@ mod opening;
 mod options;
 mod panels;
 mod pictures;
+mod platform;
 mod scene;
 mod session;
 mod shell;
@@ -85,8 +86,10 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>, protocols:
     }
     let names_scenario = options.inputs != Inputs::default();
     (options.inputs.protocols, options.restart) = (protocols.to_vec(), airhop::emulate::Restart::of(&arguments));
+    let (size, is_light, is_benchmark) = (options.size, options.light, options.benchmark);
+    let setup = shell::Setup { size, is_light, exits: options.is_unattended(), is_benchmark };
     match prepare(&options, names_scenario) {
-        Ok(workbench) => ExitCode::from(u8::from(shell::run(workbench, &options).is_error())),
+        Ok(workbench) => ExitCode::from(u8::from(shell::run(workbench, setup).is_error())),
         Err(error) => {
             eprintln!("{error}");
             ExitCode::from(2)

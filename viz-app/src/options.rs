@@ -190,12 +190,14 @@ impl Options {
     }
 
     fn cue(&self, session: &mut Session) -> Result<(), String> {
+        // A link may have said where to pause.
+        let (linked, is_paused) = (session.shown_time().as_secs_f64(), !session.playback.playing);
         let (at, end, playback) =
-            (self.at.unwrap_or(0.0), session.simulation().end().as_secs_f64(), &mut session.playback);
+            (self.at.unwrap_or(linked), session.simulation().end().as_secs_f64(), &mut session.playback);
         if !(0.0..=end).contains(&at) {
             return Err(format!("error: --at must be from 0 to the run's duration, {end} s, not {at}"));
         }
-        playback.playing = self.at.is_none() && self.screenshot.is_none();
+        playback.playing = !is_paused && self.at.is_none() && self.screenshot.is_none();
         if let Some(wanted) = self.speed {
             let miss = |place: &usize| (SPEEDS[*place].min(1e3) / wanted).ln().abs();
             let nearest = (0..SPEEDS.len()).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or_default();
@@ -208,7 +210,7 @@ impl Options {
     }
 
     pub(crate) fn gif_plan(&self, session: &Session) -> Result<GifPlan, String> {
-        let (from, end) = (self.at.unwrap_or(0.0), session.simulation().end().as_secs_f64());
+        let (from, end) = (session.shown_time().as_secs_f64(), session.simulation().end().as_secs_f64());
         let until = self.until.unwrap_or((from + 4.0 * session.playback.wanted()).min(end));
         if !(from < until && until <= end) {
             return Err(format!(

@@ -1,15 +1,18 @@
 //! PNGs and GIFs of the window. The shell takes each picture when it is asked, and hands it back here.
 
 use std::io;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::mpsc::{Sender, channel};
-use std::thread::JoinHandle;
+use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::time::Duration;
 
 use egui::{DragValue, Grid, Ui};
 use image::{ImageEncoder, RgbImage};
 use wireless::Time;
 
+use crate::chore::Chore;
+use crate::platform::{self, Output};
 use crate::scene::Scene;
 use crate::session::Session;
 use crate::{files, words};
@@ -86,7 +89,7 @@ pub(crate) struct Pictures {
     /// Drawn frames since the session came to rest.
     settled_for: u32,
     is_awaited: bool,
-    encoding: Option<JoinHandle<Result<PathBuf, String>>>,
+    encoding: Option<Chore<Result<PathBuf, String>>>,
     /// Where the top bar ends, as a share of the window's height. A GIF leaves the bar out, since it shows progress.
     pub(crate) top_bar: f32,
     waiting: Arc<()>,
@@ -108,12 +111,12 @@ impl Pictures {
 
     pub(crate) fn start_gif(&mut self, path: PathBuf, plan: GifPlan, session: &mut Session) {
         let (encoder, shots) = channel();
-        let cropped = |(picture, top, _): Shot| {
-            let top = (picture.height() as f32 * top).ceil() as u32;
-            image::imageops::crop_imm(&picture, 0, top, picture.width(), picture.height() - top).to_image()
-        };
-        self.encoding =
-            Some(std::thread::spawn(move || write_gif(&path, shots.into_iter().map(cropped)).map(|()| path)));
+        let mut gif = Gif { path, shots, encoder: None, before: RgbImage::new(0, 0) };
+        self.encoding = Some(Chore::in_steps(move || match gif.step() {
+            Ok(true) => ControlFlow::Continue(()),
+            Ok(false) => ControlFlow::Break(Ok(gif.path.clone())),
+            Err(error) => ControlFlow::Break(Err(files::unwritten(&gif.path, &error))),
+        }));
         (self.job, self.settled_for) =
             (Some(Job::Gif { plan, taken: 0, pictures: plan.pictures(session), encoder }), 0);
         // So that it is drawn as it is while playing.
@@ -159,7 +162,7 @@ impl Pictures {
         self.is_awaited = false;
         match (self.job.take(), scene) {
             (Some(Job::Png(path)), _) => {
-                self.encoding = Some(std::thread::spawn(move || write_png(&path, &picture).map(|()| path)))
+                self.encoding = Some(Chore::start(move || write_png(&path, &picture).map(|()| path)))
             }
             (Some(Job::Gif { plan, taken, pictures, encoder }), Some(Scene { session, map, .. })) => {
                 let is_sent = encoder.send((picture, self.top_bar, Arc::clone(&self.waiting))).is_ok();
@@ -181,8 +184,9 @@ impl Pictures {
 
     /// The file that has just been written, or why it could not be.
     pub(crate) fn take_finished(&mut self) -> Option<Result<PathBuf, String>> {
-        let encoded = self.encoding.take_if(|thread| thread.is_finished());
-        encoded.map(|thread| thread.join().unwrap_or_else(|_| Err("the picture could not be encoded".to_owned())))
+        let encoded = self.encoding.as_ref()?.result(Duration::ZERO)?;
+        self.encoding = None;
+        Some(encoded.unwrap_or_else(|_| Err("the picture could not be encoded".to_owned())))
     }
 }
 
@@ -195,28 +199,57 @@ fn write_png(path: &Path, picture: &RgbImage) -> Result<(), String> {
     })
 }
 
-fn write_gif(path: &Path, pictures: impl Iterator<Item = RgbImage>) -> Result<(), String> {
-    files::replace(path, |out| {
-        let mut pictures = pictures.peekable();
-        let (width, height) = pictures.peek().ok_or(io::ErrorKind::Interrupted)?.dimensions();
-        let mut encoder = gif::Encoder::new(out, width as u16, height as u16, &[]).map_err(io::Error::other)?;
-        encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
-        let mut before = RgbImage::new(0, 0);
-        for mut picture in pictures {
-            if picture.dimensions() != (width, height) {
-                picture = image::imageops::resize(&picture, width, height, image::imageops::FilterType::Triangle);
+/// One that is being written.
+struct Gif {
+    path: PathBuf,
+    shots: Receiver<Shot>,
+    /// From the first picture on.
+    encoder: Option<gif::Encoder<Output>>,
+    before: RgbImage,
+}
+
+impl Gif {
+    /// Tells whether there is more to come.
+    fn step(&mut self) -> io::Result<bool> {
+        match self.shots.try_recv() {
+            Ok((picture, top, _token)) => {
+                let top = (picture.height() as f32 * top).ceil() as u32;
+                self.add(
+                    image::imageops::crop_imm(&picture, 0, top, picture.width(), picture.height() - top).to_image(),
+                )?;
             }
-            // What has not changed is left clear, which packs to almost nothing.
-            let mut earlier = before.pixels();
-            let change = |pixel @ &image::Rgb([red, green, blue]): &image::Rgb<u8>| {
-                if earlier.next() == Some(pixel) { [0; 4] } else { [red, green, blue, 255] }
-            };
-            let mut changes: Vec<u8> = picture.pixels().flat_map(change).collect();
-            let mut frame = gif::Frame::from_rgba_speed(width as u16, height as u16, &mut changes, 4);
-            (frame.dispose, before) = (gif::DisposalMethod::Keep, picture);
-            frame.delay = (100.0 / PICTURES_A_SECOND) as u16;
-            encoder.write_frame(&frame).map_err(io::Error::other)?;
+            Err(TryRecvError::Empty) => platform::nap(),
+            Err(TryRecvError::Disconnected) => {
+                let encoder = self.encoder.take().ok_or(io::ErrorKind::Interrupted)?;
+                return encoder.into_inner().map_err(io::Error::other)?.finish().map(|()| false);
+            }
         }
-        encoder.into_inner().map(drop).map_err(io::Error::other)
-    })
+        Ok(true)
+    }
+
+    fn add(&mut self, mut picture: RgbImage) -> io::Result<()> {
+        let (width, height) = if self.encoder.is_some() { &self.before } else { &picture }.dimensions();
+        let encoder = match &mut self.encoder {
+            Some(encoder) => encoder,
+            None => {
+                let begun = gif::Encoder::new(Output::create(&self.path)?, width as u16, height as u16, &[]);
+                let encoder = self.encoder.insert(begun.map_err(io::Error::other)?);
+                encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+                encoder
+            }
+        };
+        if picture.dimensions() != (width, height) {
+            picture = image::imageops::resize(&picture, width, height, image::imageops::FilterType::Triangle);
+        }
+        // What has not changed is left clear, which packs to almost nothing.
+        let mut earlier = self.before.pixels();
+        let change = |pixel @ &image::Rgb([red, green, blue]): &image::Rgb<u8>| {
+            if earlier.next() == Some(pixel) { [0; 4] } else { [red, green, blue, 255] }
+        };
+        let mut changes: Vec<u8> = picture.pixels().flat_map(change).collect();
+        let mut frame = gif::Frame::from_rgba_speed(width as u16, height as u16, &mut changes, 4);
+        (frame.dispose, self.before) = (gif::DisposalMethod::Keep, picture);
+        frame.delay = (100.0 / PICTURES_A_SECOND) as u16;
+        encoder.write_frame(&frame).map_err(io::Error::other)
+    }
 }

@@ -135,7 +135,7 @@ pub(crate) fn install(context: &Context) {
     let mut fonts = FontDefinitions::default();
     let monospace = fonts.families[&FontFamily::Monospace][0].clone();
     fonts.families.entry(FontFamily::Proportional).or_default().push(monospace);
-    for (index, bytes) in airhop_assets::FONTS.iter().enumerate() {
+    for (index, bytes) in crate::platform::FONTS.iter().enumerate() {
         let name = format!("fallback {index}");
         fonts.families.values_mut().for_each(|family| family.push(name.clone()));
         fonts.font_data.insert(name, FontData::from_static(bytes).into());
@@ -169,5 +169,14 @@ pub(crate) fn install(context: &Context) {
         style.spacing.item_spacing = vec2(6.0, 4.0);
         style.spacing.scroll = egui::style::ScrollStyle::solid();
         style.interaction.selectable_labels = false;
+    });
+}
+
+/// Makes what is to be pressed large enough for a finger.
+#[cfg(target_family = "wasm")]
+pub(crate) fn suit_fingers(context: &Context) {
+    context.all_styles_mut(|style| {
+        (style.spacing.button_padding, style.spacing.interact_size.y) = (vec2(10.0, 6.0), 30.0);
+        style.interaction.interact_radius = 12.0;
     });
 }

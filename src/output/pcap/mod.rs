@@ -1,5 +1,6 @@
 //! Frames as radiotap and 802.11 bytes, and packets on wires as Ethernet, for Wireshark.
 
+mod capture;
 mod file;
 mod ip;
 
@@ -12,6 +13,7 @@ use wireless::{
     Event, Frame, FrameKind, NodeId, Observation, Packet, PacketId, PacketStep, Simulation, Time, Transmission,
 };
 
+pub use self::capture::Capture;
 use self::file::{File, Interface};
 use super::format::{Filter, Format};
 

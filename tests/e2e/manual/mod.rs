@@ -18,7 +18,7 @@ pub(crate) fn blocks(language: &str) -> Vec<String> {
 
 #[test]
 fn the_commands_run() {
-    let help = ["", "run", "check", "positions", "sweep", "movement", "completions"].map(|command| {
+    let help = ["", "run", "check", "positions", "sweep", "movement", "link", "completions"].map(|command| {
         Folder::new().succeed(&format!("{command} --help")).split_once("\nExample").unwrap().1.to_owned()
     });
     let text = (blocks("sh").concat() + &help.concat()).replace("cargo run --release -- ", "airhop ");

@@ -77,6 +77,8 @@ impl Board<'_> {
     }
 
     fn add_grip(&mut self, at: At, reach: f32, item: Item, grip: Grip) {
+        // That is more for a finger.
+        let reach = reach.max(1.5 * self.canvas.painter.ctx().global_style().interaction.interact_radius);
         let handle = Handle { ends: [at.pos(); 2], reach, item, grip: Some(grip) };
         self.handles.extend(at.is_in(self.canvas.camera.screen.expand(reach)).then_some(handle));
     }
@@ -186,7 +188,7 @@ impl Board<'_> {
             self.add_grip(at, sight.radius.min(10.0) + 4.0, item, Grip::Spot(node.index()));
         }
         nodes::names(&self.canvas, |node| spot(node).name.clone());
-        if let Some(node) = pointer.and_then(|pointer| sight.node_at(pointer)) {
+        if let Some(node) = pointer.and_then(|pointer| sight.node_at(pointer, self.canvas.painter.ctx())) {
             nodes::highlight(&self.canvas, node, &spot(node).name);
         }
     }

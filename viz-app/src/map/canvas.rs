@@ -53,9 +53,11 @@ impl Sight {
         self.radius < 2.8
     }
 
-    pub(crate) fn node_at(&self, pointer: Pos2) -> Option<NodeId> {
+    pub(crate) fn node_at(&self, pointer: Pos2, context: &egui::Context) -> Option<NodeId> {
+        // That is more for a finger.
+        let slack = context.global_style().interaction.interact_radius + 1.0;
         let distances = self.iter().map(|(node, at)| (node, at.pos().distance(pointer)));
-        let near = distances.filter(|(_, distance)| *distance <= self.radius + 6.0);
+        let near = distances.filter(|(_, distance)| *distance <= self.radius + slack);
         near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(node, _)| node)
     }
 }

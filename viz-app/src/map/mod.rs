@@ -207,7 +207,7 @@ fn lay(canvas: &Canvas, scene: &Scene, links: &mut LinkCache) {
 /// Shows what the pointer is on, and what a click would do.
 fn advise(canvas: &Canvas, scene: &Scene, pointer: Option<Pos2>) {
     let (simulation, palette) = (canvas.simulation, canvas.palette);
-    let hovered = pointer.and_then(|pointer| canvas.sight.node_at(pointer));
+    let hovered = pointer.and_then(|pointer| canvas.sight.node_at(pointer, canvas.painter.ctx()));
     if let Some(node) = hovered.filter(|node| scene.focus != Some(*node) && scene.map.dragged.is_none()) {
         nodes::highlight(canvas, node, &simulation.name(node));
     }

@@ -13,8 +13,15 @@ const DRAG_PERIOD: f64 = 0.04;
 const MOST_DRAGGABLE: usize = 3_000;
 const RADIANS_A_POINT: f32 = 0.006;
 
-/// The wheel zooms. If the pointer `is_free`, a drag pans, or in three dimensions a plain one orbits.
+/// The wheel zooms. If the pointer `is_free`, a drag pans, or in three dimensions a plain one orbits. Two fingers zoom and pan.
 pub(crate) fn steer(ui: &Ui, response: &Response, view: &mut Viewpoint, is_free: bool) {
+    if let Some(fingers) = ui.input(|input| input.multi_touch()) {
+        if is_free && response.rect.contains(fingers.start_pos) {
+            view.pan(fingers.translation_delta);
+            view.zoom(fingers.zoom_delta, Some(fingers.center_pos));
+        }
+        return;
+    }
     let is_plain = response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift);
     match response.drag_delta() {
         _ if !is_free || !response.dragged() => {}
@@ -34,14 +41,15 @@ pub(super) fn point(
     scene: &mut Scene,
 ) {
     let pointer = response.hover_pos().or(response.interact_pointer_pos());
-    let node = pointer.and_then(|pointer| sight.node_at(pointer));
+    let node = pointer.and_then(|pointer| sight.node_at(pointer, ui.ctx()));
     let target = pointer
         .and_then(|pointer| targets.iter().rfind(|(outline, _)| outline.contains(pointer)))
         .map(|(_, target)| *target);
     if response.drag_started_by(PointerButton::Primary) {
         // Among thousands, some node is under every press.
         let is_meant = |node: &NodeId| sight.nodes.len() <= MOST_DRAGGABLE || scene.focus == Some(*node);
-        let pressed = ui.input(|input| input.pointer.press_origin()).and_then(|pressed| sight.node_at(pressed));
+        let pressed =
+            ui.input(|input| input.pointer.press_origin()).and_then(|pressed| sight.node_at(pressed, ui.ctx()));
         scene.map.dragged = pressed.filter(is_meant).map(|node| (node, f64::NEG_INFINITY));
     }
     // Its end may have come while the map was not shown.

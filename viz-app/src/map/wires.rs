@@ -55,7 +55,8 @@ pub(crate) fn router(canvas: &Canvas, node: NodeId, at: At, colour: Color32) -> 
 /// Packets are shown if time `is_slow`. The wire under the `pointer` becomes a target.
 pub(super) fn draw(canvas: &Canvas, picked: Option<WireId>, is_slow: bool, pointer: Option<Pos2>) -> Targets {
     let (wires, palette, mut targets) = (in_view(canvas), canvas.palette, Targets::new());
-    let pointer = pointer.filter(|pointer| !wires.is_empty() && canvas.sight.node_at(*pointer).is_none());
+    let pointer =
+        pointer.filter(|pointer| !wires.is_empty() && canvas.sight.node_at(*pointer, canvas.painter.ctx()).is_none());
     let has_words = wires.len() <= 30 && canvas.is_roomy() && !canvas.is_miniature;
     for (wire, from, to) in wires {
         let Some([from, to]) = canvas.place(from).line_in(canvas.place(to), canvas.camera.screen) else { continue };

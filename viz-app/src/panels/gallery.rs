@@ -1,12 +1,14 @@
 //! The built-in scenarios, each with a moment of its run and a line about it.
 
+use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
-use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
 
 use airhop::{Builtin, Inputs, builtins};
 use egui::{Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, vec2};
 use wireless::{Scenario, Time};
 
+use crate::chore::Chore;
 use crate::map::Layer;
 use crate::scene::Scene;
 use crate::scene::camera::including;
@@ -30,10 +32,24 @@ pub(crate) fn watchable() -> impl Iterator<Item = &'static Builtin> {
 }
 
 /// A lesson at the first step that waits for a frame, after the one that sets the scene. Any other scenario once it is busy.
-fn moment(builtin: &Builtin) -> Scene {
-    let mut scene =
-        opening::open(&Inputs::of(builtin.name), true, None).expect("a test opens every built-in scenario").scene;
-    let finish = |scene: &mut Scene| scene.pass_time(None, &AtomicBool::new(false));
+fn moment(name: &'static str) -> Chore<Scene> {
+    let (mut running, mut needs_frame) = (None, false);
+    Chore::in_steps(move || {
+        let scene: &mut Scene = running.get_or_insert_with(|| {
+            let scene = set_out(name);
+            needs_frame = scene.guide.is_none();
+            scene
+        });
+        scene.pass_time(None, &AtomicBool::new(true));
+        if scene.is_at_rest() && std::mem::take(&mut needs_frame) {
+            scene.session.search(Goal::Frame(None));
+        }
+        running.take_if(|scene| scene.is_at_rest()).map(framed).map_or(ControlFlow::Continue(()), ControlFlow::Break)
+    })
+}
+
+fn set_out(name: &str) -> Scene {
+    let mut scene = opening::open(&Inputs::of(name), true, None).expect("a test opens every built-in scenario").scene;
     if let Some(stops) = scene.guide.as_ref().map(|guide| &guide.stops) {
         scene.run_step((1..stops.len()).find(|step| stops[*step].frame.is_some()).unwrap_or(0), false);
     } else {
@@ -42,11 +58,12 @@ fn moment(builtin: &Builtin) -> Scene {
         scene.map.view.is_3d = !scene.session.simulation().is_flat();
         scene.timeline.is_open = false;
         scene.session.seek(Time::from_secs_f64(busy.min(scene.session.scenario.duration / 2.0)));
-        finish(&mut scene);
-        scene.session.search(Goal::Frame(None));
     }
-    finish(&mut scene);
-    // A card has no room to spare for ranges.
+    scene
+}
+
+/// A card has no room to spare for ranges.
+fn framed(mut scene: Scene) -> Scene {
     let simulation = scene.session.simulation();
     let places = simulation.nodes().filter(|node| simulation.is_there(*node)).map(|node| simulation.position(node));
     scene.map.view.fitted_to.0 =
@@ -57,12 +74,11 @@ fn moment(builtin: &Builtin) -> Scene {
 
 pub(crate) struct Gallery {
     cards: Vec<Card>,
-    /// In the order of the cards.
-    moments: Receiver<Scene>,
+    /// That of the first card which has none.
+    next_moment: Option<Chore<Scene>>,
 }
 
 impl Gallery {
-    /// The moments are run on a thread, which ends early if the gallery does.
     pub(crate) fn new() -> Self {
         let card = |builtin: &Builtin| Card {
             name: builtin.name,
@@ -70,9 +86,7 @@ impl Gallery {
             scenario: builtin.scenario(),
             moment: None,
         };
-        let (sender, moments) = channel();
-        std::thread::spawn(move || watchable().try_for_each(|builtin| sender.send(moment(builtin)).ok()));
-        Self { cards: watchable().map(card).collect(), moments }
+        Self { cards: watchable().map(card).collect(), next_moment: None }
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -81,8 +95,12 @@ impl Gallery {
 
     /// Its panel must have no fill. Gives the name of the one that was chosen.
     pub(crate) fn show(&mut self, ui: &mut Ui) -> Option<&'static str> {
-        let blank = self.cards.iter_mut().filter(|card| card.moment.is_none());
-        blank.zip(self.moments.try_iter()).for_each(|(card, moment)| card.moment = Some(moment));
+        for card in self.cards.iter_mut().filter(|card| card.moment.is_none()) {
+            let Some(made) = self.next_moment.get_or_insert_with(|| moment(card.name)).result(Duration::ZERO) else {
+                break;
+            };
+            (card.moment, self.next_moment) = (Some(made.expect("a test shows the gallery")), None);
+        }
         let mut chosen = None;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing = vec2(14.0, 14.0);

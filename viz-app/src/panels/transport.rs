@@ -4,8 +4,9 @@ use egui::{Button, ProgressBar, RichText, Sense, Slider, Stroke, Ui, pos2, vec2}
 use wireless::Time;
 
 use crate::controls::Control;
+use crate::platform::LIMITS;
 use crate::scene::Scene;
-use crate::session::{BUDGET_BYTES, Goal, SPEEDS, Session};
+use crate::session::{Goal, SPEEDS, Session};
 use crate::theme::{Fade, Palette};
 use crate::words;
 
@@ -134,7 +135,7 @@ fn scrubber(ui: &mut Ui, session: &mut Session) {
     {
         session.seek(time(pointer.x));
     } else if let Some(pointer) = response.hover_pos() {
-        let (used, budget) = (session.snapshot_bytes() >> 20, BUDGET_BYTES >> 20);
+        let (used, budget) = (session.snapshot_bytes() >> 20, LIMITS.snapshot_bytes >> 20);
         response.on_hover_text_at_pointer(format!(
             "Go to {}\nRewinding uses {used} of {budget} MiB",
             words::duration(time(pointer.x))

@@ -2,6 +2,7 @@
 
 pub(crate) mod camera;
 pub(crate) mod guide;
+mod links;
 mod map_view;
 mod settings;
 mod sides;
@@ -11,7 +12,7 @@ mod viewpoint;
 use wireless::inspect::RadioState;
 use wireless::inspect::WireId;
 use wireless::scenario::{Action, Flow, Traffic};
-use wireless::{Datagram, FlowId, NodeId, Simulation, Transmission};
+use wireless::{Datagram, FlowId, NodeId, Simulation, Time, Transmission};
 
 pub(crate) use self::camera::Camera;
 use self::guide::Guide;
@@ -52,6 +53,8 @@ pub(crate) struct Scene {
     /// Whether a click on a node and one on a destination send a packet.
     pub(crate) sends_by_hand: bool,
     pub(crate) selection: Selection,
+    /// The sender and the start of a frame that is to be selected, once the run has got to its goal.
+    sought: Option<(NodeId, Time)>,
     /// The node that stepping keeps to.
     pub(crate) focus: Option<NodeId>,
     /// The source of a flow or a packet whose destination is being chosen.
@@ -82,6 +85,7 @@ impl Scene {
             guide: None,
             sends_by_hand,
             selection: Selection::Nothing,
+            sought: None,
             focus: None,
             new_flow_from: None,
             tab: Tab::default(),

@@ -4,10 +4,10 @@ use std::sync::atomic::AtomicBool;
 
 use serde_json::Value;
 use wireless::scenario::{Action, Background, Command};
-use wireless::{Scenario, Simulation, Time};
+use wireless::{Scenario, Time};
 
 use super::{Scene, Selection};
-use crate::session::{Leash, Session};
+use crate::session::{self, Leash, Session};
 
 /// Runs to start afresh. A large one takes seconds to build, so that needs no scene.
 pub(crate) struct Restart {
@@ -20,8 +20,7 @@ impl Restart {
     pub(crate) fn build(self) -> Result<Vec<Session>, String> {
         let labels = if let [one, other] = &self.scenarios[..] { differences(one, other) } else { Default::default() };
         let start = |(scenario, label): (Scenario, String)| {
-            let simulation = Simulation::new(scenario).map_err(|invalid| invalid.to_string())?;
-            let mut session = Session::replaying(simulation, &self.commands)?;
+            let mut session = Session::replaying(session::build(scenario)?, &self.commands)?;
             session.label = label;
             Ok(session)
         };
@@ -84,6 +83,7 @@ impl Scene {
         };
         self.others.iter_mut().for_each(|other| other.follow(&self.session, Leash::new(is_recalled)));
         self.guide_on();
+        self.find_sought();
         self.selection = found.map_or(self.selection, Selection::Frame);
     }
 
@@ -123,7 +123,7 @@ impl Scene {
         let playback = &mut self.session.playback;
         playback.change_speed(old.playback.speed as isize - playback.speed as isize);
         playback.skips_idle = old.playback.skips_idle;
-        crate::chore::discard((old, std::mem::replace(&mut self.others, sessions)));
+        crate::platform::discard((old, std::mem::replace(&mut self.others, sessions)));
         (self.active, self.guide, self.is_changed, self.new_flow_from) = (0, None, true, None);
         self.settings = super::Settings::new(&self.session.scenario);
         self.is_unsaved &= self.session.command_count() > 0;

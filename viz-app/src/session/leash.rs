@@ -1,7 +1,9 @@
 //! How long the core may work before the window wants it back.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 /// The core gets at least this between two drawn frames, if it has that much to do.
 const LEAST_SHIFT: Duration = Duration::from_millis(8);

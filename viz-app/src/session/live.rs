@@ -79,7 +79,7 @@ impl Session {
         let old = std::mem::replace(self, replay);
         (self.playback, self.refusal, self.timing) = (old.playback.clone(), outcome.failure, Some(outcome.figures));
         self.seek(time);
-        crate::chore::discard((old, outcome.simulation));
+        crate::platform::discard((old, outcome.simulation));
         true
     }
 }

@@ -21,10 +21,11 @@ pub(crate) use self::leash::Leash;
 use self::live::Feed;
 pub(crate) use self::playback::{Goal, Playback, SPEEDS};
 use self::recording::Recording;
-pub(crate) use self::snapshots::BUDGET_BYTES;
 use self::snapshots::Snapshots;
 use self::tally::Tally;
 use self::terrain::Terrain;
+use crate::platform::{self, LIMITS};
+use crate::words;
 
 const TICK: Time = Time::from_nanos(1);
 /// After a long jump, this much before it is run again, so that there is a past to show.
@@ -33,6 +34,20 @@ const RUN_UP: Time = Time::from_secs(1);
 const BATCH: u64 = 250;
 /// With more nodes, the time for which each is busy is not counted, since that asks every bystander about every frame.
 const MOST_CLOCKED: usize = 2_000;
+
+/// Refuses a scenario that has too many nodes for the platform, before any memory is taken for them.
+pub(crate) fn admit(scenario: &Scenario) -> Result<(), String> {
+    let nodes = scenario.node_count();
+    if nodes > LIMITS.nodes {
+        let [nodes, most] = [nodes, LIMITS.nodes].map(words::count);
+        return Err(format!("It has {nodes} nodes, and a browser's tab takes {most}. airhop-viz has no such limit."));
+    }
+    Ok(())
+}
+
+pub(crate) fn build(scenario: Scenario) -> Result<Simulation, String> {
+    admit(&scenario).and_then(|()| Simulation::new(scenario).map_err(|invalid| invalid.to_string()))
+}
 
 /// All that a snapshot holds. It is only ever copied between two instants, with no event at its own time yet run.
 #[derive(Clone)]
@@ -197,7 +212,7 @@ impl Session {
         let past = std::mem::replace(&mut self.run, restored.clone());
         if let Some(terrain) = &mut self.terrain {
             terrain.forget();
-            crate::chore::discard(past);
+            platform::discard(past);
         }
         self.glows.fill(Glow::default());
     }

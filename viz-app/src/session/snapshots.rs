@@ -3,8 +3,8 @@
 use wireless::Time;
 
 use super::Run;
+use crate::platform::LIMITS;
 
-pub(crate) const BUDGET_BYTES: u64 = 256 << 20;
 /// Small runs would otherwise gather so many that thinning them took time.
 const MOST_SNAPSHOTS: usize = 400;
 
@@ -24,7 +24,7 @@ pub(super) struct Snapshots {
 impl Snapshots {
     pub(super) fn new(start: &Run) -> Self {
         let spacing = 20_000.max(30 * start.simulation.nodes().len() as u64);
-        Self { kept: vec![copy(start)], spacing, budget: BUDGET_BYTES }
+        Self { kept: vec![copy(start)], spacing, budget: LIMITS.snapshot_bytes }
     }
 
     pub(super) fn bytes(&self) -> u64 {

@@ -4,9 +4,8 @@
 //! GPU. Rasterising is left out. The core works meanwhile on its own thread, and is timed apart. Each frame counts as a
 //! sixtieth of a second, so a slow rasteriser does not change the work in one.
 
-use std::time::Instant;
-
 use bevy::prelude::*;
+use web_time::Instant;
 
 use super::renderer::RenderTime;
 use super::window::{CoreTime, FixedStep, Shift};

@@ -1,7 +1,7 @@
 //! Draws the workbench's drawings, in a pass before egui's.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::core_pipeline::{Core2d, Core2dSystems};
 use bevy::prelude::*;
@@ -14,6 +14,7 @@ use bevy::render::render_resource::{
 use bevy::render::renderer::{RenderContext, RenderDevice, RenderQueue, ViewQuery};
 use bevy::render::view::ViewTarget;
 use bevy::render::{ExtractSchedule, MainWorld, RenderApp};
+use web_time::Instant;
 
 use super::pipelines::{DEPTH, Pipelines};
 use crate::drawing::{Batch, Corner, Drawing, Mark, NEAREST, Texture};

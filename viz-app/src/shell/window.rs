@@ -3,13 +3,12 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy::window::{WindowCloseRequested, WindowCreated};
-use bevy::winit::{UpdateMode, WINIT_WINDOWS, WinitSettings};
+use bevy::window::WindowCloseRequested;
+use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::{EguiContexts, EguiInput, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
 use egui::{LayerId, Theme, Ui, UiBuilder};
 
 use super::renderer::Underlay;
-use super::startup;
 use crate::dialogs::Leaving;
 use crate::theme::{self, Palette};
 use crate::workbench::Workbench;
@@ -37,6 +36,15 @@ pub(super) enum Shift {
     SendOff,
 }
 
+/// Within egui's pass, once the workbench has been laid out.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct AfterLayout;
+
+/// The first pass only installs the theme.
+fn has_laid_out(mut has_passed: Local<bool>) -> bool {
+    std::mem::replace(&mut *has_passed, true)
+}
+
 impl Plugin for WorkbenchPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins(EguiPlugin::default())
@@ -45,9 +53,9 @@ impl Plugin for WorkbenchPlugin {
             // egui and the map's shader smooth their own edges.
             .add_systems(Startup, |mut commands: Commands| _ = commands.spawn((Camera2d, Msaa::Off)))
             .add_systems(EguiPrimaryContextPass, draw)
+            .configure_sets(EguiPrimaryContextPass, AfterLayout.after(draw).run_if(has_laid_out))
             .add_systems(First, call_back.in_set(Shift::CallBack))
             .add_systems(PreUpdate, hush.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
-            .add_systems(Update, set_icon)
             .add_systems(Last, ((close, pace).before(Shift::SendOff), send_off.in_set(Shift::SendOff)));
     }
 }
@@ -66,7 +74,6 @@ fn draw(
         context.set_theme(first);
         return Ok(());
     }
-    startup::note_drawn();
     // egui may lay a frame out twice, and time passes only once.
     let seconds = if context.current_pass_index() > 0 { 0.0 } else { time.delta_secs_f64() };
     let mut ui = Ui::new(
@@ -105,17 +112,6 @@ fn send_off(
     // The time for which the window stood still is not played.
     let passed = if std::mem::replace(&mut *was_busy, workbench.is_busy()) { time.delta_secs_f64() } else { 0.0 };
     workbench.send_off(step.map_or(passed, |step| step.0));
-}
-
-/// The windows belong to the main thread, to which the workbench keeps this.
-fn set_icon(mut created: MessageReader<WindowCreated>, _: NonSend<Workbench>) -> Result {
-    for created in created.read() {
-        let picture = image::load_from_memory(airhop_assets::ICON)?.into_rgba8();
-        let icon = winit::window::Icon::from_rgba(picture.to_vec(), picture.width(), picture.height())?;
-        WINIT_WINDOWS
-            .with_borrow(|all| all.get_window(created.window).map(|window| window.set_window_icon(Some(icon))));
-    }
-    Ok(())
 }
 
 fn close(

@@ -3,6 +3,7 @@
 mod backgrounds;
 mod editing;
 mod large;
+mod links;
 mod manual;
 mod programs;
 mod studies;

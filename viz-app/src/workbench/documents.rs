@@ -4,18 +4,18 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use airhop::Inputs;
+use wireless::Scenario;
 use wireless::scenario::Background;
-use wireless::{Scenario, Simulation};
 
 use super::{NEWS_SECONDS, View, Workbench};
-use crate::chore::{self, Chore};
+use crate::chore::Chore;
 use crate::dialogs::{Answer, Dialog, Errand, Leaving};
 use crate::editor::Editor;
 use crate::fetched::{self, Fetched};
 use crate::opening::{self, Opened};
 use crate::panels::study::Study;
 use crate::scene::Scene;
-use crate::{backdrop, files};
+use crate::{backdrop, files, platform, session};
 
 /// What is done within this time needs no dialog.
 const UNNOTICED: Duration = Duration::from_millis(60);
@@ -52,7 +52,10 @@ impl OpenFile {
 impl Workbench {
     /// Does some work off the drawing thread, and shows its progress if it takes a while.
     pub(super) fn wait_for(&mut self, heading: &'static str, work: impl FnOnce() -> Fetched + Send + 'static) {
-        let chore = Chore::start(work);
+        self.attend(heading, Chore::start(work));
+    }
+
+    pub(super) fn attend(&mut self, heading: &'static str, chore: Chore<Fetched>) {
         match chore.fetched(UNNOTICED) {
             Some(fetched) => self.receive(fetched),
             None => self.dialog = Some(Dialog::Waiting(heading, chore)),
@@ -74,7 +77,7 @@ impl Workbench {
         self.wait_for("Opening", || fetched::open_files(inputs, paths));
     }
 
-    pub(super) fn open(&mut self, inputs: Inputs, of_study: Option<[String; 2]>) {
+    pub(crate) fn open(&mut self, inputs: Inputs, of_study: Option<[String; 2]>) {
         self.wait_for("Opening", move || {
             opening::open(&inputs, inputs.is_unchanged(), None).map(|opened| Opened { of_study, ..opened }).into()
         });
@@ -95,12 +98,14 @@ impl Workbench {
             (Fetched::Background(files), ..) => self.add_background(files),
             (Fetched::Editable(editor), ..) => {
                 (self.editor, self.view) = (Some(*editor), View::Editor);
-                chore::discard(self.scene.take());
+                platform::discard(self.scene.take());
             }
             (Fetched::Draft(scene), ..) => (self.scene, self.view) = (Some(*scene), View::Scene),
             (Fetched::Restarted(Ok(sessions)), Some(scene), _) => scene.adopt(sessions),
             (Fetched::Restarted(Err(cause)), Some(scene), _) => scene.settings.problem = Some(cause),
             (Fetched::Restarted(_), None, _) => {}
+            (Fetched::Link(address, left_out), ..) => self.give_link(address, left_out),
+            (Fetched::Written(result), ..) => self.tell_written(result),
             (Fetched::Failure(heading, cause), ..) => self.dialog = Some(Dialog::Message(heading, cause)),
         }
     }
@@ -130,7 +135,7 @@ impl Workbench {
         }
     }
 
-    fn is_unsaved(&self) -> bool {
+    pub(super) fn is_unsaved(&self) -> bool {
         self.scene.as_ref().is_some_and(|scene| scene.is_unsaved || scene.has_new_background)
             || self.editor.as_ref().is_some_and(Editor::is_unsaved)
     }
@@ -144,9 +149,10 @@ impl Workbench {
         }
         match leaving {
             Leaving::For(opened) => {
-                let Opened { scene, inputs, backdrop, warnings, names_files, edits, of_study } = *opened;
+                let Opened { scene, inputs, backdrop, warnings, names_files, is_3d, edits, of_study } = *opened;
+                self.looks.is_3d |= is_3d;
                 self.looks.is_sidebar_folded &= scene.guide.is_none();
-                chore::discard(self.scene.replace(scene));
+                platform::discard(self.scene.replace(scene));
                 (self.editor, self.view, self.backdrop) = (None, View::Scene, backdrop);
                 (self.file, self.inputs) = (OpenFile::of(&inputs, names_files), inputs);
                 self.news = of_study.as_ref().map(|[_, digest]| {
@@ -170,7 +176,7 @@ impl Workbench {
         }
     }
 
-    pub(super) fn inputs_of(&self, scenario: Option<PathBuf>) -> Inputs {
+    pub(crate) fn inputs_of(&self, scenario: Option<PathBuf>) -> Inputs {
         let mut inputs = Inputs::default();
         (inputs.scenario, inputs.protocols) = (scenario, self.inputs.protocols.clone());
         inputs
@@ -195,9 +201,9 @@ impl Workbench {
 
     pub(super) fn run_draft(&mut self) {
         let Some(scenario) = self.editor.as_ref().map(|editor| editor.document.scenario.clone()) else { return };
-        self.wait_for("Starting", || match Simulation::new(scenario) {
+        self.wait_for("Starting", || match session::build(scenario) {
             Ok(simulation) => Fetched::Draft(Scene::new(simulation).into()),
-            Err(invalid) => Fetched::Failure("It cannot run yet", invalid.to_string()),
+            Err(cause) => Fetched::Failure("It cannot run yet", cause),
         });
     }
 
@@ -205,8 +211,8 @@ impl Workbench {
     pub(super) fn ask_to_save(&mut self, asks_for_name: bool) {
         // A file with errors could not be opened again.
         let draft = self.editor.as_ref().filter(|_| self.scene.is_none());
-        if let Some(invalid) = draft.and_then(|editor| Simulation::new(editor.document.scenario.clone()).err()) {
-            self.dialog = Some(Dialog::Message("Mend this before saving", invalid.to_string()));
+        if let Some(cause) = draft.and_then(|editor| session::build(editor.document.scenario.clone()).err()) {
+            self.dialog = Some(Dialog::Message("Mend this before saving", cause));
             return;
         }
         match self.file.as_ref().filter(|file| file.is_whole && self.scene.is_none() && !asks_for_name) {
@@ -280,6 +286,7 @@ impl Workbench {
             (Errand::Png, _) => self.pictures.start_png(path),
             (Errand::Gif(plan), Some(scene)) => self.pictures.start_gif(path, plan, &mut scene.session),
             (Errand::Gif(_), None) => {}
+            (Errand::Pcap, _) => self.save_pcap(path),
             (Errand::Save, _) => {
                 let has_changed = self.file.as_ref().is_some_and(|file| file.path == path && file.has_changed());
                 match has_changed.then_some("changes by another program").or_else(|| files::extras(&path)) {

@@ -16,6 +16,8 @@ pub(crate) struct Looks {
     pub(crate) is_3d: bool,
     pub(crate) is_sidebar_folded: bool,
     pub(crate) is_map_alone: bool,
+    /// Whether it stands in another's page, which has chosen what it shows.
+    pub(crate) is_embedded: bool,
 }
 
 pub(super) fn lay_out(

@@ -1,6 +1,9 @@
 //! The whole window, with no Bevy: what is open, and what each control does.
 
 mod documents;
+mod exports;
+#[cfg(any(test, target_family = "wasm"))]
+pub(crate) mod keeping;
 mod layout;
 mod shifts;
 
@@ -8,6 +11,7 @@ use std::path::PathBuf;
 
 use airhop::Inputs;
 use egui::{CentralPanel, Color32, Context, Frame, Panel, RichText, Theme, Ui};
+use wireless::Time;
 use wireless::scenario::Custom;
 
 use self::documents::OpenFile;
@@ -222,6 +226,7 @@ impl Workbench {
             has_map,
             is_editing: self.view == View::Editor,
             is_recording: self.pictures.is_recording(),
+            is_embedded: looks.is_embedded,
             has_study: self.study.is_some(),
             switches: switches.into_iter().flatten().collect(),
             news: progress.as_deref().map(|text| (text, false)).or(news),
@@ -293,6 +298,11 @@ impl Workbench {
             (Control::Gallery | Control::Deselect, View::Gallery | View::Study, _, Some(_)) => self.view = View::Editor,
             (_, View::Nothing | View::Gallery | View::Study, ..) => {}
             (Control::Save | Control::SaveAs, ..) => self.ask_to_save(control == Control::SaveAs),
+            (Control::Link, ..) => self.make_link(),
+            (Control::Pcap, _, Some(scene), _) if scene.session.shown_time() == Time::ZERO => {
+                scene.session.refusal = Some("A pcap holds the frames so far, so play first.".to_owned())
+            }
+            (Control::Pcap, _, Some(_), _) => self.dialog = ask(Errand::Pcap),
             (Control::Dimensions, ..) => self.looks.is_3d ^= true,
             (Control::Deselect, _, Some(scene), _) if scene.new_flow_from.is_some() || scene.session.is_hurrying() => {
                 control.apply_to_scene(scene)
