@@ -7,6 +7,7 @@ use airhop::wireless::Simulation;
 
 /// Runs the built-in scenario that has this place in `airhop list`, and gives its digest. It takes only numbers, so that the
 /// core alone can be tried with no bindings.
+#[expect(unsafe_code, reason = "no other export has its name")]
 #[unsafe(no_mangle)]
 pub extern "C" fn digest_of_builtin(place: usize) -> u64 {
     let simulation = Simulation::new(airhop::builtins()[place].scenario());

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use maud::Markup;
+use maud::Html;
 use wireless::DropReason;
 
 use super::curves::{self, Curve};
@@ -22,7 +22,7 @@ const MOST_POINTS_UNASKED: usize = 12;
 pub(super) struct Chart {
     /// That of its file.
     pub(super) name: String,
-    pub(super) svg: Markup,
+    pub(super) svg: Html,
     pub(super) caption: String,
 }
 

@@ -1,6 +1,6 @@
 //! Plots as SVG, sized for a column of a paper. Each series has its own colour, marker and dashes.
 
-use maud::{Markup, html};
+use maud::{Html, html};
 
 /// Okabe and Ito's, which the colour-blind can tell apart.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"];
@@ -118,7 +118,7 @@ fn key_places(names: impl Iterator<Item = usize>, left: f64, width: f64) -> (Vec
     (places, y + 14.0)
 }
 
-fn canvas(title: &str, width: f64, height: f64, content: &Markup) -> Markup {
+fn canvas(title: &str, width: f64, height: f64, content: &Html) -> Html {
     html! {
         svg xmlns="http://www.w3.org/2000/svg" viewBox={"0 0 " (width) " " (at(height))} width=(width) height=(at(height)) role="img" font-family="Helvetica, Arial, sans-serif" font-size="12" {
             title { (plain(title, 200)) }
@@ -173,7 +173,7 @@ impl Frame {
         self.bottom - (self.bottom - self.top) * (value - low) / (high - low)
     }
 
-    fn key_entry(&self, index: usize, has_line: bool, has_marker: bool) -> Markup {
+    fn key_entry(&self, index: usize, has_line: bool, has_marker: bool) -> Html {
         html! {
             @if let Some((x, y)) = self.key.get(index) {
                 @if has_line { path d={"M" (at(*x)) " " (y) "h26"} stroke-width="1.5" stroke-dasharray=(DASHES[index]) {} }
@@ -184,13 +184,7 @@ impl Frame {
     }
 
     /// `notes` stand below it, a line each.
-    fn around(
-        &self,
-        content: &Markup,
-        ticks: &[(f64, String)],
-        [x_label, y_label]: [&str; 2],
-        notes: &[&str],
-    ) -> Markup {
+    fn around(&self, content: &Html, ticks: &[(f64, String)], [x_label, y_label]: [&str; 2], notes: &[&str]) -> Html {
         let Self { left, right, top, bottom, .. } = *self;
         let longest = LETTER * ticks.iter().map(|(_, text)| text.chars().count()).max().unwrap_or(0) as f64;
         let is_slanted = longest * ticks.len() as f64 > right - left;
@@ -218,7 +212,7 @@ impl Frame {
 }
 
 /// Values with their error bars. They are joined by lines if `values` are numbers. None is above `most`.
-pub(super) fn lines(labels: [&str; 2], values: &[String], most: f64, series: &[Series<Mark>]) -> Markup {
+pub(super) fn lines(labels: [&str; 2], values: &[String], most: f64, series: &[Series<Mark>]) -> Html {
     let all = || series.iter().flat_map(|series| &series.points).filter(|mark| !mark.value.is_nan());
     let (lowest, highest) = all().fold((f64::MAX, 0.0_f64), |(low, high), it| (low.min(it.value), high.max(it.value)));
     // An arrow needs room above it.
@@ -270,7 +264,7 @@ fn decades(low: f64, high: f64) -> Vec<(f64, String)> {
 }
 
 /// Percentages against a number, each within a band. If they `hold`, each does so until the next.
-pub(super) fn curves(labels: [&str; 2], is_logarithmic: bool, hold: bool, series: &[Series<(f64, Mark)>]) -> Markup {
+pub(super) fn curves(labels: [&str; 2], is_logarithmic: bool, hold: bool, series: &[Series<(f64, Mark)>]) -> Html {
     let frame = Frame::new([0.0, 100.0].into_iter(), 100.0, series);
     let places = series.iter().flat_map(|series| &series.points).map(|(x, _)| *x);
     let (low, high) = places.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
@@ -303,7 +297,7 @@ pub(super) fn curves(labels: [&str; 2], is_logarithmic: bool, hold: bool, series
 }
 
 /// A bar for each row, divided among `parts`.
-pub(super) fn bars(x_label: &str, parts: &[&str], rows: &[(String, Vec<f64>)]) -> Markup {
+pub(super) fn bars(x_label: &str, parts: &[&str], rows: &[(String, Vec<f64>)]) -> Html {
     let (width, names) = (1.5 * WIDTH, rows.iter().map(|(name, _)| plain(name, 44)).collect::<Vec<_>>());
     let (left, right) =
         (14.0 + LETTER * names.iter().map(|name| name.chars().count()).max().unwrap_or(0) as f64, width - 20.0);

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Html, html};
 
 use super::charts::{self, Chart, MOST_BARS, main_axis};
 use super::estimate::Column;
@@ -19,7 +19,7 @@ const MOST_ROWS: usize = 300;
 pub(crate) fn write(results: &Results, columns: &[Column], doubts: &[String], folder: &Folder) -> io::Result<()> {
     let (study, plots, drops) = (&results.plan.study, charts::all(results, columns, folder)?, charts::drops(results));
     for Chart { name, svg, .. } in plots.iter().chain(&drops) {
-        folder.replace(&format!("plots/{name}.svg"), |out| writeln!(out, "{}", svg.0))?;
+        folder.replace(&format!("plots/{name}.svg"), |out| writeln!(out, "{}", svg.clone().into_string()))?;
     }
     folder.prune_plots(charts::is_name, &plots.iter().chain(&drops).map(|chart| &*chart.name).collect::<Vec<_>>())?;
     let figure = |Chart { name, svg, caption }: &Chart| html! { figure { (svg) figcaption { @if !caption.is_empty() { (caption) br; } "plots/" (name) ".svg" } } };
@@ -30,7 +30,7 @@ pub(crate) fn write(results: &Results, columns: &[Column], doubts: &[String], fo
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (study.title) }
-                style { (PreEscaped(include_str!("report.css"))) }
+                style { (Html::from_already_escaped_const(include_str!("report.css"))) }
             }
             body {
                 h1 { (study.title) }
@@ -49,11 +49,11 @@ pub(crate) fn write(results: &Results, columns: &[Column], doubts: &[String], fo
             }
         }
     };
-    folder.replace("report.html", |out| writeln!(out, "{}", page.0))
+    folder.replace("report.html", |out| writeln!(out, "{}", page.into_string()))
 }
 
 /// As a sentence. What stands in backticks is code.
-fn sentence(text: &str) -> Markup {
+fn sentence(text: &str) -> Html {
     let mut letters = text.chars();
     let is_word = text.split(' ').next().is_some_and(|word| word.chars().all(char::is_alphabetic));
     let first = letters.next().map(|letter| if is_word { letter.to_ascii_uppercase() } else { letter });
@@ -61,7 +61,7 @@ fn sentence(text: &str) -> Markup {
     html! { @for (place, part) in text.split('`').enumerate() { @if place % 2 == 1 { code { (part) } } @else { (part) } } "." }
 }
 
-fn warnings(results: &Results, doubts: &[String]) -> Markup {
+fn warnings(results: &Results, doubts: &[String]) -> Html {
     let failed = results.runs().filter(|(.., outcome)| outcome.is_err()).count() as u64;
     let of_inputs =
         results.plan.warnings.iter().filter_map(|warning| warning.lines().next()?.strip_prefix("warning: "));
@@ -72,7 +72,7 @@ fn warnings(results: &Results, doubts: &[String]) -> Markup {
     }
 }
 
-fn table(study: &Study, titles: impl Iterator<Item = String>, rows: impl ExactSizeIterator<Item = Markup>) -> Markup {
+fn table(study: &Study, titles: impl Iterator<Item = String>, rows: impl ExactSizeIterator<Item = Html>) -> Html {
     let count = rows.len();
     html! {
         .scroll { table {
@@ -87,7 +87,7 @@ fn spelt_values(study: &Study, point: usize) -> impl Iterator<Item = String> {
     study.axes.iter().zip(study.choices(point)).map(|(axis, index)| axis.spelt().swap_remove(index))
 }
 
-fn means(results: &Results, columns: &[Column]) -> Markup {
+fn means(results: &Results, columns: &[Column]) -> Html {
     let study = &results.plan.study;
     let row = |point: usize| {
         html! {
@@ -101,7 +101,7 @@ fn means(results: &Results, columns: &[Column]) -> Markup {
 }
 
 /// Along each axis but the plots' own, or along that one if it is alone.
-fn differences(results: &Results, columns: &[Column]) -> Markup {
+fn differences(results: &Results, columns: &[Column]) -> Html {
     let study = &results.plan.study;
     let varied: Vec<usize> = (0..study.axes.len()).filter(|axis| study.axes[*axis].values.len() > 1).collect();
     let cell = |point: usize, baseline: usize, figure: usize| {
@@ -139,7 +139,7 @@ fn differences(results: &Results, columns: &[Column]) -> Markup {
     }
 }
 
-fn failures(results: &Results) -> Markup {
+fn failures(results: &Results) -> Html {
     let failed: Vec<_> = results
         .runs()
         .filter_map(|(point, seed, outcome)| Some((point, seed, outcome.as_ref().err()?)))
@@ -154,7 +154,7 @@ fn failures(results: &Results) -> Markup {
     }
 }
 
-fn method(results: &Results, columns: &[Column]) -> Markup {
+fn method(results: &Results, columns: &[Column]) -> Html {
     let (plan, (sample, nodes)) = (results.plan, &results.plan.sample);
     let (first_file, last_seed) =
         (scenario_file(&plan.points[0].key), plan.first_seed.wrapping_add(results.seeds as u64 - 1));

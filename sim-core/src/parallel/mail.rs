@@ -100,7 +100,8 @@ impl Mail {
 
     pub(super) fn send(&mut self, to: usize, is_parcel: bool, body: &impl Serialize) {
         let header: Header = (self.peers[to].sent, is_parcel);
-        let message = postcard::to_extend(&(header, body), Vec::with_capacity(256)).expect("it is plain data");
+        let mut message = Vec::with_capacity(256);
+        postcard::to_extend(&(header, body), &mut message).expect("it is plain data");
         self.peers[to].sent += 1;
         self.postage.messages += 1;
         self.postage.bytes += message.len() as u64;

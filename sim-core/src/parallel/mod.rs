@@ -228,7 +228,7 @@ impl<R: Region> Crew<'_, R> {
         let Some(mut tile) = tiles[number].0.try_lock().ok().filter(|tile| !tile.is_done) else { return false };
         let has_run = Visit { board: &boards[number], boards, end: span.end }.pay(&mut tile);
         if tile.is_done {
-            _ = self.unfinished.fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1));
+            _ = self.unfinished.try_update(Relaxed, Relaxed, |count| count.checked_sub(1));
         }
         has_run
     }

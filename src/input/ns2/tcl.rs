@@ -15,7 +15,7 @@ pub(super) fn fault<'a, T>(at: &'a str, message: impl Into<String>) -> Result<T,
 /// One command. Its words keep their quotes, braces or brackets.
 pub(super) struct Statement<'a> {
     pub(super) text: &'a str,
-    pub(super) words: SmallVec<[&'a str; 8]>,
+    pub(super) words: SmallVec<&'a str, 8>,
 }
 
 /// The lines, each with its number. One that ends in a backslash, or leaves a brace open, takes in those that follow.

@@ -1,6 +1,6 @@
 //! The same report as a piece of a page. It takes its fonts and colours from the notebook around it.
 
-use maud::{Markup, html};
+use maud::{Html, html};
 
 use super::{FlowTable, HumanCount, Results, flow_table, heading, is_text, totals, wires};
 
@@ -43,7 +43,7 @@ impl Results {
 }
 
 /// The first row has the titles.
-fn table(rows: &[Vec<String>]) -> Markup {
+fn table(rows: &[Vec<String>]) -> Html {
     let side = |column: usize| if is_text(&rows[0][column]) { LEFT } else { RIGHT };
     html! { table style="margin-left: 0" {
         thead { tr { @for (column, title) in rows[0].iter().enumerate() { th style=(side(column)) { (title) } } } }

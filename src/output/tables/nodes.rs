@@ -34,7 +34,7 @@ pub struct NodeTable {
     relays: Relays,
 }
 
-type Relays = HashMap<PacketId, SmallVec<[NodeId; 4]>>;
+type Relays = HashMap<PacketId, SmallVec<NodeId, 4>>;
 
 /// Most nodes of a large field have nothing to count.
 #[derive(Clone, Debug, Default, PartialEq)]

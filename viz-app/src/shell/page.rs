@@ -1,5 +1,7 @@
 //! What only a page has. `web/site/page.js` calls the functions here, and is told what to keep and to show.
 
+#![expect(unreachable_pub, reason = "wasm-bindgen exports only what is `pub`")]
+
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::path::PathBuf;

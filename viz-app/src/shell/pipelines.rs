@@ -56,7 +56,7 @@ impl Pipelines {
                 shader_location: place as u32,
             };
             let attributes = &(0..fields.len()).map(attribute).collect::<Vec<_>>();
-            let buffers = &[RawVertexBufferLayout { array_stride: offset(fields.len()), step_mode, attributes }];
+            let buffers = &[Some(RawVertexBufferLayout { array_stride: offset(fields.len()), step_mode, attributes })];
             let blend = Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING);
             let targets = &[Some(ColorTargetState { format, blend, write_mask: ColorWrites::ALL })];
             device.create_render_pipeline(&RawRenderPipelineDescriptor {

@@ -17,7 +17,7 @@ pub struct Unreadable;
 pub(super) fn in_chunks(pack: impl FnOnce(&mut dyn FnMut(Piece)), mut put: impl FnMut(&[u8])) {
     let mut chunk = Vec::new();
     pack(&mut |piece| {
-        chunk = postcard::to_extend(&piece, std::mem::take(&mut chunk)).expect("the run has no obstacle");
+        postcard::to_extend(&piece, &mut chunk).expect("the run has no obstacle");
         if chunk.len() >= CHUNK_BYTES {
             put(&chunk);
             chunk.clear();

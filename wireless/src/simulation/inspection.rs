@@ -93,7 +93,7 @@ impl Simulation {
             let disturbs = |(index, other): &(usize, &Signal)| {
                 *index != place && other.arrives <= now && world.disturbs(other, signal)
             };
-            let others: SmallVec<[Signal; 8]> =
+            let others: SmallVec<Signal, 8> =
                 signals.iter().enumerate().filter(disturbs).map(|(_, other)| *other).collect();
             state = match (world.outcome(ear, signal, &others), state) {
                 (Outcome::Decoded, _) | (_, RadioState::Receiving) => RadioState::Receiving,

@@ -7,7 +7,7 @@ use crate::models::routing::Packet;
 use crate::values::{DropReason, Ear, Hop, InterfaceId, NodeId};
 
 impl Region {
-    pub(super) fn ears(&self, node: NodeId) -> SmallVec<[Ear; 2]> {
+    pub(super) fn ears(&self, node: NodeId) -> SmallVec<Ear, 2> {
         self.air.world.physics.plan.ears(node).collect()
     }
 

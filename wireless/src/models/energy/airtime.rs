@@ -65,11 +65,11 @@ impl Clock {
 
 /// The clocks of one node's radios. One with none has a clock too, which is always idle.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Radios(pub(super) SmallVec<[Clock; 1]>);
+pub(crate) struct Radios(pub(super) SmallVec<Clock, 1>);
 
 impl Radios {
     pub(super) fn new(node: NodeId, clock: Clock, world: &World) -> Self {
-        Self(SmallVec::from_elem(clock, world.physics.plan.channels(node).len().max(1)))
+        Self(std::iter::repeat_n(clock, world.physics.plan.channels(node).len().max(1)).collect())
     }
 
     /// A bit for each radio of the node that notices a frame.

@@ -69,7 +69,7 @@ impl Census {
         let ([x, y], cells) = (self.offset(centre), self.starts.len() as u64 - 1);
         let limit = (radius * (1.0 + 1e-5) + self.slack) as f32;
         let [low, high] = [-radius, radius].map(|step| self.cell((centre.x + step, centre.y + step).into()));
-        let mut runs: SmallVec<[&[_]; 8]> = SmallVec::new();
+        let mut runs: SmallVec<&[_], 8> = SmallVec::new();
         let run =
             |from: u64, to: u64| &self.entries[self.starts[from as usize] as usize..self.starts[to as usize] as usize];
         if (high[0] - low[0] + 1) * (high[1] - low[1] + 1) >= cells {

@@ -8,7 +8,7 @@ use crate::models::mac::{Access, LONGEST_FRAME, Transmission};
 use crate::models::radio::Signal;
 use crate::values::{Ear, NodeId};
 
-type Signals = SmallVec<[Signal; 1]>;
+type Signals = SmallVec<Signal, 1>;
 
 /// The recent transmissions, each with its signal at every radio of every node.
 #[derive(Clone, Debug, Default)]

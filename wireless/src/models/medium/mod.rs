@@ -142,7 +142,7 @@ impl Medium {
     }
 
     /// The signals at a radio that are on the air now or overlap one that is, and maybe some more.
-    pub(crate) fn signals_around(&self, ear: Ear, now: Time, world: &World) -> SmallVec<[Signal; 8]> {
+    pub(crate) fn signals_around(&self, ear: Ear, now: Time, world: &World) -> SmallVec<Signal, 8> {
         let signal = |transmission: Transmission| world.nearby_signal(&transmission, ear);
         match self {
             Self::Lazy(lazy) => lazy.around(ear.node, now, world).filter_map(signal).collect(),

@@ -91,7 +91,7 @@ impl Ray {
         let line = if is_upright { Self { to: [self.from[0] + 1.0, self.from[1]], ..*self } } else { *self };
         let corners = building.corners.iter().map(|corner| Spot::from(*corner));
         let edges = corners.clone().zip(corners.cycle().skip(1));
-        let mut crossings: SmallVec<[f64; 8]> = edges.filter_map(|(one, other)| line.crossing(one, other)).collect();
+        let mut crossings: SmallVec<f64, 8> = edges.filter_map(|(one, other)| line.crossing(one, other)).collect();
         crossings.sort_unstable_by(f64::total_cmp);
         let roof = (building.height - first) / (last - first);
         let below = (if first > building.height { roof } else { 0.0 }, if last > building.height { roof } else { 1.0 });

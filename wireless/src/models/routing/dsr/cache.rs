@@ -9,7 +9,7 @@ use super::message::MOST_NODES;
 use crate::values::{Cell, NodeId, Table};
 
 /// The nodes of a route after the one that holds it.
-type Hops = SmallVec<[NodeId; 8]>;
+type Hops = SmallVec<NodeId, 8>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Path {

@@ -14,7 +14,7 @@ use crate::values::{LookupMap, NodeId};
 struct Origin {
     ansn: u16,
     /// The lists of its messages under that ANSN, and until when each is believed. All who heard a message share its list.
-    parts: SmallVec<[(Arc<[Entry]>, Time); 1]>,
+    parts: SmallVec<(Arc<[Entry]>, Time), 1>,
     /// The numbers of its recent messages, and until when each is remembered. The latest is last.
     seen: Vec<(u16, Time)>,
 }
