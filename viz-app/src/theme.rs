@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use egui::{Color32, Context, FontData, FontDefinitions, FontFamily, FontId, TextStyle, Theme, Ui, Visuals, vec2};
+use egui::{
+    Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Panel, TextStyle, Theme, Ui, Visuals, vec2,
+};
 use serde_json::Value;
 use wireless::FlowId;
 use wireless::inspect::RadioState;
@@ -128,6 +130,22 @@ impl Fade for Color32 {
 
 pub(crate) fn small() -> FontId {
     FontId::proportional(12.0)
+}
+
+/// As a tablet is when it is held on end.
+pub(crate) fn is_upright(ui: &Ui) -> bool {
+    let size = ui.ctx().content_rect().size();
+    size.x < 900.0 && size.y > size.x
+}
+
+/// The panel beside a map, or below it where the window is upright.
+pub(crate) fn side_panel(ui: &Ui, name: impl std::hash::Hash + std::fmt::Debug, width: f32) -> Panel {
+    let (room, id) = (ui.available_size(), egui::Id::new((name, is_upright(ui))));
+    let (panel, size, range) = match is_upright(ui) {
+        true => (Panel::bottom(id), 0.4 * room.y, 0.25 * room.y..=0.8 * room.y),
+        false => (Panel::right(id), width, 240.0..=(room.x / 2.0).max(240.0)),
+    };
+    panel.resizable(true).default_size(size).size_range(range)
 }
 
 pub(crate) fn install(context: &Context) {

@@ -9,6 +9,7 @@ import { chromium } from "playwright-core";
 import { ROOT } from "./native.js";
 
 export const SHOTS = `${ROOT}target/site-shots`;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90_000);
 const PATH = "/a%20course/week-3/";
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 
@@ -42,7 +43,7 @@ export class Tab {
   static async open(site, address, options = {}) {
     const context = await site.browser.newContext({ viewport: { width: 1280, height: 720 }, colorScheme: "dark", ...options });
     const tab = Object.assign(new Tab(), { context, page: await context.newPage(), errors: [], hasTouch: options.hasTouch });
-    context.setDefaultTimeout(90_000);
+    context.setDefaultTimeout(PATIENCE_MS);
     context.on("console", (message) => message.type() === "error" && tab.errors.push(message.text()));
     context.on("weberror", (error) => tab.errors.push(String(error.error())));
     context.on("request", (request) => new URL(request.url()).origin === site.origin || tab.errors.push(`it asks for ${request.url()}`));
@@ -59,7 +60,7 @@ export class Tab {
   async find(wanted, nth = 0) {
     const matches = ([text]) => (typeof wanted === "string" ? text === wanted : wanted.test(text));
     let [before, texts] = [undefined, []];
-    for (const began = Date.now(); Date.now() - began < 90_000 && !this.errors.length; await this.frames()) {
+    for (const began = Date.now(); Date.now() - began < PATIENCE_MS && !this.errors.length; await this.frames()) {
       const found = (texts = await this.texts()).filter(matches)[nth];
       if (found && String(found) === String(before)) return found;
       before = found;

@@ -2,13 +2,15 @@
 
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync, statSync } from "node:fs";
-import { after, test } from "node:test";
+import { after, afterEach, test } from "node:test";
 import { deflateSync } from "node:zlib";
 import { serve, SHOTS, Tab } from "./browser.js";
 import { airhop, hex, QUICK, ROOT, run } from "./native.js";
 
 const site = await serve();
 after(site.close);
+// The tabs of a test that has failed would slow the others down.
+afterEach(() => Promise.all(site.browser.contexts().map((context) => context.close())));
 const holding = (ron) => `${site.address}#v=1&data=${deflateSync(ron).toString("base64url")}`;
 const TWO = "nodes: [(at: (0, 0)), (at: (100, 0))], traffic: [Cbr(from: 0, to: 1)]";
 
@@ -43,7 +45,7 @@ test("the gallery leads to the first lesson, which plays to its end and keeps it
 test("a link to a collision opens in another browser and on the command line, and the run saves its files", async () => {
   const tab = await Tab.open(site, airhop("link", "hidden-terminal", "--seed=8", "--at=0.3", `--page=${site.address}`));
   await tab.click("Next collision");
-  const [reason] = await tab.find(/hidden/i, 1);
+  const [reason] = await tab.find(/^Lost at B/);
   const link = await tab.link();
   assert.equal(run(link).digest, run("hidden-terminal", "--seed=8").digest);
 
@@ -67,9 +69,9 @@ test("a link to a collision opens in another browser and on the command line, an
 test("a network is built, outlasts a reload, is downloaded, and ends with the command line's digest", async () => {
   const tab = await Tab.open(site, site.address);
   await tab.click("New");
-  await tab.find("Waypoint");
+  await tab.find("Add node");
   for (const x of [200, 330, 460]) await tab.clickAt(x, 350);
-  await tab.click("Flow");
+  await tab.click("Add flow");
   for (const x of [200, 460]) await tab.clickAt(x, 350);
   await tab.find("It is ready to run.");
   await tab.page.reload();
@@ -115,7 +117,7 @@ test("files are picked or dropped, their letters get fonts, and two runs go side
 });
 
 test("it works by touch, on a tablet", async () => {
-  const tablet = { viewport: { width: 768, height: 1024 }, deviceScaleFactor: 1.5, hasTouch: true, isMobile: true, colorScheme: "light" };
+  const tablet = { viewport: { width: 768, height: 1024 }, hasTouch: true, isMobile: true, colorScheme: "light" };
   const tab = await Tab.open(site, `${site.address}#scenario=relay&at=5`, tablet);
   const session = await tab.context.newCDPSession(tab.page);
   const stroke = async (...moments) => {
@@ -126,12 +128,13 @@ test("it works by touch, on a tablet", async () => {
     }
   };
   await tab.find(/^5\.0+( 000)* s$/);
-  const span = async () => (await tab.find("destination"))[1] - (await tab.find("source"))[1];
+  await tab.shoot("tablet-start");
+  const span = async () => (await tab.find("sink", 1))[1] - (await tab.find("source", 1))[1];
   const before = await span();
   await stroke(...[120, 110, 100, 80, 60].map((half) => [[250 - half, 150], [250 + half, 150]]));
   assert.ok((await span()) < 0.8 * before);
 
-  const [, x, y] = await tab.find("relay");
+  const [, x, y] = await tab.find("relay", 1);
   await stroke(...[0, 20, 40, 60].map((down) => [[x, y - 22 + down]]));
   await tab.shoot("tablet");
   assert.match(readFileSync(await tab.download("Save"), "utf8"), /Move\(node: "relay"/);

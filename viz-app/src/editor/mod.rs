@@ -15,7 +15,7 @@ use self::tools::{TOOLS, Tool};
 use crate::backdrop::Backdrop;
 use crate::controls::Control;
 use crate::scene::Viewpoint;
-use crate::theme::Palette;
+use crate::theme::{self, Palette};
 
 /// Something on the map, by its place in the scenario's lists.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -114,10 +114,9 @@ impl Editor {
 
     pub(crate) fn show(&mut self, ui: &mut Ui, backdrop: &Backdrop, has_forms: bool) {
         self.forget_what_is_gone();
-        let width = ui.available_width();
-        let forms = Panel::right("forms").resizable(true).default_size(390.0_f32.min(width * 0.45));
         if has_forms {
-            forms.size_range(240.0..=(width / 2.0).max(240.0)).show(ui, |ui| pages::show(ui, self));
+            let forms = theme::side_panel(ui, "forms", 390.0_f32.min(ui.available_width() * 0.45));
+            forms.show(ui, |ui| pages::show(ui, self));
         }
         Panel::top("tools").show(ui, |ui| self.tool_bar(ui));
         Panel::bottom("problems").show(ui, |ui| self.problems(ui));

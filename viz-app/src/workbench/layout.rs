@@ -7,7 +7,7 @@ use crate::backdrop::Backdrop;
 use crate::panels::{sidebar, transport};
 use crate::scene::Scene;
 use crate::scene::guide::Phase;
-use crate::theme::Palette;
+use crate::theme::{self, Palette};
 use crate::{map, timeline, words};
 
 /// These stay from one scenario to the next.
@@ -44,13 +44,11 @@ pub(super) fn lay_out(
         (room.x * 0.24).clamp(330.0, 440.0).min(room.x * 0.34)
     };
     if !looks.is_sidebar_folded {
-        let side =
-            Panel::right(egui::Id::new(("sidebar", room.x as u32 / 100, is_wordy))).resizable(true).default_size(width);
-        side.size_range(240.0..=(room.x / 2.0).max(240.0))
-            .show(ui, |ui| sidebar::show(ui, scene, protocols, is_in_front));
+        let side = theme::side_panel(ui, ("sidebar", room.x as u32 / 100, is_wordy), width);
+        side.show(ui, |ui| sidebar::show(ui, scene, protocols, is_in_front));
     }
     if scene.timeline.is_open {
-        let wanted = scene.timeline.wanted_height(room.y);
+        let wanted = scene.timeline.wanted_height(if theme::is_upright(ui) { ui.available_height() } else { room.y });
         let panel = Panel::bottom(egui::Id::new(("timeline", wanted as u32))).resizable(true).default_size(wanted);
         panel.size_range(90.0..=(room.y * 0.7).max(90.0)).show(ui, |ui| timeline::show(ui, scene));
     }
