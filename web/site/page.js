@@ -1,6 +1,7 @@
 // Loads the window, and is its way to the browser. `platform/browser.rs` and `shell/page.rs` in viz-app are the other half.
 
 import init, * as airhop from "./airhop_web.js";
+import { fetchFonts, fetchPacked } from "./fetching.js";
 import { Keeper } from "./keeping.js";
 import { giveUp, showProgress, tell, uncover } from "./notices.js";
 
@@ -22,29 +23,6 @@ let module;
 let handed = [];
 /** @type {Promise<void>} Things are opened in the order in which they were asked for. */
 let opening = Promise.resolve();
-/** @type {string[] | undefined} Those that have yet to be fetched. */
-let fonts;
-let isFetchingFont = false;
-
-/**
- * The files are packed, since a plain server compresses nothing.
- * @param {string} name
- * @param {(bytes: number) => void} [onProgress]
- * @returns {Promise<Response>}
- */
-async function fetchPacked(name, onProgress = () => {}) {
-  const response = await fetch(new URL(`${name}.packed`, import.meta.url));
-  if (!response.ok) throw new Error(`the server answers ${response.status} for ${name}.packed`);
-  let bytes = 0;
-  const counter = new TransformStream({
-    transform(chunk, next) {
-      onProgress((bytes += chunk.length));
-      next.enqueue(chunk);
-    },
-  });
-  const body = response.body.pipeThrough(counter).pipeThrough(new DecompressionStream("gzip"));
-  return new Response(body, { headers: { "Content-Type": "application/wasm" } });
-}
 
 /**
  * Opens something in a worker first.
@@ -141,14 +119,7 @@ globalThis.airhopPage = {
     const isCopied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
     dialog.querySelector("p").textContent = `${isCopied ? "It is on the clipboard." : "Copy it from here."} ${remark}`;
   },
-  async fetchFont() {
-    if (isFetchingFont) return;
-    isFetchingFont = true;
-    fonts ??= (await (await fetch(new URL("fonts/list.txt", import.meta.url))).text()).trim().split("\n");
-    if (!fonts.length) return;
-    airhop.addFont(new Uint8Array(await (await fetchPacked(`fonts/${fonts.shift()}`)).arrayBuffer()));
-    isFetchingFont = false;
-  },
+  fetchFonts: (letters) => fetchFonts(letters, airhop.addFont),
 };
 
 function listen() {

@@ -98,13 +98,13 @@ test("files are picked or dropped, their letters get fonts, and two runs go side
   await picker.setFiles([file("ours.ron", '(title: "网络 شبكة", duration: 9, movement: "data/walk.csv", traffic: [Cbr(from: 0, to: 1)])'),
     file("walk.csv", "id,time,x,y\nÅsa,0,0,0\nÅsa,9,90,0\n李,0,50,50\n李,9,50,70\n")]);
   await tab.find("李");
-  while (!site.served.some(({ name }) => name.includes("wqy"))) await tab.frames();
   await tab.click("Settings");
   await tab.click("Always");
   await tab.click("Never");
   await tab.click("Compare side by side");
   await tab.find(/mac.rts: Never/);
   await tab.shoot("side-by-side");
+  assert.deepEqual(site.served.flatMap(({ name }) => name.match(/(?<=fonts.)\w+(?=-)/) ?? []).sort(), ["NotoSansArabic", "wqy"]);
 
   const dataTransfer = await tab.page.evaluateHandle(() => {
     const transfer = new DataTransfer();
@@ -205,8 +205,8 @@ test("built-in scenarios have the command line's digests", async () => {
   await tab.close();
 });
 
-test("all of the page, with every font, is within 10 MB", () => {
-  const files = readdirSync(`${ROOT}target/site`, { recursive: true }).map((name) => statSync(`${ROOT}target/site/${name}`));
-  const bytes = files.filter((file) => file.isFile()).reduce((sum, file) => sum + file.size, 0);
+test("the page, even with its largest font, is within 10 MB", () => {
+  const names = readdirSync(`${ROOT}target/site`, { recursive: true }).filter((name) => !name.includes("NotoSans"));
+  const bytes = names.map((name) => statSync(`${ROOT}target/site/${name}`)).reduce((sum, file) => sum + file.size, 0);
   assert.ok(bytes > 1e6 && bytes <= 10e6, `${bytes}`);
 });

@@ -34,8 +34,8 @@ extern "C" {
     fn keep(text: Option<&str>) -> bool;
     #[wasm_bindgen(js_name = showFragment)]
     fn show_fragment(fragment: &str);
-    #[wasm_bindgen(js_name = fetchFont)]
-    fn fetch_font();
+    #[wasm_bindgen(js_name = fetchFonts)]
+    fn fetch_fonts(letters: &str);
     fn crashed(cause: &str);
 }
 
@@ -143,11 +143,9 @@ fn take_request(mut workbench: NonSendMut<Workbench>) {
 fn dress(mut contexts: EguiContexts, mut fonts: Local<usize>) -> Result {
     let context = contexts.ctx_mut()?;
     let texts = painted(context);
-    let is_lacking = |galley: &Galley| {
-        let mut letters = galley.text().chars().filter(|letter| !letter.is_ascii() && letter.is_alphabetic());
-        letters.any(|letter| !context.fonts_mut(|fonts| fonts.has_glyph(&theme::small(), letter)))
-    };
-    let is_lacking = texts.iter().any(|(galley, _)| is_lacking(galley));
+    let letters = texts.iter().flat_map(|(galley, _)| galley.text().chars()).filter(|letter| !letter.is_ascii());
+    let is_lacking = |letter: &char| !context.fonts_mut(|fonts| fonts.has_glyph(&theme::small(), *letter));
+    let lacking: String = letters.filter(|letter| letter.is_alphabetic()).filter(is_lacking).collect();
     let (fresh, is_by_touch) = TRAY.with_borrow_mut(|tray| {
         tray.texts = texts;
         (std::mem::take(&mut tray.fonts), std::mem::take(&mut tray.is_by_touch))
@@ -155,8 +153,8 @@ fn dress(mut contexts: EguiContexts, mut fonts: Local<usize>) -> Result {
     if is_by_touch {
         theme::suit_fingers(context);
     }
-    if is_lacking && fresh.is_empty() {
-        fetch_font();
+    if !lacking.is_empty() {
+        fetch_fonts(&lacking);
     }
     for bytes in fresh {
         let families = [FontFamily::Proportional, FontFamily::Monospace];
