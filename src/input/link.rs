@@ -191,7 +191,8 @@ impl FromStr for Link {
         if fragment.len() > MOST_CHARACTERS {
             return Err(refusal(format!("it has more than the limit of {MOST_CHARACTERS} characters")));
         }
-        let pairs = Vec::from_iter(fragment.split('&').map(|pair| pair.split_once('=').unwrap_or((pair, ""))));
+        let pairs =
+            Vec::from_iter(fragment.split_terminator('&').map(|pair| pair.split_once('=').unwrap_or((pair, ""))));
         let value = |wanted: &str| pairs.iter().find(|(key, _)| *key == wanted).map(|(_, value)| *value);
         // A newer link may have keys that are unknown here, and its version is the real cause.
         if let Some(version) = value("v").filter(|it| !it.parse().is_ok_and(|it| (1..=VERSION).contains(&it))) {

@@ -166,7 +166,7 @@ pub(crate) const CONTROLS: [(&str, &[Entry]); 7] = [
             (Control::Picture, plain(Key::P), "Save the window as a PNG"),
             (Control::Gif, plain(Key::G), "Record a GIF"),
             (Control::Pcap, shift(Key::P), "Save the frames so far, for Wireshark"),
-            (Control::Link, plain(Key::V), "Copy a link to this"),
+            (Control::Link, shift(Key::L), "Copy a link to this"),
             (Control::Theme, plain(Key::D), "Dark or light"),
             (Control::LargerText, plain(Key::Period), "Larger text, for a projector"),
             (Control::SmallerText, plain(Key::Comma), "Smaller text"),

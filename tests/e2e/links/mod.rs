@@ -66,6 +66,12 @@ fn a_link_names_no_file_and_no_program() {
             folder.refuse(&format!("run {}", holding(&ron)), &[&format!("`{key}` names a file")]);
         }
     }
+    for key in ["movement", "traffic", "topology"] {
+        let step = format!(r#"(title: "x", runs: [(set: ["{key}=\"secret\""])])"#);
+        let errors =
+            folder.airhop(&format!("check {}", holding(&format!("Lesson(scenario: {TWO}, steps: [{step}])")))).errors;
+        assert!(errors.contains("steps.0.runs.0.set") && !errors.contains("secret:"), "{errors}");
+    }
     folder.refuse(&format!("check {}", holding(r#"(nodes: [()], background: (roads: "secret"))"#)), &["names a file"]);
     folder.refuse(&format!("sweep {} --out r", holding(r#"Study(scenario: "two.ron")"#)), &["this is a study"]);
 

@@ -81,7 +81,9 @@ fn the_pcap_is_the_command_lines() {
     let [own, theirs] = ["own.pcap", "theirs.pcap"].map(|name| folder.path().join(name));
     window.0.state_mut().run_errand(Errand::Pcap, own.clone());
     window.settle();
-    airhop::main(["airhop", "run", "chain", "--trace-until", "4", "--pcap", theirs.to_str().unwrap()], &[]);
+    let status =
+        airhop::main(["airhop", "run", "chain", "--trace-until", "4", "--pcap", theirs.to_str().unwrap()], &[]);
+    assert_eq!(status, std::process::ExitCode::SUCCESS);
     let [own, theirs] = [own, theirs].map(|path| std::fs::read(path).unwrap());
     assert!(own.len() > 10_000 && own == theirs);
 }

@@ -64,7 +64,8 @@ fn a_node_and_a_flow_have_the_figures_of_the_tables_even_after_a_rewind() {
     let (folder, settings) = (tempfile::tempdir().unwrap(), ["duration=30", "warmup=8", "battery=(joules: 500)"]);
     let table = folder.path().join("nodes.csv").display().to_string();
     let flags = settings.iter().flat_map(|setting| ["--set", setting]);
-    airhop::main(["airhop", "run", "walkers", "--nodes", &table].into_iter().chain(flags), &[]);
+    let status = airhop::main(["airhop", "run", "walkers", "--nodes", &table].into_iter().chain(flags), &[]);
+    assert_eq!(status, std::process::ExitCode::SUCCESS);
 
     let mut window = Window::at("walkers", &settings, 25_000);
     for time in [Time::from_secs(3), Time::NEVER] {
