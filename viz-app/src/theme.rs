@@ -142,7 +142,7 @@ pub(crate) fn is_upright(ui: &Ui) -> bool {
 pub(crate) fn side_panel(ui: &Ui, name: impl std::hash::Hash + std::fmt::Debug, width: f32) -> Panel {
     let (room, id) = (ui.available_size(), egui::Id::new((name, is_upright(ui))));
     let (panel, size, range) = match is_upright(ui) {
-        true => (Panel::bottom(id), 0.4 * room.y, 0.25 * room.y..=0.8 * room.y),
+        true => (Panel::bottom(id), width.max(0.3 * room.y).min(0.45 * room.y), 0.25 * room.y..=0.8 * room.y),
         false => (Panel::right(id), width, 240.0..=(room.x / 2.0).max(240.0)),
     };
     panel.resizable(true).default_size(size).size_range(range)

@@ -128,14 +128,14 @@ test("it works by touch, on a tablet", async () => {
     }
   };
   await tab.find(/^5\.0+( 000)* s$/);
-  await tab.shoot("tablet-start");
   const span = async () => (await tab.find("sink", 1))[1] - (await tab.find("source", 1))[1];
   const before = await span();
-  await stroke(...[120, 110, 100, 80, 60].map((half) => [[250 - half, 150], [250 + half, 150]]));
-  assert.ok((await span()) < 0.8 * before);
+  const [, middle, height] = await tab.find("relay", 1);
+  await stroke(...[200, 220, 240, 260, 280].map((half) => [[middle - half, height], [middle + half, height]]));
+  assert.ok((await span()) > 1.2 * before);
 
   const [, x, y] = await tab.find("relay", 1);
-  await stroke(...[0, 20, 40, 60].map((down) => [[x, y - 22 + down]]));
+  await stroke(...[0, 20, 40, 60].map((down) => [[x, y - 35 + down]]));
   await tab.shoot("tablet");
   assert.match(readFileSync(await tab.download("Save"), "utf8"), /Move\(node: "relay"/);
 
