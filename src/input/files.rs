@@ -160,7 +160,7 @@ impl Draft {
                 }
                 Format::Movement(kind) => {
                     progress.tables.0 |= kind == Kind::Table;
-                    gathering.read((text, kind), Some(&**path).filter(|_| are_several), reading, &mut self.remarks)?;
+                    gathering.read((text, kind), are_several.then_some(&**path), reading, &mut self.remarks)?;
                 }
             }
         }

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { hex, QUICK, ROOT, run } from "./native.js";
 
 test("built-in scenarios have the command line's digests", async () => {
-  const bytes = readFileSync(`${ROOT}target/web/wasm32-unknown-unknown/web/airhop_web.wasm`);
+  const bytes = readFileSync(`${ROOT}target/wasm32-unknown-unknown/debug/airhop_web.wasm`);
   // Bindings that dependencies declare are never called.
   const refuse = new Proxy({}, { get: (_, name) => () => assert.fail(`the core calls ${name}`) });
   const { instance } = await WebAssembly.instantiate(bytes, new Proxy({}, { get: () => refuse }));

@@ -72,8 +72,8 @@ impl<'a> Stream<'a> {
         for event in events.iter().filter(|event| event["packet"].is_object() && event["packet"]["role"] != "control") {
             let packet =
                 packets.entry(id(&event["packet"])).or_insert(Packet { made: event, arrived: None, lost: None });
-            packet.arrived = packet.arrived.or(Some(event).filter(|_| event["step"] == "delivered"));
-            packet.lost = packet.lost.or(Some(event).filter(|_| event["event"] == "packet_lost"));
+            packet.arrived = packet.arrived.or((event["step"] == "delivered").then_some(event));
+            packet.lost = packet.lost.or((event["event"] == "packet_lost").then_some(event));
         }
         let (flows, warmup, end) =
             (events[0]["flows"].as_array().unwrap(), &events[0]["warmup_s"], &events[0]["duration_s"]);

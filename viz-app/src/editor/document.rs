@@ -200,7 +200,7 @@ impl Document {
         let is_whole = self.errors.is_empty()
             && self.scenario.node_count() < MOST_SHOWN.into()
             && self.scenario.nodes.iter().all(|group| group.count > 0);
-        let whole = is_whole.then(|| Simulation::new(self.scenario.clone()).ok()).flatten();
+        let whole = is_whole.then(|| crate::session::build(self.scenario.clone()).ok()).flatten();
         let (is_whole, start) = (whole.is_some(), whole.or_else(|| Simulation::new(stand_in).ok()));
         let spot = |start: &Simulation, (node, (group, member)): (NodeId, (usize, u32))| {
             let reference = refer(&self.scenario.nodes[group], firsts[group], Some(member));

@@ -154,7 +154,7 @@ impl<'a> Canvas<'a> {
 
     pub(crate) fn dashed_circle(&self, circle: Circle, stroke: Stroke) {
         let rim = self.rim(circle, (self.camera.points(circle.metres) / 1.25).clamp(24.0, 320.0));
-        rim.chunks_exact(2).for_each(|dash| self.pen.line(dash[0], dash[1], stroke));
+        rim.as_chunks().0.iter().for_each(|&[from, to]| self.pen.line(from, to, stroke));
     }
 }
 

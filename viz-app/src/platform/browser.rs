@@ -14,7 +14,7 @@ use web_time::Instant;
 
 use super::Limits;
 
-pub(crate) const LIMITS: Limits = Limits { nodes: 20_000, snapshot_bytes: 96 << 20, texture_side: 2048 };
+pub(crate) const LIMITS: Limits = Limits { count: Some(20_000), snapshot_bytes: 96 << 20, texture_side: 2048 };
 /// They are fetched when a letter needs them.
 pub(crate) static FONTS: &[&[u8]] = &[];
 const MOST_MEMORY: usize = 1 << 30;

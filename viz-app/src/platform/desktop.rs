@@ -16,7 +16,7 @@ use tempfile::NamedTempFile;
 
 use super::Limits;
 
-pub(crate) const LIMITS: Limits = Limits { nodes: u64::MAX, snapshot_bytes: 256 << 20, texture_side: 8192 };
+pub(crate) const LIMITS: Limits = Limits { count: None, snapshot_bytes: 256 << 20, texture_side: 8192 };
 /// Those that are there from the start, beside egui's own.
 pub(crate) static FONTS: &[&[u8]] = airhop_assets::FONTS;
 

@@ -10,7 +10,8 @@ mod own;
 pub(crate) use self::own::*;
 
 pub(crate) struct Limits {
-    pub(crate) nodes: u64,
+    /// Of nodes, and of flows.
+    pub(crate) count: Option<u64>,
     /// For the snapshots of one run.
     pub(crate) snapshot_bytes: u64,
     /// Any GPU takes a texture with sides of so many pixels.

@@ -35,14 +35,17 @@ const BATCH: u64 = 250;
 /// With more nodes, the time for which each is busy is not counted, since that asks every bystander about every frame.
 const MOST_CLOCKED: usize = 2_000;
 
-/// Refuses a scenario that has too many nodes for the platform, before any memory is taken for them.
+/// Refuses a scenario that is too large for the platform, before any memory is taken for it.
 pub(crate) fn admit(scenario: &Scenario) -> Result<(), String> {
-    let nodes = scenario.node_count();
-    if nodes > LIMITS.nodes {
-        let [nodes, most] = [nodes, LIMITS.nodes].map(words::count);
-        return Err(format!("It has {nodes} nodes, and a browser's tab takes {most}. airhop-viz has no such limit."));
-    }
-    Ok(())
+    let Some(most) = LIMITS.count else { return Ok(()) };
+    let flows = scenario.traffic.iter().map(|traffic| u64::from(traffic.flow().pairs.unwrap_or(1))).sum();
+    [(scenario.node_count(), "nodes"), (flows, "flows")].into_iter().find(|(count, _)| *count > most).map_or(
+        Ok(()),
+        |(count, what)| {
+            let [count, most] = [count, most].map(words::count);
+            Err(format!("It has {count} {what}, and a browser's tab takes {most}. airhop-viz has no such limit."))
+        },
+    )
 }
 
 pub(crate) fn build(scenario: Scenario) -> Result<Simulation, String> {

@@ -111,6 +111,8 @@ impl Workbench {
     }
 
     fn add_background(&mut self, files: Background) {
+        // A file that was missing, or has changed, is read again under the same name.
+        self.backdrop = Default::default();
         let added = |scenario: &Scenario| {
             let mut background = scenario.background.clone().unwrap_or_default();
             (background.image, background.roads) = (files.image.or(background.image), files.roads.or(background.roads));

@@ -57,7 +57,7 @@ fn spread(region: &Region, event: EventKey, tiles: &Tiles, desk: &mut Desk<Lette
     let Some((origin, sides)) = region.origin(event) else { return };
     for link in &tiles.links[usize::from(region.share().region)] {
         if sides & link.sides == link.sides && tiles.may_hear(link.region, origin) {
-            let number = Some(link.region).filter(|_| !tiles.is_tangled);
+            let number = (!tiles.is_tangled).then_some(link.region);
             desk.send(link.region, Letter::Frame(region.news(event, number, tiles.may_decode(link.region, origin))));
         }
     }

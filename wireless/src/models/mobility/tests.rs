@@ -250,7 +250,7 @@ fn no_roamer_jumps_or_leaves_its_bounds_or_exceeds_the_top_speed() {
         Mobility::Highway(Highway { lane_width: 80.0, ..Highway::default() }),
     ];
     for mobility in models {
-        let at = Some((-700.0, 2000.0)).filter(|_| !matches!(mobility, Mobility::Highway(_)));
+        let at = (!matches!(mobility, Mobility::Highway(_))).then_some((-700.0, 2000.0));
         let tracks = tracks(Group { count: 6, at, mobility, ..Group::default() });
         let (low, high) = tracks.bounds;
         for pair in tracks.nodes().flat_map(|node| {

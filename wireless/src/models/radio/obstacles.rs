@@ -99,7 +99,7 @@ impl Ray {
             Point::from((self.from[0], self.from[1])).distance((self.to[0], self.to[1]).into()),
             last - first,
         );
-        let stretch = |pair: &[f64]| {
+        let stretch = |pair: &[f64; 2]| {
             let (enters, leaves) = match is_upright {
                 true if pair[0] < 0.0 && 0.0 < pair[1] => below,
                 true => return 0.0,
@@ -112,6 +112,6 @@ impl Ray {
                 0.0
             }
         };
-        crossings.chunks_exact(2).map(stretch).sum()
+        crossings.as_chunks().0.iter().map(stretch).sum()
     }
 }

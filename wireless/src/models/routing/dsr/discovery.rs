@@ -174,8 +174,7 @@ impl Router {
             self.cache.forget(one, other);
         }
         let so_far: Arc<[NodeId]> = passed.iter().copied().chain([self.node]).collect();
-        let claim =
-            Some(std::slice::from_ref(&target)).filter(|_| so_far.len() < MOST_NODES && !passed.contains(&target));
+        let claim = (so_far.len() < MOST_NODES && !passed.contains(&target)).then_some(std::slice::from_ref(&target));
         let onward = match cx.conduct() {
             _ if target == self.node => Some(&[][..]),
             Conduct::Selfish => return,

@@ -59,7 +59,7 @@ impl Router {
 
     /// A link on one of this node's own routes is broken, which its next request will tell others (§3.4.4).
     pub(super) fn note_error(&mut self, one: NodeId, other: NodeId, salvage: u8) {
-        self.last_error = Some(((one, other), salvage)).filter(|_| self.settings.piggyback_errors);
+        self.last_error = self.settings.piggyback_errors.then_some(((one, other), salvage));
     }
 
     /// §8.1.5: a node that overhears a packet before its turn tells the source of the short cut.
