@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 
 import airhop
+
 from speed import build
 
 ROUNDS = 15

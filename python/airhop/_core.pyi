@@ -1,11 +1,11 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, final
+from typing import Any, Literal, TypeAlias, final
 
-_Plan = tuple[str, str, Callable[[str], Any]]
-_Asked = tuple[Sequence[str], str | None, Sequence[_Plan]]
-_Worker = tuple[str, Sequence[str]]
-_Progress = Callable[[Any, Any], None]
-_Flows = tuple[int, int]
+_Plan: TypeAlias = tuple[str, str, Callable[[str], Any]]
+_Asked: TypeAlias = tuple[Sequence[str], str | None, Sequence[_Plan]]
+_Worker: TypeAlias = tuple[str, Sequence[str]]
+_Progress: TypeAlias = Callable[[Any, Any], None]
+_Flows: TypeAlias = tuple[int, int]
 
 VERSION: str
 

@@ -5,6 +5,8 @@ import sys
 import time
 from typing import Any
 
+from typing_extensions import Self
+
 PATIENCE_S = 1.0
 
 
@@ -50,7 +52,7 @@ class Progress:
             if percent != self._bar.n:
                 self._bar.update(percent - self._bar.n)
 
-    def __enter__(self) -> "Progress":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

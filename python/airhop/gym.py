@@ -32,7 +32,7 @@ class Env(gymnasium.Env[Observation, Action], ABC):
     with the seed n, and later resets draw theirs from that. `simulation.save` writes an episode, for the window to replay.
     """
 
-    metadata = {"render_modes": ["rgb_array"], "render_fps": 10}
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 10}  # noqa: RUF012 (Gymnasium declares it so)
 
     simulation: Simulation
     """The episode's. It is there from the start, so that the spaces can be made to fit."""

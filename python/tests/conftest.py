@@ -20,7 +20,7 @@ def built(*target):
     program = [path for line in done.stdout.splitlines() if (path := json.loads(line).get("executable"))][-1]
 
     def call(*words):
-        return subprocess.run([program, *map(str, words)], capture_output=True, text=True)
+        return subprocess.run([program, *map(str, words)], capture_output=True, text=True, check=False)
 
     call.json = lambda *words: json.loads(call("run", "--json", *words).stdout)
     return call

@@ -127,7 +127,7 @@ def on_another_thread(work):
 )
 def test_misuse_is_an_exception(misuse, words):
     class Careless(airhop.Protocol):
-        nodes = {}
+        nodes = {}  # noqa: RUF012 (all nodes share it)
         on_send = misuse
 
         def on_start(self, node):

@@ -125,7 +125,7 @@ def test_a_report_and_a_simulation_can_be_sent_to_another_process():
 def test_the_package_brings_the_command(cli):
     program = Path(sys.executable).with_name("airhop")
     for words in [["check", "chain"], ["run", "chian"], ["--version"]]:
-        ours, theirs = subprocess.run([program, *words], capture_output=True, text=True), cli(*words)
+        ours, theirs = subprocess.run([program, *words], capture_output=True, text=True, check=False), cli(*words)
         assert (ours.returncode, ours.stdout, ours.stderr) == (theirs.returncode, theirs.stdout, theirs.stderr)
     subprocess.run([program, "sweep", "chain", "--seeds=2", "--out=out"], check=True)
     assert airhop.Results("out").runs["digest"][1] == cli.json("chain", "--seed=2")["digest"]
