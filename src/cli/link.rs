@@ -13,7 +13,7 @@ pub(super) struct Options {
     #[arg(long, value_name = "URL")]
     page: Option<String>,
     /// Pause at this time
-    #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = crate::output::seconds)]
+    #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = crate::input::seconds)]
     at: Option<f64>,
     /// Show a lesson at the end of this step
     #[arg(long, value_name = "N", conflicts_with = "at")]
@@ -32,10 +32,9 @@ pub(super) fn print(options: &Options, out: &mut impl Write) -> Result<(), Failu
         return Err(refusal(format!("--at must be within the run's duration, {} s", scenario.duration)).into());
     }
     let mut link = if steps > 0 && options.at.is_none() { inputs.link_to_text()? } else { Link::to(scenario, None) };
-    let page = options.page.clone().or(inputs.link()?.map(|given| given.page).filter(|page| !page.is_empty()));
-    (link.page, link.at, link.step) = (page.unwrap_or_else(Link::usual_page), options.at, options.step);
+    (link.page, link.step) = (options.page.clone().unwrap_or_else(|| inputs.page()), options.step);
     // With no time, a lesson's name would bring its steps along.
-    link.at = link.at.or((steps == 0 && loaded.lesson.is_some()).then_some(0.0));
+    link.at = options.at.or((steps == 0 && loaded.lesson.is_some()).then_some(0.0));
     let address = link.address().map_err(refusal)?;
     Link::left_out(scenario).into_iter().for_each(|parts| note(&format!("warning: a link leaves out {parts}")));
     Ok(writeln!(out, "{address}")?)

@@ -14,7 +14,7 @@ pub(super) struct Options {
     #[command(flatten)]
     pub(super) inputs: Inputs,
     /// The time, in seconds. It may be after the end of the run
-    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = crate::output::seconds)]
+    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = crate::input::seconds)]
     at: f64,
     /// Add the column z: the height of each antenna above the ground
     #[arg(long)]

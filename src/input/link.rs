@@ -16,26 +16,26 @@ use wireless::Scenario;
 use super::diagnostic::{InputError, Message, Source, suggest};
 use super::draft::Draft;
 use super::ron::short::scenario_to_short_ron;
-use super::{disk, ron};
-use crate::builtin::builtins;
+use super::{disk, ron, seconds};
+use crate::builtin::{Builtin, builtins};
 
 const VERSION: u32 = 1;
-/// Of all after the `#`. Every browser takes this many.
+/// Of all after the `#`.
 const MOST_CHARACTERS: usize = 32_000;
 const MOST_UNPACKED: usize = 1 << 20;
 const KEYS: [&str; 11] = ["v", "scenario", "data", "beside", "seed", "step", "at", "node", "frame", "view", "embed"];
 /// What messages call a scenario that has come in one.
 const NAME: &str = "<link>";
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 enum Subject {
-    Builtin(&'static str),
+    Builtin(&'static Builtin),
     /// The RON of a scenario or a lesson.
     Text(String),
 }
 
 /// What a link says. The window uses this too, and only the format is promised.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Link {
     /// The address before the `#`.
     pub page: String,
@@ -68,7 +68,7 @@ impl Link {
 
     /// To a built-in scenario, if that is its name.
     pub fn to_builtin(name: &str) -> Option<Self> {
-        builtins().iter().find(|it| it.name == name).map(|it| Self::new(Subject::Builtin(it.name)))
+        builtins().iter().find(|it| it.name == name).map(|it| Self::new(Subject::Builtin(it)))
     }
 
     /// To a scenario, and maybe one `beside` it, without what they [leave out](Self::left_out).
@@ -84,7 +84,7 @@ impl Link {
             own.seed = known.seed;
             if own == known {
                 let seed = Some(scenario.seed).filter(|seed| *seed != known.seed);
-                return Self { seed, beside, ..Self::new(Subject::Builtin(builtin.name)) };
+                return Self { seed, beside, ..Self::new(Subject::Builtin(builtin)) };
             }
         }
         Self { beside, ..Self::new(Subject::Text(scenario_to_short_ron(&sealed(scenario)))) }
@@ -105,11 +105,6 @@ impl Link {
         }
     }
 
-    /// The page that the user has named for links, if any.
-    pub fn usual_page() -> String {
-        std::env::var("AIRHOP_PAGE").unwrap_or_default()
-    }
-
     /// The link that stands where a file's name could, if one does.
     pub(super) fn at_path(path: &Path) -> Option<Result<Self, InputError>> {
         let address = path.to_str()?.trim();
@@ -119,7 +114,7 @@ impl Link {
     }
 
     /// The same scenario on the same page, from its start.
-    pub fn plain(&self) -> Self {
+    pub(super) fn plain(&self) -> Self {
         Self { page: self.page.clone(), seed: self.seed, ..Self::new(self.subject.clone()) }
     }
 
@@ -130,7 +125,7 @@ impl Link {
 
     pub(super) fn draft(&self) -> Result<Draft, InputError> {
         let mut draft = match &self.subject {
-            Subject::Builtin(name) => read(builtins().iter().find(|it| it.name == *name).expect("it was found").text)?,
+            Subject::Builtin(builtin) => read(builtin.text)?,
             Subject::Text(text) => read(text)?,
         };
         draft.scenario.seed = self.seed.unwrap_or(draft.scenario.seed);
@@ -145,7 +140,7 @@ impl Link {
     /// It fails if it would be too long to be opened.
     pub fn address(&self) -> Result<String, String> {
         let (key, value) = match &self.subject {
-            Subject::Builtin(name) => ("scenario", (*name).to_owned()),
+            Subject::Builtin(builtin) => ("scenario", builtin.name.to_owned()),
             Subject::Text(text) => ("data", pack(text)?),
         };
         let parts = [
@@ -166,13 +161,14 @@ impl Link {
     }
 
     fn set(&mut self, key: &str, value: &str) -> Option<()> {
-        let seconds = |text: &str| text.parse().ok().filter(|seconds| (0.0..=9e8).contains(seconds));
         match key {
             "seed" => self.seed = Some(value.parse().ok()?),
             "step" => self.step = Some(value.parse().ok().filter(|step| *step > 0)?),
-            "at" => self.at = Some(seconds(value)?),
+            "at" => self.at = Some(seconds(value).ok()?),
             "node" => self.node = Some(value.parse().ok()?),
-            "frame" => self.frame = Some(value.split_once('-').and_then(|it| it.0.parse().ok().zip(seconds(it.1)))?),
+            "frame" => {
+                self.frame = Some(value.split_once('-').and_then(|it| it.0.parse().ok().zip(seconds(it.1).ok()))?)
+            }
             "view" => self.is_3d = ["2d", "3d"].contains(&value).then_some(value == "3d")?,
             // That is for the page around the window.
             "embed" => (value == "1").then_some(())?,

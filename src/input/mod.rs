@@ -126,6 +126,11 @@ impl clap::Args for MoreMovement {
     }
 }
 
+/// Reads a flag's or a link's time.
+pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|seconds| (0.0..=9e8).contains(seconds)).ok_or("expected seconds, from 0 to 9e8")
+}
+
 fn routing_help() -> String {
     let names: Vec<String> = Routing::built_in().iter().map(|routing| routing.name().to_lowercase()).collect();
     format!("The routing protocol: {}", names.join(", "))
@@ -209,6 +214,13 @@ impl Inputs {
     #[doc(hidden)]
     pub fn link(&self) -> Result<Option<Link>, InputError> {
         self.scenario.as_deref().and_then(Link::at_path).transpose()
+    }
+
+    /// The page for new links: that of the scenario's own link, or else the one that the user has named, if any.
+    #[doc(hidden)]
+    pub fn page(&self) -> String {
+        let given = self.link().ok().flatten().map(|link| link.page).filter(|page| !page.is_empty());
+        given.or_else(|| std::env::var("AIRHOP_PAGE").ok()).unwrap_or_default()
     }
 
     /// A link to the scenario's own text, which keeps a lesson's steps. No flag is applied.

@@ -17,8 +17,3 @@ pub(crate) fn patience(text: &str) -> Result<std::time::Duration, &'static str> 
     let seconds = text.parse().ok().filter(|seconds| (1e-3..=1e9).contains(seconds));
     seconds.map(std::time::Duration::from_secs_f64).ok_or("expected seconds, from 0.001 to 1e9")
 }
-
-/// Reads a flag's time.
-pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|seconds| (0.0..=9e8).contains(seconds)).ok_or("expected seconds, from 0 to 9e8")
-}

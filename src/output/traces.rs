@@ -33,10 +33,10 @@ pub(crate) struct TraceOptions {
     #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "trace")]
     trace_nodes: Vec<String>,
     /// Trace from this time
-    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = super::seconds)]
+    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = crate::input::seconds)]
     trace_from: Option<f64>,
     /// Trace until this time
-    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = super::seconds)]
+    #[arg(long, value_name = "S", requires = "trace", allow_negative_numbers = true, value_parser = crate::input::seconds)]
     trace_until: Option<f64>,
 }
 

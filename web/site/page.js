@@ -167,7 +167,7 @@ async function main() {
   }
   module = await WebAssembly.compileStreaming(fetchPacked("airhop", showProgress));
   const exports = await init({ module_or_path: module });
-  // For scripts that drive the page.
+  // For the tests and the benchmark. It may change in any version.
   globalThis.airhop = { texts: () => JSON.parse(airhop.texts()), digest: exports.digest_of_builtin };
   addEventListener("error", ({ error }) => error instanceof WebAssembly.RuntimeError && crashed("It may have run out of memory."));
   listen();

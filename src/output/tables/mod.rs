@@ -28,7 +28,7 @@ pub(crate) struct TableOptions {
     #[arg(long, value_name = "FILE")]
     series: Option<PathBuf>,
     /// The time that each of its rows covers. By default, a hundredth of the run
-    #[arg(long, value_name = "S", requires = "series", allow_negative_numbers = true, value_parser = super::seconds)]
+    #[arg(long, value_name = "S", requires = "series", allow_negative_numbers = true, value_parser = crate::input::seconds)]
     series_step: Option<f64>,
     /// Write each node's packets, frames, busy share and energy
     #[arg(long, value_name = "FILE")]

@@ -1,4 +1,4 @@
-//! The tabs at the right.
+//! The tabs beside the map.
 
 use egui::{RichText, ScrollArea, Ui};
 use wireless::scenario::Custom;

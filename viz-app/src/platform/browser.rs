@@ -137,7 +137,7 @@ impl Chooser {
     }
 }
 
-pub(crate) fn page(_: String) -> String {
+pub(crate) fn page(_: &airhop::Inputs) -> String {
     address()
 }
 

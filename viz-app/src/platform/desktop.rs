@@ -123,9 +123,9 @@ impl Chooser {
     }
 }
 
-/// The address that links are to have before their `#`. The open scenario may have come from that of a `given` page.
-pub(crate) fn page(given: String) -> String {
-    if given.is_empty() { airhop::Link::usual_page() } else { given }
+/// The address that links are to have before their `#`.
+pub(crate) fn page(inputs: &airhop::Inputs) -> String {
+    inputs.page()
 }
 
 /// Puts a link on the clipboard. It tells where that has gone, unless it has shown the link and a remark itself.

@@ -39,13 +39,15 @@ const MOST_CLOCKED: usize = 2_000;
 pub(crate) fn admit(scenario: &Scenario) -> Result<(), String> {
     let Some(most) = LIMITS.count else { return Ok(()) };
     let flows = scenario.traffic.iter().map(|traffic| u64::from(traffic.flow().pairs.unwrap_or(1))).sum();
-    [(scenario.node_count(), "nodes"), (flows, "flows")].into_iter().find(|(count, _)| *count > most).map_or(
-        Ok(()),
-        |(count, what)| {
+    for (count, what) in [(scenario.node_count(), "nodes"), (flows, "flows")] {
+        if count > most {
             let [count, most] = [count, most].map(words::count);
-            Err(format!("It has {count} {what}, and a browser's tab takes {most}. airhop-viz has no such limit."))
-        },
-    )
+            return Err(format!(
+                "It has {count} {what}, and a browser's tab takes {most}. airhop-viz has no such limit."
+            ));
+        }
+    }
+    Ok(())
 }
 
 pub(crate) fn build(scenario: Scenario) -> Result<Simulation, String> {

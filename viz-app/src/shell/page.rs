@@ -16,7 +16,6 @@ use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use egui::{Context, FontData, FontFamily, Galley, Shape};
 use serde::Deserialize;
 use wasm_bindgen::prelude::wasm_bindgen;
-use wireless::Scenario;
 
 use super::Setup;
 use super::window::AfterLayout;
@@ -185,8 +184,7 @@ fn painted(context: &Context) -> Vec<(Arc<Galley>, egui::Rect)> {
 #[derive(Default)]
 struct Told {
     whereabouts: Option<(PathBuf, Option<usize>)>,
-    /// With whether it was in the editor.
-    unsaved: Option<(Scenario, bool)>,
+    unsaved: Option<keeping::Unsaved>,
     /// When that is to be looked at again, by egui's clock.
     next_look: f64,
     has_warned: bool,
@@ -205,7 +203,9 @@ fn keep_up(mut contexts: EguiContexts, mut workbench: NonSendMut<Workbench>, mut
     }
     if has_input || now >= told.next_look {
         let unsaved = workbench.unsaved();
-        if unsaved.as_ref().map(|it| (&it.0, it.is_edited())) != told.unsaved.as_ref().map(|it| (&it.0, it.1)) {
+        // A run's time alone is not worth storing it again.
+        let [fresh, known] = [&unsaved, &told.unsaved].map(|work| work.as_ref().map(|it| (&it.0, it.is_edited())));
+        if fresh != known {
             let is_kept = keep(unsaved.as_ref().map(keeping::Unsaved::to_text).as_deref());
             if !is_kept
                 && unsaved.is_some()
@@ -215,7 +215,7 @@ fn keep_up(mut contexts: EguiContexts, mut workbench: NonSendMut<Workbench>, mut
                 let advice = "The browser does not store it, or has no room. Save it before you reload or leave.";
                 workbench.dialog = Some(Dialog::Message("Your work is not being kept", advice.to_owned()));
             }
-            told.unsaved = unsaved.map(|it| (it.is_edited(), it.0)).map(|(is_edited, scenario)| (scenario, is_edited));
+            told.unsaved = unsaved;
         }
         told.next_look = now + KEEPING_PERIOD;
     }

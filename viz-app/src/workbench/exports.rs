@@ -40,8 +40,7 @@ impl Workbench {
             }
             _ => return,
         };
-        let given = self.inputs.link().ok().flatten().map(|link| link.page).unwrap_or_default();
-        let (page, is_3d, left_out) = (platform::page(given), self.looks.is_3d, Link::left_out(scenario));
+        let (page, is_3d, left_out) = (platform::page(&self.inputs), self.looks.is_3d, Link::left_out(scenario));
         self.wait_for("Making the link", move || {
             let address = make().and_then(|mut link| {
                 (link.page, link.is_3d) = (page, is_3d);
