@@ -21,7 +21,7 @@ use super::saving::{Unreadable, in_chunks, pieces};
 use super::threads::{Demand, SAMPLE, Tiles, deal, sample};
 use crate::values::{NodeId, Point};
 
-/// Half of what threads take, since the journals of a span are a tenth of a rank's memory.
+/// Half of what threads take, since a span's journals take memory, which is what ranks are for.
 const LONGEST_SPAN: Time = Time::from_millis(500);
 /// The borders shift when the busiest rank has had this many times its share of the load since they last did,
 const UNEVEN: f64 = 1.15;
